@@ -1,0 +1,33 @@
+/**
+ * Work that can be suspended. A task runs synchronously until it yields a `Wait`; its driver
+ * resumes it once the wait is over, or throws the cancellation into it. A task that never has
+ * to wait costs no promise and no turn of the event loop.
+ */
+export type Task<T> = Generator<Wait, T, void>
+
+export interface Wait {
+  /** What is being waited for, as `inspect()` shows it. */
+  readonly reason: string
+  /** False when the outcome must be seen through, as for a commit or a write in flight. */
+  readonly interruptible: boolean
+  /** Calls `wake` at most once, possibly before returning. */
+  begin(wake: () => void): void
+}
+
+/** Yielded when the time slice is used up: the driver resumes the task after the event loop has had a turn. */
+export const PAUSE: Wait = { reason: 'its turn', interruptible: true, begin: (wake) => wake() }
+
+type Outcome<T> = { readonly value: T } | { readonly error: unknown }
+
+export function* waitFor<T>(promise: PromiseLike<T>, reason: string, interruptible: boolean): Task<T> {
+  const settled: Outcome<T>[] = []
+  const observed = promise.then(
+    (value) => settled.push({ value }),
+    (error: unknown) => settled.push({ error }),
+  )
+  yield { reason, interruptible, begin: (wake) => void observed.then(wake) }
+  const [outcome] = settled
+  if (outcome === undefined) throw new Error(`resumed while waiting for ${reason}`)
+  if ('error' in outcome) throw outcome.error
+  return outcome.value
+}

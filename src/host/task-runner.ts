@@ -1,0 +1,81 @@
+import { PAUSE, type Task, type Wait } from '../context/task.ts'
+import type { Scheduler } from './host.ts'
+
+/** Exactly one of the two is called, once. */
+export interface TaskObserver<T> {
+  completed(value: T): void
+  failed(error: unknown): void
+}
+
+/**
+ * Drives one task. It always resumes through the scheduler, so whoever ends a wait never runs the
+ * waiter's code, and the scheduler alone decides the order in which tasks go on.
+ */
+export class TaskRunner<T> {
+  readonly #task: Task<T>
+  readonly #scheduler: Scheduler
+  readonly #observer: TaskObserver<T>
+  #waitingOn: Wait | undefined
+  #interruption: Error | undefined
+  /** Tells a wake-up for the current wait from one for a wait that was interrupted. */
+  #waitNumber = 0
+
+  constructor(task: Task<T>, scheduler: Scheduler, observer: TaskObserver<T>) {
+    this.#task = task
+    this.#scheduler = scheduler
+    this.#observer = observer
+  }
+
+  get waitingOn(): Wait | undefined {
+    return this.#waitingOn
+  }
+
+  /** Runs the task until it first waits, which may be to its end. */
+  start(): void {
+    this.#advance(undefined)
+  }
+
+  /** Throws `error` into the task at its current or next interruptible wait. A task that has none left completes. */
+  interrupt(error: Error): void {
+    this.#interruption ??= error
+    if (this.#waitingOn?.interruptible) this.#wake(this.#waitNumber)
+  }
+
+  #advance(error: Error | undefined): void {
+    let step: IteratorResult<Wait, T>
+    try {
+      step = error === undefined ? this.#task.next() : this.#task.throw(error)
+    } catch (thrown) {
+      this.#observer.failed(thrown)
+      return
+    }
+    if (step.done) this.#observer.completed(step.value)
+    else this.#suspend(step.value)
+  }
+
+  #suspend(wait: Wait): void {
+    const waitNumber = this.#waitNumber
+    this.#waitingOn = wait
+    if (wait === PAUSE || (wait.interruptible && this.#interruption !== undefined)) this.#wake(waitNumber)
+    else wait.begin(() => this.#wake(waitNumber))
+  }
+
+  #wake(waitNumber: number): void {
+    if (waitNumber !== this.#waitNumber) return
+    const resumeNumber = ++this.#waitNumber
+    this.#scheduler.defer(() => this.#resume(resumeNumber))
+  }
+
+  #resume(resumeNumber: number): void {
+    // An interruption queues a second resumption, and only the later one counts.
+    if (resumeNumber !== this.#waitNumber) return
+    const error = this.#waitingOn?.interruptible ? this.#interruption : undefined
+    if (error !== undefined) this.#interruption = undefined
+    this.#waitingOn = undefined
+    this.#advance(error)
+  }
+}
+
+export function runTask<T>(task: Task<T>, scheduler: Scheduler): Promise<T> {
+  return new Promise((completed, failed) => new TaskRunner(task, scheduler, { completed, failed }).start())
+}

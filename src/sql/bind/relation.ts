@@ -1,0 +1,219 @@
+/** Relational algebra over typed expressions: what a statement means, before any choice of how to run it. */
+import type { IndexDefinition, TableDefinition } from '../catalog/objects.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { SystemView } from '../catalog/system-view.ts'
+import type { AggregateFunction, SetFunction, WindowFunction } from '../functions/routine.ts'
+import type { SqlType } from '../types/type.ts'
+import type { Column, ColumnId, Expression } from './expression.ts'
+
+export interface Computed {
+  readonly column: Column
+  readonly expression: Expression
+}
+
+export interface SortKey {
+  readonly expression: Expression
+  readonly descending: boolean
+  readonly nullsFirst: boolean
+}
+
+export interface TableScan {
+  readonly kind: 'table'
+  readonly table: TableDefinition
+  readonly alias: string
+  /** One for each of the table's columns, in order. */
+  readonly columns: readonly Column[]
+  /** The key that the row is stored under. Its value is a `Key`, under the type text. */
+  readonly rowKey: Column
+}
+
+export interface AggregateCall {
+  readonly column: Column
+  readonly routine: AggregateFunction<SessionServices>
+  readonly args: readonly Expression[]
+  readonly distinct: boolean
+  readonly filter: Expression | undefined
+  readonly order: readonly SortKey[]
+}
+
+export type FrameBound =
+  | { readonly kind: 'unbounded' | 'current row' }
+  /** In ROWS and GROUPS mode `offset` is a bigint count. In RANGE mode `limit` is the current row's sort key moved by `offset`. */
+  | { readonly kind: 'preceding' | 'following'; readonly offset: Expression; readonly limit: Expression | undefined }
+
+export interface Frame {
+  readonly mode: 'rows' | 'range' | 'groups'
+  readonly start: FrameBound
+  readonly end: FrameBound
+  readonly exclude: 'no others' | 'current row' | 'group' | 'ties'
+}
+
+export interface WindowCall {
+  readonly column: Column
+  readonly routine: AggregateFunction<SessionServices> | WindowFunction
+  readonly args: readonly Expression[]
+  readonly filter: Expression | undefined
+  readonly frame: Frame
+}
+
+export interface SetCall {
+  readonly routine: SetFunction<SessionServices>
+  readonly args: readonly Expression[]
+  readonly columns: readonly Column[]
+}
+
+/** A relation with the columns that its consumer takes, in order. */
+export interface Selection {
+  readonly relation: Relation
+  readonly columns: readonly Column[]
+}
+
+export interface CommonTable {
+  readonly id: number
+  readonly name: string
+  readonly query: Selection
+}
+
+export type RowLockMode = 'key share' | 'share' | 'no key update' | 'update'
+export type LockWait = 'wait' | 'nowait' | 'skip locked'
+
+/** `FOR UPDATE` and its kin. Passes its input's columns on, with each locked row at its newest version. */
+export interface LockRows {
+  readonly kind: 'lockRows'
+  readonly input: Relation
+  readonly targets: readonly { readonly scan: TableScan; readonly mode: RowLockMode; readonly wait: LockWait }[]
+  /** The query's conditions, to test again on a row that changed after the snapshot. */
+  readonly recheck: Expression | undefined
+}
+
+export interface Assignment {
+  readonly position: number
+  /** Already of the column's type and modifier. */
+  readonly value: Expression
+}
+
+export interface OnConflict {
+  /** The unique indexes whose violation counts as a conflict. */
+  readonly arbiters: readonly IndexDefinition[]
+  /** Absent for DO NOTHING. Its expressions read the existing row as the target's columns. */
+  readonly update:
+    | {
+        readonly excluded: readonly Column[]
+        readonly set: readonly Assignment[]
+        readonly where: Expression | undefined
+      }
+    | undefined
+}
+
+/** Gives one row for each row written, as the target's columns. */
+export interface Insert {
+  readonly kind: 'insert'
+  readonly target: TableScan
+  /** One column for each of the table's: defaults filled in, types and modifiers applied, generated columns null. */
+  readonly source: Selection
+  readonly onConflict: OnConflict | undefined
+}
+
+/** Gives its input's columns for each row changed, with the target's columns at their new values. */
+export interface Update {
+  readonly kind: 'update'
+  readonly target: TableScan
+  /** The target, joined to the FROM list and filtered by `recheck`. */
+  readonly input: Relation
+  readonly recheck: Expression | undefined
+  readonly set: readonly Assignment[]
+}
+
+/** Gives its input's columns for each row deleted. */
+export interface Delete {
+  readonly kind: 'delete'
+  readonly target: TableScan
+  readonly input: Relation
+  readonly recheck: Expression | undefined
+}
+
+export type Relation =
+  | TableScan
+  | LockRows
+  | Insert
+  | Update
+  | Delete
+  | { readonly kind: 'systemView'; readonly view: SystemView; readonly columns: readonly Column[] }
+  /** A SELECT without FROM reads one row of no columns. */
+  | { readonly kind: 'values'; readonly rows: readonly (readonly Expression[])[]; readonly columns: readonly Column[] }
+  /** Adds to each input row the rows of set-returning calls, run in step and padded with nulls. */
+  | {
+      readonly kind: 'expand'
+      readonly input: Relation
+      readonly calls: readonly SetCall[]
+      readonly ordinality: Column | undefined
+    }
+  | { readonly kind: 'filter'; readonly input: Relation; readonly predicate: Expression }
+  /** Adds columns, which read only the input's. The planner drops those that nothing reads. */
+  | { readonly kind: 'compute'; readonly input: Relation; readonly computed: readonly Computed[] }
+  /** A right join is bound as a left join. The right side is lateral when it reads the left's columns. */
+  | {
+      readonly kind: 'join'
+      readonly type: 'inner' | 'left' | 'full'
+      readonly left: Relation
+      readonly right: Relation
+      readonly on: Expression | undefined
+    }
+  /** Gives the groups' and the calls' columns alone. Without groups it gives exactly one row. */
+  | {
+      readonly kind: 'aggregate'
+      readonly input: Relation
+      readonly groups: readonly Computed[]
+      readonly calls: readonly AggregateCall[]
+    }
+  | {
+      readonly kind: 'window'
+      readonly input: Relation
+      readonly partition: readonly Expression[]
+      readonly order: readonly SortKey[]
+      readonly calls: readonly WindowCall[]
+    }
+  /** Keeps the first row of each value of `on`, in the input's order. */
+  | { readonly kind: 'distinct'; readonly input: Relation; readonly on: readonly Expression[] }
+  | { readonly kind: 'sort'; readonly input: Relation; readonly keys: readonly SortKey[] }
+  /** `count` and `offset` are bigints. `ties` holds the sort keys of FETCH … WITH TIES. */
+  | {
+      readonly kind: 'limit'
+      readonly input: Relation
+      readonly count: Expression | undefined
+      readonly offset: Expression | undefined
+      readonly ties: readonly SortKey[] | undefined
+    }
+  /** Both sides already have the types of `columns`. */
+  | {
+      readonly kind: 'setOperation'
+      readonly operator: 'union' | 'intersect' | 'except'
+      readonly all: boolean
+      readonly left: Selection
+      readonly right: Selection
+      readonly columns: readonly Column[]
+    }
+  /** Each table runs at most once, and one that writes always runs to its end. Other CTEs and views are inlined. */
+  | { readonly kind: 'with'; readonly tables: readonly CommonTable[]; readonly input: Relation }
+  /** Reads a table of an enclosing `with`, or the previous round of an enclosing `recursive`. */
+  | { readonly kind: 'commonTable'; readonly id: number; readonly name: string; readonly columns: readonly Column[] }
+  | {
+      readonly kind: 'recursive'
+      readonly id: number
+      readonly all: boolean
+      readonly initial: Selection
+      readonly step: Selection
+      readonly columns: readonly Column[]
+    }
+
+/** A whole SELECT, INSERT, UPDATE or DELETE. */
+export interface BoundQuery extends Selection {
+  /** Its row count is the number of rows that `relation` gives; without RETURNING a write has no `columns`. */
+  readonly command: 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE'
+  readonly returnsRows: boolean
+  readonly parameterTypes: readonly SqlType[]
+  /** Every table that it names, through views too, with what it does to it. */
+  readonly tables: readonly { readonly table: TableDefinition; readonly access: 'read' | 'lock' | 'write' }[]
+  /** No column has this id or a higher one. */
+  readonly nextColumnId: ColumnId
+}

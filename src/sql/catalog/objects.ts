@@ -1,0 +1,149 @@
+/**
+ * The objects of the catalog. They are immutable, plain JSON, and part of the file format.
+ * A change replaces the object, so identity tells whether a plan's table is still current.
+ * Expressions and queries are kept as SQL text, which no upgrade of the parser can outdate.
+ */
+import type { Space } from '../../store/contract.ts'
+import type { Modifier } from '../types/type.ts'
+
+/** Unique among objects, spaces and counters, and never reused. It doubles as the object's `oid`. */
+export type ObjectId = number
+
+interface Named {
+  readonly id: ObjectId
+  readonly name: string
+  readonly comment?: string
+}
+
+interface InSchema extends Named {
+  readonly schemaId: ObjectId
+}
+
+export interface SchemaDefinition extends Named {
+  readonly kind: 'schema'
+}
+
+export interface ColumnDefinition {
+  readonly name: string
+  readonly typeOid: number
+  readonly modifier: Modifier
+  readonly notNull: boolean
+  readonly default?: string
+  /** The expression of a stored generated column. */
+  readonly generated?: string
+  readonly identity?: { readonly always: boolean; readonly sequenceId: ObjectId }
+  /** For rows stored before the column was added: its value in stored form, as hex. Null when absent. */
+  readonly missing?: string
+  readonly comment?: string
+}
+
+export interface Deferral {
+  readonly deferrable: boolean
+  readonly initiallyDeferred: boolean
+}
+
+export interface IndexPart {
+  /** A column's position, or the text of an expression. */
+  readonly source: number | string
+  readonly descending: boolean
+  readonly nullsFirst: boolean
+}
+
+/**
+ * An entry's key is its encoded parts, followed by the row's key unless the parts alone are
+ * unique: the index is unique, not deferrable, and no part is a distinct null. Its value is the row's key.
+ */
+export interface IndexDefinition extends Named {
+  /** The table's own space when this is the primary key that the table is clustered on: it then has no entries. */
+  readonly space: Space
+  readonly parts: readonly IndexPart[]
+  readonly unique: boolean
+  readonly nullsNotDistinct: boolean
+  readonly predicate?: string
+  /** Set when the index enforces a constraint, which has the index's name. */
+  readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' }
+}
+
+export interface CheckDefinition extends Named {
+  readonly expression: string
+  readonly validated: boolean
+}
+
+export type ReferentialAction = 'no action' | 'restrict' | 'cascade' | 'set null' | 'set default'
+
+export interface ForeignKeyDefinition extends Named, Deferral {
+  readonly columns: readonly number[]
+  readonly parentId: ObjectId
+  /** Paired with `columns`; not always in the order of the parent's index. */
+  readonly parentColumns: readonly number[]
+  readonly parentIndexId: ObjectId
+  readonly matchFull: boolean
+  readonly onDelete: ReferentialAction
+  readonly onUpdate: ReferentialAction
+  readonly validated: boolean
+}
+
+/**
+ * Rows live in `space`, under their encoded primary key when an index shares that space, and
+ * otherwise under a row number drawn from the counter whose id is `space`.
+ */
+export interface TableDefinition extends InSchema {
+  readonly kind: 'table'
+  readonly space: Space
+  readonly columns: readonly ColumnDefinition[]
+  readonly indexes: readonly IndexDefinition[]
+  readonly checks: readonly CheckDefinition[]
+  readonly foreignKeys: readonly ForeignKeyDefinition[]
+}
+
+export interface ViewDefinition extends InSchema {
+  readonly kind: 'view'
+  /** With every relation qualified and every `*` expanded, so that it means the same in any session. */
+  readonly query: string
+  readonly columns: readonly ColumnDefinition[]
+}
+
+export interface SequenceDefinition extends InSchema {
+  readonly kind: 'sequence'
+  /** Holds the last value given out. A restart takes a new counter, which makes it transactional. */
+  readonly counterId: ObjectId
+  readonly typeOid: number
+  /** 64-bit integers, as text. */
+  readonly start: string
+  readonly increment: string
+  readonly minimum: string
+  readonly maximum: string
+  readonly cycle: boolean
+  readonly ownedBy?: { readonly tableId: ObjectId; readonly column: number }
+}
+
+export interface EnumDefinition extends InSchema {
+  readonly kind: 'enum'
+  readonly arrayOid: ObjectId
+  /** In sort order. Rows store a label's `id` and keys its `rank`; neither changes when labels are added or renamed. */
+  readonly labels: readonly { readonly id: number; readonly rank: number; readonly name: string }[]
+}
+
+/** A `LANGUAGE sql` function. */
+export interface FunctionDefinition extends InSchema {
+  readonly kind: 'function'
+  readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
+  readonly returnTypeOid: number
+  /** From `RETURNS TABLE`, `OUT` arguments or a table's row type. */
+  readonly returnColumns?: readonly { readonly name: string; readonly typeOid: number }[]
+  readonly returnsSet: boolean
+  readonly volatility: 'immutable' | 'stable' | 'volatile'
+  readonly strict: boolean
+  readonly body: string
+}
+
+export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition
+export type CatalogObject = SchemaDefinition | RelationDefinition | EnumDefinition | FunctionDefinition
+
+/** The new state of some objects; undefined drops one. */
+export type CatalogChanges = ReadonlyMap<ObjectId, CatalogObject | undefined>
+
+export const CATALOG_SPACE: Space = 1
+export const COUNTER_SPACE: Space = 2
+/** Lower ids are PostgreSQL's built-in oids and the system spaces. */
+export const FIRST_OBJECT_ID: ObjectId = 16_384

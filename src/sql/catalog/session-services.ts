@@ -1,0 +1,76 @@
+import type { SqlWarning } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import type { Environment } from '../types/type.ts'
+import type { Catalog } from './catalog.ts'
+import type { ObjectId } from './objects.ts'
+
+/** How a session resolves names that have no schema. */
+export interface NamePath {
+  readonly searchPath: readonly string[]
+  /** The name of the schema that holds this session's temporary objects, once it has any. */
+  readonly temporarySchema: string | undefined
+}
+
+/**
+ * Numbers that no rollback takes back: sequences, row numbers and object ids. A counter's value is
+ * stored with each commit that moved it, so a committed value is never given out again.
+ */
+export interface Counters {
+  /** Undefined until first set. A number while it is safe, like every 64-bit integer. */
+  get(id: ObjectId): number | bigint | undefined
+  set(id: ObjectId, value: number | bigint): void
+  /** Forgets the counter if the transaction commits. */
+  drop(id: ObjectId): void
+  nextObjectId(): ObjectId
+}
+
+export interface AdvisoryLock {
+  readonly key: string
+  readonly shared: boolean
+  readonly scope: 'session' | 'transaction'
+}
+
+export interface SessionActivity {
+  readonly id: number
+  readonly state: string
+  readonly applicationName: string
+  readonly statement: string | undefined
+  readonly waitingFor: string | undefined
+  readonly blockedBy: readonly number[]
+  readonly transactionStartMs: number | undefined
+  readonly contexts: readonly { readonly kind: string; readonly description: string }[]
+}
+
+export interface LockActivity {
+  readonly sessionId: number
+  readonly kind: 'relation' | 'tuple' | 'advisory' | 'object'
+  readonly relationId: ObjectId | undefined
+  readonly target: string
+  readonly mode: string
+  readonly granted: boolean
+}
+
+/** What functions and system views may ask of the session that runs them. */
+export interface SessionServices extends Environment, NamePath {
+  readonly sessionId: number
+  /** As the statement sees it, with its transaction's own changes. */
+  readonly catalog: Catalog
+  readonly counters: Counters
+  /** For `currval`: the last value that this session drew from each sequence, most recent last. */
+  readonly drawnValues: Map<ObjectId, number | bigint>
+  /** Throws 25006 in a read-only transaction; `action` is as in "cannot execute INSERT". */
+  requireWritable(action: string): void
+  warn(warning: SqlWarning): void
+  setting(name: string): string | undefined
+  setSetting(name: string, value: string | undefined, local: boolean): void
+  sleep(durationMs: number): Task<void>
+  /** False if it is taken and `wait` is false. */
+  lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean>
+  /** False if the session does not hold it. */
+  unlockAdvisory(lock: AdvisoryLock): boolean
+  unlockAllAdvisory(): void
+  sessions(): readonly SessionActivity[]
+  locks(): readonly LockActivity[]
+  /** False if there is no such session. */
+  signalSession(id: number, signal: 'cancel' | 'terminate'): boolean
+}

@@ -1,0 +1,84 @@
+/** What a running statement may ask of its session and transaction. The session actor implements it. */
+import type { Resource } from '../../context/resource.ts'
+import type { Task } from '../../context/task.ts'
+import type { Key, Reader, ScratchFile, Space, WriteSet } from '../../store/contract.ts'
+import type { RowLockMode } from '../bind/relation.ts'
+import type { Catalog } from '../catalog/catalog.ts'
+import type { CatalogChanges, Deferral, ObjectId, TableDefinition } from '../catalog/objects.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { Value } from '../types/type.ts'
+
+export type Isolation = 'read committed' | 'repeatable read' | 'serializable'
+
+export type TableLockMode =
+  | 'access share'
+  | 'row share'
+  | 'row exclusive'
+  | 'share update exclusive'
+  | 'share'
+  | 'share row exclusive'
+  | 'exclusive'
+  | 'access exclusive'
+
+/** A constraint's check, put off until the end of the statement or of the transaction. */
+export interface PendingCheck {
+  readonly constraint: Deferral & { readonly id: ObjectId }
+  readonly tableId: ObjectId
+  run(execution: Execution): Task<void>
+}
+
+export interface Execution extends SessionServices {
+  readonly parameters: readonly Value[]
+  readonly isolation: Isolation
+  /** How much one sort or hash table may hold before it spills. */
+  readonly workMemoryBytes: number
+
+  /** What the statement sees: its snapshot, and the transaction's writes from before it began. */
+  readonly reader: Reader
+  /** The snapshot with all of the transaction's writes, this statement's included. */
+  readonly ownView: Reader
+  /** The newest commit with all of the transaction's writes: the truth about a key that is locked. Its cursors do not survive a wait. */
+  readonly newest: Reader
+  /** Whether anything has committed since the snapshot. While false, `ownView` and `newest` agree. */
+  readonly isStale: boolean
+  /** Like `newest`, but fixed, so that it can be scanned across waits. Held until the statement ends. */
+  pinNewest(): Reader
+
+  readonly writes: WriteSet
+  /** The position of `writes` when the statement began. */
+  readonly startPosition: number
+
+  /** Hands a resource to the statement's context, which releases it however the statement ends. */
+  own<R extends Resource>(resource: R): R
+  /** Owned by the statement already. */
+  createScratchFile(): ScratchFile
+
+  /** Locks a row, or a key of a unique index, if that takes no wait. `table` names it in reports. */
+  tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean
+  /** Waits for the lock; throws on deadlock, lock timeout and cancellation. Locks last until rollback or commit. */
+  lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void>
+  /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
+  lockObject(id: ObjectId, mode: TableLockMode): Task<void>
+  /** Reserves a name for creation; calls `restart` if the catalog changed meanwhile. */
+  lockName(schemaId: ObjectId, name: string): Task<void>
+  /** Undoes the statement and runs it again on a new snapshot and catalog; above read committed, throws 40001. */
+  restart(): never
+
+  /** Records that a row got a new primary key, so that a statement that waited for it does not take it for deleted. */
+  noteKeyChange(table: TableDefinition): void
+  /** Whether such a change has committed since the snapshot. */
+  keysChanged(table: TableDefinition): boolean
+
+  /** Whether SET CONSTRAINTS or its declaration puts the constraint off until commit. */
+  isDeferred(constraint: PendingCheck['constraint']): boolean
+  /** Runs the check at commit, or when SET CONSTRAINTS asks. A rollback to a savepoint forgets it. */
+  defer(check: PendingCheck): void
+  hasDeferredChecks(tableId: ObjectId): boolean
+
+  /** Stores the changes, and `catalog` shows them at once. They commit and roll back with the transaction. */
+  changeCatalog(changes: CatalogChanges): void
+  /** The newest committed catalog with the transaction's changes, for finding dependents that `catalog` is too old to know. */
+  readonly newestCatalog: Catalog
+  /** Chooses the session's `temporarySchema` if it has none yet. The session drops that schema when it ends. */
+  useTemporarySchema(): string
+}

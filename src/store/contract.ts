@@ -1,0 +1,122 @@
+/**
+ * What the store offers to the layers above: numbered spaces of ordered keys, read through
+ * snapshots and changed through private write sets. It knows nothing of SQL.
+ */
+import type { Resource } from '../context/resource.ts'
+import type { SqlError } from '../context/sql-error.ts'
+import type { Task } from '../context/task.ts'
+
+/**
+ * A string of bytes, one per code unit. Unlike a buffer it is cheap to make, `<` compares it in
+ * byte order, and a `Map` can hash it, which the lock table and write sets rely on. Any length.
+ */
+export type Key = string
+
+/** A table, an index or a system area: an unsigned 32-bit number. It exists from its first entry. */
+export type Space = number
+
+/** From `low` inclusive to `high` exclusive, or to the end of the space. */
+export interface KeyRange {
+  readonly low: Key
+  readonly high: Key | undefined
+}
+
+export const ALL_KEYS: KeyRange = { low: '', high: undefined }
+
+/** Every key that starts with `prefix`. */
+export function prefixRange(prefix: Key): KeyRange {
+  let end = prefix.length
+  while (end > 0 && prefix.charCodeAt(end - 1) === 0xff) end--
+  const high = end === 0 ? undefined : prefix.slice(0, end - 1) + String.fromCharCode(prefix.charCodeAt(end - 1) + 1)
+  return { low: prefix, high }
+}
+
+/** A value, borrowed where it lies. Decode or copy it before the next call to the store, and before any wait. */
+export interface Slice {
+  readonly bytes: Buffer
+  readonly start: number
+  readonly end: number
+}
+
+/**
+ * Walks a range; as a `Slice` it is the current value. It holds nothing that needs closing, and
+ * survives waits and later writes for as long as its snapshot is held.
+ */
+export interface Cursor extends Slice {
+  /** Moves to the next entry, or to the first. */
+  next(): boolean
+  key(): Key
+}
+
+/** Reads are synchronous. A damaged page throws XX001, never a wrong value. */
+export interface Reader {
+  find(space: Space, key: Key): Slice | undefined
+  scan(space: Space, range: KeyRange, reverse: boolean): Cursor
+  /** Roughly how many entries the space has, in constant time. */
+  estimateCount(space: Space): number
+}
+
+/** The database as of one commit. */
+export interface Snapshot extends Reader, Resource {
+  /** Counts commits. Equal versions are equal contents. */
+  readonly version: number
+  /** The key about `fraction` (0 to 1) of the way through a space, in logarithmic time, for sampling. */
+  keyAt(space: Space, fraction: number): Key | undefined
+}
+
+/** A transaction's private changes, in key order. */
+export interface WriteSet extends Resource {
+  /** Counts changes; 0 while there are none. A savepoint is a position. */
+  readonly position: number
+  /** Whether it has outgrown its memory, so that the writer should `spill`. */
+  readonly isFull: boolean
+  /** Copies the value. */
+  put(space: Space, key: Key, value: Slice): void
+  delete(space: Space, key: Key): void
+  /** Deletes every entry, at a cost that does not depend on their number. The space is never used again. */
+  dropSpace(space: Space): void
+  /** Whether the key has been put or deleted, at `position` or later. */
+  changedSince(position: number, space: Space, key: Key): boolean
+  rollbackTo(position: number): void
+  spill(): Task<void>
+  /** `base` with the changes before `position` laid over it, whatever is written later; without one, every change as it is made. */
+  over(base: Reader, position?: number): Reader
+}
+
+/** What a serializable transaction has read from its snapshot. */
+export interface ReadSet {
+  /** The snapshot, recording each key looked up and as much of each range as was walked. */
+  readonly reader: Reader
+}
+
+/** A temporary file for sorts and hash tables that outgrow memory. */
+export interface ScratchFile extends Resource {
+  readonly sizeBytes: number
+  append(bytes: Uint8Array): Task<void>
+  /** Fills `target` from `offset`. */
+  read(offset: number, target: Uint8Array): void
+}
+
+/** The part of the store that sessions use directly. Changes reach it only through the storage actor. */
+export interface StoreAccess {
+  /** The version of the newest published commit. */
+  readonly version: number
+  /** The newest published state, whenever it is asked. Its cursors do not survive a wait. */
+  readonly latest: Reader
+  readonly heldSnapshots: number
+  readonly tempBytes: number
+  snapshot(): Snapshot
+  createWriteSet(): WriteSet
+  createReadSet(snapshot: Snapshot): ReadSet
+  createScratchFile(): ScratchFile
+}
+
+/** Exactly one of the two callbacks is called. Neither may throw or call back into the store. */
+export interface CommitRequest {
+  readonly writes: WriteSet
+  /** When given, the commit fails with 40001 if an earlier one changed anything that was read. */
+  readonly reads: ReadSet | undefined
+  /** Called in commit order, once durable, in the same synchronous step that makes the changes visible. */
+  published(): void
+  failed(error: SqlError): void
+}
