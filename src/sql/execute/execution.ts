@@ -1,7 +1,7 @@
 /** What a running statement may ask of its session and transaction. The session actor implements it. */
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
-import type { Key, Reader, ScratchFile, Space, WriteSet } from '../../store/contract.ts'
+import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import type { RowLockMode } from '../bind/relation.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { CatalogChanges, Deferral, ObjectId, TableDefinition } from '../catalog/objects.ts'
@@ -35,6 +35,8 @@ export interface Execution extends SessionServices {
 
   /** What the statement sees: its snapshot, and the transaction's writes from before it began. */
   readonly reader: Reader
+  /** The bare snapshot, for the planner's samples: reading it adds nothing to a serializable transaction's reads. */
+  readonly snapshot: Snapshot
   /** The snapshot with all of the transaction's writes, this statement's included. */
   readonly ownView: Reader
   /** The newest commit with all of the transaction's writes: the truth about a key that is locked. Its cursors do not survive a wait. */

@@ -1,5 +1,8 @@
 /** Operators pull rows from their inputs in batches, and suspend by yielding. */
 import type { Task } from '../../context/task.ts'
+import type { Expression } from '../bind/expression.ts'
+import type { Catalog } from '../catalog/catalog.ts'
+import type { Layout, PlanNode } from '../plan/plan.ts'
 import type { Row, Value } from '../types/type.ts'
 import type { Execution } from './execution.ts'
 
@@ -12,10 +15,13 @@ export interface Run {
   readonly atEnd: (() => Task<void>)[]
 }
 
+/** What to ask for when every row is wanted. */
+export const BATCH_ROWS = 256
+
 export interface RowSource {
   /**
-   * The next rows, which the caller may keep and change, or undefined at the end. `wanted` is how many
-   * the caller expects to need: a source that locks rows or has side effects gives no more than that.
+   * From one to `wanted` more rows, which the caller may keep and change, or undefined at the end.
+   * A source that locks rows or has side effects does no more work than those rows take.
    */
   next(wanted: number): Task<Row[] | undefined>
 }
@@ -23,9 +29,19 @@ export interface RowSource {
 /** May be opened many times, as the inner side of a loop is. What a source holds belongs to the statement's context. */
 export interface Operator {
   open(run: Run): RowSource
+  /** Set when the operator never waits and gives at most one row: the same result without a generator. */
+  readonly single?: ((run: Run) => Row | undefined) | undefined
 }
 
 /** A compiled expression. Only one with a subquery or a suspending function pays for a generator. */
 export type Evaluator =
   | { readonly suspends: false; readonly evaluate: (row: Row, run: Run) => Value }
   | { readonly suspends: true; readonly evaluate: (row: Row, run: Run) => Task<Value> }
+
+/** Turns the parts of one plan into operators and evaluators. */
+export interface Builder {
+  readonly catalog: Catalog
+  operator(node: PlanNode): Operator
+  /** For an expression of the plan, which may hold subqueries and read an outer query's columns. */
+  expression(expression: Expression, layout: Layout): Evaluator
+}

@@ -54,6 +54,8 @@ export interface SetFunction<E = Environment> extends Signature {
 
 export interface Accumulator {
   add(...args: Value[]): void
+  /** Undoes the oldest `add`, exactly, so that a window's frame can slide. */
+  remove?(...args: Value[]): void
   /** May be asked again after more rows, as a window does. */
   result(): Value
 }
