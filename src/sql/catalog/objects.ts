@@ -19,11 +19,17 @@ interface InSchema extends Named {
   readonly schemaId: ObjectId
 }
 
+/** Something defined by SQL text, in which every name outside `pg_catalog` is qualified. */
+export interface Dependent {
+  /** The relations, enums and functions that the text names. */
+  readonly uses?: readonly ObjectId[]
+}
+
 export interface SchemaDefinition extends Named {
   readonly kind: 'schema'
 }
 
-export interface ColumnDefinition {
+export interface ColumnDefinition extends Dependent {
   readonly name: string
   readonly typeOid: number
   readonly modifier: Modifier
@@ -53,7 +59,7 @@ export interface IndexPart {
  * An entry's key is its encoded parts, followed by the row's key unless the parts alone are
  * unique: the index is unique, not deferrable, and no part is a distinct null. Its value is the row's key.
  */
-export interface IndexDefinition extends Named {
+export interface IndexDefinition extends Named, Dependent {
   /** The table's own space when this is the primary key that the table is clustered on: it then has no entries. */
   readonly space: Space
   readonly parts: readonly IndexPart[]
@@ -64,7 +70,7 @@ export interface IndexDefinition extends Named {
   readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' }
 }
 
-export interface CheckDefinition extends Named {
+export interface CheckDefinition extends Named, Dependent {
   readonly expression: string
   readonly validated: boolean
 }
@@ -94,9 +100,11 @@ export interface TableDefinition extends InSchema {
   readonly indexes: readonly IndexDefinition[]
   readonly checks: readonly CheckDefinition[]
   readonly foreignKeys: readonly ForeignKeyDefinition[]
+  /** Set on a temporary table that does not keep its rows past a commit. */
+  readonly onCommit?: 'delete rows' | 'drop'
 }
 
-export interface ViewDefinition extends InSchema {
+export interface ViewDefinition extends InSchema, Dependent {
   readonly kind: 'view'
   /** With every relation qualified and every `*` expanded, so that it means the same in any session. */
   readonly query: string
@@ -125,7 +133,7 @@ export interface EnumDefinition extends InSchema {
 }
 
 /** A `LANGUAGE sql` function. */
-export interface FunctionDefinition extends InSchema {
+export interface FunctionDefinition extends InSchema, Dependent {
   readonly kind: 'function'
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
   readonly returnTypeOid: number
@@ -145,5 +153,8 @@ export type CatalogChanges = ReadonlyMap<ObjectId, CatalogObject | undefined>
 
 export const CATALOG_SPACE: Space = 1
 export const COUNTER_SPACE: Space = 2
+export const SYSTEM_SCHEMA_ID: ObjectId = 11
+export const PUBLIC_SCHEMA_ID: ObjectId = 2200
+export const INFORMATION_SCHEMA_ID: ObjectId = 13_000
 /** Lower ids are PostgreSQL's built-in oids and the system spaces. */
 export const FIRST_OBJECT_ID: ObjectId = 16_384

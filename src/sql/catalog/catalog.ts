@@ -1,0 +1,258 @@
+/**
+ * Every object of a database as of one moment. A catalog never changes: `with` gives another that
+ * shares nearly everything, so a snapshot, a savepoint or a plan simply keeps the one it saw.
+ */
+import { invariant, required } from '../../context/invariant.ts'
+import type { Reader } from '../../store/contract.ts'
+import { builtinRoutines } from '../functions/builtin.ts'
+import { findCast } from '../functions/casts.ts'
+import type { Cast, Routine } from '../functions/routine.ts'
+import { arrayOf } from '../types/array.ts'
+import { builtinTypeByName, builtinTypeByOid } from '../types/builtin.ts'
+import { ByteReader } from '../types/bytes.ts'
+import { RowCodec } from '../types/row-codec.ts'
+import type { SqlType, Value } from '../types/type.ts'
+import { readCatalogChanges } from './catalog-store.ts'
+import { enumTypeOf } from './enum-type.ts'
+import { sessionRoutines } from './functions/index.ts'
+import { dependentsKey, keysOf, type Namespace, nameKey } from './lookup-keys.ts'
+import { byCreation, LookupTable } from './lookup-table.ts'
+import { OBJECT_NAME_TYPES, objectNameCast } from './object-name-types.ts'
+import {
+  type CatalogChanges,
+  type CatalogObject,
+  type ColumnDefinition,
+  type ForeignKeyDefinition,
+  type FunctionDefinition,
+  INFORMATION_SCHEMA_ID,
+  type IndexDefinition,
+  type ObjectId,
+  PUBLIC_SCHEMA_ID,
+  type RelationDefinition,
+  type SchemaDefinition,
+  SYSTEM_SCHEMA_ID,
+  type TableDefinition,
+} from './objects.ts'
+import type { NamePath, SessionServices } from './session-services.ts'
+import type { SqlFunction } from './sql-function.ts'
+import type { SystemView } from './system-view.ts'
+import { findSystemView } from './views/index.ts'
+
+export interface TableIndex {
+  readonly kind: 'index'
+  readonly table: TableDefinition
+  readonly index: IndexDefinition
+}
+
+export interface Reference {
+  /** The child. */
+  readonly table: TableDefinition
+  readonly foreignKey: ForeignKeyDefinition
+}
+
+const INITIAL_SCHEMAS: readonly SchemaDefinition[] = [
+  { kind: 'schema', id: SYSTEM_SCHEMA_ID, name: 'pg_catalog' },
+  { kind: 'schema', id: PUBLIC_SCHEMA_ID, name: 'public', comment: 'standard public schema' },
+  { kind: 'schema', id: INFORMATION_SCHEMA_ID, name: 'information_schema' },
+]
+
+/** A codec outlives a catalog for as long as its table and the table's enums stay as they are. */
+const codecs = new WeakMap<TableDefinition, { readonly types: readonly SqlType[]; readonly codec: RowCodec }>()
+
+export class Catalog {
+  readonly #table: LookupTable
+  #objects: readonly CatalogObject[] | undefined
+
+  private constructor(table: LookupTable) {
+    this.#table = table
+  }
+
+  static load(reader: Reader): Catalog {
+    return new Catalog(new LookupTable(keysOf).with([], INITIAL_SCHEMAS)).with(readCatalogChanges(reader))
+  }
+
+  with(changes: CatalogChanges): Catalog {
+    if (changes.size === 0) return this
+    const removed = [...changes.keys()].flatMap((id) => this.get(id) ?? [])
+    const added = [...changes.values()].flatMap((object) => object ?? [])
+    return new Catalog(this.#table.with(removed, added))
+  }
+
+  get(id: ObjectId): CatalogObject | undefined {
+    const object = this.ownerOf(id)
+    return object?.id === id ? object : undefined
+  }
+
+  /** The object with this id, or else the table with such an index or constraint, or the enum with such an array type. */
+  ownerOf(id: ObjectId): CatalogObject | undefined {
+    return id > 0 ? this.#table.get(id)[0] : undefined
+  }
+
+  /** For an id that is known to be a table's. */
+  table(id: ObjectId): TableDefinition {
+    const object = this.get(id)
+    invariant(object?.kind === 'table', `a table with id ${id}`)
+    return object
+  }
+
+  /** In order of creation. */
+  get objects(): readonly CatalogObject[] {
+    this.#objects ??= [...this.#table.entries()]
+      .flatMap(([key, [object]]) => (object?.id === key ? object : []))
+      .sort(byCreation)
+    return this.#objects
+  }
+
+  schemaNameOf(object: { readonly schemaId: ObjectId }): string {
+    return required(this.get(object.schemaId), 'schema').name
+  }
+
+  /** `pg_temp` stands for the temporary schema of the path's session. */
+  findSchema(name: string, path?: NamePath): SchemaDefinition | undefined {
+    const [schema] = this.named('schema', 0, name === 'pg_temp' ? (path?.temporarySchema ?? name) : name)
+    return schema?.kind === 'schema' ? schema : undefined
+  }
+
+  /** The objects that hold a name in one schema; for an index or a constraint, its table. */
+  named(namespace: Namespace, schemaId: ObjectId, name: string): readonly CatalogObject[] {
+    return this.#table.get(nameKey(namespace, schemaId, name))
+  }
+
+  /** Where to look for a name, in order. */
+  schemasToSearch(schemaName: string | undefined, path: NamePath): SchemaDefinition[] {
+    const implicit = ['pg_temp', 'pg_catalog'].filter((name) => !path.searchPath.includes(name))
+    const names = schemaName === undefined ? [...implicit, ...path.searchPath] : [schemaName]
+    return names.flatMap((name) => this.findSchema(name, path) ?? [])
+  }
+
+  findRelation(schemaName: string | undefined, name: string, path: NamePath): RelationDefinition | SystemView | undefined {
+    const found = this.findRelationOrIndex(schemaName, name, path)
+    return found?.kind === 'index' ? undefined : found
+  }
+
+  findRelationOrIndex(
+    schemaName: string | undefined,
+    name: string,
+    path: NamePath,
+  ): RelationDefinition | SystemView | TableIndex | undefined {
+    for (const schema of this.schemasToSearch(schemaName, path)) {
+      const [object] = this.named('relation', schema.id, name)
+      if (object?.kind === 'table' && object.name !== name) {
+        const index = object.indexes.find((candidate) => candidate.name === name)
+        return { kind: 'index', table: object, index: required(index, 'index') }
+      }
+      if (object?.kind === 'table' || object?.kind === 'view' || object?.kind === 'sequence') return object
+      const view = findSystemView(schema.name, name)
+      if (view) return view
+    }
+    return undefined
+  }
+
+  /** By the name in `pg_type`: `int4`, `_text`, an enum's. */
+  findType(schemaName: string | undefined, name: string, path: NamePath): SqlType | undefined {
+    for (const schema of this.schemasToSearch(schemaName, path)) {
+      const type =
+        schema.id === SYSTEM_SCHEMA_ID
+          ? (builtinTypeByName(name) ?? OBJECT_NAME_TYPES.find((candidate) => candidate.internalName === name))
+          : this.#enumNamed(schema.id, name)
+      if (type) return type
+    }
+    return undefined
+  }
+
+  #enumNamed(schemaId: ObjectId, name: string): SqlType | undefined {
+    const [object] = this.named('type', schemaId, name)
+    if (object) return this.typeByOid(object.id)
+    const [element] = name.startsWith('_') ? this.named('type', schemaId, name.slice(1)) : []
+    return element?.kind === 'enum' ? this.typeByOid(element.arrayOid) : undefined
+  }
+
+  /** For an oid that is known to be a type's, such as a column's. */
+  typeByOid(oid: number): SqlType {
+    return required(this.findTypeByOid(oid), `type ${oid}`)
+  }
+
+  findTypeByOid(oid: number): SqlType | undefined {
+    const object = this.ownerOf(oid)
+    if (object?.kind !== 'enum') return builtinTypeByOid(oid) ?? OBJECT_NAME_TYPES.find((type) => type.oid === oid)
+    const element = enumTypeOf(object)
+    const array = arrayOf(element, object.arrayOid)
+    return oid === object.id ? element : array
+  }
+
+  /** The built-in casts, and those of `regclass` and its kin. */
+  findCast(from: SqlType, to: SqlType): Cast | undefined {
+    return objectNameCast(from, to) ?? findCast(from, to)
+  }
+
+  /** The candidates for a call. A function hides those with the same arguments later in the path. */
+  findRoutines(
+    schemaName: string | undefined,
+    name: string,
+    path: NamePath,
+  ): readonly (Routine<SessionServices> | SqlFunction)[] {
+    let found: readonly (Routine<SessionServices> | SqlFunction)[] = []
+    for (const schema of this.schemasToSearch(schemaName, path)) {
+      if (schemaName === undefined && schema.name === path.temporarySchema) continue
+      const more =
+        schema.id === SYSTEM_SCHEMA_ID
+          ? [...builtinRoutines(name), ...sessionRoutines(name)]
+          : this.named('function', schema.id, name).flatMap((object) =>
+              object.kind === 'function' ? this.#callable(object) : [],
+            )
+      found = [...found, ...more.filter((routine) => !found.some((earlier) => haveSameArguments(earlier, routine)))]
+    }
+    return found
+  }
+
+  #callable(definition: FunctionDefinition): SqlFunction {
+    return {
+      kind: 'sql',
+      name: definition.name,
+      args: definition.args.map((arg) => this.typeByOid(arg.typeOid)),
+      argumentNames: definition.args.map((arg) => arg.name ?? ''),
+      defaults: definition.args.flatMap((arg) => arg.default ?? []),
+      returns: this.typeByOid(definition.returnTypeOid),
+      definition,
+    }
+  }
+
+  /** The objects that name this one, have it as a type, refer to it with a foreign key, or belong to its columns. */
+  dependentsOf(id: ObjectId): readonly CatalogObject[] {
+    const direct = this.#table.get(dependentsKey(id))
+    const object = this.get(id)
+    if (object?.kind !== 'enum') return direct
+    return [...new Set([...direct, ...this.#table.get(dependentsKey(object.arrayOid))])]
+  }
+
+  /** The foreign keys whose parent is this table, its own included, in order of creation. */
+  referencesTo(tableId: ObjectId): readonly Reference[] {
+    const tables = this.dependentsOf(tableId).filter((object) => object.kind === 'table')
+    return tables
+      .flatMap((table) => table.foreignKeys.map((foreignKey) => ({ table, foreignKey })))
+      .filter(({ foreignKey }) => foreignKey.parentId === tableId)
+      .sort((left, right) => byCreation(left.foreignKey, right.foreignKey))
+  }
+
+  codecOf(table: TableDefinition): RowCodec {
+    const types = table.columns.map((column) => this.typeByOid(column.typeOid))
+    const cached = codecs.get(table)
+    if (cached?.types.every((type, position) => type === types[position])) return cached.codec
+    const codec = new RowCodec(
+      types,
+      table.columns.map((column) => this.#missingValue(column)),
+    )
+    codecs.set(table, { types, codec })
+    return codec
+  }
+
+  #missingValue(column: ColumnDefinition): Value {
+    if (column.missing === undefined) return null
+    const bytes = Buffer.from(column.missing, 'hex')
+    return this.typeByOid(column.typeOid).read(new ByteReader({ bytes, start: 0, end: bytes.length }))
+  }
+}
+
+function haveSameArguments(left: Routine<SessionServices> | SqlFunction, right: typeof left): boolean {
+  return left.args.length === right.args.length && left.args.every((type, index) => type === right.args[index])
+}
