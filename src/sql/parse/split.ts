@@ -43,7 +43,7 @@ export function statementStart(script: string, from: number): number {
 }
 
 /** Stops at a comment that never ends, which is left for the parser to report. */
-function skipBlank(script: string, from: number): number {
+export function skipBlank(script: string, from: number): number {
   let at = from
   for (;;) {
     const char = script[at]
@@ -71,7 +71,7 @@ function findTerminator(script: string, start: number): number {
   return script.length
 }
 
-function tokenEnd(script: string, at: number): number {
+export function tokenEnd(script: string, at: number): number {
   const char = script.charAt(at)
   if (char === "'" || char === '"') return after(script, char, at + 1)
   if (char === '/' && script[at + 1] === '*') return script.length

@@ -1,0 +1,12 @@
+/** The stated limits. Past one comes a class 54 error; docs/sql/limits.md lists them. */
+
+export const MAX_STATEMENT_CHARACTERS = 64 * 1024 * 1024
+export const MAX_STATEMENT_TOKENS = 2_000_000
+/** Parentheses, chained operators, joins and set operations, each inside the next. */
+export const MAX_NESTING_DEPTH = 1000
+export const MAX_PARAMETERS = 65_535
+export const MAX_RESULT_COLUMNS = 1664
+export const MAX_FUNCTION_ARGUMENTS = 100
+export const MAX_GROUPING_SETS = 4096
+/** Views and SQL functions that one statement expands, counting each use. */
+export const MAX_EXPANSIONS = 10_000
