@@ -1,0 +1,40 @@
+/**
+ * What a statement's changes leave to be done at its end. Referential actions go first, in the order
+ * they arose, and may queue more: a cascade of any depth is a loop. Checks see what they leave.
+ */
+import type { Task } from '../../../../context/task.ts'
+import type { PendingCheck } from '../../execution.ts'
+import type { Run } from '../../operator.ts'
+
+type FollowUp = () => Task<void>
+
+interface Queues {
+  actions: FollowUp[]
+  checks: FollowUp[]
+}
+
+const queuesByRun = new WeakMap<Run, Queues>()
+
+export function queueAction(run: Run, action: FollowUp): void {
+  queuesOf(run).actions.push(action)
+}
+
+/** Runs the check at the end of the statement, or of the transaction if its constraint is deferred. */
+export function queueCheck(run: Run, check: PendingCheck): void {
+  const { execution } = run
+  if (execution.isDeferred(check.constraint)) execution.defer(check)
+  else queuesOf(run).checks.push(() => check.run(execution))
+}
+
+function queuesOf(run: Run): Queues {
+  const known = queuesByRun.get(run)
+  if (known !== undefined) return known
+  const queues: Queues = { actions: [], checks: [] }
+  queuesByRun.set(run, queues)
+  run.atEnd.push(function* (): Task<void> {
+    while (queues.actions.length > 0) for (const action of queues.actions.splice(0)) yield* action()
+    queuesByRun.delete(run)
+    for (const check of queues.checks) yield* check()
+  })
+  return queues
+}

@@ -1,0 +1,141 @@
+/** What becomes of children when their parents' keys are deleted or changed. */
+import { required } from '../../../../context/invariant.ts'
+import { PAUSE, type Task } from '../../../../context/task.ts'
+import type { Reference } from '../../../catalog/catalog.ts'
+import type { ForeignKeyDefinition } from '../../../catalog/objects.ts'
+import type { Row } from '../../../types/type.ts'
+import { direct } from '../../compile/evaluate.ts'
+import type { Execution, PendingCheck } from '../../execution.ts'
+import type { Evaluator, Run } from '../../operator.ts'
+import { assignTo, programOf, type RowProgram } from '../pending.ts'
+import { concurrentChange, hasChanged, isBehind, lockRow, recordRead } from '../table/row-versions.ts'
+import { compileDefault } from '../table/table-rules.ts'
+import type { TableShape } from '../table/table-shape.ts'
+import type { TableWriter } from '../table/table-writer.ts'
+import { type Child, findChildren } from './children.ts'
+import { assignedValue } from './conversions.ts'
+import { queueCheck } from './follow-ups.ts'
+import { type ForeignKeyLink, findLink } from './foreign-key-link.ts'
+import { stillReferenced } from './violations.ts'
+import type { WorkList } from './work-list.ts'
+
+export type OpenWriter = (shape: TableShape) => TableWriter
+
+export function* runAction(
+  run: Run,
+  { table, foreignKey }: Reference,
+  event: 'update' | 'delete',
+  parents: WorkList,
+  openWriter: OpenWriter,
+): Task<void> {
+  const { execution } = run
+  const action = event === 'delete' ? foreignKey.onDelete : foreignKey.onUpdate
+  yield* execution.lockObject(table.id, action === 'no action' || action === 'restrict' ? 'row share' : 'row exclusive')
+  if (action === 'no action') return queueCheck(run, noOrphans(foreignKey, parents))
+  const link = required(findLink(foreignKey.id, execution), 'foreign key')
+  if (action === 'restrict') yield* refuseChildren(execution, link, parents, action)
+  else {
+    const deletes = action === 'cascade' && event === 'delete'
+    const reassign = deletes ? undefined : reassignment(link, action, execution)
+    yield* changeChildren(run, link, parents, openWriter(link.child), reassign)
+    // The default may be the very key that went away.
+    if (action === 'set default') yield* refuseChildren(execution, link, parents, 'no action')
+  }
+  parents.discard(execution)
+}
+
+function noOrphans(foreignKey: ForeignKeyDefinition, parents: WorkList): PendingCheck {
+  return {
+    constraint: foreignKey,
+    tableId: foreignKey.parentId,
+    *run(execution: Execution): Task<void> {
+      const link = findLink(foreignKey.id, execution)
+      if (link !== undefined) yield* refuseChildren(execution, link, parents, 'no action')
+      parents.discard(execution)
+    },
+  }
+}
+
+/** Waits for whoever is deleting a child. NO ACTION lets a child stay if another parent has taken the key. */
+function* refuseChildren(
+  execution: Execution,
+  link: ForeignKeyLink,
+  parents: WorkList,
+  action: 'no action' | 'restrict',
+): Task<void> {
+  let mayHaveMoved: boolean
+  do {
+    mayHaveMoved = false
+    for (const child of findChildren(execution, link, parents)) {
+      if (execution.shouldPause()) yield PAUSE
+      if (child === undefined) continue
+      if (action === 'no action' && link.parentIndex.findRow(execution.newest, child.parentKey) !== undefined) continue
+      yield* lockRow(execution, link.child, child.rowKey, 'key share') ?? []
+      if (currentChild(execution, link, child) !== undefined) {
+        recordRead(execution, link.child.space, child.rowKey)
+        throw stillReferenced(link, child.values, execution)
+      }
+      if (execution.isolation !== 'read committed') throw concurrentChange('update')
+      mayHaveMoved = true
+    }
+  } while (mayHaveMoved)
+}
+
+/** Deletes the children, or updates them with `reassign`. */
+function* changeChildren(
+  run: Run,
+  link: ForeignKeyLink,
+  parents: WorkList,
+  writer: TableWriter,
+  reassign: RowProgram | undefined,
+): Task<void> {
+  const { execution } = run
+  const shape = link.child
+  const changesKey =
+    reassign === undefined || link.foreignKey.columns.some((column) => shape.keyColumns.includes(column))
+  for (const child of findChildren(execution, link, parents)) {
+    if (execution.shouldPause()) yield PAUSE
+    if (child === undefined) continue
+    const wait = lockRow(execution, shape, child.rowKey, changesKey ? 'update' : 'no key update')
+    if (wait !== undefined) yield* wait
+    if (isBehind(execution) && hasChanged(execution, shape, child.rowKey)) throw concurrentChange('update')
+    const row = currentChild(execution, link, child)
+    if (row === undefined) {
+      if (execution.keysChanged(shape.table)) execution.restart()
+      continue
+    }
+    const next = reassign && row.slice()
+    const assigning = next && reassign?.(child.values, next, run)
+    if (assigning !== undefined) yield* assigning
+    const old = { key: child.rowKey, row }
+    const writing = next === undefined ? writer.delete(old) : writer.update(old, next)
+    if (writing !== undefined) yield* writing
+  }
+}
+
+/** The newest version of a locked child, if it still refers to the same parent. */
+function currentChild(execution: Execution, link: ForeignKeyLink, { rowKey, parentKey }: Child): Row | undefined {
+  const row = link.child.read(execution.newest, rowKey)
+  return row !== undefined && link.parentKeyOf(row, execution) === parentKey ? row : undefined
+}
+
+/** Sets a child's columns, given its parent's old values followed by the new. */
+function reassignment(
+  { child, parent, foreignKey }: ForeignKeyLink,
+  action: 'cascade' | 'set null' | 'set default',
+  execution: Execution,
+): RowProgram {
+  const { columns, parentColumns } = foreignKey
+  const newValue = (position: number, place: number): Evaluator => {
+    if (action === 'set null') return direct(() => null)
+    if (action === 'set default') return compileDefault(child.table, position, execution)
+    const from = required(parent.types[required(parentColumns[place], 'parent column')], 'type')
+    const { modifier } = required(child.table.columns[position], 'column')
+    const convert = assignedValue(execution.catalog, from, required(child.types[position], 'type'), modifier)
+    return direct((values, run) => {
+      const value = values[columns.length + place] ?? null
+      return value === null ? null : convert(value, run.execution)
+    })
+  }
+  return programOf(columns.map((position, place) => assignTo(position, newValue(position, place))))
+}

@@ -1,0 +1,122 @@
+/** The errors of constraints, worded as PostgreSQL words them. */
+import { required } from '../../../../context/invariant.ts'
+import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
+import { quoteIdentifier } from '../../../types/identifier.ts'
+import type { Environment, Row, SqlType, Value } from '../../../types/type.ts'
+import type { IndexShape } from '../table/index-shape.ts'
+import type { TableShape } from '../table/table-shape.ts'
+import type { ForeignKeyLink } from './foreign-key-link.ts'
+
+const SHOWN_VALUE_LENGTH = 64
+
+export function notNullViolation(shape: TableShape, position: number, row: Row, environment: Environment): SqlError {
+  const table = shape.table.name
+  const column = columnName(shape, position)
+  const message = `null value in column "${column}" of relation "${table}" violates not-null constraint`
+  return sqlError('not_null_violation', message, { detail: describeRow(shape, row, environment), table, column })
+}
+
+export function checkViolation(shape: TableShape, constraint: string, row: Row, environment: Environment): SqlError {
+  const table = shape.table.name
+  const message = `new row for relation "${table}" violates check constraint "${constraint}"`
+  return sqlError('check_violation', message, { detail: describeRow(shape, row, environment), table, constraint })
+}
+
+export function uniqueViolation(shape: TableShape, index: IndexShape, row: Row, environment: Environment): SqlError {
+  const constraint = index.definition.name
+  return sqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
+    detail: `${describeIndexKey(shape, index, row, environment)} already exists.`,
+    table: shape.table.name,
+    constraint,
+  })
+}
+
+export function duplicateInNewIndex(
+  shape: TableShape,
+  index: IndexShape,
+  row: Row,
+  environment: Environment,
+): SqlError {
+  const constraint = index.definition.name
+  return sqlError('unique_violation', `could not create unique index "${constraint}"`, {
+    detail: `${describeIndexKey(shape, index, row, environment)} is duplicated.`,
+    table: shape.table.name,
+    constraint,
+  })
+}
+
+export function nullInExistingRow(shape: TableShape, position: number): SqlError {
+  const table = shape.table.name
+  const column = columnName(shape, position)
+  const message = `column "${column}" of relation "${table}" contains null values`
+  return sqlError('not_null_violation', message, { table, column })
+}
+
+export function checkFailsExistingRow({ table }: TableShape, constraint: string): SqlError {
+  const message = `check constraint "${constraint}" of relation "${table.name}" is violated by some row`
+  return sqlError('check_violation', message, { table: table.name, constraint })
+}
+
+export function missingParent(
+  { child, parent, foreignKey }: ForeignKeyLink,
+  row: Row,
+  environment: Environment,
+): SqlError {
+  const table = child.table.name
+  const values = foreignKey.columns.map((position) => row[position] ?? null)
+  const detail = values.includes(null)
+    ? 'MATCH FULL does not allow mixing of null and nonnull key values.'
+    : `${describeColumns(child, foreignKey.columns, values, environment)} is not present in table "${parent.table.name}".`
+  const message = `insert or update on table "${table}" violates foreign key constraint "${foreignKey.name}"`
+  return sqlError('foreign_key_violation', message, { detail, table, constraint: foreignKey.name })
+}
+
+/** `values` are those of the foreign key's parent columns. */
+export function stillReferenced(
+  { child, parent, foreignKey }: ForeignKeyLink,
+  values: Row,
+  environment: Environment,
+): SqlError {
+  const table = child.table.name
+  const key = describeColumns(parent, foreignKey.parentColumns, values, environment)
+  return sqlError(
+    'foreign_key_violation',
+    `update or delete on table "${parent.table.name}" violates foreign key constraint "${foreignKey.name}" on table "${table}"`,
+    { detail: `${key} is still referenced from table "${table}".`, table, constraint: foreignKey.name },
+  )
+}
+
+function columnName({ table }: TableShape, position: number): string {
+  return required(table.columns[position], 'column').name
+}
+
+function show(type: SqlType | undefined, value: Value | undefined, environment: Environment): string {
+  return value === null || value === undefined ? 'null' : required(type, 'type').format(value, environment)
+}
+
+function describeRow({ types }: TableShape, row: Row, environment: Environment): string {
+  const values = types.map((type, position) => {
+    const text = show(type, row[position], environment)
+    return text.length > SHOWN_VALUE_LENGTH ? `${text.slice(0, SHOWN_VALUE_LENGTH).toWellFormed()}...` : text
+  })
+  return `Failing row contains (${values.join(', ')}).`
+}
+
+function describeIndexKey(shape: TableShape, index: IndexShape, row: Row, environment: Environment): string {
+  const names = index.definition.parts.map(({ source }) =>
+    typeof source === 'number' ? quoteIdentifier(columnName(shape, source)) : source,
+  )
+  const values = index.parts.map(({ type, position }) => show(type, row[position], environment))
+  return `Key (${names.join(', ')})=(${values.join(', ')})`
+}
+
+function describeColumns(
+  shape: TableShape,
+  positions: readonly number[],
+  values: Row,
+  environment: Environment,
+): string {
+  const names = positions.map((position) => columnName(shape, position))
+  const shown = positions.map((position, place) => show(shape.types[position], values[place], environment))
+  return `Key (${names.join(', ')})=(${shown.join(', ')})`
+}

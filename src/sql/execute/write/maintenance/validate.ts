@@ -1,0 +1,59 @@
+/** Tests new constraints on the rows that a table already has. */
+import type { Task } from '../../../../context/task.ts'
+import type { CheckDefinition, ForeignKeyDefinition, TableDefinition } from '../../../catalog/objects.ts'
+import type { Execution } from '../../execution.ts'
+import { createRun } from '../../run.ts'
+import { ForeignKeyLink } from '../constraints/foreign-key-link.ts'
+import { checkFailsExistingRow, missingParent, nullInExistingRow } from '../constraints/violations.ts'
+import { programOf, type RowStep } from '../pending.ts'
+import { constraintSteps } from '../table/table-rules.ts'
+import { TableShape } from '../table/table-shape.ts'
+import { eachEntry } from './each-entry.ts'
+
+interface NewConstraints {
+  readonly notNull?: readonly number[]
+  readonly checks?: readonly CheckDefinition[]
+}
+
+export function validateTable(
+  table: TableDefinition,
+  { notNull = [], checks = [] }: NewConstraints,
+  execution: Execution,
+): Task<void> {
+  const columns = table.columns.map((column, position) => ({ ...column, notNull: notNull.includes(position) }))
+  const validated = checks.map((check) => ({ ...check, validated: true }))
+  const shape = new TableShape({ ...table, columns, checks: validated, indexes: [] }, execution)
+  const validate = programOf(existingRowSteps(shape))
+  const run = createRun(execution)
+  return eachEntry(execution, execution.pinNewest(), table.space, (stored) => {
+    const row = shape.codec.decode(stored)
+    return validate(row, row, run)
+  })
+}
+
+/** A NOT VALID check does not bind rows that are already there. */
+export function existingRowSteps(shape: TableShape): RowStep[] {
+  return constraintSteps(
+    shape.table,
+    shape.rules.checks.filter(({ definition }) => definition.validated),
+    (position) => nullInExistingRow(shape, position),
+    (name) => checkFailsExistingRow(shape, name),
+  )
+}
+
+export function validateForeignKey(
+  table: TableDefinition,
+  foreignKey: ForeignKeyDefinition,
+  execution: Execution,
+): Task<void> {
+  const link = new ForeignKeyLink(new TableShape(table, execution), foreignKey, execution)
+  const view = execution.pinNewest()
+  return eachEntry(execution, view, table.space, (stored): undefined => {
+    const row = link.child.codec.decode(stored)
+    if (link.exempts(row)) return
+    const encoded = link.parentKeyOf(row, execution)
+    if (encoded === undefined || view.find(link.parentIndex.space, encoded) === undefined) {
+      throw missingParent(link, row, execution)
+    }
+  })
+}

@@ -1,0 +1,161 @@
+/**
+ * Every change to a row passes through here: its rules, its index entries, its unique keys and its
+ * foreign keys. The caller has locked the row it changes. A new row needs no lock, since nobody
+ * else can see it; the unique keys that it takes do.
+ */
+import { required } from '../../../../context/invariant.ts'
+import type { Task } from '../../../../context/task.ts'
+import type { Key } from '../../../../store/contract.ts'
+import type { Row } from '../../../types/type.ts'
+import type { Execution } from '../../execution.ts'
+import type { Run } from '../../operator.ts'
+import { DeferrableKey } from '../constraints/deferrable-key.ts'
+import { ParentCheck } from '../constraints/parent-check.ts'
+import { RemovedKeys } from '../constraints/removed-keys.ts'
+import { claimKey, lockUniqueKey } from '../constraints/unique-key.ts'
+import { andThen, inTurn, type Pending } from '../pending.ts'
+import type { IndexShape } from './index-shape.ts'
+import { lockRow } from './row-versions.ts'
+import { sliceOf } from './stored-bytes.ts'
+import type { StoredRow, TableShape } from './table-shape.ts'
+
+/** Serves one statement's changes to one table, or one pass of a referential action. It changes the rows it is given. */
+export class TableWriter {
+  readonly shape: TableShape
+  readonly #run: Run
+  readonly #execution: Execution
+  #parentChecks: ParentCheck[] | undefined
+  #removedKeys: RemovedKeys | undefined
+  #deferrableKeys: Map<IndexShape, DeferrableKey> | undefined
+
+  constructor(shape: TableShape, run: Run) {
+    this.shape = shape
+    this.#run = run
+    this.#execution = run.execution
+  }
+
+  insert(row: Row): Pending {
+    const rules = this.admit(row)
+    return rules === undefined ? this.insertAdmitted(row) : this.#changeAfter(rules, undefined, row)
+  }
+
+  /** The first half of `insert`, after which the row's keys are known. */
+  admit(row: Row): Pending {
+    return this.shape.admit(row, row, this.#run)
+  }
+
+  insertAdmitted(row: Row): Pending {
+    return this.#change(undefined, row)
+  }
+
+  update(old: StoredRow, row: Row): Pending {
+    const rules = inTurn(this.shape.extend(old.row, old.row, this.#run), this.admit(row))
+    return rules === undefined ? this.#change(old, row) : this.#changeAfter(rules, old, row)
+  }
+
+  delete(old: StoredRow): Pending {
+    const rules = this.shape.extend(old.row, old.row, this.#run)
+    return rules === undefined ? this.#change(old, undefined) : this.#changeAfter(rules, old, undefined)
+  }
+
+  *#changeAfter(first: Task<void>, old: StoredRow | undefined, row: Row | undefined): Task<void> {
+    yield* first
+    const rest = this.#change(old, row)
+    if (rest !== undefined) yield* rest
+  }
+
+  #change(old: StoredRow | undefined, row: Row | undefined): Pending {
+    const { shape } = this
+    if (old !== undefined && row !== undefined && shape.differ(shape.keyColumns, old.row, row)) {
+      // The caller cannot foresee the value of a generated column, so its lock may be too weak.
+      const wait = lockRow(this.#execution, shape, old.key, 'update')
+      if (wait !== undefined) return this.#changeAfter(wait, old, row)
+    }
+    return this.#changeFrom(0, old, row && { key: shape.keyFor(row, old, this.#execution), row })
+  }
+
+  #changeFrom(firstIndex: number, old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+    const { indexes } = this.shape
+    for (let place = firstIndex; place < indexes.length; place++) {
+      const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
+      if (obstacle !== undefined) return this.#resumeAfter(obstacle, place, old, next)
+    }
+    const watching = this.#watchForeignKeys(old, next)
+    this.#store(old, next)
+    const { writes } = this.#execution
+    return writes.isFull ? andThen(watching, () => writes.spill()) : watching
+  }
+
+  *#resumeAfter(
+    obstacle: Task<void>,
+    place: number,
+    old: StoredRow | undefined,
+    next: StoredRow | undefined,
+  ): Task<void> {
+    yield* obstacle
+    const rest = this.#changeFrom(place, old, next)
+    if (rest !== undefined) yield* rest
+  }
+
+  /** Either changes the entry, or gives what must happen before another try. */
+  #changeEntry(index: IndexShape, old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+    if (old !== undefined && old.key === next?.key && index.isUnchanged(old.row, next.row)) return undefined
+    const removed = old && encodedIn(index, old)
+    const added = next && encodedIn(index, next)
+    if (removed === added && old?.key === next?.key) return undefined
+    const givesUp = old !== undefined && removed !== undefined && removed !== added && index.constrains(old.row)
+    const takes = next !== undefined && added !== undefined && removed !== added && index.constrains(next.row)
+    if (!index.isDeferrable) {
+      const obstacle =
+        (givesUp ? lockUniqueKey(this.#execution, this.shape, index, removed) : undefined) ??
+        (takes ? claimKey(this.#run, this.shape, index, added, next.row) : undefined)
+      if (obstacle !== undefined || index.isClustered) return obstacle
+    }
+    const { writes } = this.#execution
+    if (old !== undefined && removed !== undefined)
+      writes.delete(index.space, index.entryKey(removed, old.row, old.key))
+    if (next !== undefined && added !== undefined) {
+      writes.put(index.space, index.entryKey(added, next.row, next.key), sliceOf(next.key))
+    }
+    if (index.isDeferrable && givesUp) this.#deferrableKey(index).removed(removed)
+    if (index.isDeferrable && takes) this.#deferrableKey(index).added(added)
+    return undefined
+  }
+
+  #store(old: StoredRow | undefined, next: StoredRow | undefined): void {
+    const { space, codec, table } = this.shape
+    const execution = this.#execution
+    const revision =
+      old && next ? codec.revisionOf(required(execution.newest.find(space, old.key), 'locked row')) + 1 : 0
+    if (old !== undefined && old.key !== next?.key) {
+      execution.writes.delete(space, old.key)
+      if (next !== undefined) execution.noteKeyChange(table)
+    }
+    if (next !== undefined) execution.writes.put(space, next.key, codec.encode(next.row, revision))
+  }
+
+  #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+    const { shape } = this
+    if (old !== undefined && (next === undefined || shape.differ(shape.keyColumns, old.row, next.row))) {
+      this.#removedKeys ??= new RemovedKeys(shape, this.#run, (child) => new TableWriter(child, this.#run))
+      this.#removedKeys.note(old.row, next?.row)
+    }
+    if (next === undefined || shape.table.foreignKeys.length === 0) return undefined
+    this.#parentChecks ??= shape.table.foreignKeys.map((foreignKey) => new ParentCheck(shape, foreignKey, this.#run))
+    let pending: Pending
+    for (const check of this.#parentChecks) pending = inTurn(pending, check.note(old, next))
+    return pending
+  }
+
+  #deferrableKey(index: IndexShape): DeferrableKey {
+    this.#deferrableKeys ??= new Map()
+    const key = this.#deferrableKeys.get(index) ?? new DeferrableKey(this.shape, index, this.#run)
+    this.#deferrableKeys.set(index, key)
+    return key
+  }
+}
+
+function encodedIn(index: IndexShape, { key, row }: StoredRow): Key | undefined {
+  if (index.isClustered) return key
+  return index.covers(row) ? index.encode(row) : undefined
+}
