@@ -150,6 +150,8 @@ export class Upserts extends RowFeed {
         hint: 'Ensure that no rows proposed for insertion within the same command have duplicate constrained values.',
       })
     }
+    // A rollback to a savepoint would give back the lock, but not what the caller learned.
+    recordRead(execution, shape.space, key)
     const row = required(shape.read(execution.newest, key), 'conflicting row')
     const both = row.concat(excluded)
     if (where !== undefined && (yield* evaluate(where, both, run)) !== true) return undefined

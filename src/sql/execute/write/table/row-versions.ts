@@ -1,6 +1,6 @@
 /** What a statement does about a row that another transaction changed after its snapshot. */
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
-import type { Key } from '../../../../store/contract.ts'
+import type { Key, Space } from '../../../../store/contract.ts'
 import type { RowLockMode } from '../../../bind/relation.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
@@ -57,6 +57,6 @@ export function concurrentChange(change: 'update' | 'delete'): SqlError {
  * Checks read the newest data under a lock that lasts until commit, so they need no place in a
  * serializable transaction's read set. An outcome that the caller learns with no lock kept does.
  */
-export function recordRead(execution: Execution, space: number, key: Key): void {
+export function recordRead(execution: Execution, space: Space, key: Key): void {
   if (execution.isolation === 'serializable') execution.reader.find(space, key)
 }
