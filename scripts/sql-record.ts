@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util'
 import type { Engine } from '../test/support/engine.ts'
 import { describeMismatches, parseScript, rewriteScript } from '../test/support/script.ts'
 import { runScript } from '../test/support/script-runner.ts'
+import { memoryEngine } from './support/memory-engine.ts'
 import { postgresEngine } from './support/postgres-engine.ts'
 
 const { values: flags, positionals: files } = parseArgs({
@@ -36,15 +37,6 @@ if (files.length === 0) {
   process.exitCode = 2
 }
 for (const file of files) {
-  if (flags.differences) {
-    // Loaded only here, so that recording from PostgreSQL works whatever state the engine is in.
-    const { open } = await import('../src/index.ts')
-    const { furlongEngine } = await import('../test/support/furlong-engine.ts')
-    await using db = await open()
-    await using engine = furlongEngine(db)
-    await record(file, engine)
-  } else {
-    await using engine = await postgresEngine()
-    await record(file, engine)
-  }
+  await using engine = await (flags.differences ? memoryEngine() : postgresEngine())
+  await record(file, engine)
 }

@@ -10,7 +10,7 @@ import type { Engine, EngineSession, Notice, Outcome } from '../../test/support/
  * PostgreSQL looks for a deadlock once, a while after a wait begins. Counting only waits that are past that check
  * makes the statement that closes a cycle its victim.
  */
-const SESSION_OPTIONS = '-c timezone=UTC -c deadlock_timeout=20ms'
+const SESSION_OPTIONS = '-c timezone=UTC -c deadlock_timeout=20ms -c jit=off'
 const LOCK_WAITS = `
   select count(*)::int as waits from pg_locks join pg_stat_activity using (pid)
   where datname = $1 and not granted and waitstart < clock_timestamp() - interval '150 ms'

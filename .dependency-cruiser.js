@@ -1,0 +1,69 @@
+/** The layers of src, lowest first. A layer imports only from itself and from those before it. */
+const LAYERS = [
+  'context/',
+  'host/',
+  'store/',
+  'sql/types/',
+  'sql/functions/',
+  'sql/catalog/',
+  'sql/parse/',
+  'sql/bind/',
+  'sql/plan/',
+  'sql/execute/',
+  'actors/',
+  'client/',
+  'index\\.ts',
+  '(sim|server|integrations)/',
+  'cli/',
+]
+
+const anyOf = (layers) => `^src/(${layers.join('|')})`
+
+export default {
+  forbidden: [
+    ...LAYERS.slice(0, -1).map((layer, index) => ({
+      name: 'layer-order',
+      severity: 'error',
+      from: { path: anyOf([layer]) },
+      to: { path: anyOf(LAYERS.slice(index + 1)) },
+    })),
+    { name: 'outside-every-layer', severity: 'error', from: { path: '^src/', pathNot: anyOf(LAYERS) }, to: {} },
+    {
+      name: 'import-cycle',
+      comment: 'Types may refer to each other, since they are gone at run time.',
+      severity: 'error',
+      from: { path: '^src/' },
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    {
+      name: 'parse-tree-outside-parse-and-bind',
+      severity: 'error',
+      from: { path: '^src/', pathNot: '^src/sql/(parse|bind)/' },
+      to: { path: 'node_modules/(libpg-query|pgsql-deparser|@pgsql)/' },
+    },
+    {
+      name: 'outside-world-outside-host',
+      comment: 'Files, time, randomness and task order come from the host, so that a simulated one can replace it.',
+      severity: 'error',
+      from: { path: '^src/', pathNot: '^src/(host|cli|server)/' },
+      to: {
+        path: '^(node:)?(fs|net|os|timers|perf_hooks|child_process|worker_threads)(/|$)',
+        dependencyTypes: ['core'],
+      },
+    },
+    {
+      name: 'not-shipped',
+      severity: 'error',
+      from: { path: '^src/' },
+      to: {
+        dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown', 'unknown'],
+        dependencyTypesNot: ['type-only', 'npm-peer'],
+      },
+    },
+  ],
+  options: {
+    tsPreCompilationDeps: true,
+    doNotFollow: { path: 'node_modules' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default', 'types'] },
+  },
+}

@@ -1,0 +1,28 @@
+import type { Readable, Writable } from 'node:stream'
+
+/** The process as the command sees it. */
+export interface Io {
+  readonly stdin: Readable & { readonly isTTY?: boolean }
+  readonly stdout: Writable
+  readonly stderr: Writable
+  /** Aborted when the command should roll back and leave: on a signal, or when nobody reads its output any more. */
+  readonly stop: AbortSignal
+}
+
+const CHUNK_CHARACTERS = 64 * 1024
+
+/** Writes lines no faster than they are read. A failure to write is the stream's to report, as its `error` event. */
+export async function writeLines(stream: Writable, lines: Iterable<string>): Promise<void> {
+  let chunk = ''
+  for (const line of lines) {
+    chunk += `${line}\n`
+    if (chunk.length < CHUNK_CHARACTERS) continue
+    if (!(await write(stream, chunk))) return
+    chunk = ''
+  }
+  if (chunk !== '') await write(stream, chunk)
+}
+
+function write(stream: Writable, text: string): Promise<boolean> {
+  return new Promise((resolve) => stream.write(text, (error) => resolve(!error)))
+}

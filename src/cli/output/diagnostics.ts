@@ -1,0 +1,45 @@
+/** Errors and notices, headed by `file:line:column:` so that editors and terminals can link to the place. */
+import type { SqlError } from '../../context/sql-error.ts'
+import { lineEnd, lineNumber, type Place } from '../script/script.ts'
+import { displayWidth, printable } from './display.ts'
+
+/** How much of a long line is shown on each side of the caret. */
+const EXCERPT_CHARACTERS = 60
+
+/** `statement` is where the failed statement starts. */
+export function describeError(error: SqlError, statement?: Place): string[] {
+  const summary = `ERROR ${error.code}: ${error.message}`
+  const lines = statement ? locate(summary, statement, error.position) : [`furlong: ${summary}`]
+  if (error.detail) lines.push(`DETAIL: ${error.detail}`)
+  if (error.hint) lines.push(`HINT: ${error.hint}`)
+  return lines.flatMap((text) => text.split('\n')).map(printable)
+}
+
+export function describeNotice(level: string, message: string, { script, offset }: Place): string {
+  const heading = script.name === undefined ? '' : `${script.name}:${lineNumber(script.text, offset)}: `
+  return printable(`${heading}${level.toUpperCase()}: ${message}`)
+}
+
+function locate(summary: string, { script, offset: start }: Place, position: number | undefined): string[] {
+  const { name, text } = script
+  // An error at the end of the input is shown after the last token, not on a blank line below it.
+  const offset = Math.min(advance(text, start, (position ?? 1) - 1), text.trimEnd().length)
+  const line = lineNumber(text, offset)
+  const before = [...text.slice(text.slice(0, offset).lastIndexOf('\n') + 1, offset)]
+  const after = [...text.slice(offset, lineEnd(text, offset)).trimEnd()]
+  const lead = (before.length > EXCERPT_CHARACTERS ? '...' : '') + before.slice(-EXCERPT_CHARACTERS).join('')
+  const rest = after.slice(0, EXCERPT_CHARACTERS).join('') + (after.length > EXCERPT_CHARACTERS ? '...' : '')
+  if (name === undefined && position === undefined) return [summary]
+  return [
+    name === undefined ? summary : `${name}:${line}:${before.length + 1}: ${summary}`,
+    `  ${line} | ${printable(lead + rest)}`,
+    `  ${' '.repeat(String(line).length)} | ${' '.repeat(displayWidth(printable(lead)))}^`,
+  ]
+}
+
+/** Positions count characters, and offsets UTF-16 code units. */
+function advance(text: string, offset: number, characters: number): number {
+  let at = offset
+  for (let count = 0; count < characters; count++) at += (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1
+  return at
+}

@@ -1,0 +1,24 @@
+import type { OutputOptions } from '../arguments.ts'
+import { formatCsv } from './csv.ts'
+import { formatJson } from './json.ts'
+import type { TextRows } from './rows.ts'
+import { formatTable } from './table.ts'
+
+interface Result extends TextRows {
+  readonly command: string
+  readonly rowCount: number
+}
+
+const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'MERGE'])
+
+/** The lines that a statement prints. CSV and JSON are for programs, so they carry no command tags. */
+export function* formatResult(result: Result, { format, exact, quiet }: OutputOptions): Iterable<string> {
+  const { command, rowCount } = result
+  const hasRows = result.fields.length > 0
+  if (hasRows && format === 'csv') yield* formatCsv(result, exact)
+  if (hasRows && format === 'json') yield* formatJson(result)
+  if (hasRows && format === 'table') yield* formatTable(result)
+  if (format !== 'table' || quiet) return
+  if (WRITES.has(command)) yield `${command} ${rowCount}`
+  else if (!hasRows) yield command === 'SELECT' ? `${command} ${rowCount}` : command
+}

@@ -1,0 +1,22 @@
+/**
+ * The package is ESM. Node's `require` loads that same build (the `module-sync` export), so a process has one copy
+ * of each class. The CommonJS build is for loaders that cannot do that, such as Jest's.
+ */
+import { readFileSync } from 'node:fs'
+import { defineConfig, type Options } from 'tsup'
+
+const library = { index: 'src/index.ts' }
+const common: Options = { target: 'node20', removeNodeProtocol: false }
+
+export default defineConfig([
+  { ...common, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
+  {
+    ...common,
+    entry: library,
+    format: 'cjs',
+    // Effect has no CommonJS build of its own.
+    noExternal: ['effect'],
+    banner: { js: `/*! Includes parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
+  },
+  { entry: library, format: ['esm', 'cjs'], dts: { only: true } },
+])
