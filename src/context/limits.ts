@@ -10,3 +10,9 @@ export const MAX_FUNCTION_ARGUMENTS = 100
 export const MAX_GROUPING_SETS = 4096
 /** Views and SQL functions that one statement expands, counting each use. */
 export const MAX_EXPANSIONS = 10_000
+export const MAX_ARRAY_DIMENSIONS = 6
+export const MAX_ARRAY_ELEMENTS = 16_777_216
+/** Arrays and objects of json and jsonb, each inside the next. */
+export const MAX_JSON_DEPTH = 1000
+/** The rough size in memory of the rows that one `query` returns. */
+export const MAX_RESULT_BYTES = 512 * 1024 * 1024

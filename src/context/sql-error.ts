@@ -67,6 +67,13 @@ export function unsupported(feature: string, fields?: SqlErrorFields): SqlError 
   return sqlError('feature_not_supported', `${feature} is not supported`, fields)
 }
 
+/** For an error that strikes several sessions, since each adds its own contexts to it. */
+export function copyOf(error: SqlError): SqlError {
+  const copy = new SqlError(error.code, error.message, error)
+  copy.severity = error.severity
+  return copy
+}
+
 export function hasCondition(error: unknown, condition: Condition): error is SqlError {
   return error instanceof SqlError && error.code === CONDITIONS[condition].code
 }

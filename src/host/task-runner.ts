@@ -30,6 +30,10 @@ export class TaskRunner<T> {
     return this.#waitingOn
   }
 
+  get isInterrupted(): boolean {
+    return this.#interruption !== undefined
+  }
+
   /** Runs the task until it first waits, which may be to its end. */
   start(): void {
     this.#advance(undefined)

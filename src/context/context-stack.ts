@@ -1,0 +1,96 @@
+/**
+ * A session's contexts, oldest first. Every failure is cleaned up in one way: by walking this
+ * stack from the top until a context says that the error stops with it.
+ */
+import type { Context } from './context.ts'
+import { invariant } from './invariant.ts'
+import { isAtLeast } from './severity.ts'
+import { type ContextInfo, type ContextKind, type SqlError, toSqlError } from './sql-error.ts'
+
+export class ContextStack {
+  readonly #contexts: Context[] = []
+  readonly #byKind: Record<ContextKind, Context[]> = { session: [], transaction: [], statement: [], lob: [] }
+
+  get isEmpty(): boolean {
+    return this.#contexts.length === 0
+  }
+
+  push<C extends Context>(context: C): C {
+    this.#contexts.push(context)
+    this.#byKind[context.kind].push(context)
+    return context
+  }
+
+  /** Ends a context whose work succeeded. If a release throws, the context stays for `cleanupOnError`. */
+  pop(context: Context): void {
+    context.releaseAll()
+    this.#remove(context)
+  }
+
+  /** Outermost first. */
+  describe(): ContextInfo[] {
+    return this.#contexts.map(infoOf)
+  }
+
+  innermost(kind: ContextKind): Context | undefined {
+    return this.#byKind[kind].at(-1)
+  }
+
+  /**
+   * Unwinds as far as the error's severity demands, and never throws. It returns the first error,
+   * with the final severity, the contexts that ended, and whatever cleanup itself raised.
+   */
+  cleanupOnError(thrown: unknown): SqlError {
+    const error = toSqlError(thrown)
+    while (!this.#walk(error));
+    return error
+  }
+
+  /** False if a handler raised the severity, so that the walk must start again. */
+  #walk(error: SqlError): boolean {
+    const severity = error.severity
+    for (const context of this.#contexts.toReversed()) {
+      const ends = context.endsOn(severity)
+      const isLast = context.isLastHandler(severity)
+      // Newer resources may rest on what the cleanup undoes, so they go first.
+      while (ends && context.ownsResources) attempt(error, () => context.releaseAll())
+      attempt(error, () => context.cleanupOnError(error))
+      if (error.severity !== severity) return false
+      if (ends) {
+        this.#remove(context)
+        error.contexts.push(infoOf(context))
+      }
+      if (isLast) break
+    }
+    return true
+  }
+
+  #remove(context: Context): void {
+    remove(this.#contexts, context)
+    remove(this.#byKind[context.kind], context)
+  }
+}
+
+function remove(contexts: Context[], context: Context): void {
+  if (contexts[contexts.length - 1] === context) {
+    contexts.pop()
+    return
+  }
+  const index = contexts.lastIndexOf(context)
+  invariant(index >= 0, `the ${context.kind} context to be on the stack`)
+  contexts.splice(index, 1)
+}
+
+function attempt(error: SqlError, cleanup: () => void): void {
+  try {
+    cleanup()
+  } catch (thrown) {
+    const raised = toSqlError(thrown)
+    if (raised !== error) error.suppressed.push(raised)
+    if (isAtLeast(raised.severity, error.severity)) error.severity = raised.severity
+  }
+}
+
+function infoOf({ kind, description }: Context): ContextInfo {
+  return { kind, description }
+}
