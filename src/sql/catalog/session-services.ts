@@ -1,4 +1,4 @@
-import type { SqlWarning } from '../../context/sql-error.ts'
+import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Environment } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
@@ -38,7 +38,7 @@ export interface SessionActivity {
   readonly waitingFor: string | undefined
   readonly blockedBy: readonly number[]
   readonly transactionStartMs: number | undefined
-  readonly contexts: readonly { readonly kind: string; readonly description: string }[]
+  readonly contexts: readonly ContextInfo[]
 }
 
 export interface LockActivity {

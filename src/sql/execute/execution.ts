@@ -2,23 +2,14 @@
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
+import type { Isolation, TableLockMode } from '../bind/command.ts'
 import type { RowLockMode } from '../bind/relation.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { CatalogChanges, Deferral, ObjectId, TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { Value } from '../types/type.ts'
 
-export type Isolation = 'read committed' | 'repeatable read' | 'serializable'
-
-export type TableLockMode =
-  | 'access share'
-  | 'row share'
-  | 'row exclusive'
-  | 'share update exclusive'
-  | 'share'
-  | 'share row exclusive'
-  | 'exclusive'
-  | 'access exclusive'
+export type { Isolation, TableLockMode }
 
 /** A constraint's check, put off until the end of the statement or of the transaction. */
 export interface PendingCheck {
@@ -45,6 +36,8 @@ export interface Execution extends SessionServices {
   readonly isStale: boolean
   /** Like `newest`, but fixed, so that it can be scanned across waits. Held until the statement ends. */
   pinNewest(): Reader
+  /** Whether a serializable transaction has read the key, or its absence. Only `reader` records reads. */
+  hasRead(space: Space, key: Key): boolean
 
   readonly writes: WriteSet
   /** The position of `writes` when the statement began. */
@@ -59,6 +52,10 @@ export interface Execution extends SessionServices {
   tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean
   /** Waits for the lock; throws on deadlock, lock timeout and cancellation. Locks last until rollback or commit. */
   lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void>
+  /** Counts the transaction's locks, for `unlockTo`. */
+  readonly lockMark: number
+  /** Gives back the locks taken since the mark, which must guard no write. */
+  unlockTo(mark: number): void
   /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
   lockObject(id: ObjectId, mode: TableLockMode): Task<void>
   /** Reserves a name for creation; calls `restart` if the catalog changed meanwhile. */

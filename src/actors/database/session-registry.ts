@@ -1,0 +1,101 @@
+/** The sessions of one database, and the idle actors kept for its next calls. */
+import { sqlError } from '../../context/sql-error.ts'
+import type { LockActivity, SessionActivity } from '../../sql/catalog/session-services.ts'
+import type { SessionDirectory } from '../engine.ts'
+import { blockersOf } from '../lock/deadlock.ts'
+import { lockActivityOf } from '../lock/reports.ts'
+import type { SessionActor } from '../session/session-actor.ts'
+
+/** Starting an actor costs as much as ten point reads. A burst beyond this is left to the collector. */
+const MAX_SPARE_ACTORS = 1024
+/** Keeps a report on thousands of sessions behind one lock from growing with their square. */
+const MAX_REPORTED_BLOCKERS = 100
+
+export class SessionRegistry implements SessionDirectory {
+  /** Spare ones too, so that a call on the database need not touch the set. */
+  readonly #actors = new Set<SessionActor>()
+  readonly #spare: SessionActor[] = []
+  readonly #startActor: () => SessionActor
+  #lastId = 0
+
+  constructor(startActor: () => SessionActor) {
+    this.#startActor = startActor
+  }
+
+  get count(): number {
+    return this.#actors.size - this.#spare.length
+  }
+
+  /** Oldest first. */
+  get open(): SessionActor[] {
+    const open = [...this.#actors].filter(({ session }) => !session.lifecycle.isClosed)
+    return open.sort((left, right) => left.session.id - right.session.id)
+  }
+
+  openSession(): SessionActor {
+    let actor = this.#spare.pop()
+    if (actor === undefined) {
+      actor = this.#startActor()
+      this.#actors.add(actor)
+    }
+    actor.session.open(++this.#lastId)
+    return actor
+  }
+
+  keepSpare(actor: SessionActor): void {
+    if (this.#spare.length < MAX_SPARE_ACTORS) this.#spare.push(actor)
+    else this.forget(actor)
+  }
+
+  forget(actor: SessionActor): void {
+    this.#actors.delete(actor)
+    actor.retire()
+  }
+
+  forgetSpares(): void {
+    for (const actor of this.#spare.splice(0)) this.forget(actor)
+  }
+
+  activity(): SessionActivity[] {
+    return this.open.map(activityOf)
+  }
+
+  locks(): LockActivity[] {
+    return this.open.flatMap(({ session }) => lockActivityOf(session.locks.owner))
+  }
+
+  signal(id: number, signal: 'cancel' | 'terminate'): boolean {
+    const actor = this.open.find(({ session }) => session.id === id)
+    if (signal === 'cancel') actor?.send({ type: 'cancel' })
+    else {
+      const error = sqlError('admin_shutdown', 'terminating session due to administrator command')
+      actor?.send({ type: 'close', error, isLogged: true })
+    }
+    return actor !== undefined
+  }
+}
+
+function activityOf(actor: SessionActor): SessionActivity {
+  const { id, settings, locks, transaction, stack } = actor.session
+  const blockedBy = new Set<number>()
+  for (const { sessionId } of locks.owner.waiting ? blockersOf(locks.owner.waiting) : []) {
+    if (blockedBy.add(sessionId).size === MAX_REPORTED_BLOCKERS) break
+  }
+  return {
+    id,
+    state: stateOf(actor),
+    applicationName: settings.get('application_name') ?? '',
+    statement: locks.owner.statement || undefined,
+    waitingFor: actor.waitingFor,
+    blockedBy: [...blockedBy],
+    transactionStartMs: transaction?.startMs,
+    contexts: stack.describe(),
+  }
+}
+
+/** In the words of pg_stat_activity. */
+function stateOf({ isBusy, session }: SessionActor): string {
+  if (isBusy) return 'active'
+  if (session.lifecycle.isFailed) return 'idle in transaction (aborted)'
+  return session.lifecycle.isInBlock ? 'idle in transaction' : 'idle'
+}

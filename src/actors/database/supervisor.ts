@@ -1,0 +1,186 @@
+/** One open database: its actors, its sessions, and the order in which they start and stop. */
+import { type Actor, createActor, toPromise } from 'xstate'
+import { required } from '../../context/invariant.ts'
+import { copyOf, type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import type { Host } from '../../host/host.ts'
+import { Catalog } from '../../sql/catalog/catalog.ts'
+import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
+import type { Environment } from '../../sql/types/type.ts'
+import type { Store } from '../../store/store.ts'
+import { CounterTable } from '../counter-table.ts'
+import { type LogEntry, logEntryOf } from '../diagnostics.ts'
+import type { Engine } from '../engine.ts'
+import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
+import type { Supervisor } from '../session/messages.ts'
+import { InternalRequest } from '../session/requests.ts'
+import { SessionActor } from '../session/session-actor.ts'
+import type { Settings } from '../session/settings.ts'
+import type { StatementExecution } from '../session/statement-execution.ts'
+import { StatementCache } from '../statement-cache.ts'
+import { databaseChart, type Shutdown } from './database-chart.ts'
+import { SessionRegistry } from './session-registry.ts'
+
+export interface EngineOptions {
+  readonly defaults: Settings
+  readonly int8: Environment['int8']
+  readonly maxSessions: number
+  readonly log: (entry: LogEntry) => void
+  /** Told when the database begins to stop, with a promise for the release of its directory. */
+  readonly onStopping: (stopped: Promise<unknown>) => void
+}
+
+export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
+  readonly engine: Engine
+  readonly lockTable = new LockTable(ESCALATION_THRESHOLD)
+  readonly sessions = new SessionRegistry(() => new SessionActor(this.engine, this))
+  readonly #options: EngineOptions
+  readonly #actor: Actor<typeof databaseChart>
+  readonly #stopped: Promise<unknown>
+  readonly #releaseResources: () => Promise<void>
+  #isRunning = true
+  #failure: SqlError | undefined
+  #closeError: SqlError | undefined
+
+  constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: EngineOptions) {
+    const catalog = Catalog.load(store.latest)
+    const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
+    this.#options = options
+    this.#releaseResources = releaseResources
+    this.#actor = createActor(databaseChart, { input: { lockTable: this.lockTable, storage, shutdown: this } }).start()
+    this.#stopped = toPromise(this.#actor)
+    const { children } = this.#actor.getSnapshot()
+    this.engine = {
+      host,
+      store,
+      locks: required(children.locks, 'the lock actor'),
+      storage: required(children.storage, 'the storage actor'),
+      sessions: this.sessions,
+      counters: new CounterTable(store.latest),
+      statements: new StatementCache(),
+      defaults: options.defaults,
+      int8: options.int8,
+      fencedTables: [],
+      published: { catalog, keyChanges: new Map() },
+    }
+  }
+
+  openSession(): SessionActor {
+    const { maxSessions } = this.#options
+    if (this.sessions.count >= maxSessions && this.#isRunning) {
+      throw sqlError('too_many_connections', `too many sessions: the limit is ${maxSessions}`, {
+        hint: 'Each call in flight is a session. Close those that are finished, or raise maxSessions.',
+      })
+    }
+    return this.#openUncounted()
+  }
+
+  /** Runs the engine's own work as a statement, in a session of its own. */
+  perform<T>(description: string, work: (execution: StatementExecution) => Task<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const request = new InternalRequest(description, work, { resolve, reject })
+      request.isLast = true
+      this.#openUncounted().send(request)
+    })
+  }
+
+  verifyStore(): Promise<string[]> {
+    return new Promise((reply) => {
+      this.#requireRunning()
+      this.#actor.getSnapshot().children.storage?.send({ type: 'verify', reply })
+    })
+  }
+
+  /** Without a name, all of them: those that a crash or a close left behind. */
+  dropTemporarySchemas(name: string | undefined): Promise<void> {
+    return this.perform('dropping temporary objects', (execution) => dropTemporarySchemas(execution, name))
+  }
+
+  async close(): Promise<void> {
+    const isFirst = this.#stop({ type: 'close' })
+    await this.#stopped
+    if (isFirst && this.#closeError !== undefined) throw this.#closeError
+  }
+
+  fail(error: SqlError): void {
+    this.#failure ??= error
+    this.#stop({ type: 'fail', error })
+  }
+
+  childCrashed(cause: SqlError): void {
+    const error = copyOf(cause)
+    error.severity = 'database'
+    this.log(error, undefined)
+    this.fail(error)
+  }
+
+  log(error: SqlError, sessionId: number | undefined): void {
+    this.#options.log(logEntryOf(error, sessionId))
+  }
+
+  recycled(actor: SessionActor): void {
+    this.sessions.keepSpare(actor)
+  }
+
+  async closed(actor: SessionActor): Promise<void> {
+    const { temporarySchema } = actor.session
+    this.sessions.forget(actor)
+    // If this fails, or the database is stopping, the next open drops them.
+    if (temporarySchema !== undefined && this.#isRunning)
+      await this.dropTemporarySchemas(temporarySchema).catch(() => {})
+  }
+
+  async closeSessions(failure: SqlError | undefined): Promise<void> {
+    const reason = failure ?? sqlError('admin_shutdown', 'the database was closed')
+    const close = (actor: SessionActor): Promise<void> =>
+      new Promise((reply) => actor.send({ type: 'close', error: copyOf(reason), isLogged: false, reply }))
+    await Promise.all(this.sessions.open.map(close))
+    this.sessions.forgetSpares()
+  }
+
+  async closeStore(): Promise<void> {
+    const { storage } = this.#actor.getSnapshot().children
+    if (storage?.getSnapshot().status === 'active') {
+      if (this.#failure === undefined && this.engine.counters.hasUnsaved) await this.#saveCounters()
+      this.#closeError = await new Promise((reply) => storage.send({ type: 'close', reply }))
+    }
+    await this.#releaseResources()
+  }
+
+  /** So that numbers drawn by transactions that rolled back are not given out again. No data depends on it. */
+  async #saveCounters(): Promise<void> {
+    const writes = this.engine.store.createWriteSet()
+    this.engine.counters.saveWith(writes, [])
+    await new Promise<unknown>((done) => {
+      this.engine.storage.send({
+        type: 'commit',
+        request: { writes, reads: undefined, published: () => done(undefined), failed: done },
+      })
+    })
+    writes.release()
+  }
+
+  #stop(message: { type: 'close' } | { type: 'fail'; error: SqlError }): boolean {
+    if (!this.#isRunning) return false
+    this.#isRunning = false
+    this.#options.onStopping(this.#stopped)
+    this.#actor.send(message)
+    return true
+  }
+
+  #openUncounted(): SessionActor {
+    this.#requireRunning()
+    return this.sessions.openSession()
+  }
+
+  #requireRunning(): void {
+    if (this.#isRunning) return
+    const cause = this.#failure
+    throw cause === undefined
+      ? sqlError('connection_does_not_exist', 'the database is closed')
+      : sqlError('connection_does_not_exist', `the database has stopped: ${cause.message}`, {
+          cause,
+          hint: 'Open it again to recover.',
+        })
+  }
+}

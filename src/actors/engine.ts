@@ -1,0 +1,44 @@
+import type { Host } from '../host/host.ts'
+import type { Catalog } from '../sql/catalog/catalog.ts'
+import type { ObjectId } from '../sql/catalog/objects.ts'
+import type { LockActivity, SessionActivity } from '../sql/catalog/session-services.ts'
+import type { Environment } from '../sql/types/type.ts'
+import type { CommitRequest, StoreAccess } from '../store/contract.ts'
+import type { CounterTable } from './counter-table.ts'
+import type { LockMessage } from './lock/messages.ts'
+import type { Settings } from './session/settings.ts'
+import type { StatementCache } from './statement-cache.ts'
+
+/** Where to send an actor's messages. */
+export interface Address<Message> {
+  send(message: Message): void
+}
+
+/** What commits publish besides rows. It is replaced in the same step that makes the rows visible. */
+export interface Published {
+  readonly catalog: Catalog
+  /** For each table, how many commits have given one of its rows a new primary key. */
+  readonly keyChanges: ReadonlyMap<ObjectId, number>
+}
+
+export interface SessionDirectory {
+  activity(): readonly SessionActivity[]
+  locks(): readonly LockActivity[]
+  signal(id: number, signal: 'cancel' | 'terminate'): boolean
+}
+
+/** What every session of one database shares. */
+export interface Engine {
+  readonly host: Host
+  readonly store: StoreAccess
+  readonly locks: Address<LockMessage>
+  readonly storage: Address<{ readonly type: 'commit'; readonly request: CommitRequest }>
+  readonly sessions: SessionDirectory
+  readonly counters: CounterTable
+  readonly statements: StatementCache
+  readonly defaults: Settings
+  readonly int8: Environment['int8']
+  /** Tables under an explicit LOCK TABLE in access exclusive mode: the only locks that readers heed. */
+  readonly fencedTables: ObjectId[]
+  published: Published
+}

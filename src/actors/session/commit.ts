@@ -1,0 +1,93 @@
+/** A session's side of a commit: the last checks, then the hand-over to the storage actor. */
+import { copyOf, type SqlError } from '../../context/sql-error.ts'
+import { PAUSE, type Task } from '../../context/task.ts'
+import { finishTemporaryTables } from '../../sql/execute/definition/index.ts'
+import type { PendingCheck } from '../../sql/execute/execution.ts'
+import { type CommitEvent, commitChannel } from '../diagnostics.ts'
+import type { Published } from '../engine.ts'
+import { withRestarts } from './restarts.ts'
+import type { Session } from './session.ts'
+import type { StatementExecution } from './statement-execution.ts'
+import type { Transaction, TransactionState } from './transaction.ts'
+
+/** False for a transaction that only read, which just ends. */
+export function needsCommit({ session, transaction }: StatementExecution): boolean {
+  return transaction.writePosition > 0 || transaction.hasMovedCounters || session.temporarySchema !== undefined
+}
+
+/** Everything that a commit does while it can still be cancelled. */
+export function* prepareCommit(execution: StatementExecution): Task<void> {
+  if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
+  if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
+  if (execution.session.control.isInterrupted) yield PAUSE
+}
+
+/** Runs, oldest first, the checks that are due, and keeps the rest. */
+export function runDeferredChecks(outer: StatementExecution, isDue: (check: PendingCheck) => boolean): Task<void> {
+  return onNewSnapshot(outer, function* (execution) {
+    const pending: PendingCheck[] = []
+    for (let list = execution.transaction.checks; list !== undefined; list = list.earlier) pending.push(list.check)
+    execution.transaction.checks = undefined
+    for (const check of pending.reverse()) {
+      if (isDue(check)) yield* check.run(execution)
+      else execution.defer(check)
+      if (execution.shouldPause()) yield PAUSE
+    }
+  })
+}
+
+export function onNewSnapshot<T>(outer: StatementExecution, work: (execution: StatementExecution) => Task<T>): Task<T> {
+  return withRestarts(outer.again(), (execution) => {
+    execution.openSnapshot()
+    return work(execution)
+  })
+}
+
+/** Once this has begun, its outcome is always seen through and reported. */
+export function* storeCommit(session: Session, transaction: Transaction): Task<void> {
+  if (transaction.writePosition === 0 && !transaction.hasMovedCounters) return
+  const { engine } = session
+  const { writes, state, fixedView } = transaction
+  let failure: SqlError | undefined
+  yield {
+    reason: 'its commit to be stored',
+    interruptible: false,
+    begin(wake) {
+      const countersSaved = engine.counters.saveWith(writes, state.droppedCounters)
+      const published = (): void => {
+        countersSaved()
+        engine.published = publish(engine.published, transaction)
+        wake()
+      }
+      const failed = (error: SqlError): void => {
+        failure = error
+        wake()
+      }
+      engine.storage.send({ type: 'commit', request: { writes, reads: fixedView?.reads, published, failed } })
+    },
+  }
+  if (failure !== undefined) throw copyOf(failure)
+  if (commitChannel.hasSubscribers) announceCommit(session, transaction)
+}
+
+function publish(before: Published, transaction: Transaction): Published {
+  const catalog = transaction.catalogOver(before.catalog)
+  const keyChanges = countKeyChanges(before.keyChanges, transaction.state)
+  return catalog === before.catalog && keyChanges === before.keyChanges ? before : { catalog, keyChanges }
+}
+
+function countKeyChanges(before: Published['keyChanges'], state: TransactionState): Published['keyChanges'] {
+  if (state.tablesWithKeyChanges.length === 0) return before
+  const after = new Map(before)
+  for (const id of state.tablesWithKeyChanges) after.set(id, (before.get(id) ?? 0) + 1)
+  return after
+}
+
+function announceCommit(session: Session, { isolation, startMs }: Transaction): void {
+  const event: CommitEvent = {
+    sessionId: session.id,
+    isolation,
+    durationMs: session.engine.host.clock.nowMs() - startMs,
+  }
+  session.control.inCallerScope(() => commitChannel.publish(event))
+}

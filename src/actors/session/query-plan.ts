@@ -1,0 +1,57 @@
+import { bindQuery } from '../../sql/bind/bind-query.ts'
+import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { Catalog } from '../../sql/catalog/catalog.ts'
+import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
+import type { QueryStatement } from '../statement-cache.ts'
+import { ResultShape } from './results.ts'
+import type { StatementExecution } from './statement-execution.ts'
+
+/** A query bound to one catalog. Any definition that commits makes a new catalog, and so outdates every plan. */
+export class QueryPlan {
+  readonly bound: BoundQuery
+  readonly shape: ResultShape
+  /** What to call it when a read-only transaction refuses it; undefined if it only reads. */
+  readonly writingAction: string | undefined
+  readonly #catalog: Catalog
+  readonly #settingsKey: string
+  readonly #temporarySchema: string | undefined
+  #prepared: PreparedQuery | undefined
+
+  private constructor(statement: QueryStatement, execution: StatementExecution) {
+    const bound = bindQuery(statement.parsed, execution)
+    this.bound = bound
+    this.shape = bound.returnsRows ? new ResultShape(bound.columns) : ResultShape.NONE
+    this.writingAction = writingActionOf(bound)
+    this.#catalog = execution.catalog
+    this.#settingsKey = execution.session.settings.planKey
+    this.#temporarySchema = execution.temporarySchema
+  }
+
+  static of(statement: QueryStatement, execution: StatementExecution): QueryPlan {
+    if (statement.plan === undefined || !statement.plan.#suits(execution)) {
+      statement.plan = new QueryPlan(statement, execution)
+    }
+    return statement.plan
+  }
+
+  /** Planning reads statistics, so it waits until the statement has its snapshot. */
+  prepare(execution: StatementExecution): PreparedQuery {
+    if (this.#prepared === undefined || this.#prepared.isOutdated(execution.reader)) {
+      this.#prepared = prepareQuery(this.bound, execution)
+    }
+    return this.#prepared
+  }
+
+  #suits(execution: StatementExecution): boolean {
+    return (
+      this.#catalog === execution.catalog &&
+      this.#settingsKey === execution.session.settings.planKey &&
+      this.#temporarySchema === execution.temporarySchema
+    )
+  }
+}
+
+function writingActionOf({ command, tables }: BoundQuery): string | undefined {
+  if (tables.some(({ access }) => access === 'write')) return command
+  return tables.some(({ access }) => access === 'lock') ? 'SELECT FOR UPDATE' : undefined
+}

@@ -1,0 +1,80 @@
+/**
+ * The life of one statement. It always runs in a transaction, its own if there is no other, and
+ * under a context of its own. Nothing here cleans up after an error: the context stack does.
+ */
+import type { Resource } from '../../context/resource.ts'
+import type { Undoable } from '../../context/rollback.ts'
+import { StatementContext } from '../../context/statement-context.ts'
+import { PAUSE, type Task } from '../../context/task.ts'
+import type { Conclusion } from '../../sql/bind/command.ts'
+import { timeoutError } from '../abort.ts'
+import { needsCommit, prepareCommit, storeCommit } from './commit.ts'
+import { withRestarts } from './restarts.ts'
+import type { Session } from './session.ts'
+import { StatementExecution } from './statement-execution.ts'
+import type { Transaction } from './transaction.ts'
+
+/** The part of a statement that is its own. */
+export interface StatementBody<T> {
+  readonly text: string
+  /** Runs before there is a view of the catalog or the data, so it may wait as long as it likes. */
+  prepare?(session: Session): Task<void> | undefined
+  /** May be run more than once. */
+  attempt(execution: StatementExecution): Task<T>
+  /** Set by COMMIT and ROLLBACK. */
+  readonly conclusion?: Conclusion | undefined
+}
+
+const AUTOCOMMIT: Conclusion = { kind: 'commit', chain: false }
+
+export function* runStatement<T>(session: Session, body: StatementBody<T>): Task<T> {
+  const { clock, scheduler } = session.engine.host
+  const startMs = clock.nowMs()
+  const savepoint = savepointFor(session)
+  const transaction = session.transaction ?? session.beginTransaction(startMs)
+  const context = session.stack.push(new StatementContext(body.text, savepoint))
+  session.locks.owner.statement = body.text
+  const timer = startTimeout(session, context)
+
+  if (session.control.isInterrupted || scheduler.sliceExpired()) yield PAUSE
+  const preparation = body.prepare?.(session)
+  if (preparation !== undefined) yield* preparation
+  const execution = new StatementExecution(session, transaction, context, startMs)
+  const result = yield* withRestarts(execution, (attempt) => body.attempt(attempt))
+
+  const conclusion = body.conclusion ?? (session.lifecycle.isIdle ? AUTOCOMMIT : undefined)
+  if (conclusion?.kind === 'commit' && needsCommit(execution)) {
+    context.savepoint = undefined
+    session.onError = 'ends'
+    yield* prepareCommit(execution)
+    // A timeout that fired during the commit would strike whatever runs next.
+    timer?.release()
+    yield* storeCommit(session, transaction)
+  }
+  session.stack.pop(context)
+  if (conclusion !== undefined) conclude(session, transaction, conclusion)
+  return result
+}
+
+/** Where a failure of the statement leaves its transaction; undefined if it takes the transaction with it. */
+function savepointFor(session: Session): Undoable | undefined {
+  const { transaction } = session
+  const failsBlock = session.lifecycle.isFailed || session.settings.errorFailsTransaction
+  session.onError = failsBlock && transaction !== undefined ? 'fails' : 'goes on'
+  return failsBlock ? transaction?.savepoints?.at(-1)?.point : transaction?.savepoint()
+}
+
+function conclude(session: Session, transaction: Transaction, { kind, chain }: Conclusion): void {
+  session.endTransaction(transaction, kind === 'commit' ? 'committed' : 'rolled back')
+  if (session.lifecycle.isInBlock) session.advance('end')
+  if (!chain) return
+  const next = session.beginTransaction(session.engine.host.clock.nowMs())
+  next.isolation = transaction.isolation
+  next.change({ readOnly: transaction.state.readOnly })
+  session.advance('begin')
+}
+
+function startTimeout({ engine, settings, control }: Session, context: StatementContext): Resource | undefined {
+  if (settings.statementTimeoutMs === 0) return undefined
+  return context.own(engine.host.clock.setTimer(settings.statementTimeoutMs, () => control.interrupt(timeoutError())))
+}

@@ -1,0 +1,277 @@
+/**
+ * The session actor. It runs one request at a time, as a task that goes on synchronously until it
+ * has to wait. Whatever the task throws unwinds the context stack, and every request is answered.
+ */
+import { type Actor, createActor } from 'xstate'
+import { required } from '../../context/invariant.ts'
+import { isAtLeast } from '../../context/severity.ts'
+import { copyOf, hasCondition, type SqlError, sqlError } from '../../context/sql-error.ts'
+import { type TaskObserver, TaskRunner } from '../../host/task-runner.ts'
+import { canceledError, timeoutError, watchSignal } from '../abort.ts'
+import { type ErrorEvent, errorChannel } from '../diagnostics.ts'
+import type { Engine } from '../engine.ts'
+import { type Handler, type HandlerLogic, handlerLogic } from '../handler-logic.ts'
+import { IdleTimer } from './idle-timer.ts'
+import type { SessionMessage, Supervisor } from './messages.ts'
+import { RequestQueue } from './request-queue.ts'
+import { BlockRequest, type Request } from './requests.ts'
+import { type RequestControl, Session } from './session.ts'
+
+type CloseMessage = SessionMessage & { readonly type: 'close' }
+
+const sessionLogic: HandlerLogic<SessionMessage> = handlerLogic()
+
+export class SessionActor implements Handler<SessionMessage>, RequestControl, TaskObserver<unknown> {
+  readonly session: Session
+  readonly #actor: Actor<HandlerLogic<SessionMessage>>
+  readonly #supervisor: Supervisor<SessionActor>
+  readonly #queue = new RequestQueue()
+  #request: Request<unknown> | undefined
+  #runner: TaskRunner<unknown> | undefined
+  #idleTimer: IdleTimer | undefined
+  #isDraining = false
+  #isAwaitingBody = false
+  /** Orders to close that wait for the running request to unwind, or to see its commit through. */
+  #closings: CloseMessage[] | undefined
+
+  constructor(engine: Engine, supervisor: Supervisor<SessionActor>) {
+    this.session = new Session(engine, this)
+    this.#supervisor = supervisor
+    this.#actor = createActor(sessionLogic, { input: this }).start()
+  }
+
+  get isBusy(): boolean {
+    return this.#request !== undefined
+  }
+
+  get waitingFor(): string | undefined {
+    return this.#runner?.waitingOn?.reason
+  }
+
+  get isInterrupted(): boolean {
+    return this.#runner?.isInterrupted ?? false
+  }
+
+  get isManaged(): boolean {
+    return this.#queue.depth > 0
+  }
+
+  send(message: SessionMessage): void {
+    this.#actor.send(message)
+  }
+
+  /** For an actor that will not be used again. It still answers whoever has a handle to it. */
+  retire(): void {
+    this.#idleTimer?.release()
+  }
+
+  receive(message: SessionMessage): void {
+    switch (message.type) {
+      case 'request':
+        this.#accept(message)
+        break
+      case 'cancel':
+        this.interrupt(canceledError())
+        break
+      case 'expire':
+        this.#expire(message.request, message.error)
+        break
+      case 'enterBody':
+        this.#queue.enterBody()
+        this.#isAwaitingBody = false
+        break
+      case 'skipBody':
+        this.#isAwaitingBody = false
+        break
+      case 'cancelBody':
+        this.#refuseDeeperThan(message.depth, message.error)
+        this.interrupt(message.error)
+        break
+      case 'leaveBody':
+        for (const stranded of this.#queue.leaveBody(message.depth)) this.#refuse(stranded, transactionEndedError())
+        break
+      case 'recycle':
+        this.#recycle()
+        break
+      case 'close':
+        this.#close(message)
+        break
+    }
+    this.#drain()
+  }
+
+  interrupt(error: SqlError): void {
+    this.#runner?.interrupt(error)
+  }
+
+  inCallerScope(action: () => void): void {
+    const scope = this.#request?.callerScope
+    if (scope === undefined) action()
+    else scope.runInAsyncScope(action)
+  }
+
+  completed(value: unknown): void {
+    const request = this.#finishRequest()
+    if (request instanceof BlockRequest && request.step === 'open') this.#isAwaitingBody = true
+    request.reply.resolve(value)
+    this.#moveOn(request)
+  }
+
+  failed(thrown: unknown): void {
+    const { session } = this
+    const text = session.locks.owner.statement
+    const error = session.unwind(thrown)
+    if (errorChannel.hasSubscribers) {
+      const event: ErrorEvent = { sessionId: session.id, text, error }
+      this.inCallerScope(() => errorChannel.publish(event))
+    }
+    const request = this.#finishRequest()
+    request.locate(error)
+    request.reply.reject(error)
+    if (isAtLeast(error.severity, 'session')) this.#reportEnd(error, error !== this.#closings?.[0]?.error)
+    else this.#moveOn(request)
+  }
+
+  #accept(request: Request<unknown>): void {
+    const { signal, timeout } = request.options
+    if (this.session.lifecycle.isClosed || this.#closings !== undefined) request.reply.reject(this.#closedError())
+    else if (signal?.aborted) {
+      request.reply.reject(canceledError(signal.reason))
+      if (request.isLast) this.#recycle()
+    } else {
+      if (signal !== undefined || timeout) this.#watch(request)
+      if (this.#canStart && this.#queue.isEmpty) this.#start(request)
+      else this.#queue.add(request)
+    }
+  }
+
+  #watch(request: Request<unknown>): void {
+    const { signal, timeout } = request.options
+    const expire = (error: SqlError): void => this.send({ type: 'expire', request, error })
+    request.watches = []
+    if (signal) request.watches.push(watchSignal(signal, () => expire(canceledError(signal.reason))))
+    if (timeout) request.watches.push(this.session.engine.host.clock.setTimer(timeout, () => expire(timeoutError())))
+  }
+
+  #expire(request: Request<unknown>, error: SqlError): void {
+    if (request === this.#request) this.interrupt(error)
+    else if (request.place !== undefined) this.#refuse(request, error)
+  }
+
+  #refuse(request: Request<unknown>, error: SqlError): void {
+    this.#queue.remove(request)
+    stopWatching(request)
+    request.reply.reject(error)
+  }
+
+  #refuseDeeperThan(depth: number, error: SqlError): void {
+    for (const request of this.#queue.deeperThan(depth)) this.#refuse(request, copyOf(error))
+  }
+
+  get #canStart(): boolean {
+    return this.#request === undefined && !this.#isAwaitingBody
+  }
+
+  /** A loop rather than a call from each request to the next, which would deepen the stack with the queue. */
+  #drain(): void {
+    if (this.#isDraining) return
+    this.#isDraining = true
+    while (this.#canStart) {
+      const request = this.#queue.take()
+      if (request === undefined) break
+      this.#start(request)
+    }
+    this.#isDraining = false
+  }
+
+  #start(request: Request<unknown>): void {
+    this.#idleTimer?.stop()
+    this.#request = request
+    this.#runner = new TaskRunner(request.run(this.session), this.session.engine.host.scheduler, this)
+    this.#runner.start()
+  }
+
+  /** An interruption that came too late goes with the runner, so it never reaches the next request. */
+  #finishRequest(): Request<unknown> {
+    const request = required(this.#request, 'the running request')
+    this.#request = undefined
+    this.#runner = undefined
+    stopWatching(request)
+    return request
+  }
+
+  #moveOn(finished: Request<unknown>): void {
+    const { lifecycle, settings, engine } = this.session
+    const closing = this.#closings?.[0]
+    if (closing !== undefined) this.#unwindAll(closing.error)
+    else if (finished.isLast) this.#recycle()
+    else {
+      if (lifecycle.isInBlock && settings.idleTransactionTimeoutMs > 0) {
+        this.#idleTimer ??= new IdleTimer(engine.host.clock, () => this.#idledTooLong())
+        this.#idleTimer.start(settings.idleTransactionTimeoutMs)
+      }
+      this.#drain()
+    }
+  }
+
+  #idledTooLong(): void {
+    const error = sqlError(
+      'idle_in_transaction_session_timeout',
+      'terminating session due to idle-in-transaction timeout',
+    )
+    this.send({ type: 'close', error, isLogged: true })
+  }
+
+  #recycle(): void {
+    const { session } = this
+    if (session.lifecycle.isIdle && session.temporarySchema === undefined && this.#canStart && !this.isManaged) {
+      session.close()
+      this.#supervisor.recycled(this)
+    } else this.#close({ type: 'close', error: sessionClosedError(), isLogged: false })
+  }
+
+  #close(message: CloseMessage): void {
+    if (this.session.lifecycle.isClosed) {
+      message.reply?.()
+      return
+    }
+    this.#closings = [...(this.#closings ?? []), message]
+    this.#refuseDeeperThan(-1, message.error)
+    if (this.isBusy) this.interrupt(message.error)
+    else this.#unwindAll(message.error)
+  }
+
+  #unwindAll(reason: SqlError): void {
+    const error = this.session.unwind(reason)
+    this.#reportEnd(error, error.suppressed.length > 0)
+  }
+
+  #reportEnd(error: SqlError, isUnforeseen: boolean): void {
+    const closings = this.#closings ?? []
+    this.#closings = undefined
+    if (!this.#queue.isEmpty || this.isManaged) this.#refuseDeeperThan(-1, this.#closedError())
+    if (isUnforeseen || closings[0]?.isLogged) this.#supervisor.log(error, this.session.id)
+    const cleaned = this.#supervisor.closed(this)
+    if (error.severity === 'database') this.#supervisor.fail(error)
+    for (const { reply } of closings) void cleaned.then(reply)
+  }
+
+  #closedError(): SqlError {
+    const reason = this.session.lifecycle.isClosed ? this.session.failure : this.#closings?.[0]?.error
+    return sessionClosedError(hasCondition(reason, 'connection_does_not_exist') ? undefined : reason)
+  }
+}
+
+export function sessionClosedError(cause?: SqlError): SqlError {
+  return sqlError('connection_does_not_exist', `the session is closed${cause ? `: ${cause.message}` : ''}`, { cause })
+}
+
+export function transactionEndedError(): SqlError {
+  return sqlError('no_active_sql_transaction', 'the transaction has ended', {
+    hint: 'Await every call before the body returns.',
+  })
+}
+
+function stopWatching({ watches }: Request<unknown>): void {
+  if (watches !== undefined) for (const watch of watches) watch.release()
+}

@@ -1,0 +1,132 @@
+/** What a session actor owns: its context stack, its transaction and its settings. */
+import { ContextStack } from '../../context/context-stack.ts'
+import { required } from '../../context/invariant.ts'
+import { SessionContext } from '../../context/session-context.ts'
+import { isAtLeast } from '../../context/severity.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { ObjectId } from '../../sql/catalog/objects.ts'
+import type { Engine } from '../engine.ts'
+import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
+import { SessionLocks } from './session-locks.ts'
+import type { Settings } from './settings.ts'
+import { Transaction } from './transaction.ts'
+
+/** The session's hold on the request that it is running. */
+export interface RequestControl {
+  /** Whether an interruption is waiting for the running task to yield. */
+  readonly isInterrupted: boolean
+  /** Whether the body of a `transaction()` call is running. */
+  readonly isManaged: boolean
+  interrupt(error: SqlError): void
+  /** Runs `action` in the asynchronous context of whoever made the request. */
+  inCallerScope(action: () => void): void
+}
+
+export class Session {
+  readonly engine: Engine
+  readonly control: RequestControl
+  readonly stack = new ContextStack()
+  readonly locks: SessionLocks
+  /** The error that failed the transaction block, or ended the session. */
+  failure: SqlError | undefined
+  temporarySchema: string | undefined
+  /** What a statement error does to the transaction block, as decided when the statement began. */
+  onError: 'goes on' | 'fails' | 'ends' = 'goes on'
+  #lifecycle: Lifecycle = Lifecycle.CLOSED
+  #context: SessionContext | undefined
+  #transaction: Transaction | undefined
+  #settings: Settings
+  #drawnValues: Map<ObjectId, number | bigint> | undefined
+
+  constructor(engine: Engine, control: RequestControl) {
+    this.engine = engine
+    this.control = control
+    this.locks = new SessionLocks(engine)
+    this.#settings = engine.defaults
+  }
+
+  get id(): number {
+    return this.locks.owner.sessionId
+  }
+
+  get lifecycle(): Lifecycle {
+    return this.#lifecycle
+  }
+
+  get transaction(): Transaction | undefined {
+    return this.#transaction
+  }
+
+  get settings(): Settings {
+    return this.#transaction?.state.settings ?? this.#settings
+  }
+
+  get drawnValues(): Map<ObjectId, number | bigint> {
+    this.#drawnValues ??= new Map()
+    return this.#drawnValues
+  }
+
+  /** Starts a life that has nothing of an earlier one. */
+  open(id: number): void {
+    this.advance('open')
+    this.locks.owner.sessionId = id
+    this.locks.owner.statement = ''
+    this.failure = undefined
+    this.temporarySchema = undefined
+    this.#settings = this.engine.defaults
+    this.#drawnValues = undefined
+    this.#context = this.stack.push(new SessionContext(id))
+    this.#context.own(this.locks)
+  }
+
+  /** Ends a session that is idle. Any other is ended by unwinding it. */
+  close(): void {
+    this.stack.pop(required(this.#context, 'a session context'))
+    this.advance('close')
+  }
+
+  advance(event: LifecycleEvent): void {
+    this.#lifecycle = this.#lifecycle.after(event)
+  }
+
+  beginTransaction(startMs: number): Transaction {
+    const transaction = new Transaction(this.engine, this.locks, this.#settings, startMs)
+    this.stack.push(transaction.context)
+    this.#transaction = transaction
+    return transaction
+  }
+
+  /** After its commit has been published, or to roll it back. */
+  endTransaction(transaction: Transaction, outcome: 'committed' | 'rolled back'): void {
+    if (outcome === 'committed') this.#settings = transaction.state.lastingSettings
+    this.stack.pop(transaction.context)
+    this.#transaction = undefined
+    transaction.end()
+  }
+
+  abortedError(): SqlError {
+    const message = 'current transaction is aborted, commands ignored until end of transaction block'
+    return sqlError('in_failed_sql_transaction', message, { cause: this.failure })
+  }
+
+  /** Pops the stack as far as the error demands, and brings the life cycle into line with what is left. */
+  unwind(thrown: unknown): SqlError {
+    const error = this.stack.cleanupOnError(thrown)
+    if (this.#transaction?.hasEnded) this.#transaction = undefined
+    if (isAtLeast(error.severity, 'session')) {
+      if (!this.#lifecycle.isClosed) this.advance('close')
+      this.failure = error
+    } else if (this.#lifecycle.isInBlock) this.#afterErrorInBlock(error)
+    return error
+  }
+
+  #afterErrorInBlock(error: SqlError): void {
+    if (this.onError === 'ends') {
+      error.severity = 'transaction'
+      this.advance('end')
+    } else if (!this.#lifecycle.isFailed && (this.onError === 'fails' || this.#transaction === undefined)) {
+      this.failure = error
+      this.advance('fail')
+    }
+  }
+}

@@ -1,0 +1,78 @@
+/** A statement given as SQL text: finds out what kind it is, and hands it to the code for that kind. */
+import { required } from '../../context/invariant.ts'
+import type { Task } from '../../context/task.ts'
+import type { Conclusion } from '../../sql/bind/command.ts'
+import { executeDefinition } from '../../sql/execute/definition/index.ts'
+import type { ParsedStatement } from '../../sql/parse/parse.ts'
+import { type StatementEvent, statementChannel } from '../diagnostics.ts'
+import type { Statement } from '../statement-cache.ts'
+import type { Parameters } from './parameters.ts'
+import { commandResult, type QueryResult, type ResultOptions } from './results.ts'
+import { runCommand } from './run-command.ts'
+import { runQuery } from './run-query.ts'
+import { runStatement, type StatementBody } from './run-statement.ts'
+import type { Session } from './session.ts'
+import type { StatementExecution } from './statement-execution.ts'
+
+/**
+ * Who sent a statement, which decides what it may do to the transaction: a `session` anything; a
+ * lone `call` on the database may not begin one; the `body` of `transaction()` may not end its own;
+ * and `transaction()` itself is the `manager`.
+ */
+export type Origin = 'session' | 'call' | 'body' | 'manager'
+
+export class SqlStatement implements StatementBody<QueryResult<object>> {
+  readonly text: string
+  readonly parameters: Parameters
+  readonly options: ResultOptions
+  readonly origin: Origin
+  conclusion: Conclusion | undefined
+  #statement: Statement | undefined
+
+  constructor(text: string, parameters: Parameters, options: ResultOptions, origin: Origin) {
+    this.text = text
+    this.parameters = parameters
+    this.options = options
+    this.origin = origin
+  }
+
+  run(session: Session): Task<QueryResult<object>> {
+    return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : runStatement(session, this)
+  }
+
+  prepare(session: Session): Task<void> | undefined {
+    this.#statement = session.engine.statements.get(this.text)
+    if (session.lifecycle.isFailed && !endsFailure(this.#statement)) throw session.abortedError()
+    return this.parameters.arePending ? this.parameters.resolve() : undefined
+  }
+
+  attempt(execution: StatementExecution): Task<QueryResult<object>> {
+    const statement = required(this.#statement, 'the parsed statement')
+    if (statement.kind === 'query') return runQuery(statement, this.parameters, this.options, execution)
+    if (statement.kind === 'command') return runCommand(statement.command, this, execution)
+    this.parameters.convert([], execution)
+    return runDefinition(statement.kind === 'definition' ? statement.parsed : undefined, execution)
+  }
+
+  *#runAndAnnounce(session: Session): Task<QueryResult<object>> {
+    const { clock } = session.engine.host
+    const startMs = clock.monotonicMs()
+    const result = yield* runStatement(session, this)
+    const { command, rowCount } = result
+    const durationMs = clock.monotonicMs() - startMs
+    const event: StatementEvent = { sessionId: session.id, text: this.text, command, rowCount, durationMs }
+    session.control.inCallerScope(() => statementChannel.publish(event))
+    return result
+  }
+}
+
+function endsFailure(statement: Statement): boolean {
+  return statement.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
+}
+
+function* runDefinition(parsed: ParsedStatement | undefined, execution: StatementExecution): Task<QueryResult<object>> {
+  if (parsed === undefined) return commandResult('', execution)
+  execution.openSnapshot()
+  const { command, rowCount } = yield* executeDefinition(parsed, execution)
+  return { ...commandResult(command, execution), rowCount }
+}

@@ -1,0 +1,209 @@
+/** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
+import { required } from '../../context/invariant.ts'
+import type { Resource } from '../../context/resource.ts'
+import { sqlError } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
+import type { RowLockMode } from '../../sql/bind/relation.ts'
+import type { Catalog } from '../../sql/catalog/catalog.ts'
+import type { CatalogChanges, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
+import type { Execution, PendingCheck } from '../../sql/execute/execution.ts'
+import type { Value } from '../../sql/types/type.ts'
+import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
+import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
+import { ROW_MODES, TABLE_MODES } from '../lock/modes.ts'
+import { StatementServices } from './statement-services.ts'
+import type { View } from './transaction.ts'
+
+/** Thrown to abandon an attempt. It is no error, and never gets past the loop that makes the attempts. */
+export const RESTART: Error = new Error('the statement must start again')
+
+const NO_PARAMETERS: readonly Value[] = []
+
+export class StatementExecution extends StatementServices implements Execution {
+  parameters: readonly Value[] = NO_PARAMETERS
+  readonly startPosition: number = this.transaction.writePosition
+  #snapshot: Snapshot | undefined
+  #pinned: Snapshot | undefined
+  #reader: Reader | undefined
+  #ownView: Reader | undefined
+  #newest: Reader | undefined
+
+  /** Call in the same synchronous step in which `published` was last known to be the newest. */
+  openSnapshot(): void {
+    const { transaction } = this
+    transaction.hasQueried = true
+    if (transaction.isolation === 'read committed') this.#snapshot = this.own(this.session.engine.store.snapshot())
+    else {
+      transaction.fixedView ??= this.#fixView()
+      this.#snapshot = transaction.fixedView.snapshot
+    }
+  }
+
+  #fixView(): View {
+    const { store } = this.session.engine
+    const snapshot = this.transaction.context.own(store.snapshot())
+    const reads = this.isolation === 'serializable' ? store.createReadSet(snapshot) : undefined
+    return { snapshot, published: this.published, reads }
+  }
+
+  get isolation(): Isolation {
+    return this.transaction.isolation
+  }
+
+  get workMemoryBytes(): number {
+    return this.session.settings.workMemoryBytes
+  }
+
+  get snapshot(): Snapshot {
+    return required(this.#snapshot, "the statement's snapshot")
+  }
+
+  get #committed(): Reader {
+    return this.transaction.fixedView?.reads?.reader ?? this.snapshot
+  }
+
+  get reader(): Reader {
+    this.#reader ??= this.startPosition === 0 ? this.#committed : this.writes.over(this.#committed, this.startPosition)
+    return this.#reader
+  }
+
+  get ownView(): Reader {
+    this.#ownView ??= this.writes.over(this.snapshot)
+    return this.#ownView
+  }
+
+  get newest(): Reader {
+    this.#newest ??= this.writes.over(this.session.engine.store.latest)
+    return this.#newest
+  }
+
+  get isStale(): boolean {
+    return this.snapshot.version !== this.session.engine.store.version
+  }
+
+  get writes(): WriteSet {
+    return this.transaction.writes
+  }
+
+  get newestCatalog(): Catalog {
+    return this.transaction.catalogOver(this.session.engine.published.catalog)
+  }
+
+  get lockMark(): number {
+    return this.session.locks.position
+  }
+
+  unlockTo(mark: number): void {
+    this.session.locks.releaseTo(mark)
+  }
+
+  hasRead(space: Space, key: Key): boolean {
+    return this.transaction.fixedView?.reads?.covers(space, key) ?? false
+  }
+
+  pinNewest(): Reader {
+    const { store } = this.session.engine
+    if (this.#pinned?.version !== store.version) this.#pinned = this.own(store.snapshot())
+    return this.writes.over(this.#pinned, this.writes.position)
+  }
+
+  own<R extends Resource>(resource: R): R {
+    return this.context.own(resource)
+  }
+
+  createScratchFile(): ScratchFile {
+    return this.own(this.session.engine.store.createScratchFile())
+  }
+
+  tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean {
+    return this.session.locks.tryAcquire(space, key, table, ROW_MODES[mode])
+  }
+
+  lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void> {
+    return this.acquire({ space, key, subject: table, mode: ROW_MODES[mode] })
+  }
+
+  tryLockTable(table: TableDefinition, mode: TableLockMode): boolean {
+    if (!this.session.locks.tryAcquire(OBJECT_LOCKS, table.id, table, TABLE_MODES[mode])) return false
+    this.#requireCurrent(table.id)
+    return true
+  }
+
+  *lockObject(id: ObjectId, mode: TableLockMode): Task<void> {
+    const subject = this.catalog.get(id) ?? this.newestCatalog.get(id) ?? { id, name: String(id) }
+    yield* this.acquire({ space: OBJECT_LOCKS, key: id, subject, mode: TABLE_MODES[mode] })
+    this.#requireCurrent(id)
+  }
+
+  #requireCurrent(id: ObjectId): void {
+    const newest = this.session.engine.published.catalog
+    const used = this.published.catalog
+    if (newest === used) return
+    // A new foreign key changes what a write to its parent must check, though the parent's definition stays.
+    const referencesIn = (catalog: Catalog): string =>
+      catalog
+        .referencesTo(id)
+        .map(({ foreignKey }) => foreignKey.id)
+        .join()
+    if (newest.get(id) !== used.get(id) || referencesIn(newest) !== referencesIn(used)) this.restart()
+  }
+
+  *lockName(schemaId: ObjectId, name: string): Task<void> {
+    const { locks, engine } = this.session
+    const heldBefore = locks.position
+    yield* this.acquire({
+      space: NAME_LOCKS,
+      key: `${schemaId}.${name}`,
+      subject: { name },
+      mode: TABLE_MODES.exclusive,
+    })
+    // A name that was held already has been safe since before this attempt, so restarts cannot go on for ever.
+    if (locks.position > heldBefore && engine.published.catalog !== this.published.catalog) this.restart()
+  }
+
+  restart(): never {
+    if (this.transaction.fixedView === undefined) throw RESTART
+    throw sqlError('serialization_failure', 'could not serialize access due to a concurrent schema change')
+  }
+
+  noteKeyChange({ id }: TableDefinition): void {
+    const { tablesWithKeyChanges } = this.transaction.state
+    if (!tablesWithKeyChanges.includes(id))
+      this.transaction.change({ tablesWithKeyChanges: [...tablesWithKeyChanges, id] })
+  }
+
+  keysChanged({ id }: TableDefinition): boolean {
+    return this.session.engine.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
+  }
+
+  isDeferred({ id, deferrable, initiallyDeferred }: PendingCheck['constraint']): boolean {
+    const { deferrals } = this.transaction.state
+    return deferrable && (deferrals.get(id) ?? deferrals.get('all') ?? initiallyDeferred)
+  }
+
+  defer(check: PendingCheck): void {
+    this.transaction.checks = { check, earlier: this.transaction.checks }
+  }
+
+  hasDeferredChecks(tableId: ObjectId): boolean {
+    for (let list = this.transaction.checks; list !== undefined; list = list.earlier) {
+      if (list.check.tableId === tableId) return true
+    }
+    return false
+  }
+
+  changeCatalog(changes: CatalogChanges): void {
+    this.transaction.changeCatalog(this.published.catalog, changes)
+  }
+
+  useTemporarySchema(): string {
+    this.session.temporarySchema ??= `pg_temp_${this.session.id}`
+    return this.session.temporarySchema
+  }
+
+  /** Another attempt within the same statement context, on what has been published since. */
+  again(): StatementExecution {
+    return new StatementExecution(this.session, this.transaction, this.context, this.statementStartMs)
+  }
+}

@@ -1,0 +1,154 @@
+/** The session as functions and system views see it during one statement. */
+import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
+import type { StatementContext } from '../../context/statement-context.ts'
+import type { Task } from '../../context/task.ts'
+import type { Catalog } from '../../sql/catalog/catalog.ts'
+import type { ObjectId } from '../../sql/catalog/objects.ts'
+import type {
+  AdvisoryLock,
+  Counters,
+  LockActivity,
+  SessionActivity,
+  SessionServices,
+} from '../../sql/catalog/session-services.ts'
+import type { Environment } from '../../sql/types/type.ts'
+import type { Published } from '../engine.ts'
+import { ADVISORY_LOCKS } from '../lock/messages.ts'
+import { advisoryMode } from '../lock/modes.ts'
+import { changeSetting, readSetting } from './configure.ts'
+import type { Session } from './session.ts'
+import type { LockTarget } from './session-locks.ts'
+import type { Transaction } from './transaction.ts'
+
+export class StatementServices implements SessionServices {
+  readonly session: Session
+  readonly transaction: Transaction
+  readonly context: StatementContext
+  readonly statementStartMs: number
+  readonly warnings: SqlWarning[]
+  /** The commit whose catalog the statement uses. */
+  readonly published: Published
+
+  constructor(session: Session, transaction: Transaction, context: StatementContext, startMs: number) {
+    this.session = session
+    this.transaction = transaction
+    this.context = context
+    this.statementStartMs = startMs
+    this.warnings = []
+    this.published = transaction.fixedView?.published ?? session.engine.published
+  }
+
+  get sessionId(): number {
+    return this.session.id
+  }
+
+  get catalog(): Catalog {
+    return this.transaction.catalogOver(this.published.catalog)
+  }
+
+  get searchPath(): readonly string[] {
+    return this.session.settings.searchPath
+  }
+
+  get temporarySchema(): string | undefined {
+    return this.session.temporarySchema
+  }
+
+  get timeZone(): string {
+    return this.session.settings.timeZone
+  }
+
+  get int8(): Environment['int8'] {
+    return this.session.engine.int8
+  }
+
+  get transactionStartMs(): number {
+    return this.transaction.startMs
+  }
+
+  get drawnValues(): Map<ObjectId, number | bigint> {
+    return this.session.drawnValues
+  }
+
+  get counters(): Counters {
+    return this.transaction.counters
+  }
+
+  nowMs(): number {
+    return this.session.engine.host.clock.nowMs()
+  }
+
+  random(): number {
+    return this.session.engine.host.random.next()
+  }
+
+  randomBytes(count: number): Uint8Array {
+    return this.session.engine.host.random.bytes(count)
+  }
+
+  shouldPause(): boolean {
+    return this.session.control.isInterrupted || this.session.engine.host.scheduler.sliceExpired()
+  }
+
+  requireWritable(action: string): void {
+    if (!this.transaction.state.readOnly) return
+    throw sqlError('read_only_sql_transaction', `cannot execute ${action} in a read-only transaction`)
+  }
+
+  warn(warning: SqlWarning): void {
+    if (this.session.settings.shows(warning.level)) this.warnings.push(warning)
+  }
+
+  setting(name: string): string | undefined {
+    return readSetting(this.transaction, name)
+  }
+
+  setSetting(name: string, value: string | undefined, local: boolean): void {
+    changeSetting(this.transaction, { name, value }, local)
+  }
+
+  *sleep(durationMs: number): Task<void> {
+    let resume: (() => void) | undefined
+    const timer = this.context.own(this.session.engine.host.clock.setTimer(durationMs, () => resume?.()))
+    yield {
+      reason: 'a timer',
+      interruptible: true,
+      begin: (wake) => {
+        resume = wake
+      },
+    }
+    this.context.releaseEarly(timer)
+  }
+
+  acquire(target: LockTarget): Task<void> {
+    return this.session.locks.acquire(target, this.context, this.session.settings.lockTimeoutMs)
+  }
+
+  *lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean> {
+    const { key } = lock
+    const mode = advisoryMode(lock)
+    if (!wait) return this.session.locks.tryAcquire(ADVISORY_LOCKS, key, { name: key }, mode)
+    yield* this.acquire({ space: ADVISORY_LOCKS, key, subject: { name: key }, mode })
+    return true
+  }
+
+  unlockAdvisory(lock: AdvisoryLock): boolean {
+    return this.session.locks.unlock(lock.key, advisoryMode(lock))
+  }
+
+  unlockAllAdvisory(): void {
+    this.session.locks.release()
+  }
+
+  sessions(): readonly SessionActivity[] {
+    return this.session.engine.sessions.activity()
+  }
+
+  locks(): readonly LockActivity[] {
+    return this.session.engine.sessions.locks()
+  }
+
+  signalSession(id: number, signal: 'cancel' | 'terminate'): boolean {
+    return this.session.engine.sessions.signal(id, signal)
+  }
+}

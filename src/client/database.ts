@@ -1,0 +1,64 @@
+import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
+import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import { NO_OPTIONS, type TransactionOptions } from './options.ts'
+import { Queryable } from './queryable.ts'
+import { withRetries } from './retries.ts'
+import { Session } from './session.ts'
+import { Block, checkCall, type TransactionBody } from './transaction.ts'
+
+/** An open database. Each call runs in a session of its own, so there is no pool and no state between calls. */
+export class Database extends Queryable implements AsyncDisposable {
+  readonly #supervisor: DatabaseSupervisor
+
+  constructor(supervisor: DatabaseSupervisor) {
+    super({
+      origin: 'call',
+      send(request) {
+        request.isLast = true
+        supervisor.openSession().send(request)
+      },
+    })
+    this.#supervisor = supervisor
+  }
+
+  /**
+   * Commits when `body` resolves, and rolls back when it throws. Others keep running while it awaits.
+   *
+   * @example
+   * await db.transaction((tx) => tx.query('delete from job where id = $1', [7]), { retries: 3 })
+   */
+  async transaction<T>(body: TransactionBody<T>, options: TransactionOptions = NO_OPTIONS): Promise<T> {
+    checkCall(body, options)
+    return withRetries(this.#supervisor.engine.host, options, async () => {
+      const actor = this.#supervisor.openSession()
+      try {
+        return await new Block(actor, undefined).run(body, options)
+      } finally {
+        actor.send({ type: 'recycle' })
+      }
+    })
+  }
+
+  async session(): Promise<Session> {
+    return new Session(this.#supervisor.openSession())
+  }
+
+  /** The sessions with their context stacks, and counts of everything that is held. */
+  async inspect(): Promise<Inspection> {
+    return inspect(this.#supervisor)
+  }
+
+  /** Checks every page, row and index entry, while other work goes on. */
+  verify(): Promise<Verification> {
+    return verify(this.#supervisor)
+  }
+
+  /** Cancels what is running, rolls back what is open, and releases the directory. */
+  close(): Promise<void> {
+    return this.#supervisor.close()
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+}

@@ -1,0 +1,94 @@
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { startDatabase } from '../actors/database/start.ts'
+import type { LogEntry } from '../actors/diagnostics.ts'
+import { formatMilliseconds } from '../actors/session/setting-definitions.ts'
+import { Settings } from '../actors/session/settings.ts'
+import { unsupported } from '../context/sql-error.ts'
+import type { Host } from '../host/host.ts'
+import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
+import { Database } from './database.ts'
+import {
+  badArgument,
+  checkOptions,
+  type Logger,
+  NO_OPTIONS,
+  OPEN_RULES,
+  type OpenOptions,
+  timeoutOrNone,
+} from './options.ts'
+
+const MEMORY_DIRECTORY = '/memory'
+
+/** Directories that this process is letting go of. A caller that hears of a failure may reopen at once. */
+const stopping = new Map<string, Promise<unknown>>()
+
+/**
+ * Opens the database in a directory, creating it if need be. Without one it is in memory.
+ *
+ * @example
+ * await using db = await open('./data')
+ */
+export function open(directory?: string | URL, options?: OpenOptions): Promise<Database>
+export function open(options: OpenOptions): Promise<Database>
+export async function open(first?: string | URL | OpenOptions, second: OpenOptions = NO_OPTIONS): Promise<Database> {
+  if (first === undefined) return openOn(createMemoryHost(), MEMORY_DIRECTORY, second)
+  if (typeof first === 'object' && !(first instanceof URL)) return openOn(createMemoryHost(), MEMORY_DIRECTORY, first)
+  const directory = directoryOf(first)
+  await stopping.get(directory)
+  return openOn(createNodeHost(), directory, second, (stopped) => {
+    stopping.set(
+      directory,
+      stopped.finally(() => stopping.delete(directory)),
+    )
+  })
+}
+
+function directoryOf(location: string | URL): string {
+  const text = location instanceof URL ? location.href : location
+  if (typeof text !== 'string' || text === '' || text.includes('\0')) {
+    throw badArgument('the directory must be a path', 'Call open() with no directory for a database in memory.')
+  }
+  if (text === ':memory:')
+    throw badArgument('":memory:" is not special', 'Call open() with no directory for a database in memory.')
+  if (text.startsWith('file://')) return resolve(fileURLToPath(text))
+  const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(text)?.[1]
+  if (scheme !== undefined) throw unsupported(`opening a ${scheme}:// URL`)
+  return resolve(text)
+}
+
+/** Opens on any host, which is how tests put the engine on a faulty disk. */
+export async function openOn(
+  host: Host,
+  directory: string,
+  options: OpenOptions,
+  onStopping: (stopped: Promise<unknown>) => void = () => {},
+): Promise<Database> {
+  checkOptions(options, OPEN_RULES)
+  const timeout = (durationMs: number): string => formatMilliseconds(timeoutOrNone(durationMs))
+  const supervisor = await startDatabase(host, directory, {
+    cacheSizeBytes: options.cacheSize ?? 128 * 2 ** 20,
+    durability: options.durability ?? 'full',
+    int8: options.int8 ?? 'auto',
+    maxSessions: options.maxSessions ?? 100_000,
+    defaults: Settings.defaults({
+      statement_timeout: timeout(options.statementTimeout ?? 0),
+      lock_timeout: timeout(options.lockTimeout ?? 30_000),
+      idle_in_transaction_session_timeout: timeout(options.idleTransactionTimeout ?? 300_000),
+      on_error: options.onError ?? 'statement',
+    }),
+    log: (entry) => logSafely(options.logger, entry),
+    onStopping,
+  })
+  return new Database(supervisor)
+}
+
+/** Entries are written in the middle of cleanup, which a broken logger must not stop. */
+function logSafely(logger: Logger | undefined, entry: LogEntry): void {
+  try {
+    if (typeof logger === 'function') logger(entry)
+    else logger?.error(entry)
+  } catch (error) {
+    process.emitWarning(`Furlong's logger threw: ${String(error)}`)
+  }
+}
