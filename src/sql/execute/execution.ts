@@ -4,7 +4,6 @@ import type { Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import type { Isolation, TableLockMode } from '../bind/command.ts'
 import type { RowLockMode } from '../bind/relation.ts'
-import type { Catalog } from '../catalog/catalog.ts'
 import type { CatalogChanges, Deferral, ObjectId, TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { Value } from '../types/type.ts'
@@ -76,8 +75,6 @@ export interface Execution extends SessionServices {
 
   /** Stores the changes, and `catalog` shows them at once. They commit and roll back with the transaction. */
   changeCatalog(changes: CatalogChanges): void
-  /** The newest committed catalog with the transaction's changes, for finding dependents that `catalog` is too old to know. */
-  readonly newestCatalog: Catalog
   /** Chooses the session's `temporarySchema` if it has none yet. The session drops that schema when it ends. */
   useTemporarySchema(): string
 }

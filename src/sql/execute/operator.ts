@@ -33,9 +33,11 @@ export interface Operator {
   readonly single?: ((run: Run) => Row | undefined) | undefined
 }
 
+export type RowFunction = (row: Row, run: Run) => Value
+
 /** A compiled expression. Only one with a subquery or a suspending function pays for a generator. */
 export type Evaluator =
-  | { readonly suspends: false; readonly evaluate: (row: Row, run: Run) => Value }
+  | { readonly suspends: false; readonly evaluate: RowFunction }
   | { readonly suspends: true; readonly evaluate: (row: Row, run: Run) => Task<Value> }
 
 /** Turns the parts of one plan into operators and evaluators. */

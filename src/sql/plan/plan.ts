@@ -1,12 +1,15 @@
-/** The physical plan: how a statement will run, as plain data that sessions can share. */
+/**
+ * The physical plan: how a statement will run, as plain data that sessions can share. Steps that
+ * sort, hash or accumulate take columns of their input, which a projection below them computes.
+ */
 import type { Column, Expression } from '../bind/expression.ts'
 import type {
   AggregateCall,
   Assignment,
+  Frame,
   LockRows,
   OnConflict,
   SetCall,
-  SortKey,
   TableScan,
   WindowCall,
 } from '../bind/relation.ts'
@@ -25,21 +28,50 @@ export interface Estimate {
   readonly cost: number
 }
 
+export interface SortColumn {
+  readonly column: Column
+  readonly descending: boolean
+  readonly nullsFirst: boolean
+}
+
+export interface PlannedAggregate extends Pick<AggregateCall, 'column' | 'routine' | 'distinct'> {
+  readonly args: readonly Column[]
+  readonly filter: Column | undefined
+  readonly order: readonly SortColumn[]
+}
+
+export type PlannedBound =
+  | { readonly kind: 'unbounded' }
+  | { readonly kind: 'current row' }
+  | { readonly kind: 'preceding' | 'following'; readonly offset: Column; readonly limit: Column | undefined }
+
+export interface PlannedFrame extends Pick<Frame, 'mode' | 'exclude'> {
+  readonly start: PlannedBound
+  readonly end: PlannedBound
+}
+
+export interface PlannedWindowCall extends Pick<WindowCall, 'column' | 'routine'> {
+  readonly args: readonly Column[]
+  readonly filter: Column | undefined
+  readonly frame: PlannedFrame
+}
+
 /** The values that one part of an index must have. */
 export type PartMatch =
   | { readonly kind: 'null' }
   | { readonly kind: 'values'; readonly values: readonly Expression[] }
   | { readonly kind: 'elements'; readonly array: Expression }
 
-export interface PartBound {
-  readonly operator: '<' | '<=' | '>' | '>=' | 'like'
-  readonly value: Expression
-}
+export type PartBound =
+  | { readonly operator: '<' | '<=' | '>' | '>=' | 'like'; readonly value: Expression }
+  | { readonly operator: 'not null' }
 
 /** Entries whose leading parts match, and whose next part is within all the bounds. */
 export interface IndexRange {
   readonly matches: readonly PartMatch[]
   readonly bounds: readonly PartBound[]
+  /** What it was made from, for EXPLAIN. */
+  readonly conditions: readonly Expression[]
 }
 
 /** The entries in any of `ranges`, each once and in the index's order. */
@@ -47,8 +79,6 @@ export interface IndexPath {
   readonly index: IndexDefinition
   readonly partTypes: readonly SqlType[]
   readonly ranges: readonly IndexRange[]
-  /** What the ranges were made from. */
-  readonly conditions: readonly Expression[]
 }
 
 export interface ScanPlan {
@@ -62,13 +92,12 @@ export interface ScanPlan {
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti'
 
-/** Runs `right` again for each row of `left`, whose columns it may read. */
+/** Runs `right` again for each row of `left`, whose columns it may read. The join's conditions are inside `right`. */
 export interface LoopJoinPlan {
   readonly kind: 'loopJoin'
   readonly type: Exclude<JoinType, 'right' | 'full'>
   readonly left: PlanNode
   readonly right: PlanNode
-  readonly condition: Expression | undefined
 }
 
 /** Keeps `right` in a hash table and streams `left` past it. Without keys, every pair of rows is a candidate. */
@@ -77,8 +106,8 @@ export interface HashJoinPlan {
   readonly type: JoinType
   readonly left: PlanNode
   readonly right: PlanNode
-  readonly leftKeys: readonly Expression[]
-  readonly rightKeys: readonly Expression[]
+  readonly leftKeys: readonly Column[]
+  readonly rightKeys: readonly Column[]
   readonly condition: Expression | undefined
 }
 
@@ -127,28 +156,33 @@ export type Step =
   | { readonly kind: 'filter'; readonly input: PlanNode; readonly predicate: Expression }
   | { readonly kind: 'project'; readonly input: PlanNode; readonly expressions: readonly Expression[] }
   /** Gives the input's columns, the calls', then the ordinality. */
-  | { readonly kind: 'expand'; readonly input: PlanNode; readonly calls: readonly SetCall[]; readonly numbered: boolean }
+  | {
+      readonly kind: 'expand'
+      readonly input: PlanNode
+      readonly calls: readonly SetCall[]
+      readonly numbered: boolean
+    }
   /** Gives the groups' columns, then the calls'. */
   | {
       readonly kind: 'aggregate'
       readonly input: PlanNode
-      readonly groups: readonly Expression[]
-      readonly calls: readonly AggregateCall[]
+      readonly groups: readonly Column[]
+      readonly calls: readonly PlannedAggregate[]
     }
   /** The input is sorted by `partition`, then `order`. Gives its columns, then the calls'. */
   | {
       readonly kind: 'window'
       readonly input: PlanNode
-      readonly partition: readonly Expression[]
-      readonly order: readonly SortKey[]
-      readonly calls: readonly WindowCall[]
+      readonly partition: readonly Column[]
+      readonly order: readonly SortColumn[]
+      readonly calls: readonly PlannedWindowCall[]
     }
-  | { readonly kind: 'distinct'; readonly input: PlanNode; readonly on: readonly Expression[] }
+  | { readonly kind: 'distinct'; readonly input: PlanNode; readonly on: readonly Column[] }
   /** No more rows will be taken than the sum of `bound`, unless that is empty or has a null. */
   | {
       readonly kind: 'sort'
       readonly input: PlanNode
-      readonly keys: readonly SortKey[]
+      readonly keys: readonly SortColumn[]
       readonly bound: readonly Expression[]
     }
   | {
@@ -156,7 +190,7 @@ export type Step =
       readonly input: PlanNode
       readonly count: Expression | undefined
       readonly offset: Expression | undefined
-      readonly ties: readonly SortKey[] | undefined
+      readonly ties: readonly SortColumn[] | undefined
     }
   | { readonly kind: 'append'; readonly inputs: readonly PlanNode[] }
   | {

@@ -1,0 +1,68 @@
+/** Set-returning functions, run in step and only as far as their rows are wanted. */
+import { PAUSE } from '../../../context/task.ts'
+import type { NodeOf } from '../../plan/plan.ts'
+import { recordType } from '../../types/record.ts'
+import type { Row } from '../../types/type.ts'
+import { evaluateAll } from '../compile/evaluate.ts'
+import type { Builder, Operator, Run } from '../operator.ts'
+import { type Demand, type Producer, ProducerSource } from '../rows/sources.ts'
+
+interface Stream {
+  readonly width: number
+  rows: Iterator<Row> | undefined
+}
+
+export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator {
+  const input = builder.operator(node.input)
+  const calls = node.calls.map(({ routine, args, columns }) => {
+    const returns = typeof routine.returns === 'string' ? columns[0]?.type : routine.returns
+    return {
+      strict: routine.strict,
+      width: columns.length,
+      args: args.map((argument) => builder.expression(argument, node.input.columns)),
+      implementation: routine.implement({ args: args.map(({ type }) => type), returns: returns ?? recordType }),
+    }
+  })
+  function* produce(run: Run, demand: Demand): Producer {
+    const { execution } = run
+    const source = input.open(run)
+    for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
+      let output: Row[] = []
+      for (const row of rows) {
+        const streams: Stream[] = []
+        for (const { strict, width, args, implementation } of calls) {
+          const values = yield* evaluateAll(args, row, run)
+          const isEmpty = strict && values.includes(null)
+          streams.push({
+            width,
+            rows: isEmpty ? undefined : implementation.rows(execution, ...values)[Symbol.iterator](),
+          })
+        }
+        let ordinal = 0
+        for (let next = advance(row, streams); next !== undefined; next = advance(row, streams)) {
+          if (node.numbered) next.push(++ordinal)
+          if (output.push(next) < demand.wanted) continue
+          yield output
+          output = []
+          if (execution.shouldPause()) yield PAUSE
+        }
+      }
+      yield output
+    }
+  }
+  return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }
+}
+
+/** The row with each stream's next values after it, until all have ended. */
+function advance(row: Row, streams: readonly Stream[]): Row | undefined {
+  const extended = row.slice()
+  let isLive = false
+  for (const stream of streams) {
+    const step = stream.rows?.next()
+    const values = step === undefined || step.done ? undefined : step.value
+    if (values === undefined) stream.rows = undefined
+    else isLive = true
+    for (let i = 0; i < stream.width; i++) extended.push(values?.[i] ?? null)
+  }
+  return isLive ? extended : undefined
+}

@@ -1,0 +1,171 @@
+/** The operators that keep nothing: values, filter, project, limit and append. */
+import type { Condition } from '../../../context/conditions.ts'
+import { sqlError } from '../../../context/sql-error.ts'
+import { PAUSE, type Task } from '../../../context/task.ts'
+import type { Expression } from '../../bind/expression.ts'
+import type { NodeOf } from '../../plan/plan.ts'
+import type { Row, Value } from '../../types/type.ts'
+import { directFunctions, evaluate, evaluateAll, rowMaker } from '../compile/evaluate.ts'
+import { BATCH_ROWS, type Builder, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
+import { type Comparator, rowComparator } from '../rows/comparator.ts'
+import { type Demand, forward, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
+
+const NO_ROW: Row = []
+
+export function buildValues({ tuples }: NodeOf<'values'>, builder: Builder): Operator {
+  const compiled = tuples.map((tuple) => tuple.map((expression) => builder.expression(expression, [])))
+  const makers = compiled.flatMap((evaluators, i) => {
+    const functions = directFunctions(evaluators)
+    return functions === undefined ? [] : [parameterCopier(tuples[i] ?? []) ?? rowMaker(functions)]
+  })
+  if (makers.length === tuples.length) {
+    return {
+      open(run: Run): RowSource {
+        let next = 0
+        return sourceOf(() => makers[next++]?.(NO_ROW, run), run.execution)
+      },
+      single: makers.length <= 1 ? (run) => makers[0]?.(NO_ROW, run) : undefined,
+    }
+  }
+  function* produce(run: Run): Producer {
+    for (const evaluators of compiled) {
+      yield [yield* evaluateAll(evaluators, NO_ROW, run)]
+      if (run.execution.shouldPause()) yield PAUSE
+    }
+  }
+  return { open: (run) => new ProducerSource(() => produce(run)) }
+}
+
+/** A tuple of consecutive parameters, as a bulk INSERT has, is a slice of the statement's. */
+function parameterCopier(tuple: readonly Expression[]): ((row: Row, run: Run) => Row) | undefined {
+  const [first] = tuple
+  if (first?.kind !== 'parameter') return undefined
+  const start = first.index
+  const end = start + tuple.length
+  if (!tuple.every((item, i) => item.kind === 'parameter' && item.index === start + i)) return undefined
+  return (_row, run) => run.execution.parameters.slice(start, end)
+}
+
+export function buildSystemView({ view }: NodeOf<'systemView'>): Operator {
+  return {
+    open({ execution }: Run): RowSource {
+      const rows = view.rows(execution)[Symbol.iterator]()
+      return sourceOf(() => {
+        const step = rows.next()
+        return step.done ? undefined : step.value.slice()
+      }, execution)
+    },
+  }
+}
+
+export function filterOperator(input: Operator, predicate: Evaluator): Operator {
+  const { single } = input
+  return {
+    open(run: Run): RowSource {
+      const source = input.open(run)
+      return {
+        *next(wanted: number): Task<Row[] | undefined> {
+          for (let rows = yield* source.next(wanted); rows !== undefined; rows = yield* source.next(wanted)) {
+            const kept: Row[] = []
+            for (const row of rows) {
+              const verdict = predicate.suspends ? yield* predicate.evaluate(row, run) : predicate.evaluate(row, run)
+              if (verdict === true) kept.push(row)
+            }
+            if (kept.length > 0) return kept
+          }
+          return undefined
+        },
+      }
+    },
+    single:
+      single === undefined || predicate.suspends
+        ? undefined
+        : (run) => {
+            const row = single(run)
+            return row !== undefined && predicate.evaluate(row, run) === true ? row : undefined
+          },
+  }
+}
+
+export function buildProject(node: NodeOf<'project'>, builder: Builder): Operator {
+  const input = builder.operator(node.input)
+  const evaluators = node.expressions.map((expression) => builder.expression(expression, node.input.columns))
+  const functions = directFunctions(evaluators)
+  const makeRow = functions && rowMaker(functions)
+  const { single } = input
+  return {
+    open(run: Run): RowSource {
+      const source = input.open(run)
+      return {
+        *next(wanted: number): Task<Row[] | undefined> {
+          const rows = yield* source.next(wanted)
+          if (rows === undefined) return undefined
+          let position = 0
+          for (const row of rows) {
+            rows[position++] = makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run)
+          }
+          return rows
+        },
+      }
+    },
+    single:
+      single &&
+      makeRow &&
+      ((run) => {
+        const row = single(run)
+        return row && makeRow(row, run)
+      }),
+  }
+}
+
+export function buildAppend(node: NodeOf<'append'>, builder: Builder): Operator {
+  const inputs = node.inputs.map((input) => builder.operator(input))
+  function* produce(run: Run, demand: Demand): Producer {
+    for (const input of inputs) yield* forward(input.open(run), demand)
+  }
+  return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }
+}
+
+export function buildLimit(node: NodeOf<'limit'>, builder: Builder): Operator {
+  const input = builder.operator(node.input)
+  const count = node.count && builder.expression(node.count, [])
+  const offset = node.offset && builder.expression(node.offset, [])
+  const compareTies = node.ties && rowComparator(node.columns, node.ties)
+  function* produce(run: Run, demand: Demand): Producer {
+    const first = offset ? yield* evaluate(offset, NO_ROW, run) : null
+    let skipping = rowCount(first, 'OFFSET', 'invalid_row_count_in_result_offset_clause') ?? 0
+    const most = count ? yield* evaluate(count, NO_ROW, run) : null
+    let remaining = rowCount(most, 'LIMIT', 'invalid_row_count_in_limit_clause') ?? Number.POSITIVE_INFINITY
+    if (remaining === 0) return
+    const source = input.open(run)
+    while (skipping > 0) {
+      const rows = yield* source.next(Math.min(skipping, BATCH_ROWS))
+      if (rows === undefined) return
+      skipping -= rows.length
+    }
+    let last: Row | undefined
+    while (remaining > 0) {
+      const rows = yield* source.next(Math.min(remaining, demand.wanted))
+      if (rows === undefined) return
+      remaining -= rows.length
+      if (compareTies) last = rows.at(-1)?.slice()
+      yield rows
+    }
+    if (compareTies && last) yield* produceTies(source, last, compareTies)
+  }
+  return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }
+}
+
+function rowCount(value: Value, clause: string, condition: Condition): number | undefined {
+  if (value === null) return undefined
+  if (Number(value) < 0) throw sqlError(condition, `${clause} must not be negative`)
+  return Number(value)
+}
+
+function* produceTies(source: RowSource, last: Row, compare: Comparator): Producer {
+  for (;;) {
+    const row = (yield* source.next(1))?.[0]
+    if (row === undefined || compare(last, row) !== 0) return
+    yield [row]
+  }
+}

@@ -1,0 +1,83 @@
+/** Adapters that let an operator be written as a plain loop or a plain function. */
+import { PAUSE, type Task, type Wait } from '../../../context/task.ts'
+import type { Row } from '../../types/type.ts'
+import type { Execution } from '../execution.ts'
+import { BATCH_ROWS, type RowSource } from '../operator.ts'
+
+/** Gives the next row at once, or undefined at the end. */
+export type RowReader = () => Row | undefined
+
+export function readArray(rows: readonly Row[]): RowReader {
+  let next = 0
+  return () => rows[next++]
+}
+
+export function sourceOf(read: RowReader, execution: Execution): RowSource {
+  let isDone = false
+  return {
+    *next(wanted: number): Task<Row[] | undefined> {
+      if (isDone) return undefined
+      if (execution.shouldPause()) yield PAUSE
+      const rows: Row[] = []
+      while (rows.length < wanted && rows.length < BATCH_ROWS) {
+        const row = read()
+        if (row === undefined) {
+          isDone = true
+          break
+        }
+        rows.push(row)
+      }
+      return rows.length === 0 ? undefined : rows
+    },
+  }
+}
+
+/** An operator's whole life as one generator, which yields batches of any size as well as waits. */
+export type Producer<T = void> = Generator<Wait | Row[], T, void>
+
+/** How many rows the consumer asked for last. */
+export interface Demand {
+  readonly wanted: number
+}
+
+export class ProducerSource implements RowSource, Demand {
+  wanted: number = BATCH_ROWS
+  readonly #producer: Producer
+  #batch: Row[] = []
+  #taken = 0
+
+  constructor(produce: (demand: Demand) => Producer) {
+    this.#producer = produce(this)
+  }
+
+  *next(wanted: number): Task<Row[] | undefined> {
+    this.wanted = Math.min(wanted, BATCH_ROWS)
+    while (this.#taken === this.#batch.length) {
+      let step = this.#producer.next()
+      while (!step.done && !Array.isArray(step.value)) step = yield* this.#wait(step.value)
+      if (!Array.isArray(step.value)) return undefined
+      if (step.value.length > 0 && step.value.length <= wanted) return step.value
+      this.#batch = step.value
+      this.#taken = 0
+    }
+    const rows = this.#batch.slice(this.#taken, this.#taken + this.wanted)
+    this.#taken += rows.length
+    return rows
+  }
+
+  /** Passes a cancellation on to the producer, as `yield*` would. */
+  *#wait(wait: Wait): Task<IteratorResult<Wait | Row[], void>> {
+    try {
+      yield wait
+    } catch (error) {
+      return this.#producer.throw(error)
+    }
+    return this.#producer.next()
+  }
+}
+
+export function* forward(source: RowSource, demand: Demand): Producer {
+  for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
+    yield rows
+  }
+}

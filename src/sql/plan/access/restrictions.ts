@@ -1,0 +1,111 @@
+/** Reads conditions as limits on some value of a table's row, which an index on that value can apply. */
+import type { Expression } from '../../bind/expression.ts'
+import { boolType } from '../../types/boolean.ts'
+import { textType } from '../../types/text.ts'
+import {
+  asArrayMembership,
+  COMMUTED,
+  type ColumnSet,
+  comparable,
+  constant,
+  isVolatile,
+  readsAny,
+} from '../expressions.ts'
+import type { PartBound, PartMatch } from '../plan.ts'
+
+const MAX_ALTERNATIVES = 1000
+
+export interface Restriction {
+  readonly conjunct: Expression
+  readonly subject: Expression
+  readonly match?: PartMatch
+  readonly bound?: PartBound
+}
+
+export function restrictionsOf(conjuncts: readonly Expression[], local: ColumnSet): Restriction[] {
+  const restrictions: Restriction[] = []
+  for (const conjunct of conjuncts) {
+    const restriction = restrictionOf(conjunct, local)
+    if (restriction !== undefined) restrictions.push(restriction)
+  }
+  return restrictions
+}
+
+function restrictionOf(conjunct: Expression, local: ColumnSet): Restriction | undefined {
+  const isKnown = (value: Expression): boolean =>
+    value.kind === 'constant' || value.kind === 'parameter' || (!readsAny(value, local) && !isVolatile(value))
+  const matching = (subject: Expression, match: PartMatch): Restriction => ({
+    conjunct,
+    subject: comparable(subject),
+    match,
+  })
+  const bounding = (subject: Expression, bound: PartBound): Restriction => ({
+    conjunct,
+    subject: comparable(subject),
+    bound,
+  })
+  const equalTo = (subject: Expression, value: Expression): Restriction =>
+    matching(subject, { kind: 'values', values: [value] })
+  switch (conjunct.kind) {
+    case 'compare': {
+      const { left, right } = conjunct
+      const isForward = isKnown(right)
+      const [subject, value] = isForward ? [left, right] : [right, left]
+      const operator = isForward ? conjunct.operator : COMMUTED[conjunct.operator]
+      if (operator === '<>' || !(isForward || isKnown(left))) return undefined
+      return operator === '=' ? equalTo(subject, value) : bounding(subject, { operator, value })
+    }
+    case 'inList':
+      return conjunct.list.every(isKnown)
+        ? matching(conjunct.operand, { kind: 'values', values: conjunct.list })
+        : undefined
+    case 'anyElement': {
+      const subject = asArrayMembership(conjunct)
+      return subject && isKnown(conjunct.array)
+        ? matching(subject, { kind: 'elements', array: conjunct.array })
+        : undefined
+    }
+    case 'isNull':
+      return matching(conjunct.operand, { kind: 'null' })
+    case 'column':
+      return equalTo(conjunct, constant(true, boolType))
+    case 'not':
+      if (conjunct.operand.kind === 'isNull') return bounding(conjunct.operand.operand, { operator: 'not null' })
+      return conjunct.operand.kind === 'column' ? equalTo(conjunct.operand, constant(false, boolType)) : undefined
+    case 'call': {
+      const [subject, pattern] = conjunct.args
+      const isLike = conjunct.routine.name === '~~' && subject?.type.ordering === textType.ordering
+      if (!isLike || subject === undefined || pattern === undefined || !isKnown(pattern)) return undefined
+      const hasNoPrefix = pattern.kind === 'constant' && likePrefix(String(pattern.value)) === ''
+      return hasNoPrefix ? undefined : bounding(subject, { operator: 'like', value: pattern })
+    }
+    default:
+      return undefined
+  }
+}
+
+/** What every text that matches the pattern starts with. */
+export function likePrefix(pattern: string): string {
+  let prefix = ''
+  for (let i = 0; i < pattern.length && pattern[i] !== '%' && pattern[i] !== '_'; i++) {
+    prefix += pattern[i] === '\\' ? pattern.charAt(++i) : pattern.charAt(i)
+  }
+  return prefix
+}
+
+/** Sets of restrictions such that a row that meets the condition meets one of them. Undefined if some arm has none. */
+export function alternativesOf(condition: Expression, local: ColumnSet): Restriction[][] | undefined {
+  if (condition.kind === 'or') {
+    const alternatives: Restriction[][] = []
+    for (const arm of condition.operands) {
+      const ofArm = alternativesOf(arm, local)
+      if (ofArm === undefined || alternatives.push(...ofArm) > MAX_ALTERNATIVES) return undefined
+    }
+    return alternatives
+  }
+  const conjuncts = condition.kind === 'and' ? condition.operands : [condition]
+  const common = restrictionsOf(conjuncts, local)
+  const nested = conjuncts.find(({ kind }) => kind === 'or')
+  const alternatives = nested && alternativesOf(nested, local)
+  return alternatives?.map((own) => [...common, ...own]) ?? (common.length > 0 ? [common] : undefined)
+}

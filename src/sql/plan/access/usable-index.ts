@@ -1,0 +1,118 @@
+/** An index in the terms of one scan, and what it can do for that scan's conditions and order. */
+import { required } from '../../../context/invariant.ts'
+import type { Expression } from '../../bind/expression.ts'
+import type { SortKey, TableScan } from '../../bind/relation.ts'
+import { indexExpressionsOf } from '../../bind/table-expressions.ts'
+import { isSameExpression } from '../../bind/walk.ts'
+import type { IndexDefinition } from '../../catalog/objects.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import { columnIdOf, comparable, reference, substitute } from '../expressions.ts'
+import { fold } from '../fold.ts'
+import type { IndexRange, PartMatch } from '../plan.ts'
+import { ASSUMED_ARRAY_LENGTH } from '../selectivity.ts'
+import { implies } from './implication.ts'
+import type { Restriction } from './restrictions.ts'
+
+/** Lists on several parts multiply. Past this, the later ones are left to the filter. */
+const MAX_COMBINATIONS = 1000
+
+export interface UsableIndex {
+  readonly definition: IndexDefinition
+  readonly parts: readonly SortKey[]
+  readonly isClustered: boolean
+}
+
+/** All but the partial indexes that may lack rows that meet the conditions. */
+export function usableIndexes(
+  scan: TableScan,
+  conjuncts: readonly Expression[],
+  session: SessionServices,
+): UsableIndex[] {
+  const usable: UsableIndex[] = []
+  for (const definition of scan.table.indexes) {
+    const isPlain =
+      definition.predicate === undefined && definition.parts.every(({ source }) => typeof source === 'number')
+    const bound = isPlain ? undefined : bindOverScan(scan, definition, session)
+    if (bound?.predicate !== undefined && !implies(conjuncts, bound.predicate)) continue
+    const parts = definition.parts.map(({ source, descending, nullsFirst }, i) => {
+      const column = typeof source === 'number' ? scan.columns[source] : undefined
+      const expression = column ? reference(column) : comparable(required(bound?.parts[i], 'an index expression'))
+      return { expression, descending, nullsFirst }
+    })
+    usable.push({ definition, parts, isClustered: definition.space === scan.table.space })
+  }
+  return usable
+}
+
+function bindOverScan(
+  scan: TableScan,
+  index: IndexDefinition,
+  session: SessionServices,
+): { parts: Expression[]; predicate: Expression | undefined } {
+  const { columns, parts, predicate } = indexExpressionsOf(scan.table, index, session)
+  const renamed = new Map(scan.columns.map((column, i) => [required(columns[i], 'a column').id, reference(column)]))
+  const rename = (expression: Expression): Expression => fold(substitute(expression, renamed))
+  return { parts: parts.map(rename), predicate: predicate && rename(predicate) }
+}
+
+export interface MatchedRange extends Omit<IndexRange, 'conditions'> {
+  readonly used: readonly Restriction[]
+  /** About how many places in the index it starts from. */
+  readonly seeks: number
+  /** Whether each seek finds at most one row. */
+  readonly isUnique: boolean
+}
+
+export function matchRange({ definition, parts }: UsableIndex, restrictions: readonly Restriction[]): MatchedRange {
+  const matches: PartMatch[] = []
+  const used: Restriction[] = []
+  let seeks = 1
+  let combinations = 1
+  for (const { expression } of parts) {
+    const own = restrictions.filter(({ subject }) => isSameExpression(subject, expression))
+    const best = own.reduce<Restriction | undefined>(
+      (least, other) => (other.match && (!least?.match || sizeOf(other.match) < sizeOf(least.match)) ? other : least),
+      undefined,
+    )
+    const size = best?.match ? sizeOf(best.match) : 0
+    if (!best?.match || (combinations > 1 && size > 1 && combinations * size > MAX_COMBINATIONS)) {
+      const bounding = own.filter(({ bound }) => bound !== undefined)
+      const bounds = bounding.flatMap(({ bound }) => bound ?? [])
+      return { matches, bounds, used: [...used, ...bounding], seeks, isUnique: false }
+    }
+    matches.push(best.match)
+    used.push(best)
+    combinations *= size
+    seeks *= best.match.kind === 'elements' ? ASSUMED_ARRAY_LENGTH : size
+  }
+  return { matches, bounds: [], used, seeks, isUnique: findsByKey(definition, matches) }
+}
+
+function sizeOf(match: PartMatch): number {
+  return match.kind === 'values' ? match.values.length : match.kind === 'null' ? 1 : MAX_COMBINATIONS / 10
+}
+
+/** Whether the matches spell out whole keys, so that each entry can be looked up rather than scanned for. */
+export function findsByKey(index: IndexDefinition, matches: readonly PartMatch[]): boolean {
+  const isWhole = matches.length === index.parts.length && matches.every(({ kind }) => kind !== 'null')
+  return isWhole && index.unique && index.constraint?.deferrable !== true
+}
+
+/** Whether walking `parts` in some direction gives `order`. */
+export function directionFor(
+  order: readonly SortKey[],
+  parts: readonly SortKey[],
+  scan: TableScan,
+): 'forward' | 'backward' | undefined {
+  let isReversed: boolean | undefined
+  for (const [i, key] of order.entries()) {
+    const part = parts[i]
+    if (part === undefined || !isSameExpression(comparable(key.expression), part.expression)) return undefined
+    isReversed ??= key.descending !== part.descending
+    const id = columnIdOf(part.expression)
+    const hasNoNulls = scan.table.columns[scan.columns.findIndex((column) => column.id === id)]?.notNull === true
+    if ((key.descending !== part.descending) !== isReversed) return undefined
+    if ((key.nullsFirst !== part.nullsFirst) !== isReversed && !hasNoNulls) return undefined
+  }
+  return isReversed ? 'backward' : 'forward'
+}

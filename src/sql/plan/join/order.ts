@@ -1,0 +1,149 @@
+/**
+ * Searches for the cheapest order in which to add a join's inputs, one at a time. It keeps the best way
+ * to each set of inputs, and only the most promising sets of each size: all of them for a small join,
+ * and just one for a very large join.
+ */
+import type { Expression } from '../../bind/expression.ts'
+import { COSTS, costOfFirst } from '../costs.ts'
+import type { Estimate, PlanNode } from '../plan.ts'
+import type { InputSet, JoinInput, Link } from './graph.ts'
+import type { InputPlans } from './input-plans.ts'
+
+/** About how many extensions one search may try. */
+const SEARCH_BUDGET = 2500
+/** So that between equals the rows come in the order of the left side. */
+const SWAP_COST = 50
+
+export interface Addition {
+  readonly input: JoinInput
+  readonly type: JoinInput['type']
+  /** A swapped hash join hashes what was joined before, and streams the new input past it. */
+  readonly method: 'first' | 'loop' | 'hash' | 'swapped hash'
+  readonly plan: PlanNode
+  readonly on: readonly Link[]
+  /** Conditions on the result, which see the nulls that a left join adds. */
+  readonly after: readonly Expression[]
+}
+
+export interface JoinOrder extends Estimate {
+  readonly joined: InputSet
+  readonly previous: JoinOrder | undefined
+  readonly addition: Addition
+}
+
+export interface SearchGoal {
+  readonly limitRows: number | undefined
+  /** Allows only the joins that keep the first input's order. */
+  readonly keepsOrder: boolean
+}
+
+export function startWith(input: JoinInput, plan: PlanNode): JoinOrder {
+  const addition: Addition = { input, type: 'inner', method: 'first', plan, on: [], after: [] }
+  const { rows, startupCost, cost } = plan
+  return { joined: input.bit, previous: undefined, addition, rows, startupCost, cost }
+}
+
+export function searchOrder(
+  inputs: readonly JoinInput[],
+  starts: readonly JoinOrder[],
+  plans: InputPlans,
+  goal: SearchGoal,
+): JoinOrder | undefined {
+  const width = Math.max(1, Math.floor(SEARCH_BUDGET / inputs.length ** 2))
+  // Rows count as well as cost, since each of them has the remaining joins still to go through.
+  const promise = (order: JoinOrder): number => costOfFirst(order, goal.limitRows) + order.rows * COSTS.seek
+  let orders = [...starts]
+  for (let size = 1; size < inputs.length; size++) {
+    const best = new Map<InputSet, JoinOrder>()
+    if (orders.length > width) orders = orders.sort((left, right) => promise(left) - promise(right)).slice(0, width)
+    for (const order of orders) {
+      for (const extended of extensionsOf(order, inputs, plans, goal)) {
+        const rival = best.get(extended.joined)
+        if (rival === undefined || costOfFirst(extended, goal.limitRows) < costOfFirst(rival, goal.limitRows)) {
+          best.set(extended.joined, extended)
+        }
+      }
+    }
+    orders = [...best.values()]
+  }
+  return orders[0]
+}
+
+/** Cross products are tried only when nothing is linked, or with an input of one row. */
+function extensionsOf(
+  order: JoinOrder,
+  inputs: readonly JoinInput[],
+  plans: InputPlans,
+  goal: SearchGoal,
+): JoinOrder[] {
+  const missing = ~order.joined
+  const ready = inputs
+    .filter((input) => (input.bit & missing) !== 0n && ((input.requires & missing) === 0n || plans.unique(input)))
+    .map((input) => ({ input, links: linksAt(input, missing) }))
+  const linked = ready.filter(
+    ({ input, links }) => links.length > 0 || input.lateral !== 0n || plans.alone(input).rows <= 1,
+  )
+  return (linked.length > 0 ? linked : ready).flatMap(({ input, links }) => extend(order, input, links, plans, goal))
+}
+
+/** The links that adding `input` completes, without those that the others imply. */
+function linksAt(input: JoinInput, missing: InputSet): Link[] {
+  const links = input.links.filter(({ inputs }) => (inputs & missing) === input.bit)
+  return links.filter(
+    ({ clique }, i) => clique === undefined || links.findIndex((link) => link.clique === clique) === i,
+  )
+}
+
+function extend(
+  order: JoinOrder,
+  input: JoinInput,
+  links: readonly Link[],
+  plans: InputPlans,
+  goal: SearchGoal,
+): JoinOrder[] {
+  // A semi join that comes before what it reads is an inner join with the distinct values of its keys.
+  const early = (input.requires & ~order.joined) === 0n ? undefined : plans.unique(input)
+  const type = early ? 'inner' : input.type
+  const plan = early ?? plans.alone(input)
+  const on = links.filter(({ owner }) => type === 'inner' || owner === input)
+  const after = links.filter((link) => !on.includes(link)).map(({ expression }) => expression)
+  const pairs = order.rows * plan.rows * plans.selectivity(on)
+  const rows = Math.max(1, joinedRows(type, order.rows, pairs) * 0.5 ** after.length)
+  const options: JoinOrder[] = []
+  const offer = (method: Addition['method'], inner: PlanNode, startupCost: number, cost: number): void => {
+    const addition = { input, type, method, plan: inner, on, after }
+    options.push({ joined: order.joined | input.bit, previous: order, addition, rows, startupCost, cost: cost + rows })
+  }
+  if (input.lateral === 0n) {
+    const hasKeys = on.some((link) => plans.keyOf(link, input) !== undefined)
+    const base = order.cost + plan.cost + (hasKeys ? pairs : order.rows * plan.rows) * COSTS.comparison
+    const building = plan.rows * COSTS.hashInsert
+    // A hash join that spills loses its order, and one without keys never spills.
+    if (!goal.keepsOrder || !hasKeys) {
+      offer('hash', plan, order.startupCost + plan.cost + building, base + building + order.rows * COSTS.hashProbe)
+    }
+    if (!goal.keepsOrder && (type === 'inner' || type === 'left')) {
+      const swapped = SWAP_COST + order.rows * COSTS.hashInsert
+      offer('swapped hash', plan, plan.startupCost + order.cost + swapped, base + swapped + plan.rows * COSTS.hashProbe)
+    }
+  }
+  const probe = early ? undefined : plans.probe(input, on)
+  if (probe !== undefined) {
+    const costPerRow = costOfFirst(probe, type === 'semi' || type === 'anti' ? 1 : undefined)
+    offer('loop', probe, order.startupCost, order.cost + order.rows * costPerRow)
+  }
+  return options
+}
+
+function joinedRows(type: JoinInput['type'], leftRows: number, pairs: number): number {
+  switch (type) {
+    case 'inner':
+      return pairs
+    case 'left':
+      return Math.max(leftRows, pairs)
+    case 'semi':
+      return Math.min(leftRows, pairs)
+    case 'anti':
+      return Math.max(leftRows / 10, leftRows - pairs)
+  }
+}

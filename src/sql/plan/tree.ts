@@ -1,0 +1,65 @@
+/** The children and the expressions of each kind of step. */
+import type { Expression } from '../bind/expression.ts'
+import { operandsOf } from '../bind/walk.ts'
+import { isSubquery } from './expressions.ts'
+import type { IndexRange, PlanNode, Subquery } from './plan.ts'
+
+export function inputsOf(node: PlanNode): readonly PlanNode[] {
+  if (node.kind === 'with') return [...node.tables.map(({ plan }) => plan), node.input]
+  if (node.kind === 'append') return node.inputs
+  if (node.kind === 'recursive') return [node.initial, node.step]
+  if ('left' in node) return [node.left, node.right]
+  return 'input' in node ? [node.input] : []
+}
+
+/** Those that the step itself evaluates, without any inside them. */
+export function subqueriesOf(node: PlanNode): Subquery[] {
+  const found: Subquery[] = []
+  const search = (expression: Expression | undefined): void => {
+    if (expression === undefined) return
+    if (isSubquery(expression)) found.push(expression)
+    for (const operand of operandsOf(expression)) search(operand)
+  }
+  for (const expression of expressionsIn(node)) search(expression)
+  return found
+}
+
+/** What must be evaluated to find a range, in the order of its matches and then its bounds. */
+export function rangeOperands({ matches, bounds }: IndexRange): Expression[] {
+  return [
+    ...matches.flatMap((match) =>
+      match.kind === 'null' ? [] : match.kind === 'values' ? match.values : [match.array],
+    ),
+    ...bounds.flatMap((bound) => (bound.operator === 'not null' ? [] : [bound.value])),
+  ]
+}
+
+function expressionsIn(node: PlanNode): readonly (Expression | undefined)[] {
+  switch (node.kind) {
+    case 'scan':
+      return [...node.paths.flatMap(({ ranges }) => ranges.flatMap(rangeOperands)), node.filter]
+    case 'values':
+      return node.tuples.flat()
+    case 'filter':
+      return [node.predicate]
+    case 'project':
+      return node.expressions
+    case 'expand':
+      return node.calls.flatMap(({ args }) => args)
+    case 'hashJoin':
+      return [node.condition]
+    case 'limit':
+      return [node.count, node.offset]
+    case 'insert': {
+      const update = node.onConflict?.update
+      return update ? [...update.set.map(({ value }) => value), update.where] : []
+    }
+    case 'update':
+      return [...node.set.map(({ value }) => value), node.recheck]
+    case 'delete':
+    case 'lockRows':
+      return [node.recheck]
+    default:
+      return []
+  }
+}
