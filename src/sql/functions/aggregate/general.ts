@@ -1,0 +1,106 @@
+/** Counts, extremes, and the aggregates of booleans, bits and strings. */
+import { sqlError } from '../../../context/sql-error.ts'
+import { boolType } from '../../types/boolean.ts'
+import { BUILTIN_TYPES } from '../../types/builtin.ts'
+import { byteaType } from '../../types/bytea.ts'
+import { checkLength } from '../../types/input.ts'
+import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
+import { charType, nameType, textType, unknownType, varcharType } from '../../types/text.ts'
+import type { Datum, Ordering, SqlType } from '../../types/type.ts'
+import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
+import type { Accumulator, AggregateFunction, CallTypes, DeclaredType } from '../routine.ts'
+import { aggregate, Fold } from './define.ts'
+
+class Count implements Accumulator {
+  #count = 0
+
+  add(): void {
+    this.#count++
+  }
+
+  remove(): void {
+    this.#count--
+  }
+
+  result(): number {
+    return this.#count
+  }
+}
+
+class Concatenation<T extends string | Uint8Array> implements Accumulator {
+  readonly #join: (parts: T[]) => T
+  readonly #parts: T[] = []
+  #length = 0
+
+  constructor(join: (parts: T[]) => T) {
+    this.#join = join
+  }
+
+  add(value: T, delimiter: T | null): void {
+    if (this.#parts.length > 0 && delimiter !== null) this.#append(delimiter)
+    this.#append(value)
+  }
+
+  #append(part: T): void {
+    if (part.length === 0 && this.#parts.length > 0) return
+    this.#length += part.length
+    checkLength(this.#length)
+    this.#parts.push(part)
+  }
+
+  result(): T | null {
+    return this.#parts.length === 0 ? null : this.#join(this.#parts)
+  }
+}
+
+export function orderingOf(type: SqlType): Ordering<Datum> {
+  if (type.ordering !== undefined) return type.ordering
+  throw sqlError('undefined_function', `could not identify a comparison function for type ${type.name}`)
+}
+
+function extreme(name: string, type: DeclaredType, direction: number): AggregateFunction {
+  return {
+    kind: 'aggregate',
+    name,
+    args: [type],
+    returns: type,
+    strict: true,
+    implement({ returns }: CallTypes): () => Accumulator {
+      const ordering = orderingOf(returns)
+      const pick = (best: Datum, value: Datum): Datum => (ordering.compare(best, value) * direction > 0 ? best : value)
+      return () => new Fold(pick)
+    },
+  }
+}
+
+const AS_TEXT: readonly SqlType[] = [varcharType, nameType, charType, unknownType]
+const ORDERED: readonly DeclaredType[] = [
+  ...BUILTIN_TYPES.filter(
+    (type) =>
+      type.ordering &&
+      !type.element &&
+      type.category !== 'composite' &&
+      type.category !== 'pseudo' &&
+      !AS_TEXT.includes(type),
+  ),
+  'anyarray',
+  'anyenum',
+]
+
+export const GENERAL_AGGREGATES: readonly AggregateFunction[] = [
+  { ...aggregate('count', [], int8Type, () => new Count()), strict: false },
+  aggregate('count', ['any'], int8Type, () => new Count()),
+  aggregate('any_value', ['anyelement'], 'anyelement', () => new Fold((first) => first)),
+  ...ORDERED.flatMap((type) => [extreme('min', type, -1), extreme('max', type, 1)]),
+  ...['bool_and', 'every'].map((name) =>
+    aggregate(name, [boolType], boolType, () => new Fold<boolean>((a, b) => a && b)),
+  ),
+  aggregate('bool_or', [boolType], boolType, () => new Fold<boolean>((a, b) => a || b)),
+  ...[int2Type, int4Type, int8Type].flatMap((type) => [
+    aggregate('bit_and', [type], type, () => new Fold(bitAnd)),
+    aggregate('bit_or', [type], type, () => new Fold(bitOr)),
+    aggregate('bit_xor', [type], type, () => new Fold(bitXor)),
+  ]),
+  aggregate('string_agg', [textType, textType], textType, () => new Concatenation<string>((parts) => parts.join(''))),
+  aggregate('string_agg', [byteaType, byteaType], byteaType, () => new Concatenation<Uint8Array>(Buffer.concat)),
+]

@@ -1,0 +1,43 @@
+/** The registry of built-in functions, aggregates and operators. */
+import { GENERAL_AGGREGATES } from './aggregate/general.ts'
+import { ORDERED_SET_AGGREGATES } from './aggregate/ordered-set.ts'
+import { STATISTICS_AGGREGATES } from './aggregate/statistics.ts'
+import { SUM_AGGREGATES } from './aggregate/sum.ts'
+import { ARRAY_ROUTINES } from './array/index.ts'
+import { DATETIME_ROUTINES } from './datetime/index.ts'
+import { GENERAL_ROUTINES } from './general.ts'
+import { JSON_ROUTINES } from './json/index.ts'
+import { FLOAT_ROUTINES } from './math/float.ts'
+import { INTEGER_ROUTINES } from './math/integer.ts'
+import { NUMERIC_ROUTINES } from './math/numeric.ts'
+import { TRIGONOMETRY_ROUTINES } from './math/trigonometry.ts'
+import type { Routine } from './routine.ts'
+import { WINDOW_ROUTINES } from './window.ts'
+
+const LISTS: readonly (readonly Routine[])[] = [
+  INTEGER_ROUTINES,
+  FLOAT_ROUTINES,
+  NUMERIC_ROUTINES,
+  TRIGONOMETRY_ROUTINES,
+  GENERAL_ROUTINES,
+  DATETIME_ROUTINES,
+  JSON_ROUTINES,
+  ARRAY_ROUTINES,
+  GENERAL_AGGREGATES,
+  SUM_AGGREGATES,
+  STATISTICS_AGGREGATES,
+  ORDERED_SET_AGGREGATES,
+  WINDOW_ROUTINES,
+]
+
+const BY_NAME = new Map<string, Routine[]>()
+for (const routine of LISTS.flat()) {
+  const overloads = BY_NAME.get(routine.name)
+  if (overloads === undefined) BY_NAME.set(routine.name, [routine])
+  else overloads.push(routine)
+}
+
+/** Every overload of the name. */
+export function builtinRoutines(name: string): readonly Routine[] {
+  return BY_NAME.get(name) ?? []
+}

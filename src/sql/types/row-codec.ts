@@ -1,0 +1,139 @@
+/**
+ * The stored form of a row, which is part of the file format:
+ *
+ *     varint   revision, which each update raises
+ *     varint   column count; a column that was added later takes its missing value
+ *     bytes    one bit for each of those columns, low bit first, set for a null
+ *     values   each one that is not null, as its type writes it
+ */
+import { required } from '../../context/invariant.ts'
+import type { Slice } from '../../store/contract.ts'
+import { ByteReader, ByteWriter } from './bytes.ts'
+import { float8Type } from './float.ts'
+import { int2Type, int4Type, int8Type } from './integer.ts'
+import { numericType } from './numeric.ts'
+import { bpcharType, textType, varcharType } from './text.ts'
+import type { Datum, Row, SqlType, Value } from './type.ts'
+
+/** The commonest types get a call site of their own, which the compiler can inline. */
+const INTEGER = 0
+const STRING = 1
+const FLOAT = 2
+const NUMERIC = 3
+const OTHER = 4
+
+const FORMS: ReadonlyMap<SqlType, number> = new Map<SqlType, number>([
+  [int2Type, INTEGER],
+  [int4Type, INTEGER],
+  [int8Type, INTEGER],
+  [textType, STRING],
+  [varcharType, STRING],
+  [bpcharType, STRING],
+  [float8Type, FLOAT],
+  [numericType, NUMERIC],
+])
+
+interface StoredColumn {
+  readonly type: SqlType
+  readonly form: number
+  readonly missing: Value
+  /** Where a decoder puts the value, or -1 to skip it. */
+  readonly target: number
+}
+
+const reader = new ByteReader()
+
+export class RowCodec {
+  readonly #columns: readonly StoredColumn[]
+  readonly #writer = new ByteWriter()
+
+  constructor(types: readonly SqlType[], missingValues: readonly Value[] = []) {
+    this.#columns = types.map((type, target) => ({
+      type,
+      form: FORMS.get(type) ?? OTHER,
+      missing: missingValues[target] ?? null,
+      target,
+    }))
+  }
+
+  /** The slice is good until this codec next encodes. Values past the last column are ignored. */
+  encode(row: readonly Value[], revision: number): Slice {
+    const columns = this.#columns
+    const writer = this.#writer.reset()
+    writer.varint(revision)
+    writer.varint(columns.length)
+    const nullsAt = writer.end
+    for (let position = 0; position < columns.length; position += 8) writer.byte(0)
+    for (const { type, form, target } of columns) {
+      const value = row[target] ?? null
+      if (value === null) setBit(writer.bytes, nullsAt, target)
+      else if (form === INTEGER && typeof value === 'number') writer.integer(value)
+      else if (form === STRING && typeof value === 'string') writer.string(value)
+      else type.write(value, writer)
+    }
+    return writer
+  }
+
+  decode(slice: Slice): Row {
+    return decodeInto(new Array<Value>(this.#columns.length), this.#columns, slice)
+  }
+
+  /** Decodes only the columns at these positions, into a row that holds them in that order. */
+  decoder(positions: readonly number[]): (slice: Slice) => Row {
+    const width = positions.length
+    const columns = this.#columns
+      .slice(0, Math.max(-1, ...positions) + 1)
+      .map(({ type, form, missing }, position) => ({ type, form, missing, target: positions.indexOf(position) }))
+    const decode = (slice: Slice): Row => decodeInto(new Array<Value>(width), columns, slice)
+    if (new Set(positions).size === width) return decode
+    const sources = positions.map((position) => positions.indexOf(position))
+    return (slice) => {
+      const row = decode(slice)
+      return sources.map((source) => required(row[source], 'a decoded column'))
+    }
+  }
+
+  revisionOf(slice: Slice): number {
+    return reader.reset(slice).varint()
+  }
+}
+
+function setBit(bytes: Buffer, start: number, position: number): void {
+  const at = start + (position >> 3)
+  bytes[at] = (bytes[at] ?? 0) | (1 << (position & 7))
+}
+
+function decodeInto(row: Row, columns: readonly StoredColumn[], slice: Slice): Row {
+  const { bytes } = slice
+  const source = new ByteReader(bytes, slice.start)
+  source.skipVarint()
+  const count = source.varint()
+  const nullsAt = source.position
+  source.skip((count + 7) >> 3)
+  let position = 0
+  for (const column of columns) {
+    const { target } = column
+    if (position >= count) {
+      if (target >= 0) row[target] = column.missing
+    } else if ((bytes[nullsAt + (position >> 3)] ?? 0) & (1 << (position & 7))) {
+      if (target >= 0) row[target] = null
+    } else if (target >= 0) row[target] = readValue(column, source)
+    else skipValue(column, source)
+    position++
+  }
+  return row
+}
+
+function readValue({ type, form }: StoredColumn, source: ByteReader): Datum {
+  if (form === INTEGER) return source.integer()
+  if (form === STRING) return source.string()
+  if (form === FLOAT) return source.float64()
+  return form === NUMERIC ? numericType.read(source) : type.read(source)
+}
+
+function skipValue({ type, form }: StoredColumn, source: ByteReader): void {
+  if (form === INTEGER) source.skipVarint()
+  else if (form === STRING) source.skipString()
+  else if (form === FLOAT) source.skip(8)
+  else type.skip(source)
+}
