@@ -87,6 +87,8 @@ export interface WriteSet extends Resource {
 export interface ReadSet {
   /** The snapshot, recording each key looked up and as much of each range as was walked. */
   readonly reader: Reader
+  /** Whether the key was looked up, or lies in a part of a range that was walked. Slow. */
+  covers(space: Space, key: Key): boolean
 }
 
 /** A temporary file for sorts and hash tables that outgrow memory. */

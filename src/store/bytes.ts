@@ -1,0 +1,49 @@
+/** Moving short runs of bytes, where a call into Node would cost more than the work. */
+import type { Key, Slice } from './contract.ts'
+
+const MAX_LOOP_BYTES = 48
+/** V8 keeps a concatenation flat up to this length. */
+const MAX_FLAT_LENGTH = 12
+
+export const NO_BYTES: Buffer = Buffer.alloc(0)
+
+export function sliceOf(bytes: Buffer): Slice {
+  return { bytes, start: 0, end: bytes.length }
+}
+
+export function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, offset: number): void {
+  if (end - start > MAX_LOOP_BYTES) {
+    target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), offset)
+  } else {
+    for (let from = start, to = offset; from < end; from++, to++) target[to] = source[from] ?? 0
+  }
+}
+
+/** Writes the first `length` bytes of a key. */
+export function writeKey(key: Key, length: number, target: Buffer, offset: number): void {
+  if (length > MAX_LOOP_BYTES) target.write(key, offset, length, 'latin1')
+  else for (let index = 0; index < length; index++) target[offset + index] = key.charCodeAt(index)
+}
+
+export function readKey(bytes: Buffer, start: number, end: number): Key {
+  if (end - start > MAX_FLAT_LENGTH) return bytes.toString('latin1', start, end)
+  let key = ''
+  let at = start
+  for (; at + 4 <= end; at += 4) {
+    key += String.fromCharCode(bytes[at] ?? 0, bytes[at + 1] ?? 0, bytes[at + 2] ?? 0, bytes[at + 3] ?? 0)
+  }
+  for (; at < end; at++) key += String.fromCharCode(bytes[at] ?? 0)
+  return key
+}
+
+/** The first index below `count` that is not before the sought place, or `count`. */
+export function lowerBound(count: number, isBefore: (index: number) => boolean): number {
+  let low = 0
+  let high = count
+  while (low < high) {
+    const middle = (low + high) >>> 1
+    if (isBefore(middle)) low = middle + 1
+    else high = middle
+  }
+  return low
+}

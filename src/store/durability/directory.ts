@@ -1,0 +1,114 @@
+/** What a database's directory holds, how it comes to, and how to tell it from someone else's. */
+import { join } from 'node:path'
+import { sqlError } from '../../context/sql-error.ts'
+import { type DirectoryLock, type Disk, errorCodeOf, LOCK_PREFIX } from '../../host/disk.ts'
+import { SCRATCH_PREFIX } from '../scratch.ts'
+import { damagedFile, fileError, StoreFile } from '../store-file.ts'
+import { hasMagic, refuseNewerFormat, writeFirstHeader } from './header.ts'
+import { MIN_LOG_BYTES } from './log-format.ts'
+
+export const DATA_FILE = 'furlong.data'
+export const LOG_FILES: readonly string[] = ['furlong.log-0', 'furlong.log-1']
+/** The data file until creation is complete. Logs without either name have lost their data file. */
+const UNFINISHED_FILE = 'furlong.new'
+
+/** What file systems, desktops and version control leave in a directory that is otherwise empty. */
+const INCIDENTAL_NAME =
+  /^(lost\+found|\.DS_Store|\._.*|\.(git)?keep|\.gitignore|\.snapshots?|\.zfs|\.nfs.*|Thumbs\.db|desktop\.ini)$/
+
+/** Writes nothing to a directory that it refuses. */
+export async function claimDirectory(disk: Disk, directory: string): Promise<DirectoryLock> {
+  const names = await listOrCreate(disk, directory)
+  if (names.includes(DATA_FILE)) await inspectDataFile(disk, directory, names)
+  else refuseForeignFiles(directory, names)
+  const lock = await attempt('lock directory', directory, disk.lock(directory))
+  if (lock !== undefined) return lock
+  throw sqlError('object_in_use', `database "${directory}" is already open`, {
+    hint: 'One process or worker can have a directory open at a time.',
+  })
+}
+
+/** Leaves a locked directory with a database in it, and no scratch files. */
+export async function prepareDirectory(disk: Disk, directory: string): Promise<void> {
+  const names = await attempt('read directory', directory, disk.list(directory))
+  if (!names.includes(DATA_FILE)) {
+    const hasLostData = !names.includes(UNFINISHED_FILE) && LOG_FILES.some((name) => names.includes(name))
+    if (hasLostData) throw damagedFile(join(directory, DATA_FILE), 'it is missing')
+    await createDatabase(disk, directory)
+  }
+  // Even if it exists: whoever created it may have died before this.
+  await syncDirectory(disk, directory)
+  for (const name of names.filter((name) => name.startsWith(SCRATCH_PREFIX))) {
+    await attempt('remove file', join(directory, name), disk.remove(join(directory, name)))
+  }
+}
+
+async function listOrCreate(disk: Disk, directory: string): Promise<string[]> {
+  try {
+    return await disk.list(directory)
+  } catch (error) {
+    if (errorCodeOf(error) === 'ENOTDIR') {
+      throw sqlError('object_not_in_prerequisite_state', `"${directory}" is not a directory`, { cause: error })
+    }
+    if (errorCodeOf(error) !== 'ENOENT') throw fileError('read directory', directory, error)
+  }
+  await attempt('create directory', directory, disk.createDirectory(directory))
+  return []
+}
+
+async function inspectDataFile(disk: Disk, directory: string, names: readonly string[]): Promise<void> {
+  const file = new StoreFile(disk, join(directory, DATA_FILE), 'read')
+  try {
+    refuseNewerFormat(file)
+    if (!hasMagic(file) && !LOG_FILES.some((name) => names.includes(name))) refuseForeignFiles(directory, [DATA_FILE])
+  } finally {
+    await file.close()
+  }
+}
+
+function refuseForeignFiles(directory: string, names: readonly string[]): void {
+  const foreign = names.find((name) => !isOwnName(name) && !INCIDENTAL_NAME.test(name))
+  if (foreign === undefined) return
+  throw sqlError('object_not_in_prerequisite_state', `directory "${directory}" is not a Furlong database`, {
+    detail: `It holds "${foreign}".`,
+    hint: 'A new database needs a directory that is empty or does not exist.',
+  })
+}
+
+function isOwnName(name: string): boolean {
+  return (
+    name === UNFINISHED_FILE ||
+    LOG_FILES.includes(name) ||
+    name.startsWith(LOCK_PREFIX) ||
+    name.startsWith(SCRATCH_PREFIX)
+  )
+}
+
+async function createDatabase(disk: Disk, directory: string): Promise<void> {
+  const unfinished = join(directory, UNFINISHED_FILE)
+  await createFile(disk, unfinished, writeFirstHeader)
+  await syncDirectory(disk, directory)
+  for (const name of LOG_FILES) {
+    await createFile(disk, join(directory, name), (file) => file.write(0, Buffer.alloc(MIN_LOG_BYTES)))
+  }
+  await syncDirectory(disk, directory)
+  await attempt('rename file', unfinished, disk.rename(unfinished, join(directory, DATA_FILE)))
+}
+
+async function createFile(disk: Disk, path: string, fill: (file: StoreFile) => void): Promise<void> {
+  const file = new StoreFile(disk, path, 'create')
+  try {
+    fill(file)
+    await file.sync()
+  } finally {
+    await file.close()
+  }
+}
+
+function syncDirectory(disk: Disk, directory: string): Promise<void> {
+  return attempt('sync directory', directory, disk.syncDirectory(directory))
+}
+
+function attempt<T>(action: string, path: string, outcome: Promise<T>): Promise<T> {
+  return outcome.catch((error: unknown) => Promise.reject(fileError(action, path, error)))
+}

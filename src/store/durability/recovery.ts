@@ -1,0 +1,99 @@
+/**
+ * Opening is always recovery: the last checkpoint, then the log, then a new checkpoint. That last
+ * step makes durable whatever was read only from the operating system's cache, and retires the old
+ * log whole, so that nothing beyond its torn tail can ever come back.
+ */
+import { hasCondition, type SqlError } from '../../context/sql-error.ts'
+import { PAUSE, type Task } from '../../context/task.ts'
+import type { Host, Scheduler } from '../../host/host.ts'
+import { type Chain, pagesOfChain } from '../pages/chain.ts'
+import { PAGE_BYTES, STAMP_MASK } from '../pages/page.ts'
+import { PageCache } from '../pages/page-cache.ts'
+import { Pager } from '../pages/pager.ts'
+import type { StoreFile } from '../store-file.ts'
+import { Published, State } from '../tree/state.ts'
+import { TreeWriter } from '../tree/tree-writer.ts'
+import { Checkpointer } from './checkpointer.ts'
+import { HeaderSlots } from './header.ts'
+import { Health } from './health.ts'
+import { Log } from './log.ts'
+import { SALT_BYTES } from './log-format.ts'
+import type { LogReader } from './log-reader.ts'
+import { replayPayload } from './log-records.ts'
+import { type Manifest, readManifest } from './manifest.ts'
+
+export interface StoreFiles {
+  readonly data: StoreFile
+  readonly logs: readonly StoreFile[]
+}
+
+/** The working parts of an open store. */
+export interface StoreParts {
+  readonly host: Host
+  readonly pager: Pager
+  readonly published: Published
+  readonly writer: TreeWriter
+  readonly log: Log
+  readonly header: HeaderSlots
+  readonly checkpointer: Checkpointer
+  readonly health: Health
+}
+
+export function* recover(host: Host, files: StoreFiles, cacheBytes: number, intervalBytes: number): Task<StoreParts> {
+  const { scheduler } = host
+  const random = Buffer.from(host.random.bytes(SALT_BYTES + 4))
+  const header = new HeaderSlots(files.data)
+  const log = new Log(files.logs, random.readUIntLE(0, SALT_BYTES), scheduler)
+  const cache = new PageCache(files.data, cacheBytes)
+  const health = new Health(cache)
+
+  const { spaces, manifestPages, ...allocation } = loadCheckpoint(cache, header.current.manifest)
+  const pager = new Pager(cache, allocation, random.readInt32LE(SALT_BYTES) & STAMP_MASK)
+  const durable = new State(header.current.version, spaces)
+  const checkpointer = new Checkpointer(
+    { pager, log, header, health, scheduler, intervalBytes },
+    durable,
+    manifestPages,
+  )
+
+  cache.starvation = yield* unlessDiskIsFull(header.settle())
+  const writer = new TreeWriter(pager, scheduler)
+  const state = yield* replayLog(log.readFrom(header.current.log), durable, writer, scheduler)
+  yield* unlessDiskIsFull(checkpointer.write(state))
+  return { host, pager, published: new Published(pager, state), writer, log, header, checkpointer, health }
+}
+
+/** A database on a full disk still opens and closes, and can be read. */
+export function* unlessDiskIsFull(task: Task<void>): Task<SqlError | undefined> {
+  try {
+    yield* task
+    return undefined
+  } catch (error) {
+    if (hasCondition(error, 'disk_full')) return error
+    throw error
+  }
+}
+
+function loadCheckpoint(cache: PageCache, chain: Chain): Manifest & { readonly manifestPages: readonly number[] } {
+  const { spaces, live, ...manifest } = readManifest(cache, chain)
+  const manifestPages = pagesOfChain(cache, chain)
+  for (const number of manifestPages) live.add(number)
+  const pageCount = manifestPages.reduce((count, number) => Math.max(count, number + 1), manifest.pageCount)
+  // Free pages at the end may never have been written.
+  for (let number = Math.floor(cache.file.sizeBytes() / PAGE_BYTES); number < pageCount; number++) {
+    if (live.has(number)) throw cache.file.damaged(`page ${number} lies beyond the end of the file`)
+  }
+  return { spaces, live, pageCount, manifestPages }
+}
+
+function* replayLog(reader: LogReader, durable: State, writer: TreeWriter, scheduler: Scheduler): Task<State> {
+  const shouldPause = (): boolean => scheduler.sliceExpired()
+  let version = durable.number
+  writer.begin(durable.spaces, version + 1)
+  for (let payload = reader.nextPayload(); payload !== undefined; payload = reader.nextPayload()) {
+    version += yield* replayPayload(payload, writer, shouldPause)
+    if (shouldPause()) yield PAUSE
+  }
+  yield* reader.checkTail(scheduler)
+  return version === durable.number ? durable : new State(version, writer.finish())
+}

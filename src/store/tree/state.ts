@@ -1,0 +1,83 @@
+/** The database as of one commit, and the readers of it. */
+import { invariant } from '../../context/invariant.ts'
+import type { Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
+import { type Pager, Version } from '../pages/pager.ts'
+import { findInTree, keyAtFraction } from './search.ts'
+import type { Spaces } from './spaces.ts'
+import { TreeCursor } from './tree-cursor.ts'
+
+/** Its pages stay as they are only while the pager holds it, or until the next change. */
+export class State extends Version {
+  readonly spaces: Spaces
+
+  constructor(number: number, spaces: Spaces) {
+    super(number)
+    this.spaces = spaces
+  }
+}
+
+export abstract class StateReader implements Reader {
+  readonly pager: Pager
+
+  constructor(pager: Pager) {
+    this.pager = pager
+  }
+
+  abstract readonly state: State
+
+  find(space: Space, key: Key): Slice | undefined {
+    const tree = this.state.spaces.get(space)
+    return tree === undefined ? undefined : findInTree(this.pager.cache, tree, key)
+  }
+
+  scan(space: Space, range: KeyRange, reverse: boolean): TreeCursor {
+    return new TreeCursor(this.pager.cache, this.state.spaces.get(space), range, reverse)
+  }
+
+  estimateCount(space: Space): number {
+    return this.state.spaces.get(space)?.entryCount ?? 0
+  }
+}
+
+/** The newest state that readers may see. */
+export class Published extends StateReader {
+  state: State
+  heldSnapshots = 0
+
+  constructor(pager: Pager, state: State) {
+    super(pager)
+    this.state = state
+  }
+}
+
+export class HeldSnapshot extends StateReader implements Snapshot {
+  readonly version: number
+  readonly #published: Published
+  #state: State | undefined
+
+  constructor(published: Published) {
+    super(published.pager)
+    this.version = published.state.number
+    this.#published = published
+    this.#state = published.state
+    published.pager.hold(published.state)
+    published.heldSnapshots++
+  }
+
+  get state(): State {
+    invariant(this.#state !== undefined, 'a snapshot that is still held')
+    return this.#state
+  }
+
+  keyAt(space: Space, fraction: number): Key | undefined {
+    const tree = this.state.spaces.get(space)
+    return tree === undefined ? undefined : keyAtFraction(this.pager.cache, tree, fraction)
+  }
+
+  release(): void {
+    if (this.#state === undefined) return
+    this.pager.release(this.#state)
+    this.#published.heldSnapshots--
+    this.#state = undefined
+  }
+}

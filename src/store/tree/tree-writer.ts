@@ -1,0 +1,170 @@
+/** Makes the next version of the trees, one change at a time. It is fastest when each space's keys come in order. */
+import { PAUSE, type Task } from '../../context/task.ts'
+import type { Scheduler } from '../../host/host.ts'
+import { copyBytes } from '../bytes.ts'
+import type { Key, Slice, Space } from '../contract.ts'
+import { CHAIN_POINTER_BYTES, writeChain, writeChainPointer } from '../pages/chain.ts'
+import { BRANCH, Page, type PagePointer } from '../pages/page.ts'
+import type { Pager } from '../pages/pager.ts'
+import {
+  CELL_HEADER_BYTES,
+  cellAt,
+  childPointerOf,
+  countOf,
+  hasRoom,
+  LONG,
+  MAX_CELL_BYTES,
+  SIZE_MASK,
+  valueFieldOf,
+  valueStartOf,
+} from './node.ts'
+import { compareAt, type Probe, probeFor, search } from './search.ts'
+import { Spaces } from './spaces.ts'
+import { keyFieldFor, retireChains, TreePath } from './tree-path.ts'
+
+export class TreeWriter {
+  readonly #pager: Pager
+  readonly #scheduler: Scheduler
+  readonly #path: TreePath
+  #spaces = Spaces.EMPTY
+  /** The space that `#path` and `#entryCount` describe, ahead of `#spaces`. */
+  #space: Space | undefined
+  #entryCount = 0
+  /** The space's last leaf, if the latest change was there, so that appending needs no descent. */
+  #lastLeaf: Page | undefined
+  #lastLeafStamp = 0
+
+  constructor(pager: Pager, scheduler: Scheduler) {
+    this.#scheduler = scheduler
+    this.#pager = pager
+    this.#path = new TreePath(pager)
+  }
+
+  begin(spaces: Spaces, version: number): void {
+    this.#spaces = spaces
+    this.#space = undefined
+    this.#pager.birth = version
+  }
+
+  finish(): Spaces {
+    this.#leaveSpace()
+    return this.#spaces
+  }
+
+  put(space: Space, key: Key, value: Slice): void {
+    this.#enterSpace(space)
+    const probe = probeFor(key)
+    const keyBytes = CELL_HEADER_BYTES + (keyFieldFor(key) & SIZE_MASK)
+    const valueBytes = value.end - value.start
+    const valueField = keyBytes + valueBytes > MAX_CELL_BYTES ? LONG | CHAIN_POINTER_BYTES : valueBytes
+    const cellBytes = keyBytes + (valueField & SIZE_MASK)
+    const lastLeaf = this.#leafToAppendTo(probe, cellBytes)
+    if (lastLeaf === undefined) {
+      this.#putByDescent(probe, value, valueField, cellBytes)
+    } else {
+      this.#writeValue(lastLeaf, this.#path.addCell(lastLeaf, countOf(lastLeaf), key, valueField), value, valueField)
+      this.#entryCount++
+    }
+  }
+
+  delete(space: Space, key: Key): void {
+    this.#enterSpace(space)
+    const path = this.#path
+    if (path.root === undefined) return
+    const probe = probeFor(key)
+    const index = search(this.#pager.cache, path.descend(probe), probe)
+    if (index < 0) return
+    this.#lastLeaf = undefined
+    this.#entryCount--
+    path.removeCell(path.writable(path.leafLevel), index)
+    path.rebalance(path.leafLevel)
+  }
+
+  *drop(space: Space): Task<void> {
+    this.#enterSpace(space)
+    const pager = this.#pager
+    const frame = new Page()
+    const pending: PagePointer[] = this.#path.root === undefined ? [] : [this.#path.root]
+    this.#path.root = undefined
+    this.#lastLeaf = undefined
+    this.#entryCount = 0
+    for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+      if (this.#scheduler.sliceExpired()) yield PAUSE
+      pager.cache.trim()
+      const node = pager.cache.peek(next.number, next.stamp, frame)
+      for (let index = 0; index < countOf(node); index++) {
+        retireChains(pager, node, index)
+        if (node.kind === BRANCH) pending.push(childPointerOf(node, index))
+      }
+      pager.retire(node)
+    }
+  }
+
+  #leafToAppendTo(probe: Probe, cellBytes: number): Page | undefined {
+    const leaf = this.#lastLeaf
+    if (leaf === undefined || leaf.stamp !== this.#lastLeafStamp || !leaf.isDirty) return undefined
+    return hasRoom(leaf, cellBytes) && compareAt(this.#pager.cache, leaf, countOf(leaf) - 1, probe) > 0
+      ? leaf
+      : undefined
+  }
+
+  #putByDescent(probe: Probe, value: Slice, valueField: number, cellBytes: number): void {
+    const path = this.#path
+    const found = search(this.#pager.cache, path.descend(probe), probe)
+    const index = found < 0 ? ~found : found
+    const leaf = path.writable(path.leafLevel)
+    this.#lastLeaf = undefined
+    if (found < 0) {
+      this.#entryCount++
+    } else if (valueField < LONG && valueFieldOf(leaf, cellAt(leaf, index)) === valueField) {
+      this.#writeValue(leaf, valueStartOf(leaf, cellAt(leaf, index)), value, valueField)
+      return
+    } else {
+      path.removeCell(leaf, index)
+    }
+    if (!hasRoom(leaf, cellBytes)) {
+      this.#splitAndPut(index, probe.key, value, valueField)
+      return
+    }
+    this.#writeValue(leaf, path.addCell(leaf, index, probe.key, valueField), value, valueField)
+    if (path.isRightmost) {
+      this.#lastLeaf = leaf
+      this.#lastLeafStamp = leaf.stamp
+    } else if (found >= 0) {
+      path.rebalance(path.leafLevel)
+    }
+  }
+
+  #splitAndPut(index: number, key: Key, value: Slice, valueField: number): void {
+    this.#path.insert(this.#path.leafLevel, index, key, valueField, (leaf, offset) =>
+      this.#writeValue(leaf, offset, value, valueField),
+    )
+  }
+
+  #writeValue(leaf: Page, offset: number, value: Slice, valueField: number): void {
+    if (valueField < LONG) copyBytes(value.bytes, value.start, value.end, leaf.bytes, offset)
+    else writeChainPointer(leaf.view, offset, writeChain(this.#pager, value))
+  }
+
+  #enterSpace(space: Space): void {
+    this.#pager.cache.trim()
+    if (space === this.#space) return
+    this.#leaveSpace()
+    const tree = this.#spaces.get(space)
+    this.#space = space
+    this.#path.root = tree
+    this.#entryCount = tree?.entryCount ?? 0
+    this.#lastLeaf = undefined
+  }
+
+  #leaveSpace(): void {
+    const space = this.#space
+    if (space === undefined) return
+    this.#space = undefined
+    const { root } = this.#path
+    const entryCount = this.#entryCount
+    const before = this.#spaces.get(space)
+    if (root === before && entryCount === (before?.entryCount ?? 0)) return
+    this.#spaces = this.#spaces.with(space, root && { number: root.number, stamp: root.stamp, space, entryCount })
+  }
+}

@@ -1,0 +1,78 @@
+/** One put or deletion in a write set, and ordered streams of them. */
+import type { Key, KeyRange, Slice } from '../contract.ts'
+
+/** As a `Slice` it is the value put, whose bytes never change. */
+export interface Change extends Slice {
+  readonly key: Key
+  readonly position: number
+  readonly isDeletion: boolean
+  /** The change to the same key that this one hides, while both are in memory. */
+  previous: Change | undefined
+}
+
+export function changeOf(
+  key: Key,
+  position: number,
+  isDeletion: boolean,
+  bytes: Buffer,
+  start: number,
+  end: number,
+): Change {
+  return { bytes, start, end, key, position, isDeletion, previous: undefined }
+}
+
+/** Starts on its first change. */
+export interface ChangeSource {
+  readonly current: Change | undefined
+  advance(): void
+}
+
+/** Which changes a source gives: for each key of the range, the newest before `limit`. */
+export interface ChangeQuery {
+  readonly range: KeyRange
+  readonly reverse: boolean
+  readonly limit: number
+}
+
+export function isInRange(key: Key, { low, high }: KeyRange): boolean {
+  return key >= low && (high === undefined || key < high)
+}
+
+/** The least key that is greater. */
+export function keyAfter(key: Key): Key {
+  return `${key}\0`
+}
+
+/** Of sources listed newest first, the one whose key comes first; the newest of them if several do. */
+export function leadingSource(sources: readonly ChangeSource[], reverse: boolean): ChangeSource | undefined {
+  let leader: ChangeSource | undefined
+  let leadingKey = ''
+  for (const source of sources) {
+    const key = source.current?.key
+    if (key !== undefined && (leader === undefined || (reverse ? key > leadingKey : key < leadingKey))) {
+      leader = source
+      leadingKey = key
+    }
+  }
+  return leader
+}
+
+/** Sources, newest first, as one in which a newer change hides an older. */
+export class MergedSource implements ChangeSource {
+  current: Change | undefined
+  readonly #sources: readonly ChangeSource[]
+  readonly #reverse: boolean
+
+  constructor(sources: readonly ChangeSource[], reverse: boolean) {
+    this.#sources = sources
+    this.#reverse = reverse
+    this.current = leadingSource(sources, reverse)?.current
+  }
+
+  advance(): void {
+    const key = this.current?.key
+    if (key === undefined) return
+    for (const source of this.#sources) if (source.current?.key === key) source.advance()
+    this.current = leadingSource(this.#sources, this.#reverse)?.current
+  }
+}

@@ -1,0 +1,66 @@
+/** Feeds the outcome of a write set, space by space and in key order, to the log or to the trees. */
+import { PAUSE, type Task } from '../../context/task.ts'
+import { ALL_KEYS, type Key, type Slice, type Space } from '../contract.ts'
+import type { ChangeQuery } from './change.ts'
+import { NO_LIMIT } from './overlay.ts'
+import type { PrivateWriteSet } from './write-set.ts'
+
+export interface ChangeSink {
+  put(space: Space, key: Key, value: Slice): void
+  delete(space: Space, key: Key): void
+  drop(space: Space): Task<void>
+}
+
+/** What a commit amounts to. A dropped space counts as one key, whatever was written to it. */
+export interface Weight {
+  readonly keyCount: number
+  readonly sizeBytes: number
+  readonly hasSpilled: boolean
+  readonly hasDrop: boolean
+}
+
+/** Work is counted in bytes, and a key costs about as much as this many. */
+const KEY_WORK = 1024
+const WORK_BETWEEN_PAUSES = 64 * KEY_WORK
+
+const EVERYTHING: ChangeQuery = { range: ALL_KEYS, reverse: false, limit: NO_LIMIT }
+
+export function weigh(writes: PrivateWriteSet): Weight {
+  const weight = { keyCount: 0, sizeBytes: 0, hasSpilled: false, hasDrop: false }
+  for (const changes of writes.changedSpaces()) {
+    if (changes.dropPosition === undefined) {
+      weight.keyCount += changes.keyCount
+      weight.sizeBytes += changes.sizeBytes
+      weight.hasSpilled ||= changes.runs.length > 0
+    } else {
+      weight.keyCount++
+      weight.hasDrop = true
+    }
+  }
+  return weight
+}
+
+/** Whether replaying a write set of this weight runs to its end without a pause. */
+export function isBrief({ keyCount, sizeBytes, hasSpilled, hasDrop }: Weight): boolean {
+  return !hasSpilled && !hasDrop && keyCount * KEY_WORK + sizeBytes < WORK_BETWEEN_PAUSES
+}
+
+export function* replay(writes: PrivateWriteSet, sink: ChangeSink, shouldPause: () => boolean): Task<void> {
+  let work = 0
+  for (const changes of writes.changedSpaces()) {
+    const { space } = changes
+    if (changes.dropPosition !== undefined) {
+      yield* sink.drop(space)
+      continue
+    }
+    for (const source = changes.read(EVERYTHING); source.current !== undefined; source.advance()) {
+      const change = source.current
+      if (change.isDeletion) sink.delete(space, change.key)
+      else sink.put(space, change.key, change)
+      work += KEY_WORK + change.key.length + change.end - change.start
+      if (work < WORK_BETWEEN_PAUSES) continue
+      work = 0
+      if (shouldPause()) yield PAUSE
+    }
+  }
+}

@@ -1,0 +1,106 @@
+/** All that a write set has done to one space: a table in memory, over runs that have spilled. */
+import type { Key, Space } from '../contract.ts'
+import { type Change, type ChangeQuery, type ChangeSource, MergedSource } from './change.ts'
+import { ChangeTable, newestBefore, TableSource } from './change-table.ts'
+import { hashKey } from './key-filter.ts'
+import { findInRun, joinRuns, mayHold, type Run, RunSource, rollBackRun } from './run.ts'
+
+const NO_RUNS: readonly Run[] = []
+
+export class SpaceChanges {
+  readonly space: Space
+  table: ChangeTable = new ChangeTable()
+  /** Newest first. */
+  runs: readonly Run[] = NO_RUNS
+  /** The position of its first change, and of its drop. */
+  firstPosition: number | undefined = undefined
+  dropPosition: number | undefined = undefined
+  /** How many keys the table has, and the size of them with their newest values. */
+  keyCount = 0
+  sizeBytes = 0
+  #deletionCount = 0
+
+  constructor(space: Space) {
+    this.space = space
+  }
+
+  /** Takes every put for an insertion. */
+  get netCount(): number {
+    return this.runs.reduce((total, run) => total + run.netCount, this.keyCount - 2 * this.#deletionCount)
+  }
+
+  isChangedBefore(limit: number): boolean {
+    return this.firstPosition !== undefined && this.firstPosition < limit
+  }
+
+  isDroppedBefore(limit: number): boolean {
+    return this.dropPosition !== undefined && this.dropPosition < limit
+  }
+
+  add(change: Change): void {
+    this.firstPosition ??= change.position
+    this.table.add(change)
+    this.#count(change, 1)
+    this.#count(change.previous, -1)
+  }
+
+  undo(change: Change): void {
+    this.table.undo(change)
+    this.#count(change, -1)
+    this.#count(change.previous, 1)
+  }
+
+  drop(position: number): void {
+    this.firstPosition ??= position
+    this.dropPosition ??= position
+  }
+
+  /** Completes a rollback whose changes in memory have been undone. */
+  forgetFrom(position: number, reachesRuns: boolean): void {
+    if (!this.isChangedBefore(position)) this.firstPosition = undefined
+    if (!this.isDroppedBefore(position)) this.dropPosition = undefined
+    if (!reachesRuns) return
+    this.runs = this.runs.filter((run) => run.firstPosition < position).map((run) => rollBackRun(run, position))
+  }
+
+  /** Keys that arrive in order make one long run, which never needs merging. */
+  replaceTable(run: Run): void {
+    const [newest, ...older] = this.runs
+    const follows = newest !== undefined && (run.blocks[0]?.firstKey ?? '') > newest.lastKey
+    this.runs = follows ? [joinRuns(newest, run), ...older] : [run, ...this.runs]
+    this.table = new ChangeTable()
+    this.keyCount = this.sizeBytes = this.#deletionCount = 0
+  }
+
+  /** The newest change to the key from `floor` up to `limit`; an earlier one may be given if there is none. */
+  find(key: Key, floor: number, limit: number): Change | undefined {
+    const inMemory = newestBefore(this.table.newest(key), limit)
+    if (inMemory !== undefined) return inMemory
+    let hash: number | undefined
+    for (const run of this.runs) {
+      if (run.firstPosition < limit && key <= run.lastKey) {
+        hash ??= hashKey(key)
+        const spilled = mayHold(run, key, hash) ? findInRun(run, key, limit) : undefined
+        if (spilled !== undefined) return spilled
+      }
+      if (run.firstPosition <= floor) break
+    }
+    return undefined
+  }
+
+  read(query: ChangeQuery): ChangeSource {
+    const inMemory = new TableSource(this.table, query)
+    if (this.runs.length === 0) return inMemory
+    const spilled = this.runs
+      .filter((run) => run.firstPosition < query.limit && run.lastKey >= query.range.low)
+      .map((run) => new RunSource(run, query))
+    return new MergedSource([inMemory, ...spilled], query.reverse)
+  }
+
+  #count(change: Change | undefined, sign: number): void {
+    if (change === undefined) return
+    this.keyCount += sign
+    this.sizeBytes += sign * (change.key.length + change.end - change.start)
+    if (change.isDeletion) this.#deletionCount += sign
+  }
+}

@@ -1,0 +1,107 @@
+/**
+ * Where a write set keeps the changes that have left memory, as blocks of records:
+ *
+ *     key size u32 | value size i32 (-1 for a deletion) | position f64 | key | value
+ */
+import { crc32 } from 'node:zlib'
+import { sqlError } from '../../context/sql-error.ts'
+import { copyBytes, readKey, writeKey } from '../bytes.ts'
+import type { Key, ScratchFile } from '../contract.ts'
+import { type Change, changeOf } from './change.ts'
+
+const RECORD_HEADER_BYTES = 16
+
+export interface Block {
+  readonly firstKey: Key
+  readonly offset: number
+  readonly sizeBytes: number
+  readonly checksum: number
+  /** Puts less deletions. */
+  readonly netCount: number
+  readonly firstPosition: number
+  /** Records at this position or later have been rolled back. */
+  readonly limit: number
+}
+
+export function recordBytesOf(change: Change): number {
+  return RECORD_HEADER_BYTES + change.key.length + change.end - change.start
+}
+
+export function writeRecord(change: Change, target: Buffer, view: DataView, offset: number): void {
+  const { key, start, end } = change
+  view.setUint32(offset, key.length, true)
+  view.setInt32(offset + 4, change.isDeletion ? -1 : end - start, true)
+  view.setFloat64(offset + 8, change.position, true)
+  writeKey(key, key.length, target, offset + RECORD_HEADER_BYTES)
+  copyBytes(change.bytes, start, end, target, offset + RECORD_HEADER_BYTES + key.length)
+}
+
+/** A block that has been read. Records are decoded only when they are asked for. */
+export class Records {
+  readonly bytes: Buffer
+  readonly #view: DataView
+  readonly #offsets: number[] = []
+
+  constructor(bytes: Buffer) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+    this.bytes = bytes
+    this.#view = view
+    for (let offset = 0; offset < bytes.length; ) {
+      this.#offsets.push(offset)
+      offset += RECORD_HEADER_BYTES + view.getUint32(offset, true) + Math.max(0, view.getInt32(offset + 4, true))
+    }
+  }
+
+  get count(): number {
+    return this.#offsets.length
+  }
+
+  at(index: number): Change {
+    const offset = this.#offsets[index] ?? this.bytes.length
+    const start = offset + RECORD_HEADER_BYTES + this.#view.getUint32(offset, true)
+    const valueBytes = this.#view.getInt32(offset + 4, true)
+    const key = readKey(this.bytes, offset + RECORD_HEADER_BYTES, start)
+    const position = this.#view.getFloat64(offset + 8, true)
+    return changeOf(key, position, valueBytes < 0, this.bytes, start, start + Math.max(0, valueBytes))
+  }
+}
+
+export class SpillFile {
+  readonly scratch: ScratchFile
+  readonly #capacityBytes: number
+  /** Blocks that lookups have read, by offset, oldest first. */
+  readonly #cached = new Map<number, Records>()
+  #cachedBytes = 0
+
+  constructor(scratch: ScratchFile, capacityBytes: number) {
+    this.scratch = scratch
+    this.#capacityBytes = capacityBytes
+  }
+
+  /** For a scan, which will not come back. */
+  read(block: Block): Records {
+    const cached = this.#cached.get(block.offset)
+    if (cached !== undefined) return cached
+    const bytes = Buffer.allocUnsafeSlow(block.sizeBytes)
+    this.scratch.read(block.offset, bytes)
+    if (crc32(bytes) !== block.checksum) throw sqlError('data_corrupted', 'a temporary file fails its checksum')
+    return new Records(bytes)
+  }
+
+  readAndKeep(block: Block): Records {
+    const records = this.read(block)
+    if (this.#cached.has(block.offset)) return records
+    this.#cached.set(block.offset, records)
+    this.#cachedBytes += block.sizeBytes
+    if (this.#cachedBytes > this.#capacityBytes) this.#forgetOldest()
+    return records
+  }
+
+  #forgetOldest(): void {
+    for (const [offset, records] of this.#cached) {
+      if (this.#cachedBytes <= this.#capacityBytes * 0.75) return
+      this.#cached.delete(offset)
+      this.#cachedBytes -= records.bytes.length
+    }
+  }
+}

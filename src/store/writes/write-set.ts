@@ -1,0 +1,181 @@
+/**
+ * A transaction's changes, as a small log-structured tree: sorted tables in memory spill into
+ * sorted runs, and runs merge in tiers. Every change keeps its position, which gives both views of
+ * the past and rollback.
+ */
+import { invariant, required } from '../../context/invariant.ts'
+import type { Task } from '../../context/task.ts'
+import { copyBytes, NO_BYTES } from '../bytes.ts'
+import type { Key, Reader, Slice, Space, WriteSet } from '../contract.ts'
+import type { ScratchArea } from '../scratch.ts'
+import { type Change, changeOf } from './change.ts'
+import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
+import type { Run } from './run.ts'
+import { mergeRuns, writeTable } from './run-writer.ts'
+import { SpaceChanges } from './space-changes.ts'
+import { SpillFile } from './spill-file.ts'
+
+/** What a change costs on the heap, besides its key and value. */
+const CHANGE_OVERHEAD_BYTES = 128
+const MIN_ARENA_BYTES = 256
+const MAX_ARENA_BYTES = 64 * 1024
+const RUNS_PER_TIER = 8
+
+export class PrivateWriteSet implements WriteSet, ChangedSpaces {
+  position = 0
+  revision = 0
+  readonly #scratch: ScratchArea
+  readonly #capacityBytes: number
+  #spaces: Map<Space, SpaceChanges> | undefined = undefined
+  /** The changes in memory in the order that they were made, and the space of each. */
+  #history: Change[] = []
+  #historySpaces: SpaceChanges[] = []
+  #memoryBytes = 0
+  #arena: Buffer = NO_BYTES
+  #arenaUsedBytes = 0
+  #spillFile: SpillFile | undefined = undefined
+  /** No run holds a change at this position or later. */
+  #spilledPosition = 0
+
+  constructor(scratch: ScratchArea, capacityBytes: number) {
+    this.#scratch = scratch
+    this.#capacityBytes = capacityBytes
+  }
+
+  get isFull(): boolean {
+    return this.#memoryBytes > this.#capacityBytes
+  }
+
+  changesOf(space: Space): SpaceChanges | undefined {
+    return this.#spaces?.get(space)
+  }
+
+  changedSpaces(): Iterable<SpaceChanges> {
+    return this.#spaces?.values() ?? []
+  }
+
+  put(space: Space, key: Key, value: Slice): void {
+    const sizeBytes = value.end - value.start
+    if (this.#arenaUsedBytes + sizeBytes > this.#arena.length) {
+      const nextBytes = Math.min(MAX_ARENA_BYTES, Math.max(MIN_ARENA_BYTES, this.#arena.length * 2))
+      this.#arena = Buffer.allocUnsafe(sizeBytes * 4 > MAX_ARENA_BYTES ? sizeBytes : Math.max(nextBytes, sizeBytes))
+      this.#arenaUsedBytes = 0
+    }
+    const start = this.#arenaUsedBytes
+    copyBytes(value.bytes, value.start, value.end, this.#arena, start)
+    this.#arenaUsedBytes += sizeBytes
+    this.#add(space, changeOf(key, this.position, false, this.#arena, start, start + sizeBytes))
+  }
+
+  delete(space: Space, key: Key): void {
+    this.#add(space, changeOf(key, this.position, true, NO_BYTES, 0, 0))
+  }
+
+  dropSpace(space: Space): void {
+    this.#enter(space).drop(this.position++)
+    this.revision++
+  }
+
+  changedSince(position: number, space: Space, key: Key): boolean {
+    const changes = this.changesOf(space)
+    if (changes === undefined || position >= this.position) return false
+    const change = position >= this.#spilledPosition ? changes.table.newest(key) : changes.find(key, position, NO_LIMIT)
+    return Math.max(change?.position ?? -1, changes.dropPosition ?? -1) >= position
+  }
+
+  rollbackTo(position: number): void {
+    if (position >= this.position) return
+    if (position === 0) {
+      this.release()
+      return
+    }
+    for (
+      let last = this.#history.at(-1);
+      last !== undefined && last.position >= position;
+      last = this.#history.at(-1)
+    ) {
+      this.#history.pop()
+      required(this.#historySpaces.pop(), 'space of a change').undo(last)
+      this.#memoryBytes -= memoryBytesOf(last)
+    }
+    for (const changes of this.changedSpaces()) changes.forgetFrom(position, position < this.#spilledPosition)
+    this.#spilledPosition = Math.min(this.#spilledPosition, position)
+    this.position = position
+    this.revision++
+  }
+
+  /** Nothing is replaced until its replacement is written, so a failure or an interruption loses nothing. */
+  *spill(): Task<void> {
+    const { revision } = this
+    const { scheduler } = this.#scratch.host
+    this.#spillFile ??= new SpillFile(this.#scratch.create(), this.#capacityBytes / 2)
+    const file = this.#spillFile
+    const written = new Map<SpaceChanges, Run>()
+    for (const changes of this.changedSpaces()) {
+      if (changes.keyCount > 0) written.set(changes, yield* writeTable(changes.table, file, scheduler))
+    }
+    invariant(revision === this.revision, 'no change to a write set while it spills')
+    for (const [changes, run] of written) changes.replaceTable(run)
+    this.#emptyMemory()
+    this.#spilledPosition = this.position
+    for (const changes of written.keys()) yield* this.#mergeFullTiers(changes, file)
+  }
+
+  over(base: Reader, position: number = NO_LIMIT): Reader {
+    return position === 0 ? base : new Overlay(this, base, position)
+  }
+
+  /** Leaves it empty. */
+  release(): void {
+    if (this.#spaces === undefined && this.#spillFile === undefined) return
+    this.#spaces = undefined
+    this.#emptyMemory()
+    this.#spillFile?.scratch.release()
+    this.#spillFile = undefined
+    this.position = this.#spilledPosition = 0
+    this.revision++
+  }
+
+  *#mergeFullTiers(changes: SpaceChanges, file: SpillFile): Task<void> {
+    for (;;) {
+      const { runs } = changes
+      const tier = runs[0]?.tier ?? 0
+      const peers = runs.filter((run) => run.tier === tier)
+      if (peers.length < RUNS_PER_TIER) return
+      const merged = yield* mergeRuns(peers, tier + 1, file, this.#scratch.host.scheduler)
+      invariant(runs === changes.runs, 'no rollback of a write set while it spills')
+      changes.runs = [merged, ...runs.slice(peers.length)]
+    }
+  }
+
+  #add(space: Space, change: Change): void {
+    const changes = this.#enter(space)
+    changes.add(change)
+    this.#history.push(change)
+    this.#historySpaces.push(changes)
+    this.#memoryBytes += memoryBytesOf(change)
+    this.position++
+    this.revision++
+  }
+
+  #enter(space: Space): SpaceChanges {
+    this.#spaces ??= new Map()
+    let changes = this.#spaces.get(space)
+    if (changes === undefined) {
+      changes = new SpaceChanges(space)
+      this.#spaces.set(space, changes)
+    }
+    return changes
+  }
+
+  #emptyMemory(): void {
+    this.#history = []
+    this.#historySpaces = []
+    this.#memoryBytes = this.#arenaUsedBytes = 0
+    this.#arena = NO_BYTES
+  }
+}
+
+function memoryBytesOf(change: Change): number {
+  return CHANGE_OVERHEAD_BYTES + change.key.length + change.end - change.start
+}
