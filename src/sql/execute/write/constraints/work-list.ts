@@ -31,13 +31,7 @@ export class WorkList {
       this.#keyBytes += key.length
       return
     }
-    this.#overflow ??= {
-      space: execution.counters.nextObjectId(),
-      codec: new RowCodec(
-        this.#types,
-        this.#types.map(() => null),
-      ),
-    }
+    this.#overflow ??= { space: execution.counters.nextObjectId(), codec: new RowCodec(this.#types) }
     execution.writes.put(this.#overflow.space, key, this.#overflow.codec.encode(values, 0))
   }
 
