@@ -51,8 +51,9 @@ function parseRaw(text: string): readonly RawStmt[] {
   try {
     return parseSync(text).stmts ?? []
   } catch (error) {
-    if (!hasSqlDetails(error)) throw sqlError('statement_too_complex', 'statement is too complex', { cause: error })
-    const { message, cursorPosition, functionName } = error.sqlDetails
+    const details = hasSqlDetails(error) ? error.sqlDetails : undefined
+    if (!details) throw sqlError('statement_too_complex', 'statement is too complex', { cause: error })
+    const { message, cursorPosition, functionName } = details
     const condition = GRAMMAR_CONDITIONS.find(([pattern]) => pattern.test(message))?.[1] ?? 'syntax_error'
     // The parser gives 0 both for the first character and for no position.
     const isPlaced = cursorPosition > 0 || functionName === 'scanner_yyerror'

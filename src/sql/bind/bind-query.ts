@@ -1,0 +1,56 @@
+/** From the parse tree of a SELECT, VALUES, INSERT, UPDATE or DELETE to relational algebra. */
+import type { Node } from 'libpg-query'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { ParsedStatement } from '../parse/parse.ts'
+import type { SqlType } from '../types/type.ts'
+import { startBinding } from './binders.ts'
+import type { Binding } from './binding.ts'
+import type { BindObserver } from './observer.ts'
+import { select } from './query/selection.ts'
+import type { BoundQuery } from './relation.ts'
+import { Scope } from './scope.ts'
+
+function commandOf(node: Node): BoundQuery['command'] | undefined {
+  if ('SelectStmt' in node) return node.SelectStmt.intoClause ? undefined : 'SELECT'
+  if ('InsertStmt' in node) return 'INSERT'
+  if ('UpdateStmt' in node) return 'UPDATE'
+  return 'DeleteStmt' in node ? 'DELETE' : undefined
+}
+
+/** SELECT … INTO is not one, since it defines a table. */
+export function isQuery(statement: ParsedStatement): boolean {
+  return commandOf(statement.node) !== undefined
+}
+
+/** The parameters whose types are not given get them from their uses. */
+export function bindQuery(
+  statement: ParsedStatement,
+  session: SessionServices,
+  parameterTypes?: readonly (SqlType | undefined)[],
+): BoundQuery {
+  return bindTopLevel(statement.node, startBinding(session, { statement, allowsParameters: true }, parameterTypes))
+}
+
+/** For a query inside a definition, which takes no parameters. */
+export function bindViewQuery(
+  node: Node,
+  statement: ParsedStatement,
+  session: SessionServices,
+  observer?: BindObserver,
+): BoundQuery {
+  return bindTopLevel(node, startBinding(session, { statement, observer, foldsLiterals: true }))
+}
+
+function bindTopLevel(node: Node, binding: Binding): BoundQuery {
+  const { relation, columns } = select(new Scope(binding).bindQuery(node, { isTopLevel: true }), binding)
+  const command = commandOf(node) ?? 'SELECT'
+  return {
+    relation,
+    columns,
+    command,
+    returnsRows: command === 'SELECT' || columns.length > 0,
+    parameterTypes: binding.parameters.finish(),
+    tables: binding.tables,
+    nextColumnId: binding.nextColumnId,
+  }
+}

@@ -1,0 +1,130 @@
+/** What is shared by the binding of one whole statement, through all its subqueries, views and functions. */
+import type { Node } from 'libpg-query'
+import type { Condition } from '../../context/conditions.ts'
+import { MAX_EXPANSIONS } from '../../context/limits.ts'
+import { type SqlError, type SqlErrorFields, sqlError, unsupported } from '../../context/sql-error.ts'
+import type { Catalog } from '../catalog/catalog.ts'
+import type { FunctionDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { ParsedStatement } from '../parse/parse.ts'
+import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import type { Column, ColumnId, Expression } from './expression.ts'
+import { locationOf } from './nodes.ts'
+import type { BindObserver } from './observer.ts'
+import { Parameters } from './parameters.ts'
+import type { BoundQuery } from './relation.ts'
+import type { Query, QueryOptions, Scope } from './scope.ts'
+
+/** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
+export interface Binders {
+  expression(node: Node, scope: Scope): Expression
+  query(node: Node, parent: Scope, options: QueryOptions): Query
+}
+
+/** The text being bound: the statement's own, or that of a view, function or default which it uses. */
+export interface Source {
+  readonly statement?: ParsedStatement
+  readonly observer?: BindObserver | undefined
+  /** Set in a function's body. */
+  readonly routine?: { readonly definition: FunctionDefinition; readonly args: readonly Expression[] }
+  /** Set where a literal is read once and for all, even if its value depends on the session. */
+  readonly foldsLiterals?: boolean
+  readonly allowsParameters?: boolean
+}
+
+/** Where an error is: at a location, at the start of a node, or at the node that an expression came from. */
+export type Place = number | Node | Expression | undefined
+
+type TableUse = BoundQuery['tables'][number]
+const ACCESS_STRENGTH = { read: 0, lock: 1, write: 2 }
+
+export class Binding {
+  readonly session: SessionServices
+  readonly catalog: Catalog
+  readonly binders: Binders
+  readonly parameters: Parameters
+  source: Source
+  nextColumnId: ColumnId = 0
+  readonly #tables = new Map<number, TableUse>()
+  readonly #nodes = new Map<object, Node>()
+  readonly #modifiers = new Map<Expression, Modifier>()
+  readonly #expanding = new Set<number>()
+  #expansions = 0
+
+  constructor(session: SessionServices, binders: Binders, source: Source, declared?: readonly (SqlType | undefined)[]) {
+    this.session = session
+    this.catalog = session.catalog
+    this.binders = binders
+    this.source = source
+    this.parameters = new Parameters(declared ?? [])
+  }
+
+  column(name: string, type: SqlType, modifier: Modifier = NO_MODIFIER): Column {
+    return { id: this.nextColumnId++, name, type, modifier }
+  }
+
+  get tables(): TableUse[] {
+    return [...this.#tables.values()]
+  }
+
+  useTable(table: TableDefinition, access: TableUse['access']): void {
+    const earlier = this.#tables.get(table.id)?.access ?? 'read'
+    if (ACCESS_STRENGTH[access] >= ACCESS_STRENGTH[earlier]) this.#tables.set(table.id, { table, access })
+  }
+
+  /** Remembers the node that an expression came from. A literal keeps its own, to be read when its type is known. */
+  noteNode(expression: Expression, node: Node | undefined): Expression {
+    if (node && (expression.kind !== 'constant' || !this.#nodes.has(expression))) this.#nodes.set(expression, node)
+    return expression
+  }
+
+  nodeOf(expression: Expression): Node | undefined {
+    return this.#nodes.get(expression)
+  }
+
+  noteModifier(expression: Expression, modifier: Modifier): Expression {
+    if (modifier !== NO_MODIFIER) this.#modifiers.set(expression, modifier)
+    return expression
+  }
+
+  modifierOf(expression: Expression): Modifier {
+    return this.#modifiers.get(expression) ?? NO_MODIFIER
+  }
+
+  positionOf(place: Place): number | undefined {
+    const node = typeof place === 'object' && 'kind' in place ? this.#nodes.get(place) : place
+    const location = typeof node === 'object' ? locationOf(node) : node
+    return location === undefined ? undefined : this.source.statement?.positionOf(location)
+  }
+
+  error(condition: Condition, message: string, place?: Place, fields?: SqlErrorFields): SqlError {
+    return sqlError(condition, message, { ...fields, position: this.positionOf(place) })
+  }
+
+  unsupported(feature: string, place?: Place): SqlError {
+    return unsupported(feature, { position: this.positionOf(place) })
+  }
+
+  within<T>(source: Source, body: () => T): T {
+    const outer = this.source
+    this.source = source
+    const result = body()
+    this.source = outer
+    return result
+  }
+
+  /** Binds the text of a view or function in place of its name. */
+  expand<T>(object: ViewDefinition | FunctionDefinition, source: Source, body: () => T): T {
+    if (this.#expanding.has(object.id)) {
+      if (object.kind === 'function') throw unsupported(`recursion in SQL function "${object.name}"`)
+      throw sqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${object.name}"`)
+    }
+    if (++this.#expansions > MAX_EXPANSIONS) {
+      throw sqlError('statement_too_complex', `statement uses views and functions more than ${MAX_EXPANSIONS} times`)
+    }
+    this.#expanding.add(object.id)
+    const result = this.within(source, body)
+    this.#expanding.delete(object.id)
+    return result
+  }
+}

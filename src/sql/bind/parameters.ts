@@ -1,0 +1,43 @@
+/**
+ * Infers the types of `$1`, `$2` … from their uses. Every use of a parameter is the same object, so the first use that
+ * demands a type also settles the uses before it, as in `$1 is null or id = $1`.
+ */
+import { required } from '../../context/invariant.ts'
+import { sqlError } from '../../context/sql-error.ts'
+import { textType, unknownType } from '../types/text.ts'
+import type { SqlType } from '../types/type.ts'
+import type { Expression } from './expression.ts'
+
+interface Parameter {
+  readonly kind: 'parameter'
+  readonly index: number
+  type: SqlType
+}
+
+export class Parameters {
+  readonly #parameters: (Parameter | undefined)[]
+
+  constructor(declared: readonly (SqlType | undefined)[]) {
+    this.#parameters = declared.map((type, index) => type && { kind: 'parameter', index, type })
+  }
+
+  use(index: number): Expression {
+    this.#parameters[index] ??= { kind: 'parameter', index, type: unknownType }
+    return this.#parameters[index]
+  }
+
+  settle(index: number, type: SqlType): void {
+    required(this.#parameters[index], 'parameter').type = type
+  }
+
+  /** Whatever no use has settled is text. */
+  finish(): SqlType[] {
+    return Array.from(this.#parameters, (parameter, index) => {
+      if (!parameter) {
+        throw sqlError('indeterminate_datatype', `could not determine data type of parameter $${index + 1}`)
+      }
+      if (parameter.type === unknownType) parameter.type = textType
+      return parameter.type
+    })
+  }
+}

@@ -1,0 +1,199 @@
+/** Functions in FROM. Whatever its kind, each becomes a set-returning call whose rows are spread into columns. */
+import type { Node, RangeFunction } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import type { SqlError } from '../../../context/sql-error.ts'
+import { recordFunction } from '../../functions/json/syntax.ts'
+import type { SetFunction } from '../../functions/routine.ts'
+import { int8Type } from '../../types/integer.ts'
+import { isRecordType, SqlRecord } from '../../types/record.ts'
+import type { Row, Value } from '../../types/type.ts'
+import type { Binding } from '../binding.ts'
+import { singleRow } from '../build.ts'
+import { columnNameOf } from '../column-name.ts'
+import type { Column, Expression } from '../expression.ts'
+import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
+import type { Selection, SetCall } from '../relation.ts'
+import { bindResolvedCall, resolveCall, setCallOf } from '../scalar/function-call.ts'
+import { inlineSetFunction } from '../scalar/sql-function.ts'
+import type { Scope } from '../scope.ts'
+import { bindTypeName } from '../type-name.ts'
+import { withKnownType } from '../typing/coerce.ts'
+import { bestMatches, candidatesFor } from '../typing/overload.ts'
+import { resolveFunction } from '../typing/resolve-call.ts'
+import { addItem, type FromPart, partOf } from './range-item.ts'
+import { fieldsOf } from './selection.ts'
+
+interface WrittenCall {
+  readonly node: Node
+  /** As in `AS t(a int, b text)`. */
+  readonly definitions: readonly Node[] | undefined
+}
+
+export function bindFunctionItem(node: RangeFunction, outer: Scope): FromPart {
+  const scope = outer.in('functions in FROM')
+  const { binding, level } = scope
+  const written = writtenCalls(node, binding)
+  const name = columnNameOf(required(written[0], 'function').node)
+  const isAlone = written.length === 1
+  const bound = written.map((call) => bindCall(call, isAlone && !node.ordinality, scope))
+  const ordinality = node.ordinality ? binding.column('ordinality', int8Type) : undefined
+  const calls = bound.filter((call) => 'routine' in call)
+  const relation = bound.find((call) => 'relation' in call)?.relation ?? {
+    kind: 'expand',
+    input: singleRow(),
+    calls,
+    ordinality,
+  }
+  const results = bound.flatMap((call) => call.columns)
+  const isScalar = results.length === 1 && !written[0]?.definitions
+  // A value without a name of its own takes the alias.
+  const named = results.map((column) =>
+    isScalar && column.name === name ? { ...column, name: node.alias?.aliasname ?? name } : column,
+  )
+  const columns = ordinality ? [...named, ordinality] : named
+  level.provide(columns, 'input')
+  return partOf(
+    relation,
+    addItem({ name, fields: fieldsOf(columns), isScalar: isScalar && !ordinality }, node.alias, scope),
+  )
+}
+
+/** `unnest(a, b)` is short for `ROWS FROM (unnest(a), unnest(b))`. */
+function writtenCalls({ functions = [], coldeflist, ordinality }: RangeFunction, binding: Binding): WrittenCall[] {
+  const calls = functions.flatMap((pair): WrittenCall[] => {
+    const [first, own] = itemsOf(pair)
+    const node = required(first, 'function')
+    const definitions = isKind(own, 'List') ? own.List.items : undefined
+    if (definitions && coldeflist)
+      throw binding.error(
+        'syntax_error',
+        'multiple column definition lists are not allowed for the same function',
+        coldeflist[0],
+      )
+    if (
+      !isKind(node, 'FuncCall') ||
+      namesOf(node.FuncCall.funcname).join() !== 'unnest' ||
+      definitions ||
+      !node.FuncCall.args?.[1]
+    ) {
+      return [{ node, definitions: definitions ?? coldeflist }]
+    }
+    return node.FuncCall.args.map((arg) => ({
+      node: { FuncCall: { ...node.FuncCall, args: [arg] } },
+      definitions: undefined,
+    }))
+  })
+  if (coldeflist && (ordinality || calls.length > 1)) {
+    const construct = ordinality ? 'WITH ORDINALITY' : 'ROWS FROM() with multiple functions'
+    throw binding.error('syntax_error', `${construct} cannot be used with a column definition list`, coldeflist[0])
+  }
+  return calls
+}
+
+function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope: Scope): SetCall | Selection {
+  const declared = definitions && declaredColumns(definitions, scope.binding)
+  const reading = declared && bindRecordReader(node, declared, scope)
+  if (reading) return reading
+  const call = bindAnyCall(node, mayInline, scope)
+  if (!declared) return call
+  const refuse = (message: string): SqlError => scope.binding.error('syntax_error', message, definitions[0])
+  if (call.columns.length === 1)
+    throw refuse('a column definition list is only allowed for functions returning "record"')
+  if (
+    declared.length !== call.columns.length ||
+    declared.some(({ type }, index) => type.oid !== call.columns[index]?.type.oid)
+  ) {
+    throw scope.binding.error('datatype_mismatch', 'function return row and query-specified return row do not match')
+  }
+  return {
+    ...call,
+    columns: call.columns.map((column, index) => ({ ...column, name: declared[index]?.name ?? column.name })),
+  }
+}
+
+function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Selection {
+  const { binding } = scope
+  const name = columnNameOf(node)
+  if (!isKind(node, 'FuncCall')) return spread(once(name, scope.bind(node), binding), node, binding)
+  const resolved = resolveCall(node.FuncCall, scope)
+  if ('kind' in resolved) return spread(once(name, resolved, binding), node, binding)
+  const { routine, args } = resolved
+  const isSqlSet = routine.kind === 'sql' && routine.definition.returnsSet
+  if (isSqlSet && mayInline) return inlineSetFunction(routine, args, binding)
+  const call =
+    isSqlSet || routine.kind === 'set'
+      ? setCallOf(resolved, scope)
+      : once(name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
+  return spread(call, node, binding)
+}
+
+function declaredColumns(definitions: readonly Node[], binding: Binding): Column[] {
+  const names = new Set<string>()
+  return nodesOf(definitions, 'ColumnDef').map(({ colname = '', typeName, collClause }) => {
+    if (collClause) throw binding.unsupported('COLLATE in a column definition list', collClause.location)
+    if (names.has(colname)) throw binding.error('duplicate_column', `column name "${colname}" specified more than once`)
+    names.add(colname)
+    const written = required(typeName, 'type')
+    const { type, modifier } = bindTypeName(written, binding.source.statement, binding.session)
+    binding.source.observer?.type?.(written, type)
+    return binding.column(colname, type, modifier)
+  })
+}
+
+/** `jsonb_to_recordset` and its kin, which take their shape from the column definitions. */
+function bindRecordReader(node: Node, columns: readonly Column[], scope: Scope): SetCall | undefined {
+  const name = columnNameOf(node)
+  const routine = recordFunction(name, columns)
+  if (!routine || !isKind(node, 'FuncCall')) return undefined
+  const { binding } = scope
+  const args = (node.FuncCall.args ?? []).map((arg) => scope.bind(arg))
+  const matches = bestMatches(
+    candidatesFor(
+      [routine],
+      args.map(() => undefined),
+    ),
+    args.map(({ type }) => type),
+    binding,
+  )
+  return {
+    routine,
+    args: resolveFunction({ schema: undefined, name, args, place: node }, binding, matches).args,
+    columns,
+  }
+}
+
+/** A set of one row. */
+function once(name: string, written: Expression, binding: Binding): SetCall {
+  const value = withKnownType(written, binding)
+  const routine: SetFunction = {
+    kind: 'set',
+    name,
+    args: [value.type],
+    returns: value.type,
+    strict: false,
+    implement: () => ({ rows: (_, only: Value) => [[only]] }),
+  }
+  return { routine, args: [value], columns: [binding.column(name, value.type)] }
+}
+
+/** Gives each field a column, if the call's one value is a record. */
+function spread(call: SetCall, node: Node, binding: Binding): SetCall {
+  const [only, second] = call.columns
+  if (!only || second || !isRecordType(only.type)) return call
+  const { fields } = only.type
+  if (fields.length === 0)
+    throw binding.error('syntax_error', 'a column definition list is required for functions returning "record"', node)
+  const routine: SetCall['routine'] = {
+    ...call.routine,
+    implement(types) {
+      const inner = call.routine.implement({ ...types, returns: only.type })
+      return {
+        *rows(session, ...args): Iterable<Row> {
+          for (const [record] of inner.rows(session, ...args))
+            yield record instanceof SqlRecord ? [...record.values] : fields.map(() => null)
+        },
+      }
+    },
+  }
+  return { ...call, routine, columns: fields.map(({ name, type }) => binding.column(name, type)) }
+}

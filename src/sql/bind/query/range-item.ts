@@ -1,0 +1,108 @@
+/** Makes and names the entries of a FROM list. */
+import type { Alias, RangeVar } from 'libpg-query'
+import { MAX_NESTING_DEPTH } from '../../../context/limits.ts'
+import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { SystemView } from '../../catalog/system-view.ts'
+import { textType } from '../../types/text.ts'
+import type { Binding } from '../binding.ts'
+import type { Column } from '../expression.ts'
+import { namesOf } from '../nodes.ts'
+import type { Relation, TableScan } from '../relation.ts'
+import type { Field, Locking, RangeItem, Scope } from '../scope.ts'
+import { fieldsOf } from './selection.ts'
+
+/** A part of a FROM list, with the names that it brings into scope. */
+export interface FromPart extends Locking {
+  readonly relation: Relation
+  readonly items: readonly RangeItem[]
+}
+
+export function partOf(relation: Relation, item: RangeItem): FromPart {
+  return { relation, items: [item], targets: [], conditions: [] }
+}
+
+export function findRelation(node: RangeVar, binding: Binding): TableDefinition | ViewDefinition | SystemView {
+  const { catalogname, schemaname, relname = '', location } = node
+  if (catalogname !== undefined) throw binding.unsupported('a cross-database reference', location)
+  const found = binding.catalog.findRelationOrIndex(schemaname, relname, binding.session)
+  if (!found) {
+    const name = schemaname === undefined ? relname : `${schemaname}.${relname}`
+    throw binding.error('undefined_table', `relation "${name}" does not exist`, location)
+  }
+  if (found.kind === 'index') throw binding.error('wrong_object_type', `"${relname}" is an index`, location)
+  if (found.kind === 'sequence') throw binding.unsupported('using a sequence as a table', location)
+  binding.source.observer?.relation?.(node, found)
+  return found
+}
+
+export function columnsOf(table: TableDefinition, binding: Binding): Column[] {
+  return table.columns.map(({ name, typeOid, modifier }) =>
+    binding.column(name, binding.catalog.typeByOid(typeOid), modifier),
+  )
+}
+
+export function storedFields(relation: TableDefinition | ViewDefinition, fields: readonly Field[]): Field[] {
+  return fields.map((field, position) => ({
+    ...field,
+    name: relation.columns[position]?.name ?? field.name,
+    origin: { relation, position },
+  }))
+}
+
+export function bindTable(
+  table: TableDefinition,
+  { alias }: RangeVar,
+  scope: Scope,
+): RangeItem & { readonly scan: TableScan } {
+  const { binding } = scope
+  const columns = columnsOf(table, binding)
+  const rowKey = binding.column('row key', textType)
+  const scan: TableScan = { kind: 'table', table, alias: alias?.aliasname ?? table.name, columns, rowKey }
+  scope.level.provide([...columns, rowKey], 'input')
+  const item = {
+    name: table.name,
+    schema: binding.catalog.schemaNameOf(table),
+    fields: storedFields(table, fieldsOf(columns)),
+    scan,
+  }
+  return addItem(item, alias, scope)
+}
+
+/** Applies an alias, and makes the item known to its query. */
+export function addItem<T extends RangeItem>(item: T, alias: Alias | undefined, { binding, level }: Scope): T {
+  const name = alias?.aliasname ?? item.name
+  const fields = rename(item.fields, namesOf(alias?.colnames), `table "${name}"`, binding)
+  const named = {
+    ...item,
+    name,
+    schema: alias ? undefined : item.schema,
+    fields: name === undefined ? fields : fields.map((field) => ({ ...field, qualifier: name })),
+  }
+  if (level.items.push(named) > 2 * MAX_NESTING_DEPTH)
+    throw binding.error('statement_too_complex', 'too many range table entries')
+  return named
+}
+
+export function rename<T extends { readonly name: string }>(
+  columns: readonly T[],
+  names: readonly string[],
+  owner: string,
+  binding: Binding,
+  location?: number,
+): T[] {
+  if (names.length > columns.length) {
+    const message = `${owner} has ${columns.length} columns available but ${names.length} columns specified`
+    throw binding.error('invalid_column_reference', message, location)
+  }
+  return columns.map((column, index) => ({ ...column, name: names[index] ?? column.name }))
+}
+
+/** Two relations of one name may stand together only if their schemas tell them apart. */
+export function checkNameConflicts(left: readonly RangeItem[], right: readonly RangeItem[], binding: Binding): void {
+  for (const { name, schema } of right) {
+    const clashes = (other: RangeItem): boolean =>
+      other.name === name && (!schema || !other.schema || other.schema === schema)
+    if (name !== undefined && left.some(clashes))
+      throw binding.error('duplicate_alias', `table name "${name}" specified more than once`)
+  }
+}

@@ -1,0 +1,85 @@
+/** Binds an expression of any kind. */
+import type { BoolExpr, BooleanTest, CollateClause, Node, TypeCast } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { boolType } from '../../types/boolean.ts'
+import { constant, isNull, junction, not } from '../build.ts'
+import { columnNameOf } from '../column-name.ts'
+import type { Expression } from '../expression.ts'
+import { describeSyntax, isKind, namesOf } from '../nodes.ts'
+import type { Scope } from '../scope.ts'
+import { bindTypeName } from '../type-name.ts'
+import { asCondition, convert, isUnknown } from '../typing/coerce.ts'
+import { bindGrouping } from './aggregate.ts'
+import { bindArray, bindIndirection } from './array.ts'
+import { bindColumnReference } from './column-reference.ts'
+import { isDistinct } from './comparison.ts'
+import { bindCase, bindCoalesce, bindExtreme } from './conditional.ts'
+import { bindFunctionCall } from './function-call.ts'
+import { bindLiteral, bindParameter, bindValueFunction } from './literal.ts'
+import { bindOperator } from './operator.ts'
+import { bindNullTest, bindRowEntries, rowOf } from './row.ts'
+import { bindSubquery } from './subquery.ts'
+
+/** All of these sort by code point. */
+const COLLATIONS = new Set(['C', 'POSIX', 'default', 'ucs_basic'])
+
+export function bindExpression(node: Node, scope: Scope): Expression {
+  const { binding } = scope
+  if ('ColumnRef' in node) return bindColumnReference(node.ColumnRef, scope)
+  if ('A_Const' in node) return bindLiteral(node.A_Const, binding)
+  if ('ParamRef' in node) return bindParameter(node.ParamRef, binding)
+  if ('A_Expr' in node) return bindOperator(node.A_Expr, scope)
+  if ('BoolExpr' in node) return bindLogic(node.BoolExpr, scope)
+  if ('FuncCall' in node) return bindFunctionCall(node.FuncCall, scope)
+  if ('TypeCast' in node) return bindCast(node.TypeCast, scope)
+  if ('SubLink' in node) return bindSubquery(node.SubLink, scope)
+  if ('NullTest' in node) return bindNullTest(node.NullTest.arg, node.NullTest.nulltesttype === 'IS_NULL', scope)
+  if ('BooleanTest' in node) return bindTruthTest(node.BooleanTest, scope)
+  if ('CaseExpr' in node) return bindCase(node.CaseExpr, scope)
+  if ('CoalesceExpr' in node) return bindCoalesce(node.CoalesceExpr, scope)
+  if ('MinMaxExpr' in node) return bindExtreme(node.MinMaxExpr, scope)
+  if ('A_ArrayExpr' in node) return bindArray(node.A_ArrayExpr, undefined, scope)
+  if ('A_Indirection' in node) return bindIndirection(node.A_Indirection, scope)
+  if ('RowExpr' in node) return rowOf(bindRowEntries(node.RowExpr, scope), binding)
+  if ('CollateClause' in node) return bindCollate(node.CollateClause, scope)
+  if ('GroupingFunc' in node) return bindGrouping(node.GroupingFunc, scope)
+  if ('SQLValueFunction' in node) return bindValueFunction(columnNameOf(node), node.SQLValueFunction, binding)
+  if ('SetToDefault' in node) throw binding.error('syntax_error', 'DEFAULT is not allowed in this context', node)
+  throw binding.unsupported(describeSyntax(node), node)
+}
+
+function bindLogic({ boolop, args = [] }: BoolExpr, scope: Scope): Expression {
+  const construct = boolop === 'NOT_EXPR' ? 'NOT' : boolop === 'OR_EXPR' ? 'OR' : 'AND'
+  const operands = args.map((arg) => asCondition(scope.bind(arg), construct, scope.binding))
+  return construct === 'NOT'
+    ? not(required(operands[0], 'operand'))
+    : junction(construct === 'OR' ? 'or' : 'and', operands)
+}
+
+function bindTruthTest({ arg, booltesttype = 'IS_TRUE', location }: BooleanTest, scope: Scope): Expression {
+  const value = asCondition(scope.bind(arg), booltesttype.replaceAll('_', ' '), scope.binding)
+  const holds = booltesttype.endsWith('UNKNOWN')
+    ? isNull(value)
+    : not(isDistinct(value, constant(boolType, booltesttype.endsWith('TRUE')), location, scope.binding))
+  return booltesttype.includes('NOT') ? not(holds) : holds
+}
+
+function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expression {
+  const { binding } = scope
+  const written = required(typeName, 'type')
+  const target = bindTypeName(written, binding.source.statement, binding.session)
+  binding.source.observer?.type?.(written, target.type)
+  const value = isKind(arg, 'A_ArrayExpr') ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
+  return convert(value, target, true, binding, location !== undefined && location >= 0 ? location : written.location)
+}
+
+function bindCollate({ arg, collname, location }: CollateClause, scope: Scope): Expression {
+  const value = scope.bind(arg)
+  const type = value.type.element ?? value.type
+  if (type.category !== 'string' && !isUnknown(type)) {
+    throw scope.binding.error('datatype_mismatch', `collations are not supported by type ${value.type.name}`, location)
+  }
+  const name = namesOf(collname).at(-1) ?? ''
+  if (!COLLATIONS.has(name)) throw scope.binding.unsupported(`collation "${name}"`, location)
+  return value
+}

@@ -1,0 +1,143 @@
+/** Finds what `a`, `t.a`, `t` and `t.*` mean, from the innermost query outwards. */
+import type { ColumnRef } from 'libpg-query'
+import type { SqlError } from '../../../context/sql-error.ts'
+import { rowConstructor } from '../../functions/record.ts'
+import { recordOf } from '../../types/record.ts'
+import type { Binding } from '../binding.ts'
+import { call, isNull, nullWhen } from '../build.ts'
+import type { Expression } from '../expression.ts'
+import { isKind, namesOf } from '../nodes.ts'
+import type { FoundColumn } from '../observer.ts'
+import type { Field, RangeItem, Scope } from '../scope.ts'
+
+const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid'])
+
+export function endsInStar(node: ColumnRef): boolean {
+  return isKind(node.fields?.at(-1), 'A_Star')
+}
+
+export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
+  const { binding } = scope
+  if (scope.clause === 'DEFAULT expressions') {
+    throw binding.error('feature_not_supported', 'cannot use column reference in DEFAULT expression', node.location)
+  }
+  const qualifiers = namesOf(node.fields?.slice(0, -1))
+  if (endsInStar(node)) return wholeRow(requireItem(qualifiers, node, scope), binding)
+  const [name = ''] = namesOf(node.fields?.slice(-1))
+  const item = qualifiers.length > 0 ? findItem(qualifiers, node, scope) : undefined
+  const field =
+    qualifiers.length > 0
+      ? item && findField([item], name, node, binding)
+      : scope.search(({ items }) => findField(unqualified(items), name, node, binding))
+  if (field) {
+    binding.source.observer?.columns?.(node, [describeField(field)])
+    return useField(field, binding)
+  }
+  const row = qualifiers.length === 0 ? findItem([name], node, scope) : undefined
+  const other = row ? wholeRow(row, binding) : findArgument(qualifiers, name, binding)
+  if (other) return other
+  if (qualifiers.length > 0 && !item) throw missingItem(qualifiers, node, scope)
+  if (SYSTEM_COLUMNS.has(name)) throw binding.unsupported(`system column "${name}"`, node.location)
+  const written = item ? `${qualifiers.at(-1)}.${name}` : `"${name}"`
+  throw binding.error('undefined_column', `column ${written} does not exist`, node.location)
+}
+
+export function expandStar(node: ColumnRef, scope: Scope): Field[] {
+  const { binding } = scope
+  const qualifiers = namesOf(node.fields?.slice(0, -1))
+  const items = qualifiers.length > 0 ? [requireItem(qualifiers, node, scope)] : unqualified(scope.items)
+  if (items.length === 0)
+    throw binding.error('syntax_error', 'SELECT * with no tables specified is not valid', node.location)
+  const fields = items.flatMap((item) => item.fields)
+  binding.source.observer?.columns?.(node, fields.map(describeField))
+  return fields.map((field) => ({
+    ...field,
+    expression: binding.noteNode(useField(field, binding), { ColumnRef: node }),
+  }))
+}
+
+export function hasInputColumn(name: string, scope: Scope): boolean {
+  return unqualified(scope.items).some((item) => item.fields.some((field) => field.name === name))
+}
+
+/** A copy, so that each use has its own place in the text. */
+export function useField({ expression, modifier }: Field, binding: Binding): Expression {
+  return binding.noteModifier(expression.kind === 'parameter' ? expression : { ...expression }, modifier)
+}
+
+export function makeRow(fields: readonly Pick<Field, 'name' | 'expression'>[]): Expression {
+  const type = recordOf(fields.map(({ name, expression }) => ({ name, type: expression.type })))
+  return call(
+    rowConstructor(type),
+    fields.map(({ expression }) => expression),
+    type,
+  )
+}
+
+function describeField({ qualifier, name, origin }: Field): FoundColumn {
+  return { qualifier, name, origin }
+}
+
+function unqualified(items: readonly RangeItem[]): RangeItem[] {
+  return items.filter((item) => !item.needsQualifier)
+}
+
+function findField(items: readonly RangeItem[], name: string, node: ColumnRef, binding: Binding): Field | undefined {
+  let found: Field | undefined
+  for (const item of items) {
+    for (const field of item.fields) {
+      if (field.name !== name) continue
+      if (found) throw binding.error('ambiguous_column', `column reference "${name}" is ambiguous`, node.location)
+      found = field
+    }
+  }
+  return found
+}
+
+function findItem(qualifiers: readonly string[], node: ColumnRef, scope: Scope): RangeItem | undefined {
+  const [name, schema, database] = qualifiers.toReversed()
+  if (database !== undefined) throw scope.binding.unsupported('a cross-database reference', node.location)
+  return scope.search(({ items }) => {
+    const [item, rival] = items.filter((each) => each.name === name && (schema === undefined || each.schema === schema))
+    if (rival) throw scope.binding.error('ambiguous_alias', `table reference "${name}" is ambiguous`, node.location)
+    return item
+  })
+}
+
+function requireItem(qualifiers: readonly string[], node: ColumnRef, scope: Scope): RangeItem {
+  const item = findItem(qualifiers, node, scope)
+  if (item) return item
+  throw missingItem(qualifiers, node, scope)
+}
+
+function missingItem(qualifiers: readonly string[], node: ColumnRef, scope: Scope): SqlError {
+  const name = qualifiers.at(-1)
+  const hidden = scope.search(({ level }) =>
+    level.items.find((item) => item.name === name || item.scan?.table.name === name),
+  )
+  if (!hidden)
+    return scope.binding.error('undefined_table', `missing FROM-clause entry for table "${name}"`, node.location)
+  const hint =
+    hidden.name === name
+      ? `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`
+      : `Perhaps you meant to reference the table alias "${hidden.name}".`
+  return scope.binding.error(
+    'undefined_table',
+    `invalid reference to FROM-clause entry for table "${name}"`,
+    node.location,
+    { hint },
+  )
+}
+
+function wholeRow({ fields, presence, isScalar }: RangeItem, binding: Binding): Expression {
+  if (isScalar && fields[0]) return useField(fields[0], binding)
+  const row = makeRow(fields.map((field) => ({ name: field.name, expression: useField(field, binding) })))
+  return presence ? nullWhen(isNull(presence), row) : row
+}
+
+/** In a function's body, a name that is no column may be an argument. */
+function findArgument(qualifiers: readonly string[], name: string, binding: Binding): Expression | undefined {
+  const { routine } = binding.source
+  if (!routine || qualifiers.some((qualifier) => qualifier !== routine.definition.name)) return undefined
+  return routine.args[routine.definition.args.findIndex((arg) => arg.name === name)]
+}

@@ -1,0 +1,156 @@
+/** Calls of every kind of function, as an expression sees them. */
+import type { FuncCall, Node } from 'libpg-query'
+import { invariant } from '../../../context/invariant.ts'
+import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
+import type { SqlError } from '../../../context/sql-error.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import { call, reference } from '../build.ts'
+import type { Column, Expression } from '../expression.ts'
+import { isKind, namesOf, nodesOf } from '../nodes.ts'
+import { fieldsOf } from '../query/selection.ts'
+import type { SetCall } from '../relation.ts'
+import type { Scope } from '../scope.ts'
+import { placingErrors, splitName } from '../type-name.ts'
+import { canCoerce, convert, isUnknown } from '../typing/coerce.ts'
+import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from '../typing/resolve-call.ts'
+import { bindAggregate } from './aggregate.ts'
+import { makeRow } from './column-reference.ts'
+import { checkPlacement } from './placement.ts'
+import { areSameExpressions } from './sort-key.ts'
+import { inlineScalarFunction, setCallOfFunction } from './sql-function.ts'
+import { bindWindowCall } from './window.ts'
+
+const ORDERED_SET_AGGREGATES = new Set(['percentile_cont', 'percentile_disc', 'mode'])
+
+export function bindFunctionCall(node: FuncCall, scope: Scope): Expression {
+  const resolved = resolveCall(node, scope)
+  return 'kind' in resolved ? resolved : bindResolvedCall(node, resolved, scope)
+}
+
+/** Gives an expression when the call turns out to be a cast, as in `date(created_at)`. */
+export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expression {
+  const { binding } = scope
+  const site = bindCallSite(node, scope)
+  const matches = matchFunction(site, binding)
+  const [only, second] = site.args
+  const isPlain = !node.over && !node.agg_distinct && !node.agg_order && !node.agg_filter && !site.argumentNames?.[0]
+  if (only && !second && isPlain && (matches.length === 0 || isUnknown(only.type))) {
+    const type = binding.catalog.findType(site.schema, site.name, binding.session)
+    if (type && canCoerce(only.type, type, 'explicit', binding))
+      return convert(only, { type, modifier: NO_MODIFIER }, true, binding)
+  }
+  const resolved = resolveFunction(site, binding, matches)
+  checkDecoration(node, resolved, scope)
+  binding.source.observer?.routine?.(node, resolved.routine)
+  return resolved
+}
+
+export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: Scope): Expression {
+  const { routine, args, returns } = resolved
+  switch (routine.kind) {
+    case 'scalar':
+      return call(routine, args, returns)
+    case 'aggregate':
+    case 'window':
+      if (node.over) return bindWindowCall(node, node.over, routine, resolved, scope)
+      if (routine.kind === 'aggregate') return bindAggregate(node, routine, resolved, scope)
+      throw scope.binding.error(
+        'wrong_object_type',
+        `window function ${routine.name} requires an OVER clause`,
+        node.location,
+      )
+    case 'sql':
+      if (!routine.definition.returnsSet) return inlineScalarFunction(routine, args, scope.binding)
+  }
+  checkPlacement('set', scope, node.location)
+  const columns = addSetCall(setCallOf(resolved, scope), scope)
+  const [first, second] = columns
+  return first && !second ? reference(first) : makeRow(fieldsOf(columns))
+}
+
+/** For a set-returning function, built in or written in SQL. */
+export function setCallOf({ routine, args, returns, typeOf }: ResolvedCall, { binding }: Scope): SetCall {
+  if (routine.kind === 'sql') return setCallOfFunction(routine, args, binding)
+  invariant(routine.kind === 'set', 'a set-returning function')
+  const columns = routine.columns?.map(({ name, type }) => binding.column(name, typeOf(type)))
+  return { routine, args, columns: columns ?? [binding.column(routine.name, returns)] }
+}
+
+function addSetCall(setCall: SetCall, { level }: Scope): readonly Column[] {
+  const same = level.setCalls.find(
+    ({ routine, args }) => routine === setCall.routine && areSameExpressions(args, setCall.args),
+  )
+  if (same) return same.columns
+  level.setCalls.push(setCall)
+  level.provide(setCall.columns, 'set')
+  return setCall.columns
+}
+
+function bindCallSite(node: FuncCall, scope: Scope): CallSite {
+  const { binding } = scope
+  const place = node.location
+  const [schema, name] = placingErrors(
+    () => binding.positionOf(place),
+    () => splitName(namesOf(node.funcname), binding.session),
+  )
+  const written = writtenArguments(node, name, scope)
+  if (written.length > MAX_FUNCTION_ARGUMENTS) {
+    throw binding.error(
+      'too_many_arguments',
+      `cannot pass more than ${MAX_FUNCTION_ARGUMENTS} arguments to a function`,
+      place,
+    )
+  }
+  const argumentNames: (string | undefined)[] = []
+  const args = written.map((arg) => {
+    const named = isKind(arg, 'NamedArgExpr') ? arg.NamedArgExpr : undefined
+    if (named && argumentNames.includes(named.name))
+      throw binding.error('syntax_error', `argument name "${named.name}" used more than once`, arg)
+    if (!named && argumentNames.at(-1))
+      throw binding.error('syntax_error', 'positional argument cannot follow named argument', arg)
+    argumentNames.push(named?.name)
+    return scope.bind(named?.arg ?? arg)
+  })
+  return { schema, name, args, argumentNames, place }
+}
+
+function writtenArguments(node: FuncCall, name: string, { binding }: Scope): Node[] {
+  const { args = [], location } = node
+  if (node.agg_within_group) {
+    if (/^((dense_|percent_)?rank|cume_dist)$/.test(name)) throw binding.unsupported(`${name} WITHIN GROUP`, location)
+    return [...nodesOf(node.agg_order, 'SortBy').flatMap((by) => by.node ?? []), ...args]
+  }
+  if (!node.func_variadic) return args
+  const last = args.at(-1)
+  if (!isKind(last, 'A_ArrayExpr')) throw binding.unsupported('VARIADIC with anything but ARRAY[…]', last)
+  return [...args.slice(0, -1), ...(last.A_ArrayExpr.elements ?? [])]
+}
+
+/** Refuses the clauses of a call that its kind of function does not take. */
+function checkDecoration(node: FuncCall, { routine }: ResolvedCall, { binding }: Scope): void {
+  const { name, kind } = routine
+  const refuse = (message: string): SqlError => binding.error('wrong_object_type', message, node.location)
+  if (node.func_variadic && !routine.variadic)
+    throw binding.error('undefined_function', `function ${name} is not variadic`, node.location)
+  if (kind === 'window') return
+  if (kind === 'aggregate') {
+    const isOrderedSet = ORDERED_SET_AGGREGATES.has(name)
+    if (isOrderedSet && !node.agg_within_group)
+      throw refuse(`WITHIN GROUP is required for ordered-set aggregate ${name}`)
+    if (!isOrderedSet && node.agg_within_group)
+      throw refuse(`${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`)
+    if (routine.args.length === 0 && !node.agg_star)
+      throw refuse(`${name}(*) must be used to call a parameterless aggregate function`)
+    return
+  }
+  const clauses = [
+    node.agg_star && `${name}(*)`,
+    node.agg_distinct && 'DISTINCT',
+    node.agg_within_group && 'WITHIN GROUP',
+    node.agg_order && 'ORDER BY',
+    node.agg_filter && 'FILTER',
+  ]
+  const clause = clauses.find(Boolean)
+  if (clause) throw refuse(`${clause} specified, but ${name} is not an aggregate function`)
+  if (node.over) throw refuse(`OVER specified, but ${name} is not a window function nor an aggregate function`)
+}

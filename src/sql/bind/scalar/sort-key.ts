@@ -1,0 +1,44 @@
+import type { SortBy } from 'libpg-query'
+import type { Binding } from '../binding.ts'
+import type { Expression } from '../expression.ts'
+import { namesOf } from '../nodes.ts'
+import type { SortKey } from '../relation.ts'
+import { withKnownType } from '../typing/coerce.ts'
+import { isSameExpression } from '../walk.ts'
+import { requireOrdering } from './comparison.ts'
+
+export function sortKeyOf(value: Expression, node: SortBy, binding: Binding): SortKey {
+  const operator = namesOf(node.useOp).at(-1)
+  if (operator !== undefined && operator !== '<' && operator !== '>') {
+    throw binding.error('wrong_object_type', `operator ${operator} is not a valid ordering operator`, node.location)
+  }
+  const descending = node.sortby_dir === 'SORTBY_DESC' || operator === '>'
+  const nullsFirst =
+    node.sortby_nulls === 'SORTBY_NULLS_FIRST' || (descending && node.sortby_nulls !== 'SORTBY_NULLS_LAST')
+  return { expression: requireOrdering(withKnownType(value, binding), 'ordering', binding), descending, nullsFirst }
+}
+
+export function areSameExpressions(
+  left: readonly (Expression | undefined)[],
+  right: readonly (Expression | undefined)[],
+): boolean {
+  return (
+    left.length === right.length &&
+    left.every((one, index) => {
+      const other = right[index]
+      return one && other ? isSameExpression(one, other) : one === other
+    })
+  )
+}
+
+export function areSameKeys(left: readonly SortKey[], right: readonly SortKey[]): boolean {
+  return (
+    areSameExpressions(
+      left.map((key) => key.expression),
+      right.map((key) => key.expression),
+    ) &&
+    left.every(
+      (key, index) => key.descending === right[index]?.descending && key.nullsFirst === right[index]?.nullsFirst,
+    )
+  )
+}

@@ -1,0 +1,172 @@
+/** What names mean at one point of a statement, and what the query around that point has collected so far. */
+import type { Node, WindowDef } from 'libpg-query'
+import { required } from '../../context/invariant.ts'
+import type { Modifier } from '../types/type.ts'
+import type { Binding } from './binding.ts'
+import type { Column, ColumnId, Expression } from './expression.ts'
+import type { ColumnOrigin } from './observer.ts'
+import type {
+  AggregateCall,
+  LockRows,
+  LockWait,
+  Relation,
+  RowLockMode,
+  Selection,
+  SetCall,
+  SortKey,
+  TableScan,
+  WindowCall,
+} from './relation.ts'
+
+/** A named value: a column of a FROM item, or an entry of a select list. */
+export interface Field {
+  readonly name: string
+  readonly expression: Expression
+  readonly modifier: Modifier
+  readonly qualifier?: string | undefined
+  readonly origin?: ColumnOrigin | undefined
+}
+
+/** An entry of a FROM list, as names reach it. */
+export interface RangeItem {
+  readonly name: string | undefined
+  /** Set when the item is a relation without an alias. */
+  readonly schema?: string | undefined
+  readonly fields: readonly Field[]
+  /** Set on the sides of a join, whose unqualified columns are the join's. */
+  readonly needsQualifier?: boolean
+  readonly scan?: TableScan
+  /** Null when an outer join made up the row. Absent where none can. */
+  readonly presence?: Expression
+  /** Set on a function of one column, whose alias stands for that value and not for a row. */
+  readonly isScalar?: boolean
+}
+
+export interface RowLock {
+  readonly mode: RowLockMode
+  readonly wait: LockWait
+}
+
+/** The rows to lock, and the conditions that they have passed. */
+export interface Locking {
+  readonly targets: LockRows['targets']
+  readonly conditions: readonly Expression[]
+}
+
+/** A query whose select list is not computed yet, so that its consumer can still give literals their types. */
+export interface Query {
+  readonly relation: Relation
+  readonly fields: readonly Field[]
+  /** The columns of `relation`. Others that `fields` read belong to outer queries. */
+  readonly provided: { has(id: ColumnId): boolean }
+  /** Set when the query leaves its locks to the one around it, which may filter the rows further. */
+  readonly locking?: Locking
+}
+
+export interface QueryOptions {
+  /** From a locking clause of the query around this one. */
+  readonly lock?: RowLock | undefined
+  readonly isTopLevel?: boolean
+}
+
+/** A WITH query. Each call binds one reference to it. */
+export type CommonTableReader = (location: number | undefined) => Selection
+
+export interface WindowGroup {
+  readonly partition: readonly Expression[]
+  readonly order: readonly SortKey[]
+  readonly calls: WindowCall[]
+}
+
+/** Named as error messages name them. */
+export type Clause =
+  | 'SELECT'
+  | 'FROM'
+  | 'WHERE'
+  | 'HAVING'
+  | 'GROUP BY'
+  | 'ORDER BY'
+  | 'DISTINCT ON'
+  | 'LIMIT'
+  | 'OFFSET'
+  | 'VALUES'
+  | 'INSERT'
+  | 'UPDATE'
+  | 'RETURNING'
+  | 'FILTER'
+  | 'JOIN conditions'
+  | 'functions in FROM'
+  | 'window definitions'
+  | `window ${'ROWS' | 'RANGE' | 'GROUPS'}`
+  | `${'DEFAULT' | 'index' | 'column generation' | 'transform'} expressions`
+  | 'check constraints'
+  | 'index predicates'
+
+export type ColumnRole = 'input' | 'aggregate' | 'grouping' | 'window' | 'set'
+
+/** One query. Calls that work on many rows are gathered here, and each leaves a column in its place. */
+export class Level {
+  readonly columns = new Map<ColumnId, ColumnRole>()
+  /** Every FROM item so far, in reach or not. */
+  readonly items: RangeItem[] = []
+  readonly aggregates: AggregateCall[] = []
+  readonly groupings: { readonly column: Column; readonly args: readonly Expression[] }[] = []
+  readonly namedWindows = new Map<string, WindowDef>()
+  readonly windows: WindowGroup[] = []
+  readonly setCalls: SetCall[] = []
+
+  provide(columns: readonly Column[], role: ColumnRole): void {
+    for (const { id } of columns) this.columns.set(id, role)
+  }
+}
+
+export class Scope {
+  readonly binding: Binding
+  readonly parent: Scope | undefined
+  readonly level: Level
+  readonly clause: Clause
+  readonly items: readonly RangeItem[]
+  commonTables: ReadonlyMap<string, CommonTableReader> | undefined
+
+  constructor(
+    binding: Binding,
+    parent?: Scope,
+    level = new Level(),
+    clause: Clause = 'FROM',
+    items: readonly RangeItem[] = [],
+  ) {
+    this.binding = binding
+    this.parent = parent
+    this.level = level
+    this.clause = clause
+    this.items = items
+  }
+
+  /** The scope of a query inside this one. */
+  nested(): Scope {
+    return new Scope(this.binding, this)
+  }
+
+  /** Another clause of the same query. */
+  in(clause: Clause, items: readonly RangeItem[] = this.items): Scope {
+    return new Scope(this.binding, this.parent, this.level, clause, items)
+  }
+
+  /** The first answer, from this scope outwards. */
+  search<T>(ask: (scope: Scope) => T | undefined): T | undefined {
+    for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
+      const answer = ask(scope)
+      if (answer !== undefined) return answer
+    }
+    return undefined
+  }
+
+  bind(node: Node | undefined): Expression {
+    const present = required(node, 'expression')
+    return this.binding.noteNode(this.binding.binders.expression(present, this), present)
+  }
+
+  bindQuery(node: Node | undefined, options: QueryOptions = {}): Query {
+    return this.binding.binders.query(required(node, 'query'), this, options)
+  }
+}

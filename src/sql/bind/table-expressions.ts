@@ -1,0 +1,126 @@
+/** The expressions that belong to a table: defaults, checks, generated columns, and index keys and predicates. */
+import type { Node } from 'libpg-query'
+import { required } from '../../context/invariant.ts'
+import type { Catalog } from '../catalog/catalog.ts'
+import type { TableDefinition } from '../catalog/objects.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { ParsedStatement } from '../parse/parse.ts'
+import { startBinding } from './binders.ts'
+import type { Binding } from './binding.ts'
+import type { Column, Expression } from './expression.ts'
+import type { BindObserver } from './observer.ts'
+import { storedFields } from './query/range-item.ts'
+import { fieldsOf } from './query/selection.ts'
+import { type Clause, type RangeItem, Scope } from './scope.ts'
+import type { ModifiedType } from './type-name.ts'
+import { asCondition, assign, withKnownType } from './typing/coerce.ts'
+import { visit, volatilityOf } from './walk.ts'
+import { bindStoredText, defaultOf } from './write/target.ts'
+
+const CLAUSES = {
+  default: 'DEFAULT expressions',
+  check: 'check constraints',
+  generated: 'column generation expressions',
+  index: 'index expressions',
+  predicate: 'index predicates',
+  using: 'transform expressions',
+} as const satisfies Record<string, Clause>
+
+export interface TableExpressionOptions {
+  readonly kind: keyof typeof CLAUSES
+  /** It need not be in the catalog. */
+  readonly table?: TableDefinition | undefined
+  /** The column that the value is assigned to. */
+  readonly target?: (ModifiedType & { readonly name: string }) | undefined
+  readonly observer?: BindObserver | undefined
+}
+
+/** The columns that these expressions read. Each one's id is its position. */
+export function tableColumns(table: TableDefinition, catalog: Catalog): Column[] {
+  return table.columns.map(({ name, typeOid, modifier }, id) => ({
+    id,
+    name,
+    type: catalog.typeByOid(typeOid),
+    modifier,
+  }))
+}
+
+function itemOf(table: TableDefinition, binding: Binding): RangeItem {
+  binding.nextColumnId = table.columns.length
+  const fields = storedFields(table, fieldsOf(tableColumns(table, binding.catalog)))
+  return {
+    name: table.name,
+    schema: binding.catalog.get(table.schemaId)?.name,
+    fields: fields.map((field) => ({ ...field, qualifier: table.name })),
+  }
+}
+
+/** A check, an index key or an index predicate. */
+export function bindStoredExpression(text: string, table: TableDefinition, session: SessionServices): Expression {
+  const binding = startBinding(session, {})
+  return withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding)
+}
+
+/** The column's default, next identity value or generation expression, or else null. */
+export function bindColumnDefault(table: TableDefinition, position: number, session: SessionServices): Expression {
+  const binding = startBinding(session, { foldsLiterals: true })
+  const item = itemOf(table, binding)
+  const column = required(table.columns[position], 'column')
+  if (column.generated === undefined) return defaultOf(table, position, binding)
+  return assign(
+    bindStoredText(column.generated, item, binding),
+    { ...column, type: session.catalog.typeByOid(column.typeOid) },
+    binding,
+  )
+}
+
+/** Binds an expression as it is being defined, with the restrictions of its kind. */
+export function bindTableExpression(
+  node: Node,
+  statement: ParsedStatement,
+  session: SessionServices,
+  { kind, table, target, observer }: TableExpressionOptions,
+): Expression {
+  const binding = startBinding(session, { statement, observer, foldsLiterals: true })
+  const written = new Scope(binding).in(CLAUSES[kind], table ? [itemOf(table, binding)] : []).bind(node)
+  if (kind === 'generated' && table) checkGenerationInputs(written, table, binding)
+  const value =
+    kind === 'check' || kind === 'predicate'
+      ? asCondition(written, kind === 'check' ? 'CHECK' : 'WHERE', binding)
+      : target
+        ? assign(written, target, binding, kind === 'using' ? 'expression' : 'default expression')
+        : withKnownType(written, binding)
+  checkRunnable(value, kind, binding)
+  return value
+}
+
+function checkGenerationInputs(value: Expression, table: TableDefinition, binding: Binding): void {
+  visit(value, {
+    expression(node: Expression): void {
+      const column = node.kind === 'column' ? table.columns[node.id] : undefined
+      if (column?.generated === undefined) return
+      const detail = 'A generated column cannot reference another generated column.'
+      throw binding.error(
+        'invalid_object_definition',
+        `cannot use generated column "${column.name}" in column generation expression`,
+        node,
+        { detail },
+      )
+    },
+  })
+}
+
+function checkRunnable(value: Expression, kind: TableExpressionOptions['kind'], binding: Binding): void {
+  if (['generated', 'index', 'predicate'].includes(kind) && volatilityOf(value) !== 'immutable') {
+    const message =
+      kind === 'generated'
+        ? 'generation expression is not immutable'
+        : `functions in ${CLAUSES[kind].slice(0, -1)} must be marked IMMUTABLE`
+    throw binding.error('invalid_object_definition', message)
+  }
+  visit(value, {
+    relation(): never {
+      throw binding.unsupported(`in ${CLAUSES[kind]}, a SQL function that runs a query`)
+    },
+  })
+}

@@ -1,0 +1,95 @@
+/** Resolves a written type, such as `numeric(10, 2)` or `text[]`. */
+import type { Node, TypeName } from 'libpg-query'
+import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import type { ParsedStatement } from '../parse/parse.ts'
+import { arrayOf } from '../types/array.ts'
+import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
+
+export interface ModifiedType {
+  readonly type: SqlType
+  readonly modifier: Modifier
+}
+
+/** PostgreSQL's types that Furlong lacks. */
+const ABSENT_TYPES =
+  /^(timetz|bit|varbit|money|xml|inet|cidr|macaddr8?|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|jsonpath|pg_lsn|(int[48]|num|ts|tstz|date)(multi)?range)$/
+
+export function bindTypeName(
+  node: TypeName,
+  statement: ParsedStatement | undefined,
+  session: SessionServices,
+): ModifiedType {
+  return placingErrors(
+    () => statement?.positionOf(node.location),
+    () => {
+      if (node.setof) throw unsupported('SETOF in this place')
+      if (node.pct_type) throw unsupported('%TYPE')
+      const type = findNamedType(node, session)
+      const modifier = packModifier(type, node.typmods ?? [])
+      return { type: node.arrayBounds && !type.element ? arrayTypeOf(type) : type, modifier }
+    },
+  )
+}
+
+/** Gives a position to the errors of code that does not know the statement. */
+export function placingErrors<T>(position: () => number | undefined, body: () => T): T {
+  try {
+    return body()
+  } catch (error) {
+    if (error instanceof SqlError) error.position ??= position()
+    throw error
+  }
+}
+
+export function arrayTypeOf(element: SqlType): SqlType {
+  if (element.element || element.category === 'unknown' || element.internalName === 'void') {
+    throw sqlError('undefined_object', `could not find array type for data type ${element.name}`)
+  }
+  return arrayOf(element)
+}
+
+/** Takes `[schema.]name` apart, and checks that the schema exists. */
+export function splitName(
+  names: readonly string[],
+  session: SessionServices,
+): [schema: string | undefined, name: string] {
+  if (names.length > 3) {
+    throw sqlError('syntax_error', `improper qualified name (too many dotted names): ${names.join('.')}`)
+  }
+  if (names.length === 3) {
+    throw sqlError('feature_not_supported', `cross-database references are not implemented: ${names.join('.')}`)
+  }
+  const schema = names.at(-2)
+  if (schema !== undefined && !session.catalog.findSchema(schema, session)) {
+    throw sqlError('invalid_schema_name', `schema "${schema}" does not exist`)
+  }
+  return [schema, names.at(-1) ?? '']
+}
+
+function findNamedType(node: TypeName, session: SessionServices): SqlType {
+  const names = namesOf(node.names)
+  const [schema, name] = splitName(names, session)
+  const type = session.catalog.findType(schema, name, session)
+  if (type) return type
+  if (ABSENT_TYPES.test(name)) throw unsupported(`type ${name}`)
+  if (session.catalog.findRelation(schema, name, session)) throw unsupported(`the row type of "${name}"`)
+  throw sqlError('undefined_object', `type "${names.join('.')}${node.arrayBounds ? '[]' : ''}" does not exist`)
+}
+
+function packModifier(type: SqlType, parts: readonly Node[]): Modifier {
+  if (parts.length === 0) return NO_MODIFIER
+  const rules = (type.element ?? type).modifiers
+  if (!rules) throw sqlError('syntax_error', `type modifier is not allowed for type "${type.internalName}"`)
+  return rules.pack(parts.map(modifierPart))
+}
+
+function modifierPart(node: Node): number {
+  const integer = integerOf(node)
+  if (integer !== undefined) return integer
+  const text = isKind(node, 'A_Const') ? (node.A_Const.sval?.sval ?? node.A_Const.fval?.fval) : bareNameOf(node)
+  if (text === undefined) throw sqlError('syntax_error', 'type modifiers must be simple constants or identifiers')
+  if (/^-?\d+$/.test(text)) return Number(text)
+  throw sqlError('invalid_text_representation', `invalid input syntax for type integer: "${text}"`)
+}

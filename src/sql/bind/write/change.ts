@@ -1,0 +1,50 @@
+/** UPDATE and DELETE, which find their rows as a SELECT would. */
+import type { DeleteStmt, Node, RangeVar, UpdateStmt } from 'libpg-query'
+import { compute, filter, reference } from '../build.ts'
+import type { Expression } from '../expression.ts'
+import { bindFrom, combine } from '../query/from.ts'
+import { partOf } from '../query/range-item.ts'
+import { bindCondition } from '../query/select.ts'
+import type { Computed, Delete } from '../relation.ts'
+import type { Query, Scope } from '../scope.ts'
+import { bindAssignments } from './assignments.ts'
+import { bindTarget, withReturning } from './target.ts'
+
+interface Search extends Omit<Delete, 'kind'> {
+  readonly scope: Scope
+}
+
+function bindSearch(
+  relation: RangeVar | undefined,
+  others: Node[] | undefined,
+  condition: Node | undefined,
+  parent: Scope,
+): Search {
+  const start = parent.nested()
+  const target = bindTarget(relation, start)
+  const own = partOf(target.scan, target)
+  const from = others ? combine(own, bindFrom(others, start), start) : own
+  const scope = start.in('UPDATE', from.items)
+  const where = bindCondition(condition, 'WHERE', scope)
+  return { scope, target: target.scan, input: filter(from.relation, where), recheck: where }
+}
+
+export function bindUpdate(node: UpdateStmt, parent: Scope): Query {
+  const { scope, target, input, recheck } = bindSearch(node.relation, node.fromClause, node.whereClause, parent)
+  const computed: Computed[] = []
+  const set = bindAssignments(node.targetList, target, scope, (expression: Expression) => {
+    const column = scope.binding.column('row', expression.type)
+    computed.push({ column, expression })
+    return reference(column)
+  })
+  return withReturning(
+    { kind: 'update', target, input: compute(input, computed), recheck, set },
+    node.returningClause,
+    scope,
+  )
+}
+
+export function bindDelete(node: DeleteStmt, parent: Scope): Query {
+  const { scope, ...search } = bindSearch(node.relation, node.usingClause, node.whereClause, parent)
+  return withReturning({ kind: 'delete', ...search }, node.returningClause, scope)
+}

@@ -1,0 +1,153 @@
+/** INSERT. Whatever is written, the source ends up with one column for each of the table's. */
+import type { InsertStmt, Node, ResTarget } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { compute, constant, singleRow } from '../build.ts'
+import type { Column, Expression } from '../expression.ts'
+import { isKind, itemsOf, nodesOf } from '../nodes.ts'
+import { checkRowLengths } from '../query/compound.ts'
+import { selectValues, valuesOf } from '../query/selection.ts'
+import { applySetCalls } from '../query/set-calls.ts'
+import type { Computed, Selection, TableScan } from '../relation.ts'
+import { assignToPart } from '../scalar/array.ts'
+import type { Query, Scope } from '../scope.ts'
+import { assign } from '../typing/coerce.ts'
+import { bindWrittenValues, describeGenerated, requireValue, type WrittenValue } from './assignments.ts'
+import { bindOnConflict } from './on-conflict.ts'
+import { bindTarget, defaultOf, positionOfColumn, withReturning } from './target.ts'
+
+export function bindInsert(node: InsertStmt, parent: Scope): Query {
+  const start = parent.nested()
+  const target = bindTarget(node.relation, start)
+  const source = bindSource(node, new RowFiller(node, target.scan, start), start)
+  const scope = start.in('UPDATE', [target])
+  const onConflict = node.onConflictClause && bindOnConflict(node.onConflictClause, target, scope)
+  return withReturning({ kind: 'insert', target: target.scan, source, onConflict }, node.returningClause, scope)
+}
+
+/** The lists of a bare VALUES, in which DEFAULT may stand and each value is converted for its own column. */
+function valueLists(source: Node | undefined): Node[][] | undefined {
+  if (!isKind(source, 'SelectStmt')) return [[]]
+  const { valuesLists, sortClause, limitCount, limitOffset, lockingClause, withClause } = source.SelectStmt
+  return sortClause || limitCount || limitOffset || lockingClause || withClause ? undefined : valuesLists?.map(itemsOf)
+}
+
+function bindSource({ selectStmt }: InsertStmt, filler: RowFiller, outer: Scope): Selection {
+  const { binding } = outer
+  const lists = valueLists(selectStmt)
+  if (!lists) {
+    const query = outer.bindQuery(selectStmt)
+    return selectValues(query, filler.complete(filler.place(valuesOf(query, binding))), binding)
+  }
+  const scope = outer.nested().in(lists.length === 1 ? 'INSERT' : 'VALUES')
+  const written = lists.map((list) => bindWrittenValues(list, scope))
+  checkRowLengths(written, scope)
+  const placed = written.map((row) => filler.place(row))
+  const first = required(placed[0], 'row')
+  const { setCalls, columns: provided } = scope.level
+  if (setCalls.length > 0)
+    return selectValues(
+      { relation: applySetCalls(singleRow(), setCalls), fields: [], provided },
+      filler.complete(first),
+      binding,
+    )
+  const columns = filler.columns.map(({ name, type, modifier }) => binding.column(name, type, modifier))
+  if (placed.length === 1) return { relation: { kind: 'values', rows: [filler.complete(first)], columns }, columns }
+  // The columns that no row mentions are filled in by one expression each.
+  const rows = placed.map((row) => row.filter((value) => value !== undefined))
+  const defaults = columns.flatMap((column, position): Computed[] =>
+    first[position] ? [] : [{ column, expression: filler.defaultAt(position) }],
+  )
+  return {
+    relation: compute({ kind: 'values', rows, columns: columns.filter((_, position) => first[position]) }, defaults),
+    columns,
+  }
+}
+
+/** Puts written values in their columns' places. */
+class RowFiller {
+  readonly #node: InsertStmt
+  readonly #scan: TableScan
+  readonly #scope: Scope
+  readonly #targets: readonly { readonly position: number; readonly node: ResTarget }[]
+  readonly #defaults: Expression[] = []
+
+  constructor(node: InsertStmt, scan: TableScan, scope: Scope) {
+    this.#node = node
+    this.#scan = scan
+    this.#scope = scope
+    this.#targets = node.cols ? this.#listedTargets() : scan.columns.map((_, position) => ({ position, node: {} }))
+  }
+
+  get columns(): readonly Column[] {
+    return this.#scan.columns
+  }
+
+  #listedTargets(): { position: number; node: ResTarget }[] {
+    const { binding } = this.#scope
+    const earlier = new Map<number, ResTarget>()
+    return nodesOf(this.#node.cols, 'ResTarget').map((node) => {
+      const position = positionOfColumn(node, this.#scan.table, binding)
+      const other = earlier.get(position)
+      if (other && !(other.indirection && node.indirection)) {
+        throw binding.error('duplicate_column', `column "${node.name}" specified more than once`, node.location)
+      }
+      earlier.set(position, node)
+      return { position, node }
+    })
+  }
+
+  defaultAt(position: number): Expression {
+    this.#defaults[position] ??= defaultOf(this.#scan.table, position, this.#scope.binding)
+    return this.#defaults[position]
+  }
+
+  /** Leaves undefined the columns that the row does not mention. */
+  place(values: readonly WrittenValue[]): WrittenValue[] {
+    const { binding } = this.#scope
+    if (values.length > this.#targets.length) {
+      throw binding.error(
+        'syntax_error',
+        'INSERT has more expressions than target columns',
+        values[this.#targets.length],
+      )
+    }
+    const unfilled = this.#node.cols && this.#targets[values.length]
+    if (unfilled)
+      throw binding.error('syntax_error', 'INSERT has more target columns than expressions', unfilled.node.location)
+    const row: WrittenValue[] = this.columns.map(() => undefined)
+    for (const [index, value] of values.entries()) {
+      const { position, node } = required(this.#targets[index], 'target')
+      const column = required(this.columns[position], 'column')
+      const converted = node.indirection
+        ? assignToPart(
+            column,
+            row[position] ?? constant(column.type, null),
+            node.indirection,
+            requireValue(value, node, binding),
+            this.#scope,
+          )
+        : value && assign(value, column, binding)
+      row[position] = converted && this.#takesValue(position) ? converted : this.defaultAt(position)
+    }
+    return row
+  }
+
+  complete(row: readonly WrittenValue[]): Expression[] {
+    return row.map((value, position) => value ?? this.defaultAt(position))
+  }
+
+  #takesValue(position: number): boolean {
+    const column = required(this.#scan.table.columns[position], 'column')
+    const { override } = this.#node
+    if (column.identity && override === 'OVERRIDING_USER_VALUE') return false
+    const detail = column.identity && override === 'OVERRIDING_SYSTEM_VALUE' ? undefined : describeGenerated(column)
+    if (!detail) return true
+    const hint = column.identity && 'Use OVERRIDING SYSTEM VALUE to override.'
+    throw this.#scope.binding.error(
+      'generated_always',
+      `cannot insert a non-DEFAULT value into column "${column.name}"`,
+      undefined,
+      { detail, hint },
+    )
+  }
+}

@@ -1,0 +1,132 @@
+/** ON CONFLICT: which unique indexes decide that there is a conflict, and what is done about it. */
+import type { IndexElem, InferClause, OnConflictClause } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
+import type { Binding } from '../binding.ts'
+import { not, reference } from '../build.ts'
+import type { Expression } from '../expression.ts'
+import { nodesOf } from '../nodes.ts'
+import { addItem, columnsOf } from '../query/range-item.ts'
+import { bindCondition } from '../query/select.ts'
+import { fieldsOf } from '../query/selection.ts'
+import type { OnConflict } from '../relation.ts'
+import type { Scope } from '../scope.ts'
+import { asCondition } from '../typing/coerce.ts'
+import { isSameExpression, operandsOf } from '../walk.ts'
+import { bindAssignments } from './assignments.ts'
+import { bindStoredText, type Target } from './target.ts'
+
+export function bindOnConflict(clause: OnConflictClause, target: Target, outer: Scope): OnConflict {
+  const { binding } = outer
+  const { table } = target.scan
+  const updates = clause.action === 'ONCONFLICT_UPDATE'
+  if (updates && !clause.infer) {
+    const hint = 'For example, ON CONFLICT (column_name).'
+    throw binding.error(
+      'syntax_error',
+      'ON CONFLICT DO UPDATE requires inference specification or constraint name',
+      clause.location,
+      { hint },
+    )
+  }
+  const arbiters = clause.infer
+    ? findArbiters(clause.infer, target, outer)
+    : table.indexes.filter(({ unique }) => unique)
+  if (arbiters.some(({ constraint }) => constraint?.deferrable)) {
+    throw binding.error(
+      'object_not_in_prerequisite_state',
+      'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters',
+    )
+  }
+  if (!updates) return { arbiters, update: undefined }
+  const excluded = columnsOf(table, binding)
+  outer.level.provide(excluded, 'input')
+  const scope = outer.in('UPDATE', [
+    target,
+    addItem({ name: 'excluded', fields: fieldsOf(excluded) }, undefined, outer),
+  ])
+  const set = bindAssignments(clause.targetList, target.scan, scope, () => {
+    throw binding.unsupported('setting several columns from a volatile subquery in ON CONFLICT')
+  })
+  return { arbiters, update: { excluded, set, where: bindCondition(clause.whereClause, 'WHERE', scope) } }
+}
+
+function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexDefinition[] {
+  const { binding } = scope
+  const { table, columns } = target.scan
+  if (clause.conname !== undefined) return [findConstraint(clause.conname, table, binding)]
+  const [parts, given] = binding.within({ ...binding.source, foldsLiterals: true }, () => [
+    nodesOf(clause.indexElems, 'IndexElem').map((element) => bindElement(element, clause.location, scope)),
+    clause.whereClause
+      ? conjunctsOf(asCondition(scope.in('index predicates').bind(clause.whereClause), 'WHERE', binding))
+      : [],
+  ])
+  const stored = (text: string): Expression => bindStoredText(text, { ...target, name: table.name }, binding)
+  const arbiters = table.indexes.filter((index) => {
+    if (!index.unique) return false
+    const own = index.parts.map(({ source }) =>
+      typeof source === 'string' ? stored(source) : reference(required(columns[source], 'column')),
+    )
+    const needed = index.predicate === undefined ? [] : conjunctsOf(stored(index.predicate))
+    return (
+      covers(own, parts) &&
+      covers(parts, own) &&
+      needed.every((condition) => given.some((fact) => implies(fact, condition)))
+    )
+  })
+  if (arbiters.length > 0) return arbiters
+  throw binding.error(
+    'invalid_column_reference',
+    'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+  )
+}
+
+function findConstraint(name: string, table: TableDefinition, binding: Binding): IndexDefinition {
+  const index = table.indexes.find((candidate) => candidate.constraint && candidate.name === name)
+  if (index) return index
+  throw [...table.checks, ...table.foreignKeys].some((constraint) => constraint.name === name)
+    ? binding.error('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index')
+    : binding.error('undefined_object', `constraint "${name}" for table "${table.name}" does not exist`)
+}
+
+function bindElement(element: IndexElem, location: number | undefined, scope: Scope): Expression {
+  const { binding } = scope
+  if (element.collation || element.opclass)
+    throw binding.unsupported('a collation or operator class in ON CONFLICT', location)
+  const option =
+    element.ordering !== 'SORTBY_DEFAULT'
+      ? 'ASC/DESC'
+      : element.nulls_ordering !== 'SORTBY_NULLS_DEFAULT' && 'NULLS FIRST/LAST'
+  if (option)
+    throw binding.error('invalid_column_reference', `${option} is not allowed in ON CONFLICT clause`, location)
+  return scope
+    .in('index expressions')
+    .bind(element.expr ?? { ColumnRef: { fields: [{ String: { sval: element.name } }], location } })
+}
+
+function covers(some: readonly Expression[], others: readonly Expression[]): boolean {
+  return others.every((other) => some.some((one) => isSameExpression(one, other)))
+}
+
+function conjunctsOf(condition: Expression): readonly Expression[] {
+  return condition.kind === 'and' ? condition.operands.flatMap(conjunctsOf) : [condition]
+}
+
+function implies(fact: Expression, condition: Expression): boolean {
+  if (isSameExpression(simplify(fact), simplify(condition))) return true
+  if (condition.kind === 'or') return condition.operands.some((operand) => implies(fact, operand))
+  const nonNull =
+    condition.kind === 'not' && condition.operand.kind === 'isNull' ? condition.operand.operand : undefined
+  return nonNull !== undefined && fact.kind === 'compare' && covers(operandsOf(fact), [nonNull])
+}
+
+/** `active = true` says no more than `active`. */
+function simplify(condition: Expression): Expression {
+  if (condition.kind !== 'compare' || condition.operator !== '=' || condition.right.kind !== 'constant')
+    return condition
+  return condition.right.value === true
+    ? condition.left
+    : condition.right.value === false
+      ? not(condition.left)
+      : condition
+}
