@@ -84,6 +84,9 @@ export function toSqlError(thrown: unknown): SqlError {
   if (thrown instanceof RangeError && thrown.message.includes('call stack')) {
     return sqlError('statement_too_complex', 'stack depth limit exceeded', { cause: thrown })
   }
+  if (thrown instanceof RangeError && thrown.message === 'Invalid string length') {
+    return sqlError('program_limit_exceeded', 'value length exceeds the maximum allowed', { cause: thrown })
+  }
   const message = thrown instanceof Error ? thrown.message : String(thrown)
   return sqlError('internal_error', `internal error: ${message}`, { cause: thrown })
 }
