@@ -1,12 +1,6 @@
 /** The catalog in the store: one JSON entry for each object, under its id, so that DDL commits like any other write. */
 import { ALL_KEYS, type Key, type Reader, type WriteSet } from '../../store/contract.ts'
-import {
-  CATALOG_SPACE,
-  type CatalogChanges,
-  type CatalogObject,
-  FIRST_OBJECT_ID,
-  type ObjectId,
-} from './objects.ts'
+import { CATALOG_SPACE, type CatalogChanges, type CatalogObject, FIRST_OBJECT_ID, type ObjectId } from './objects.ts'
 
 function keyOf(id: ObjectId): Key {
   return String.fromCharCode(id >>> 24, (id >>> 16) & 0xff, (id >>> 8) & 0xff, id & 0xff)

@@ -15,7 +15,7 @@ import type { SqlType, Value } from '../types/type.ts'
 import { readCatalogChanges } from './catalog-store.ts'
 import { enumTypeOf } from './enum-type.ts'
 import { sessionRoutines } from './functions/index.ts'
-import { dependentsKey, keysOf, type Namespace, nameKey } from './lookup-keys.ts'
+import { commitActionKey, dependentsKey, keysOf, type Namespace, nameKey } from './lookup-keys.ts'
 import { byCreation, LookupTable } from './lookup-table.ts'
 import { OBJECT_NAME_TYPES, objectNameCast } from './object-name-types.ts'
 import {
@@ -36,7 +36,7 @@ import {
 import type { NamePath, SessionServices } from './session-services.ts'
 import type { SqlFunction } from './sql-function.ts'
 import type { SystemView } from './system-view.ts'
-import { findSystemView } from './views/index.ts'
+import { findSystemView, SYSTEM_VIEWS } from './views/index.ts'
 
 export interface TableIndex {
   readonly kind: 'index'
@@ -61,6 +61,7 @@ const codecs = new WeakMap<TableDefinition, { readonly types: readonly SqlType[]
 
 export class Catalog {
   readonly #table: LookupTable
+  readonly #references = new Map<ObjectId, readonly Reference[]>()
   #objects: readonly CatalogObject[] | undefined
 
   private constructor(table: LookupTable) {
@@ -103,6 +104,10 @@ export class Catalog {
     return this.#objects
   }
 
+  get systemViews(): readonly SystemView[] {
+    return SYSTEM_VIEWS
+  }
+
   schemaNameOf(object: { readonly schemaId: ObjectId }): string {
     return required(this.get(object.schemaId), 'schema').name
   }
@@ -125,7 +130,11 @@ export class Catalog {
     return names.flatMap((name) => this.findSchema(name, path) ?? [])
   }
 
-  findRelation(schemaName: string | undefined, name: string, path: NamePath): RelationDefinition | SystemView | undefined {
+  findRelation(
+    schemaName: string | undefined,
+    name: string,
+    path: NamePath,
+  ): RelationDefinition | SystemView | undefined {
     const found = this.findRelationOrIndex(schemaName, name, path)
     return found?.kind === 'index' ? undefined : found
   }
@@ -175,9 +184,7 @@ export class Catalog {
   findTypeByOid(oid: number): SqlType | undefined {
     const object = this.ownerOf(oid)
     if (object?.kind !== 'enum') return builtinTypeByOid(oid) ?? OBJECT_NAME_TYPES.find((type) => type.oid === oid)
-    const element = enumTypeOf(object)
-    const array = arrayOf(element, object.arrayOid)
-    return oid === object.id ? element : array
+    return oid === object.id ? enumTypeOf(object) : arrayOf(enumTypeOf(object))
   }
 
   /** The built-in casts, and those of `regclass` and its kin. */
@@ -227,11 +234,21 @@ export class Catalog {
 
   /** The foreign keys whose parent is this table, its own included, in order of creation. */
   referencesTo(tableId: ObjectId): readonly Reference[] {
-    const tables = this.dependentsOf(tableId).filter((object) => object.kind === 'table')
-    return tables
+    const references = this.#references.get(tableId) ?? this.#findReferences(tableId)
+    this.#references.set(tableId, references)
+    return references
+  }
+
+  #findReferences(tableId: ObjectId): Reference[] {
+    return this.dependentsOf(tableId)
+      .filter((object) => object.kind === 'table')
       .flatMap((table) => table.foreignKeys.map((foreignKey) => ({ table, foreignKey })))
       .filter(({ foreignKey }) => foreignKey.parentId === tableId)
       .sort((left, right) => byCreation(left.foreignKey, right.foreignKey))
+  }
+
+  tablesWithCommitAction(schemaId: ObjectId): TableDefinition[] {
+    return this.#table.get(commitActionKey(schemaId)).filter((object) => object.kind === 'table')
   }
 
   codecOf(table: TableDefinition): RowCodec {
@@ -248,8 +265,7 @@ export class Catalog {
 
   #missingValue(column: ColumnDefinition): Value {
     if (column.missing === undefined) return null
-    const bytes = Buffer.from(column.missing, 'hex')
-    return this.typeByOid(column.typeOid).read(new ByteReader({ bytes, start: 0, end: bytes.length }))
+    return this.typeByOid(column.typeOid).read(new ByteReader(Buffer.from(column.missing, 'hex')))
   }
 }
 

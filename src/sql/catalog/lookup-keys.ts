@@ -1,9 +1,20 @@
 /** The keys that each object is filed under: its id, its parts' ids, its names, and what it depends on. */
 import type { LookupKey } from './lookup-table.ts'
-import { type CatalogObject, type Dependent, FIRST_OBJECT_ID, type ObjectId } from './objects.ts'
+import {
+  type CatalogObject,
+  type CheckDefinition,
+  type Dependent,
+  FIRST_OBJECT_ID,
+  type ForeignKeyDefinition,
+  type IndexDefinition,
+  type ObjectId,
+  type TableDefinition,
+} from './objects.ts'
 
 /** Names collide only within one of these. Indexes count as relations, as in PostgreSQL. */
 export type Namespace = 'schema' | 'relation' | 'type' | 'function' | 'constraint'
+
+export type Constraint = IndexDefinition | CheckDefinition | ForeignKeyDefinition
 
 export function nameKey(namespace: Namespace, schemaId: ObjectId, name: string): LookupKey {
   return `${namespace} ${schemaId} ${name}`
@@ -11,6 +22,14 @@ export function nameKey(namespace: Namespace, schemaId: ObjectId, name: string):
 
 export function dependentsKey(id: ObjectId): LookupKey {
   return -id
+}
+
+export function commitActionKey(schemaId: ObjectId): LookupKey {
+  return `on commit ${schemaId}`
+}
+
+export function constraintsOf({ indexes, checks, foreignKeys }: TableDefinition): Constraint[] {
+  return [...indexes.filter((index) => index.constraint), ...checks, ...foreignKeys]
 }
 
 export function keysOf(object: CatalogObject): ReadonlySet<LookupKey> {
@@ -31,10 +50,10 @@ function ownKeys(object: CatalogObject): LookupKey[] {
       return [nameKey('relation', object.schemaId, object.name)]
     case 'table': {
       const { schemaId, indexes, checks, foreignKeys } = object
-      const constraints = [...indexes.filter((index) => index.constraint), ...checks, ...foreignKeys]
       return [
         ...[object, ...indexes].map(({ name }) => nameKey('relation', schemaId, name)),
-        ...constraints.map(({ name }) => nameKey('constraint', schemaId, name)),
+        ...(object.onCommit ? [commitActionKey(schemaId)] : []),
+        ...constraintsOf(object).map(({ name }) => nameKey('constraint', schemaId, name)),
         ...[...indexes, ...checks, ...foreignKeys].map(({ id }) => id),
       ]
     }
@@ -58,7 +77,7 @@ function mentionedIds(object: CatalogObject): ObjectId[] {
     case 'view':
       return [...uses(object), ...object.columns.map(type)]
     case 'function':
-      return [...uses(object), object.returnTypeOid, ...[...object.args, ...(object.returnColumns ?? [])].map(type)]
+      return [object.returnTypeOid, ...[...object.args, ...(object.returnColumns ?? [])].map(type)]
     case 'table':
       return [
         ...object.columns.map(type),

@@ -66,6 +66,8 @@ export interface IndexDefinition extends Named, Dependent {
   readonly unique: boolean
   readonly nullsNotDistinct: boolean
   readonly predicate?: string
+  /** The access method that was asked for, unless it was btree. One that a B-tree cannot stand in for has the predicate `false`. */
+  readonly method?: string
   /** Set when the index enforces a constraint, which has the index's name. */
   readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' }
 }
@@ -115,6 +117,8 @@ export interface SequenceDefinition extends InSchema {
   readonly kind: 'sequence'
   /** Holds the last value given out. A restart takes a new counter, which makes it transactional. */
   readonly counterId: ObjectId
+  /** A counter that is 1 while the value in `counterId` has yet to be given out. */
+  readonly freshFlagId: ObjectId
   readonly typeOid: number
   /** 64-bit integers, as text. */
   readonly start: string
@@ -133,7 +137,7 @@ export interface EnumDefinition extends InSchema {
 }
 
 /** A `LANGUAGE sql` function. */
-export interface FunctionDefinition extends InSchema, Dependent {
+export interface FunctionDefinition extends InSchema {
   readonly kind: 'function'
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
   readonly returnTypeOid: number
@@ -143,6 +147,8 @@ export interface FunctionDefinition extends InSchema, Dependent {
   readonly volatility: 'immutable' | 'stable' | 'volatile'
   readonly strict: boolean
   readonly body: string
+  /** Set when CREATE EXTENSION made it. */
+  readonly extension?: string
 }
 
 export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition

@@ -55,6 +55,8 @@ export interface SessionServices extends Environment, NamePath {
   readonly sessionId: number
   /** As the statement sees it, with its transaction's own changes. */
   readonly catalog: Catalog
+  /** The newest committed catalog with the transaction's changes, for what `catalog` is too old to know. */
+  readonly newestCatalog: Catalog
   readonly counters: Counters
   /** For `currval`: the last value that this session drew from each sequence, most recent last. */
   readonly drawnValues: Map<ObjectId, number | bigint>

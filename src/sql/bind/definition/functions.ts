@@ -1,0 +1,146 @@
+/** CREATE FUNCTION, for `LANGUAGE sql`. */
+import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from 'libpg-query'
+import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
+import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
+import type { FunctionDefinition } from '../../catalog/objects.ts'
+import { recordType } from '../../types/record.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import { namesOf, nodesOf } from '../nodes.ts'
+import { type DefinitionContext, honourOnly, qualifiedName } from './context.ts'
+import type { CreateFunction } from './definitions.ts'
+import { queryText } from './deparse.ts'
+import { checkDistinct, isTrue } from './sequences.ts'
+import { storeExpression } from './stored-text.ts'
+
+type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnColumns'>
+
+const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const
+const OUTPUT_MODES = ['FUNC_PARAM_OUT', 'FUNC_PARAM_INOUT', 'FUNC_PARAM_TABLE']
+const PLANNER_HINTS = ['cost', 'rows', 'parallel', 'leakproof']
+
+function invalid(message: string): SqlError {
+  return sqlError('invalid_function_definition', message)
+}
+
+export function bindCreateFunction(node: CreateFunctionStmt, context: DefinitionContext): CreateFunction {
+  honourOnly(node, 'replace', 'funcname', 'parameters', 'returnType', 'options', 'sql_body')
+  const options = nodesOf(node.options, 'DefElem')
+  const option = (name: string): Node | undefined => options.find(({ defname }) => defname === name)?.arg
+  checkLanguage(wordOf(option('language')) ?? (node.sql_body && 'sql'))
+  checkOptions(options, context)
+  const parameters = nodesOf(node.parameters, 'FunctionParameter')
+  const inputs = parameters.filter(({ mode }) => mode !== 'FUNC_PARAM_OUT' && mode !== 'FUNC_PARAM_TABLE')
+  const outputs = parameters.filter(({ mode = '' }) => OUTPUT_MODES.includes(mode))
+  checkParameters(inputs, outputs)
+  const args = inputs.map((parameter) => bindArgument(parameter, context))
+  return {
+    kind: 'createFunction',
+    name: qualifiedName(namesOf(node.funcname)),
+    replace: node.replace ?? false,
+    function: {
+      args,
+      ...(outputs.length > 0 ? outputResult(outputs, context) : declaredResult(node.returnType, context)),
+      returnsSet: node.returnType?.setof ?? false,
+      volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
+      strict: isTrue(option('strict')),
+      body: bodyOf(option('as'), node.sql_body),
+    },
+  }
+}
+
+function wordOf(node: Node | undefined): string | undefined {
+  return node && 'String' in node ? (node.String.sval ?? '') : undefined
+}
+
+function checkLanguage(language: string | undefined): void {
+  if (language === undefined) throw invalid('no language specified')
+  if (language !== 'sql')
+    throw unsupported(`LANGUAGE ${language}`, { hint: 'Functions can be written in LANGUAGE sql.' })
+}
+
+function checkOptions(options: readonly DefElem[], context: DefinitionContext): void {
+  checkDistinct(options)
+  for (const { defname = '' } of options) {
+    if (defname === 'security') context.passOverRoles('SECURITY')
+    else if (PLANNER_HINTS.includes(defname))
+      context.passOver(defname.toUpperCase(), 'the body is planned with its caller')
+    else if (!['language', 'as', 'volatility', 'strict'].includes(defname)) {
+      throw unsupported(`CREATE FUNCTION … ${defname.toUpperCase()}`)
+    }
+  }
+}
+
+function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly FunctionParameter[]): void {
+  if (inputs.length > MAX_FUNCTION_ARGUMENTS) {
+    throw sqlError('too_many_arguments', `functions cannot have more than ${MAX_FUNCTION_ARGUMENTS} arguments`)
+  }
+  for (const list of [inputs, outputs]) {
+    const names = list.flatMap(({ name }) => name ?? [])
+    const repeated = names.find((name, index) => names.indexOf(name) !== index)
+    if (repeated !== undefined) throw invalid(`parameter name "${repeated}" used more than once`)
+  }
+  if (inputs.some(({ mode }) => mode === 'FUNC_PARAM_VARIADIC')) throw unsupported('a VARIADIC parameter')
+  if (outputs.some((output) => output.defexpr && !inputs.includes(output))) {
+    throw invalid('only input parameters can have default values')
+  }
+  if (inputs.some((input, index) => !input.defexpr && inputs[index - 1]?.defexpr)) {
+    throw invalid('input parameters after one with a default value must also have defaults')
+  }
+}
+
+function bindArgument(node: FunctionParameter, context: DefinitionContext): FunctionDefinition['args'][number] {
+  const { name, argType, defexpr } = node
+  if (argType?.setof) throw invalid('functions cannot accept set arguments')
+  if (
+    namesOf(argType?.names)
+      .at(-1)
+      ?.match(/^any(element|array|nonarray|enum|compatible\w*)?$/)
+  ) {
+    throw unsupported('a polymorphic parameter')
+  }
+  const { type } = context.type(argType)
+  const target = { name: name ?? '', type, modifier: NO_MODIFIER }
+  const stored = defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target })
+  return { name, typeOid: type.oid, default: stored?.text }
+}
+
+function outputResult(outputs: readonly FunctionParameter[], context: DefinitionContext): Result {
+  const returnColumns = outputs.map(({ name, argType }, index) => ({
+    name: name ?? `column${index + 1}`,
+    typeOid: context.type(argType).type.oid,
+  }))
+  const [only, another] = returnColumns
+  return { returnTypeOid: only && !another ? only.typeOid : recordType.oid, returnColumns }
+}
+
+function declaredResult(node: TypeName | undefined, context: DefinitionContext): Result {
+  if (node === undefined) throw invalid('function result type must be specified')
+  const { session } = context
+  const { schema, name } = qualifiedName(namesOf(node.names))
+  const isType = node.arrayBounds || session.catalog.findType(schema, name, session)
+  const relation = isType ? undefined : session.catalog.findRelation(schema, name, session)
+  if (relation?.kind === 'table' || relation?.kind === 'view') {
+    return {
+      returnTypeOid: recordType.oid,
+      returnColumns: relation.columns.map(({ name, typeOid }) => ({ name, typeOid })),
+    }
+  }
+  if (name === 'trigger') throw invalid('SQL functions cannot return type trigger')
+  return { returnTypeOid: context.type({ ...node, setof: undefined }).type.oid }
+}
+
+function bodyOf(quoted: Node | undefined, standard: Node | undefined): string {
+  if (quoted && standard) throw invalid('duplicate function body specified')
+  if (standard) return statementsOf(standard).map(queryText).join(';\n')
+  const [text, another] = quoted && 'List' in quoted ? namesOf(quoted.List.items) : []
+  if (text === undefined) throw invalid('no function body specified')
+  if (another !== undefined) throw invalid('only one AS item needed for language "sql"')
+  return text
+}
+
+function statementsOf(node: Node): Node[] {
+  if ('List' in node) return (node.List.items ?? []).flatMap(statementsOf)
+  if (!('ReturnStmt' in node)) return Object.keys(node).length === 0 ? [] : [node]
+  const targetList = [{ ResTarget: { val: node.ReturnStmt.returnval } }]
+  return [{ SelectStmt: { targetList, limitOption: 'LIMIT_OPTION_DEFAULT', op: 'SETOP_NONE' } }]
+}

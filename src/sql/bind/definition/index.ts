@@ -1,0 +1,205 @@
+/** From the parse tree of any DDL to a typed definition. Every field of the tree is honoured, noted or refused. */
+import type {
+  AlterEnumStmt,
+  CommentStmt,
+  CreateExtensionStmt,
+  CreateSchemaStmt,
+  GrantStmt,
+  Node,
+  ReindexStmt,
+  RenameStmt,
+  VacuumStmt,
+  ViewStmt,
+} from 'libpg-query'
+import { unsupported } from '../../../context/sql-error.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import type { ParsedStatement } from '../../parse/parse.ts'
+import { namesOf, nodesOf } from '../nodes.ts'
+import { bindAlterTable } from './alter-table.ts'
+import { columnName, DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
+import type { BoundDefinition, Definition, MemberName, ObjectName } from './definitions.ts'
+import { bindCreateFunction } from './functions.ts'
+import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
+import { bindSequenceOptions } from './sequences.ts'
+import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts'
+import { unsupportedStatement } from './unsupported.ts'
+
+type Tagged = readonly [command: string, definition: Definition]
+
+export function bindDefinition(statement: ParsedStatement, session: SessionServices): BoundDefinition {
+  const { node } = statement
+  const context = new DefinitionContext(statement, session)
+  const tagged =
+    bindCreate(node, context) ?? bindAlter(node, context) ?? bindRemoval(node, context) ?? bindUpkeep(node, context)
+  if (tagged === undefined) throw unsupportedStatement(node)
+  return { command: tagged[0], definition: tagged[1], notices: context.notices }
+}
+
+function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined {
+  if ('CreateStmt' in node) return ['CREATE TABLE', bindCreateTable(node.CreateStmt, context)]
+  if ('CreateTableAsStmt' in node) return ['CREATE TABLE AS', bindCreateTableAs(node.CreateTableAsStmt, context)]
+  if ('SelectStmt' in node) {
+    const { intoClause: into, ...query } = node.SelectStmt
+    if (into === undefined) throw unsupported('SELECT INTO with a set operation')
+    return ['CREATE TABLE AS', bindCreateTableAs({ into, query: { SelectStmt: query } }, context)]
+  }
+  if ('IndexStmt' in node) return ['CREATE INDEX', bindCreateIndex(node.IndexStmt, context)]
+  if ('ViewStmt' in node) return ['CREATE VIEW', bindCreateView(node.ViewStmt, context)]
+  if ('CreateSchemaStmt' in node) return ['CREATE SCHEMA', bindCreateSchema(node.CreateSchemaStmt, context)]
+  if ('CreateFunctionStmt' in node) return ['CREATE FUNCTION', bindCreateFunction(node.CreateFunctionStmt, context)]
+  if ('CreateExtensionStmt' in node) return ['CREATE EXTENSION', bindCreateExtension(node.CreateExtensionStmt)]
+  if ('CreateEnumStmt' in node) {
+    const { typeName, vals } = node.CreateEnumStmt
+    return ['CREATE TYPE', { kind: 'createEnum', name: qualifiedName(namesOf(typeName)), labels: namesOf(vals) }]
+  }
+  if (!('CreateSeqStmt' in node)) return undefined
+  const { sequence, if_not_exists: ifNotExists = false } = node.CreateSeqStmt
+  const options = bindSequenceOptions(nodesOf(node.CreateSeqStmt.options, 'DefElem'), context)
+  return ['CREATE SEQUENCE', { kind: 'createSequence', name: context.newName(sequence), ifNotExists, options }]
+}
+
+function bindCreateView(node: ViewStmt, context: DefinitionContext): Definition {
+  if (node.withCheckOption !== 'NO_CHECK_OPTION') throw unsupported('WITH CHECK OPTION')
+  for (const { defname = '' } of nodesOf(node.options, 'DefElem')) {
+    if (!['security_barrier', 'security_invoker'].includes(defname)) throw unsupported(`the view option ${defname}`)
+    context.passOverRoles(defname)
+  }
+  const { view, replace = false, aliases, query } = node
+  return {
+    kind: 'createView',
+    name: context.newName(view),
+    replace,
+    columnNames: namesOf(aliases),
+    query: context.source(query),
+  }
+}
+
+function bindCreateSchema(node: CreateSchemaStmt, context: DefinitionContext): Definition {
+  honourOnly(node, 'schemaname', 'authrole', 'if_not_exists')
+  if (node.authrole) context.passOverRoles('AUTHORIZATION')
+  const name = node.schemaname ?? node.authrole?.rolename
+  if (name === undefined) throw unsupported('a schema named after the current role')
+  return { kind: 'createSchema', name, ifNotExists: node.if_not_exists ?? false }
+}
+
+function bindCreateExtension({
+  extname = '',
+  if_not_exists: ifNotExists = false,
+  options,
+}: CreateExtensionStmt): Definition {
+  const given = nodesOf(options, 'DefElem')
+  if (given.some(({ defname }) => defname === 'new_version')) throw unsupported('CREATE EXTENSION … VERSION')
+  const [schema] = partsOf(given.find(({ defname }) => defname === 'schema')?.arg)
+  return { kind: 'createExtension', name: extname, schema, ifNotExists }
+}
+
+function bindAlter(node: Node, context: DefinitionContext): Tagged | undefined {
+  if ('AlterTableStmt' in node) {
+    return [`ALTER ${objectKeyword(node.AlterTableStmt.objtype)}`, bindAlterTable(node.AlterTableStmt, context)]
+  }
+  if ('RenameStmt' in node) return bindRename(node.RenameStmt, context)
+  if ('AlterEnumStmt' in node) return ['ALTER TYPE', bindAlterEnum(node.AlterEnumStmt)]
+  if ('CommentStmt' in node) return ['COMMENT', bindComment(node.CommentStmt, context)]
+  if ('AlterObjectSchemaStmt' in node) {
+    const {
+      objectType,
+      relation,
+      object,
+      newschema: schema = '',
+      missing_ok: ifExists = false,
+    } = node.AlterObjectSchemaStmt
+    const target = relation
+      ? bindRelationName(objectType, relation)
+      : bindObjectName('ALTER', objectType, object, context)
+    return [`ALTER ${objectKeyword(objectType)}`, { kind: 'setSchema', target, schema, ifExists }]
+  }
+  if (!('AlterSeqStmt' in node)) return undefined
+  const { sequence, missing_ok: ifExists = false } = node.AlterSeqStmt
+  const options = bindSequenceOptions(nodesOf(node.AlterSeqStmt.options, 'DefElem'), context)
+  return ['ALTER SEQUENCE', { kind: 'alterSequence', name: relationName(sequence), ifExists, options }]
+}
+
+function bindRename(node: RenameStmt, context: DefinitionContext): Tagged {
+  const { renameType: type, relation, subname: name = '', newname: newName = '', missing_ok: ifExists = false } = node
+  const renaming = (target: ObjectName | MemberName): Definition => ({ kind: 'rename', target, newName, ifExists })
+  if (type === 'OBJECT_TABCONSTRAINT') {
+    return ['ALTER TABLE', renaming({ kind: 'constraint', relation: relationName(relation), name })]
+  }
+  if (type === 'OBJECT_COLUMN') {
+    const target: MemberName = { kind: 'column', relation: bindRelationName(node.relationType, relation).name, name }
+    return [`ALTER ${objectKeyword(node.relationType)}`, renaming(target)]
+  }
+  const object = node.object ?? { String: { sval: name } }
+  const target = relation ? bindRelationName(type, relation) : bindObjectName('ALTER', type, object, context)
+  return [`ALTER ${objectKeyword(type)}`, renaming(target)]
+}
+
+function bindAlterEnum(node: AlterEnumStmt): Definition {
+  const { oldVal, newVal: label = '', newValNeighbor: neighbor, newValIsAfter: after = false } = node
+  const type = qualifiedName(namesOf(node.typeName))
+  if (oldVal !== undefined) return { kind: 'renameEnumLabel', type, label: oldVal, newLabel: label }
+  return { kind: 'addEnumLabel', type, label, neighbor, after, ifNotExists: node.skipIfNewValExists ?? false }
+}
+
+function bindComment({ objtype, object, comment }: CommentStmt, context: DefinitionContext): Definition {
+  const member = objtype === 'OBJECT_COLUMN' ? 'column' : objtype === 'OBJECT_TABCONSTRAINT' ? 'constraint' : undefined
+  const target: ObjectName | MemberName = member
+    ? { kind: member, ...columnName(partsOf(object)) }
+    : bindObjectName('COMMENT ON', objtype, object, context)
+  return { kind: 'comment', target, comment: comment || undefined }
+}
+
+function bindRemoval(node: Node, context: DefinitionContext): Tagged | undefined {
+  if ('DropStmt' in node) {
+    const { objects = [], removeType, behavior, missing_ok: ifExists = false, concurrent } = node.DropStmt
+    if (concurrent) context.passOver('CONCURRENTLY', 'an index is dropped at once')
+    const targets = objects.map((object) => bindObjectName('DROP', removeType, object, context))
+    return [
+      `DROP ${objectKeyword(removeType)}`,
+      { kind: 'drop', targets, ifExists, cascade: behavior === 'DROP_CASCADE' },
+    ]
+  }
+  if (!('TruncateStmt' in node)) return undefined
+  const { relations, restart_seqs: restartIdentity = false, behavior } = node.TruncateStmt
+  const tables = nodesOf(relations, 'RangeVar').map(relationName)
+  return ['TRUNCATE TABLE', { kind: 'truncate', tables, restartIdentity, cascade: behavior === 'DROP_CASCADE' }]
+}
+
+/** Statements that have nothing to do here. */
+function bindUpkeep(node: Node, context: DefinitionContext): Tagged | undefined {
+  const aboutRoles = (command: string, clause: string, targets: ObjectName[]): Tagged => {
+    context.passOverRoles(clause)
+    return [command, { kind: 'checkNames', targets }]
+  }
+  if ('VacuumStmt' in node) return bindVacuum(node.VacuumStmt)
+  if ('ReindexStmt' in node) return ['REINDEX', { kind: 'checkNames', targets: reindexed(node.ReindexStmt) }]
+  if ('AlterDefaultPrivilegesStmt' in node)
+    return aboutRoles('ALTER DEFAULT PRIVILEGES', 'ALTER DEFAULT PRIVILEGES', [])
+  if ('GrantStmt' in node) {
+    const command = node.GrantStmt.is_grant ? 'GRANT' : 'REVOKE'
+    return aboutRoles(command, command, granted(node.GrantStmt))
+  }
+  if (!('AlterOwnerStmt' in node)) return undefined
+  const { objectType, object } = node.AlterOwnerStmt
+  const targets = objectType === 'OBJECT_DATABASE' ? [] : [bindObjectName('ALTER', objectType, object, context)]
+  return aboutRoles(`ALTER ${objectKeyword(objectType)}`, 'OWNER TO', targets)
+}
+
+function bindVacuum({ rels, is_vacuumcmd: isVacuum }: VacuumStmt): Tagged {
+  const targets = nodesOf(rels, 'VacuumRelation').flatMap(({ relation, va_cols }): (ObjectName | MemberName)[] => [
+    { kind: 'table', name: relationName(relation) },
+    ...namesOf(va_cols).map((name): MemberName => ({ kind: 'column', relation: relationName(relation), name })),
+  ])
+  return [isVacuum ? 'VACUUM' : 'ANALYZE', { kind: 'checkNames', targets }]
+}
+
+function reindexed({ kind, relation, name = '' }: ReindexStmt): ObjectName[] {
+  if (kind === 'REINDEX_OBJECT_SCHEMA') return [{ kind: 'schema', name }]
+  return relation ? [{ kind: kind === 'REINDEX_OBJECT_INDEX' ? 'index' : 'table', name: relationName(relation) }] : []
+}
+
+function granted({ objects }: GrantStmt): ObjectName[] {
+  return (objects ?? []).flatMap((node) =>
+    'RangeVar' in node ? { kind: 'table', name: relationName(node.RangeVar) } : [],
+  )
+}

@@ -1,0 +1,155 @@
+/** Expressions and queries on their way into the catalog, and again whenever something they name is renamed. */
+import type { Node } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import type { Catalog } from '../../catalog/catalog.ts'
+import { formatType, quoteText, withoutPath } from '../../catalog/names.ts'
+import type { ColumnDefinition, ObjectId, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import { parseExpression, parseStatements } from '../../parse/parse.ts'
+import { boolType } from '../../types/boolean.ts'
+import { int4Type } from '../../types/integer.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import { bindViewQuery } from '../bind-query.ts'
+import type { Expression } from '../expression.ts'
+import { isKind, namesOf, spellingOf } from '../nodes.ts'
+import type { BoundQuery } from '../relation.ts'
+import { bindTableExpression } from '../table-expressions.ts'
+import type { Source } from './definitions.ts'
+import { expressionText, queryText } from './deparse.ts'
+import { Speller } from './spelling.ts'
+
+type Purpose = Omit<Parameters<typeof bindTableExpression>[3], 'observer'>
+
+interface Stored {
+  readonly text: string
+  readonly uses: readonly ObjectId[]
+}
+
+/** Works on a copy, since the statement may be run again. */
+function spellExpression(
+  source: Source,
+  session: SessionServices,
+  purpose: Purpose,
+  after: Catalog,
+): { node: Node; expression: Expression; uses: ObjectId[] } {
+  const node = structuredClone(source.node)
+  const speller = new Speller(session, after, purpose.table)
+  const expression = bindTableExpression(node, source.statement, session, { ...purpose, observer: speller })
+  speller.applyTo(node)
+  return { node, expression, uses: [...speller.uses] }
+}
+
+function spellQuery(
+  source: Source,
+  session: SessionServices,
+  after: Catalog,
+): { node: Node; bound: BoundQuery; uses: ObjectId[] } {
+  const node = structuredClone(source.node)
+  const speller = new Speller(session, after)
+  const bound = bindViewQuery(node, source.statement, session, speller)
+  speller.applyTo(node)
+  return { node, bound, uses: [...speller.uses] }
+}
+
+export function storeExpression(
+  source: Source,
+  session: SessionServices,
+  purpose: Purpose,
+): Stored & { expression: Expression } {
+  const { node, expression, uses } = spellExpression(source, session, purpose, session.catalog)
+  const literal = isKind(node, 'A_Const') ? node.A_Const.sval?.sval : undefined
+  if (literal === undefined || purpose.target === undefined) return { text: expressionText(node), uses, expression }
+  // A literal on its own keeps the type it was read as, even if its column's type changes.
+  const { type } = expression
+  const isPlain =
+    expression.kind === 'constant' && (type === boolType || (type === int4Type && Number(expression.value) >= 0))
+  const typeName = formatType(withoutPath(session.catalog), type.oid, NO_MODIFIER)
+  return { text: isPlain ? String(expression.value) : `${quoteText(literal)}::${typeName}`, uses, expression }
+}
+
+export function storeQuery(source: Source, session: SessionServices): Stored & { bound: BoundQuery } {
+  const { node, bound, uses } = spellQuery(source, session, session.catalog)
+  const text = queryText(node)
+  // Qualifying a column can run into an inner alias of the same name; better to fail now than at each use.
+  const stored = parseQuery(text)
+  bindViewQuery(stored.node, stored.statement, session, {})
+  return { text, uses, bound }
+}
+
+function parseQuery(text: string): Source {
+  const statement = required(parseStatements(text)[0], 'a stored query')
+  return { node: statement.node, statement: { ...statement, positionOf: () => undefined } }
+}
+
+/** The view as it is in `after`, with its query spelled for that catalog. */
+export function respellView(view: ViewDefinition, session: SessionServices, after: Catalog): ViewDefinition {
+  const renamed = after.get(view.id)
+  const { node } = spellQuery(parseQuery(view.query), session, after)
+  return { ...(renamed?.kind === 'view' ? renamed : view), query: queryText(node) }
+}
+
+/** The table as it is in `after`, with its expressions spelled for that catalog. */
+export function respellTable(table: TableDefinition, session: SessionServices, after: Catalog): TableDefinition {
+  return mapExpressions(after.table(table.id), session.catalog, (text, purpose) => {
+    const statement = parseExpression(text)
+    const { node } = spellExpression({ node: statement.node, statement }, session, { ...purpose, table }, after)
+    return spellingOf(node) === spellingOf(statement.node) ? text : expressionText(node)
+  })
+}
+
+/** Throws if an expression no longer binds over the table's columns. */
+export function checkStoredExpressions(table: TableDefinition, session: SessionServices): void {
+  mapExpressions(table, session.catalog, (text, purpose) => {
+    const statement = parseExpression(text)
+    bindTableExpression(statement.node, statement, session, { ...purpose, table })
+    return text
+  })
+}
+
+function mapExpressions(
+  table: TableDefinition,
+  catalog: Catalog,
+  map: (text: string, purpose: Purpose) => string,
+): TableDefinition {
+  const mapFill = (column: ColumnDefinition, kind: 'default' | 'generated'): string | undefined => {
+    const target = { name: column.name, type: catalog.typeByOid(column.typeOid), modifier: column.modifier }
+    return column[kind] && map(column[kind], { kind, target })
+  }
+  return {
+    ...table,
+    columns: table.columns.map((column) => ({
+      ...column,
+      default: mapFill(column, 'default'),
+      generated: mapFill(column, 'generated'),
+    })),
+    checks: table.checks.map((check) => ({ ...check, expression: map(check.expression, { kind: 'check' }) })),
+    indexes: table.indexes.map((index) => ({
+      ...index,
+      parts: index.parts.map((part) =>
+        typeof part.source === 'string' ? { ...part, source: map(part.source, { kind: 'index' }) } : part,
+      ),
+      predicate: index.predicate && map(index.predicate, { kind: 'predicate' }),
+    })),
+  }
+}
+
+/** The positions of the table's columns that the view's own text reads. */
+export function columnsReadByView(view: ViewDefinition, table: TableDefinition, session: SessionServices): Set<number> {
+  const positions = new Set<number>()
+  const joinedOn = new Set<string>()
+  const aliasLists: string[][] = []
+  const { node, statement } = parseQuery(view.query)
+  bindViewQuery(node, statement, session, {
+    relation: ({ alias }, relation) => relation === table && aliasLists.push(namesOf(alias?.colnames)),
+    join(_, names): void {
+      for (const name of names) joinedOn.add(name)
+    },
+    columns(_, found): void {
+      for (const { origin } of found) if (origin?.relation === table) positions.add(origin.position)
+    },
+  })
+  for (const [position, { name }] of table.columns.entries()) {
+    if (aliasLists.some((aliases) => joinedOn.has(aliases[position] ?? name))) positions.add(position)
+  }
+  return positions
+}

@@ -1,0 +1,118 @@
+/** CREATE TABLE in its three forms, and CREATE INDEX. */
+import type { CreateStmt, CreateTableAsStmt, IndexElem, IndexStmt, IntoClause, Node, OnCommitAction } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import { columnNameOf } from '../column-name.ts'
+import { namesOf, nodesOf, unwrap } from '../nodes.ts'
+import { bindColumn } from './columns.ts'
+import { bindConstraint } from './constraints.ts'
+import { checkCollation, type DefinitionContext, honourOnly, relationName } from './context.ts'
+import type {
+  CreateIndex,
+  CreateTable,
+  CreateTableAs,
+  LikeOption,
+  NewIndexPart,
+  NewName,
+  TableHeading,
+} from './definitions.ts'
+
+/** The parser's bits. The others (compression, statistics, storage) stand for things that no table here has. */
+const LIKE_OPTIONS: readonly (readonly [LikeOption, number])[] = [
+  ['comments', 1],
+  ['constraints', 4],
+  ['defaults', 8],
+  ['generated', 16],
+  ['identity', 32],
+  ['indexes', 64],
+]
+
+const INDEX_METHODS = ['btree', 'hash', 'gin', 'gist', 'spgist', 'brin']
+/** The built-in classes whose equality and order are the type's own, which under the C collation the pattern ones are. */
+const PLAIN_OPERATOR_CLASS =
+  /^(array|bool|bpchar|bytea|char|date|enum|float[48]|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
+
+export function bindCreateTable(node: CreateStmt, context: DefinitionContext): CreateTable {
+  honourOnly(node, 'relation', 'tableElts', 'options', 'oncommit', 'if_not_exists')
+  if (node.options) context.passOverStorage('WITH (…)')
+  const name = context.newName(node.relation)
+  const elements = (node.tableElts ?? []).map((element) => bindElement(element, name.name, context))
+  return { kind: 'createTable', ...heading(name, node.oncommit, node.if_not_exists), elements }
+}
+
+function heading(name: NewName, action: OnCommitAction = 'ONCOMMIT_NOOP', ifNotExists = false): TableHeading {
+  if (action !== 'ONCOMMIT_NOOP' && !name.temporary && name.schema !== 'pg_temp') {
+    throw sqlError('invalid_table_definition', 'ON COMMIT can only be used on temporary tables')
+  }
+  const onCommit = action === 'ONCOMMIT_DROP' ? 'drop' : action === 'ONCOMMIT_DELETE_ROWS' ? 'delete rows' : undefined
+  return { name, ifNotExists, onCommit }
+}
+
+function bindElement(node: Node, table: string, context: DefinitionContext): CreateTable['elements'][number] {
+  if ('ColumnDef' in node) return bindColumn(node.ColumnDef, table, context)
+  if ('Constraint' in node) return bindConstraint(node.Constraint, undefined, context)
+  const { relation, options = 0 } = unwrap(node, 'TableLikeClause')
+  const including = new Set(LIKE_OPTIONS.filter(([, bit]) => options & bit).map(([option]) => option))
+  return { kind: 'like', relation: relationName(relation), including }
+}
+
+export function bindCreateTableAs(node: CreateTableAsStmt, context: DefinitionContext): CreateTableAs {
+  if (node.objtype === 'OBJECT_MATVIEW') throw unsupported('CREATE MATERIALIZED VIEW')
+  if (!node.query || !('SelectStmt' in node.query)) throw unsupported('CREATE TABLE … AS EXECUTE')
+  const into: IntoClause = required(node.into, 'a table to create')
+  honourOnly(into, 'rel', 'colNames', 'options', 'onCommit', 'skipData')
+  if (into.options) context.passOverStorage('WITH (…)')
+  return {
+    kind: 'createTableAs',
+    ...heading(context.newName(into.rel), into.onCommit, node.if_not_exists),
+    columnNames: namesOf(into.colNames),
+    query: context.source(node.query),
+    withData: !into.skipData,
+  }
+}
+
+export function bindCreateIndex(node: IndexStmt, context: DefinitionContext): CreateIndex {
+  const { accessMethod: method = 'btree', unique = false } = node
+  const passedOver = ['indexIncludingParams', 'options', 'concurrent'] as const
+  const shape = ['accessMethod', 'indexParams', 'whereClause', 'unique', 'nulls_not_distinct'] as const
+  honourOnly(node, 'idxname', 'relation', 'if_not_exists', ...shape, ...passedOver)
+  if (!INDEX_METHODS.includes(method)) throw sqlError('undefined_object', `access method "${method}" does not exist`)
+  if (unique && method !== 'btree') {
+    throw sqlError('feature_not_supported', `access method "${method}" does not support unique indexes`)
+  }
+  if (node.concurrent) context.passOver('CONCURRENTLY', 'writers wait while the index is built')
+  if (node.options) context.passOverStorage('WITH (…)')
+  if (node.indexIncludingParams) context.passOverStorage('INCLUDE')
+  return {
+    kind: 'createIndex',
+    name: node.idxname,
+    table: relationName(node.relation),
+    ifNotExists: node.if_not_exists ?? false,
+    method,
+    parts: nodesOf(node.indexParams, 'IndexElem').map((part) => bindIndexPart(part, context)),
+    included: nodesOf(node.indexIncludingParams, 'IndexElem').map(includedColumn),
+    unique,
+    nullsNotDistinct: node.nulls_not_distinct ?? false,
+    predicate: node.whereClause && context.source(node.whereClause),
+  }
+}
+
+function includedColumn({ name }: IndexElem): string {
+  if (name !== undefined) return name
+  throw sqlError('feature_not_supported', 'expressions are not supported in included columns')
+}
+
+function bindIndexPart(node: IndexElem, context: DefinitionContext): NewIndexPart {
+  honourOnly(node, 'name', 'expr', 'collation', 'opclass', 'ordering', 'nulls_ordering')
+  checkCollation(node.collation)
+  const operatorClass = namesOf(node.opclass).at(-1)
+  if (operatorClass !== undefined && !PLAIN_OPERATOR_CLASS.test(operatorClass)) {
+    throw unsupported(`operator class "${operatorClass}"`)
+  }
+  const descending = node.ordering === 'SORTBY_DESC'
+  const nullsFirst =
+    node.nulls_ordering === 'SORTBY_NULLS_DEFAULT' ? descending : node.nulls_ordering === 'SORTBY_NULLS_FIRST'
+  const source = node.name ?? context.source(node.expr)
+  const label = typeof source === 'string' ? source : columnNameOf(source.node).replace('?column?', 'expr')
+  return { source, label, descending, nullsFirst }
+}

@@ -1,0 +1,24 @@
+/** The built-in functions that need a session or its catalog. */
+import { ADVISORY_LOCK_FUNCTIONS } from './advisory-locks.ts'
+import type { SessionFunction } from './define.ts'
+import { ENUM_FUNCTIONS } from './enums.ts'
+import { HASH_TEXT } from './hash-text.ts'
+import { INTROSPECTION_FUNCTIONS } from './introspection.ts'
+import { SEQUENCE_FUNCTIONS } from './sequences.ts'
+import { SESSION_FUNCTIONS } from './session.ts'
+
+const BY_NAME = new Map<string, SessionFunction[]>()
+for (const routine of [
+  ...ADVISORY_LOCK_FUNCTIONS,
+  ...ENUM_FUNCTIONS,
+  ...INTROSPECTION_FUNCTIONS,
+  ...SEQUENCE_FUNCTIONS,
+  ...SESSION_FUNCTIONS,
+  HASH_TEXT,
+]) {
+  BY_NAME.set(routine.name, [...sessionRoutines(routine.name), routine])
+}
+
+export function sessionRoutines(name: string): readonly SessionFunction[] {
+  return BY_NAME.get(name) ?? []
+}

@@ -1,0 +1,102 @@
+/** Functions that describe the catalog's objects by id. */
+import { boolType } from '../../types/boolean.ts'
+import { int4Type, oidType } from '../../types/integer.ts'
+import { nameType, textType } from '../../types/text.ts'
+import type { SqlType, Value } from '../../types/type.ts'
+import { constraintText, indexText, partText } from '../definition-text.ts'
+import { type Constraint, constraintsOf } from '../lookup-keys.ts'
+import { formatType, isVisible, USER_NAME } from '../names.ts'
+import {
+  type Directory,
+  indexById,
+  RELATIONS,
+  regclassType,
+  regnamespaceType,
+  regtypeType,
+  SCHEMAS,
+  TYPES,
+} from '../object-name-types.ts'
+import type { ObjectId, TableDefinition } from '../objects.ts'
+import type { SessionServices } from '../session-services.ts'
+import { lenient, type SessionFunction, stable } from './define.ts'
+
+function partById(
+  { catalog }: SessionServices,
+  id: ObjectId,
+): { table: TableDefinition; part: Constraint } | undefined {
+  const table = catalog.ownerOf(id)
+  if (table?.kind !== 'table') return undefined
+  const part = [...table.indexes, ...constraintsOf(table)].find((candidate) => candidate.id === id)
+  return part && { table, part }
+}
+
+/** No two objects share an id, so the name of a system catalog adds nothing. */
+function commentOn(session: SessionServices, id: ObjectId): string | null {
+  return (session.catalog.get(id) ?? partById(session, id)?.part)?.comment ?? null
+}
+
+function commentOnColumn({ catalog }: SessionServices, id: ObjectId, number: number): string | null {
+  const relation = catalog.get(id)
+  return (relation && 'columns' in relation ? relation.columns[number - 1]?.comment : undefined) ?? null
+}
+
+function typeText(session: SessionServices, oid: Value, modifier: Value): Value {
+  return typeof oid === 'number' ? formatType(session, oid, typeof modifier === 'number' ? modifier : undefined) : null
+}
+
+function indexDefinition(session: SessionServices, id: ObjectId, number = 0, isBrief = false): string | null {
+  const found = indexById(session, id)
+  if (found === undefined) return null
+  const part = found.index.parts[number - 1]
+  return number === 0 ? indexText(session, found.table, found.index, isBrief) : part ? partText(found.table, part) : ''
+}
+
+function constraintDefinition(session: SessionServices, id: ObjectId, isBrief = false): string | null {
+  const found = partById(session, id)
+  return found && constraintsOf(found.table).includes(found.part)
+    ? constraintText(session, found.table, found.part, isBrief)
+    : null
+}
+
+function viewDefinition({ catalog }: SessionServices, id: ObjectId): string | null {
+  const view = catalog.get(id)
+  return view?.kind === 'view' ? ` ${view.query};` : null
+}
+
+function isInPath(session: SessionServices, id: ObjectId): boolean | null {
+  const { catalog } = session
+  const owner = catalog.ownerOf(id)
+  if (owner && owner.kind !== 'schema')
+    return isVisible(session, { ...owner, name: partById(session, id)?.part.name ?? owner.name })
+  const view = catalog.systemViews.find(({ oid }) => oid === id)
+  if (view) return catalog.findRelation(undefined, view.name, session) === view
+  return catalog.findTypeByOid(id) ? true : null
+}
+
+function finder(type: SqlType<number>, directory: Directory): SessionFunction {
+  return stable(`to_${type.name}`, [textType], type, (session, text) => directory.find(session, text) ?? null)
+}
+
+export const INTROSPECTION_FUNCTIONS: readonly SessionFunction[] = [
+  finder(regclassType, RELATIONS),
+  finder(regtypeType, TYPES),
+  finder(regnamespaceType, SCHEMAS),
+  lenient('format_type', [oidType, int4Type], textType, 'stable', typeText),
+  stable('obj_description', [oidType], textType, commentOn),
+  stable('obj_description', [oidType, nameType], textType, commentOn),
+  stable('col_description', [oidType, int4Type], textType, commentOnColumn),
+  stable('pg_get_indexdef', [oidType], textType, indexDefinition),
+  stable('pg_get_indexdef', [oidType, int4Type, boolType], textType, indexDefinition),
+  stable('pg_get_constraintdef', [oidType], textType, constraintDefinition),
+  stable('pg_get_constraintdef', [oidType, boolType], textType, constraintDefinition),
+  stable('pg_get_viewdef', [oidType], textType, viewDefinition),
+  stable('pg_get_viewdef', [oidType, boolType], textType, viewDefinition),
+  stable('pg_get_viewdef', [textType], textType, (session, name) =>
+    viewDefinition(session, regclassType.parse(name, session)),
+  ),
+  // The catalog's views hold expressions as text already.
+  stable('pg_get_expr', [textType, oidType], textType, (_, text) => text),
+  stable('pg_get_expr', [textType, oidType, boolType], textType, (_, text) => text),
+  stable('pg_get_userbyid', [oidType], nameType, () => USER_NAME),
+  ...['table', 'type', 'function'].map((kind) => stable(`pg_${kind}_is_visible`, [oidType], boolType, isInPath)),
+]

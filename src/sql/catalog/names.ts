@@ -1,0 +1,96 @@
+/** Names as SQL text: quoting them, reading them, and leaving out a schema that the search path supplies. */
+import { QuoteUtils } from 'pgsql-deparser'
+import { sqlError, unsupported } from '../../context/sql-error.ts'
+import { describeType } from '../types/builtin.ts'
+import { bpcharType, truncateName } from '../types/text.ts'
+import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import type { Catalog } from './catalog.ts'
+import {
+  type CatalogObject,
+  INFORMATION_SCHEMA_ID,
+  type ObjectId,
+  type SchemaDefinition,
+  SYSTEM_SCHEMA_ID,
+} from './objects.ts'
+import type { NamePath } from './session-services.ts'
+
+export const MAX_NAME_BYTES = 63
+/** There is one database and there are no roles, but clients ask for both. */
+export const DATABASE_NAME = 'furlong'
+export const USER_NAME = 'furlong'
+
+export interface NameScope extends NamePath {
+  readonly catalog: Catalog
+}
+
+type Placed = Pick<Exclude<CatalogObject, SchemaDefinition>, 'kind' | 'schemaId' | 'name'>
+
+export function isSystemSchema({ id }: SchemaDefinition): boolean {
+  return id === SYSTEM_SCHEMA_ID || id === INFORMATION_SCHEMA_ID
+}
+
+export function isTemporarySchema(name: string): boolean {
+  return name.startsWith('pg_temp_')
+}
+
+export function quoteName(name: string): string {
+  return QuoteUtils.quoteIdentifier(name)
+}
+
+export function quoteText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`
+}
+
+export function qualifiedText(
+  catalog: Catalog,
+  object: { readonly schemaId: ObjectId; readonly name: string },
+): string {
+  return `${quoteName(catalog.schemaNameOf(object))}.${quoteName(object.name)}`
+}
+
+/** Whether the name alone leads to the object. */
+export function isVisible(scope: NameScope, { kind, schemaId, name }: Placed): boolean {
+  const namespace = kind === 'enum' ? 'type' : kind === 'function' ? 'function' : 'relation'
+  const schemas = scope.catalog.schemasToSearch(undefined, scope)
+  return (
+    schemas.find(({ id }) => id === schemaId || scope.catalog.named(namespace, id, name).length > 0)?.id === schemaId
+  )
+}
+
+export function displayName(scope: NameScope, object: Placed): string {
+  return isVisible(scope, object) ? quoteName(object.name) : qualifiedText(scope.catalog, object)
+}
+
+/** A scope in which only `pg_catalog` is visible, so that every other name comes out qualified. */
+export function withoutPath(catalog: Catalog): NameScope {
+  return { catalog, searchPath: [], temporarySchema: undefined }
+}
+
+/** As `format_type`. Given a modifier, even none, the text names exactly that type when it is read back. */
+export function formatType(scope: NameScope, oid: number, modifier?: Modifier): string {
+  const owner = scope.catalog.ownerOf(oid)
+  if (owner?.kind === 'enum') return displayName(scope, owner) + (oid === owner.id ? '' : '[]')
+  const type = scope.catalog.findTypeByOid(oid)
+  if (type === undefined) return '???'
+  if (modifier === NO_MODIFIER && (type.element ?? type) === bpcharType) return type.element ? 'bpchar[]' : 'bpchar'
+  return describeType(type, modifier)
+}
+
+/** Reads `name` or `schema.name` from a string, as `regclass` does. */
+export function parseDottedName(text: string): [schema: string | undefined, name: string] {
+  const part = /\s*(?:"((?:[^"]|"")+)"|([^\s."]+))\s*(\.|$)/y
+  const names: string[] = []
+  for (let isLast = false; !isLast; ) {
+    const [, quoted, plain, dot] = part.exec(text) ?? []
+    const name = quoted?.replaceAll('""', '"') ?? plain?.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
+    if (name === undefined) throw sqlError('invalid_name', 'invalid name syntax')
+    names.push(truncateName(name))
+    isLast = dot === ''
+  }
+  if (names.length > 2) throw unsupported('a cross-database reference')
+  return [names.at(-2), names.at(-1) ?? '']
+}
+
+export function isEnumType(type: SqlType): boolean {
+  return (type.element ?? type).category === 'enum'
+}

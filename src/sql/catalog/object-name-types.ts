@@ -1,0 +1,149 @@
+/** `regclass`, `regtype` and `regnamespace`: object ids that are written and shown as the objects' names. */
+import { invariant } from '../../context/invariant.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { cast, contextual } from '../functions/define.ts'
+import type { Cast } from '../functions/routine.ts'
+import { arrayOf } from '../types/array.ts'
+import { BUILTIN_TYPES } from '../types/builtin.ts'
+import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
+import { textType, varcharType } from '../types/text.ts'
+import type { Environment, SqlType } from '../types/type.ts'
+import type { TableIndex } from './catalog.ts'
+import { displayName, formatType, type NameScope, parseDottedName, quoteName } from './names.ts'
+import type { ObjectId } from './objects.ts'
+
+/** How one kind of object is found by name and by id. */
+export interface Directory {
+  find(scope: NameScope, text: string): ObjectId | undefined
+  nameOf(scope: NameScope, id: ObjectId): string | undefined
+  missing(text: string): SqlError
+}
+
+const TYPE_ALIASES = new Map([
+  ['int', 'int4'],
+  ['decimal', 'numeric'],
+  ['float', 'float8'],
+  ['char', 'bpchar'],
+])
+
+export const RELATIONS: Directory = {
+  find(scope: NameScope, text: string): ObjectId | undefined {
+    const found = scope.catalog.findRelationOrIndex(...parseDottedName(text), scope)
+    return found?.kind === 'index' ? found.index.id : found?.kind === 'system view' ? found.oid : found?.id
+  },
+  nameOf(scope: NameScope, id: ObjectId): string | undefined {
+    const view = scope.catalog.systemViews.find(({ oid }) => oid === id)
+    if (view) return view.schema === 'pg_catalog' ? view.name : `${view.schema}.${view.name}`
+    const owner = scope.catalog.ownerOf(id)
+    if (owner?.kind !== 'table' && owner?.kind !== 'view' && owner?.kind !== 'sequence') return undefined
+    const name = owner.id === id ? owner.name : indexById(scope, id)?.index.name
+    return name && displayName(scope, { ...owner, name })
+  },
+  missing: (text) =>
+    sqlError('undefined_table', `relation "${parseDottedName(text).filter(Boolean).join('.')}" does not exist`),
+}
+
+export const TYPES: Directory = {
+  find(scope: NameScope, text: string): ObjectId | undefined {
+    const [element = '', ...brackets] = text
+      .replace(/\([\d\s,]*\)/, '')
+      .trim()
+      .split(/\s*\[\d*\]/)
+    const words = element.toLowerCase().replace(/\s+/g, ' ')
+    let type = BUILTIN_TYPES.find(({ name }) => name === words)
+    if (type === undefined && /^\w+ /.test(words)) return undefined
+    type ??= scope.catalog.findType(...parseDottedName(TYPE_ALIASES.get(words) ?? element), scope)
+    return type && brackets.length > 0 && !type.element && type.category !== 'pseudo' ? arrayOf(type).oid : type?.oid
+  },
+  nameOf: (scope, oid) => scope.catalog.findTypeByOid(oid) && formatType(scope, oid),
+  missing: (text) => sqlError('undefined_object', `type "${text}" does not exist`),
+}
+
+export const SCHEMAS: Directory = {
+  find: (scope, text) => scope.catalog.findSchema(parseDottedName(text)[1], scope)?.id,
+  nameOf({ catalog }: NameScope, id: ObjectId): string | undefined {
+    const schema = catalog.get(id)
+    return schema?.kind === 'schema' ? quoteName(schema.name) : undefined
+  },
+  missing: (text) => sqlError('invalid_schema_name', `schema "${text}" does not exist`),
+}
+
+export function indexById({ catalog }: NameScope, id: ObjectId): TableIndex | undefined {
+  const table = catalog.ownerOf(id)
+  if (table?.kind !== 'table') return undefined
+  const index = table.indexes.find((candidate) => candidate.id === id)
+  return index && { kind: 'index', table, index }
+}
+
+function isScope(environment: object): environment is NameScope {
+  return 'catalog' in environment
+}
+
+function scopeOf(environment: Environment): NameScope {
+  invariant(isScope(environment), 'object names to be read and shown in a session')
+  return environment
+}
+
+function objectNameType(name: string, oid: number, directory: Directory): SqlType<number> {
+  const parse = (text: string, environment: Environment): number => {
+    if (/^\d+$/.test(text)) return oidType.parse(text, environment)
+    const id = text === '-' ? 0 : directory.find(scopeOf(environment), text)
+    if (id === undefined) throw directory.missing(text)
+    return id
+  }
+  const format = (id: number, environment: Environment): string =>
+    id === 0 ? '-' : (directory.nameOf(scopeOf(environment), id) ?? String(id))
+  return {
+    ...oidType,
+    name,
+    internalName: name,
+    oid,
+    preferred: false,
+    dependsOnEnvironment: true,
+    parse,
+    format,
+    fromJs: (value, environment) =>
+      typeof value === 'string' ? parse(value, environment) : oidType.fromJs(value, environment),
+    toJs: format,
+  }
+}
+
+export const regclassType = objectNameType('regclass', 2205, RELATIONS)
+export const regtypeType = objectNameType('regtype', 2206, TYPES)
+export const regnamespaceType = objectNameType('regnamespace', 4089, SCHEMAS)
+
+const ELEMENT_TYPES = [regclassType, regtypeType, regnamespaceType]
+
+export const OBJECT_NAME_TYPES: readonly SqlType[] = [
+  ...ELEMENT_TYPES,
+  arrayOf(regclassType, 2210),
+  arrayOf(regtypeType, 2211),
+  arrayOf(regnamespaceType, 4090),
+]
+
+const CASTS: readonly Cast[] = [
+  ...ELEMENT_TYPES.flatMap((type) => [
+    cast(oidType, type, 'implicit'),
+    cast(type, oidType, 'implicit'),
+    cast(int2Type, type, 'implicit', (value) => value >>> 0),
+    cast(int4Type, type, 'implicit', (value) => value >>> 0),
+    cast(int8Type, type, 'implicit', (value) => Number(BigInt.asUintN(32, BigInt(value)))),
+    cast(type, int4Type, 'assignment', (id) => id | 0),
+    cast(type, int8Type, 'assignment'),
+  ]),
+  ...[textType, varcharType].map(
+    (from): Cast => ({
+      from,
+      to: regclassType,
+      context: 'implicit',
+      convert: contextual('regclass', [from], regclassType, 'stable', (environment, text) =>
+        regclassType.parse(text, environment),
+      ),
+    }),
+  ),
+]
+
+export function objectNameCast(from: SqlType, to: SqlType): Cast | undefined {
+  if (!ELEMENT_TYPES.some((type) => type === from || type === to)) return undefined
+  return CASTS.find((candidate) => candidate.from === from && candidate.to === to)
+}

@@ -1,0 +1,196 @@
+/** Finds and locks the existing objects that a statement names, with PostgreSQL's error for each way of missing. */
+import { hasCondition, type SqlError, sqlError } from '../../../context/sql-error.ts'
+import type { Task } from '../../../context/task.ts'
+import type { QualifiedName, TableLockMode } from '../../bind/command.ts'
+import type { CatalogName, FunctionName, RelationKind, RelationName } from '../../bind/definition/definitions.ts'
+import type { TableIndex } from '../../catalog/catalog.ts'
+import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
+import { isSystemSchema, isTemporarySchema } from '../../catalog/names.ts'
+import type {
+  CatalogObject,
+  ColumnDefinition,
+  EnumDefinition,
+  FunctionDefinition,
+  RelationDefinition,
+  SchemaDefinition,
+  TableDefinition,
+  ViewDefinition,
+} from '../../catalog/objects.ts'
+import type { Execution } from '../execution.ts'
+import { notice } from './changes.ts'
+
+export type AnyRelation = RelationDefinition | TableIndex
+
+const MISSING = ['undefined_table', 'undefined_object', 'undefined_function', 'invalid_schema_name'] as const
+
+/** What IF EXISTS makes of a lookup: a notice instead of the error. */
+export function* forgiving<T>(execution: Execution, ifExists: boolean, lookup: Task<T>): Task<T | undefined> {
+  try {
+    return yield* lookup
+  } catch (error) {
+    for (const condition of ifExists ? MISSING : []) {
+      if (!hasCondition(error, condition)) continue
+      notice(execution, `${error.message}, skipping`)
+      return undefined
+    }
+    throw error
+  }
+}
+
+export function spell({ schema, name }: QualifiedName): string {
+  return schema === undefined ? name : `${schema}.${name}`
+}
+
+export function withArticle(kind: RelationKind): string {
+  return `${kind === 'index' ? 'an' : 'a'} ${kind}`
+}
+
+export function notA(kind: RelationKind, name: string, hint?: string): SqlError {
+  return sqlError('wrong_object_type', `"${name}" is not ${withArticle(kind)}`, { hint })
+}
+
+export function requireSchema(execution: Execution, name: string): SchemaDefinition {
+  const schema = execution.catalog.findSchema(name, execution)
+  if (schema === undefined) throw sqlError('invalid_schema_name', `schema "${name}" does not exist`)
+  return schema
+}
+
+/** `noun` is what the error calls a relation that is not there. */
+export function* lockRelation(
+  execution: Execution,
+  name: QualifiedName,
+  mode: TableLockMode,
+  noun: RelationKind | 'relation' = 'relation',
+): Task<AnyRelation> {
+  const { catalog } = execution
+  if (name.schema !== undefined && name.schema !== 'pg_temp') requireSchema(execution, name.schema)
+  const found = catalog.findRelationOrIndex(name.schema, name.name, execution)
+  if (found === undefined) {
+    const spelled = noun === 'relation' ? spell(name) : name.name
+    throw sqlError(noun === 'index' ? 'undefined_object' : 'undefined_table', `${noun} "${spelled}" does not exist`)
+  }
+  if (found.kind === 'system view') {
+    throw sqlError('insufficient_privilege', `permission denied: "${name.name}" is a system catalog`)
+  }
+  const owner = found.kind === 'index' ? found.table : found
+  const schemaName = catalog.schemaNameOf(owner)
+  if (isTemporarySchema(schemaName) && schemaName !== execution.temporarySchema) {
+    throw sqlError('feature_not_supported', 'cannot access temporary tables of other sessions')
+  }
+  yield* execution.lockObject(owner.id, mode)
+  return found
+}
+
+export function* lockTable(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<TableDefinition> {
+  const relation = yield* lockRelation(execution, name, mode)
+  if (relation.kind !== 'table') throw notA('table', name.name)
+  return relation
+}
+
+export function* lockTableOrView(
+  execution: Execution,
+  name: QualifiedName,
+  mode: TableLockMode,
+): Task<TableDefinition | ViewDefinition> {
+  const relation = yield* lockRelation(execution, name, mode)
+  if (relation.kind !== 'table' && relation.kind !== 'view') throw notA('table', name.name)
+  return relation
+}
+
+/** As in PostgreSQL, ALTER TABLE may name a relation of any kind. */
+export function* lockAltered(
+  execution: Execution,
+  { kind, name }: RelationName,
+  mode: TableLockMode,
+): Task<AnyRelation> {
+  const relation = yield* lockRelation(execution, name, mode)
+  if (kind !== 'table' && relation.kind !== kind) throw notA(kind, name.name)
+  return relation
+}
+
+export function* lockEnum(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<EnumDefinition> {
+  const { catalog } = execution
+  if (name.schema !== undefined) requireSchema(execution, name.schema)
+  const type = catalog.findType(name.schema, name.name, execution)
+  if (type === undefined) throw sqlError('undefined_object', `type "${spell(name)}" does not exist`)
+  const object = catalog.get(type.oid)
+  if (object?.kind !== 'enum') throw sqlError('wrong_object_type', `${type.name} is not an enum`)
+  yield* execution.lockObject(object.id, mode)
+  return object
+}
+
+export function takesTypes({ args }: FunctionDefinition, typeOids: readonly number[]): boolean {
+  return args.length === typeOids.length && args.every(({ typeOid }, index) => typeOid === typeOids[index])
+}
+
+function findFunction(execution: Execution, { name, argumentTypes }: FunctionName): FunctionDefinition {
+  if (name.schema !== undefined) requireSchema(execution, name.schema)
+  const types = argumentTypes?.()
+  const typeOids = types?.map((type) => type.oid)
+  const [found, another] = execution.catalog
+    .findRoutines(name.schema, name.name, execution)
+    .flatMap((routine) => (routine.kind === 'sql' ? routine.definition : []))
+    .filter((definition) => typeOids === undefined || takesTypes(definition, typeOids))
+  if (another) {
+    const hint = 'Specify the argument list to select the function unambiguously.'
+    throw sqlError('ambiguous_function', `function name "${spell(name)}" is not unique`, { hint })
+  }
+  if (found) return found
+  if (types === undefined) throw sqlError('undefined_function', `could not find a function named "${spell(name)}"`)
+  throw sqlError(
+    'undefined_function',
+    `function ${spell(name)}(${types.map((type) => type.name).join(', ')}) does not exist`,
+  )
+}
+
+export function* lockNamed(
+  execution: Execution,
+  target: CatalogName,
+  mode: TableLockMode,
+): Task<CatalogObject | TableIndex> {
+  switch (target.kind) {
+    case 'type':
+      return yield* lockEnum(execution, target.name, mode)
+    case 'function': {
+      const found = findFunction(execution, target)
+      yield* execution.lockObject(found.id, mode)
+      return found
+    }
+    case 'schema': {
+      const schema = requireSchema(execution, target.name)
+      if (isSystemSchema(schema) || isTemporarySchema(schema.name)) {
+        throw sqlError('insufficient_privilege', `permission denied: "${schema.name}" is a system schema`)
+      }
+      yield* execution.lockObject(schema.id, mode)
+      return schema
+    }
+    default:
+      return yield* lockAltered(execution, target, mode)
+  }
+}
+
+export function columnOf(
+  relation: TableDefinition | ViewDefinition,
+  name: string,
+  missing: string = `column "${name}" of relation "${relation.name}" does not exist`,
+): { column: ColumnDefinition; position: number } {
+  const position = relation.columns.findIndex((column) => column.name === name)
+  const column = relation.columns[position]
+  if (column === undefined) throw sqlError('undefined_column', missing)
+  return { column, position }
+}
+
+export function constraintOf(
+  table: TableDefinition,
+  name: string,
+  preposition: 'of relation' | 'for table',
+): Constraint {
+  const constraint = constraintsOf(table).find((candidate) => candidate.name === name)
+  if (constraint) return constraint
+  throw sqlError('undefined_object', `constraint "${name}" ${preposition} "${table.name}" does not exist`)
+}
+
+export function firstRepeated(names: readonly string[]): string | undefined {
+  const seen = new Set<string>()
+  return names.find((name) => seen.size === seen.add(name).size)
+}

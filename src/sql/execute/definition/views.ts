@@ -1,0 +1,73 @@
+/** CREATE [OR REPLACE] VIEW. */
+import { type SqlError, sqlError } from '../../../context/sql-error.ts'
+import type { Task } from '../../../context/task.ts'
+import type { CreateView } from '../../bind/definition/definitions.ts'
+import { storeQuery } from '../../bind/definition/stored-text.ts'
+import { formatType, isTemporarySchema } from '../../catalog/names.ts'
+import type { ColumnDefinition, ObjectId, ViewDefinition } from '../../catalog/objects.ts'
+import type { Execution } from '../execution.ts'
+import { notice, save } from './changes.ts'
+import { bareColumn, checkColumnList } from './columns.ts'
+import { notA } from './lookup.ts'
+import { claimName, creationSchema } from './naming.ts'
+
+export function* createView(execution: Execution, statement: CreateView): Task<void> {
+  const { name, columnNames } = statement
+  const { text: query, uses, bound } = storeQuery(statement.query, execution)
+  if (bound.tables.some(({ access }) => access === 'write')) {
+    throw sqlError('feature_not_supported', 'views must not contain data-modifying statements in WITH')
+  }
+  if (columnNames.length > bound.columns.length) {
+    throw sqlError('syntax_error', 'CREATE VIEW specifies more column names than columns')
+  }
+  const columns = bound.columns.map((column, position) =>
+    bareColumn({ ...column, name: columnNames[position] ?? column.name }),
+  )
+  checkColumnList(columns)
+  const readsTemporary = uses.some((id) => isTemporary(execution, id))
+  if (readsTemporary && !name.temporary) notice(execution, `view "${name.name}" will be a temporary view`)
+  const { id: schemaId } = yield* creationSchema(execution, { ...name, temporary: name.temporary || readsTemporary })
+  const [existing] = statement.replace ? execution.catalog.named('relation', schemaId, name.name) : []
+  if (existing === undefined) {
+    yield* claimName(execution, 'view', schemaId, name.name)
+    const id = execution.counters.nextObjectId()
+    return yield* save(execution, { kind: 'view', id, schemaId, name: name.name, query, uses, columns })
+  }
+  if (existing.kind !== 'view') throw notA('view', name.name)
+  yield* execution.lockObject(existing.id, 'access exclusive')
+  checkReplacement(execution, existing, columns)
+  yield* requireNoCycle(execution, existing, uses)
+  const commented = columns.map((column, position) => existing.columns[position] ?? column)
+  yield* save(execution, { ...existing, query, uses, columns: commented })
+}
+
+function isTemporary({ catalog }: Execution, id: ObjectId): boolean {
+  const object = catalog.get(id)
+  return object !== undefined && object.kind !== 'schema' && isTemporarySchema(catalog.schemaNameOf(object))
+}
+
+/** What reads the view must go on working, so columns can only be added at the end. */
+function checkReplacement(execution: Execution, view: ViewDefinition, columns: readonly ColumnDefinition[]): void {
+  const invalid = (message: string): SqlError => sqlError('invalid_table_definition', message)
+  for (const [position, old] of view.columns.entries()) {
+    const column = columns[position]
+    if (column === undefined || columns.length < view.columns.length) throw invalid('cannot drop columns from view')
+    if (column.name !== old.name) throw invalid(`cannot change name of view column "${old.name}" to "${column.name}"`)
+    if (column.typeOid === old.typeOid && column.modifier === old.modifier) continue
+    const [from, to] = [old, column].map(({ typeOid, modifier }) => formatType(execution, typeOid, modifier))
+    throw invalid(`cannot change data type of view column "${old.name}" from ${from} to ${to}`)
+  }
+}
+
+/** Locks the views on the way, so that two transactions cannot each close half of a cycle. */
+function* requireNoCycle(execution: Execution, view: ViewDefinition, uses: readonly ObjectId[]): Task<void> {
+  const reached = new Set(uses)
+  for (const id of reached) {
+    if (id === view.id)
+      throw sqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${view.name}"`)
+    const object = execution.catalog.get(id)
+    if (object?.kind !== 'view') continue
+    yield* execution.lockObject(id, 'access share')
+    for (const next of object.uses ?? []) reached.add(next)
+  }
+}
