@@ -5,10 +5,11 @@
  *
  * No name is ever used twice, so clearing away a dead claim cannot remove a live one. An opener
  * makes its claim first and looks for rivals second, and owns the directory if it finds none; of
- * two that race, at least one therefore sees the other. The later claim gives way.
+ * two that race, at least one therefore sees the other. The later claim gives way, and the
+ * winner gives its socket a second name that is earlier than any claim.
  */
 import { createHash } from 'node:crypto'
-import { mkdtemp, open, readdir, realpath, rename, rm, symlink } from 'node:fs/promises'
+import { link, mkdtemp, open, readdir, realpath, rename, rm, symlink } from 'node:fs/promises'
 import { connect, createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
@@ -20,7 +21,7 @@ import { nodeRandom } from './node-random.ts'
 const MAX_DIRECTORY_BYTES = 60
 /** A socket refuses between bind and listen, as a dead one does, so it becomes a claim only afterwards. */
 const UNREADY_SUFFIX = '~'
-/** A later claim that has not given way after this long is the owner's. */
+/** A later claim that has not given way after this long is taken for the owner's. */
 const RIVAL_PATIENCE_MS = 2000
 const RIVAL_POLL_MS = 5
 
@@ -49,12 +50,14 @@ async function lockWithPipe(directory: string): Promise<DirectoryLock | undefine
 
 async function lockWithSocket(directory: string, alias: string): Promise<DirectoryLock | undefined> {
   if ((await liveClaims(alias)).length > 0) return undefined
-  const name = newClaimName()
+  const id = newClaimId()
+  const name = LOCK_PREFIX + id
+  const ownerName = `${LOCK_PREFIX}0${id}`
   const unready = join(alias, name + UNREADY_SUFFIX)
   let server: Server | undefined
   const release = async (): Promise<void> => {
     try {
-      await rm(join(directory, name), { force: true })
+      for (const entry of [ownerName, name]) await rm(join(directory, entry), { force: true })
     } finally {
       if (server !== undefined) await stop(server)
     }
@@ -64,6 +67,8 @@ async function lockWithSocket(directory: string, alias: string): Promise<Directo
     await rename(unready, join(alias, name))
     if (await outlastRivals(alias, name)) {
       await removeDeadSockets(alias, name)
+      // Without the second name, an earlier rival only takes longer to give up.
+      await link(join(alias, name), join(alias, ownerName)).catch(() => {})
       return { release }
     }
   } catch (error) {
@@ -78,9 +83,9 @@ async function lockWithSocket(directory: string, alias: string): Promise<Directo
 }
 
 /** The time only breaks ties between live claims; it never decides that one is dead. */
-function newClaimName(): string {
+function newClaimId(): string {
   const time = Math.floor(nodeClock.nowMs() * 1000).toString(36)
-  return `${LOCK_PREFIX}${time}${Buffer.from(nodeRandom.bytes(6)).toString('hex')}`
+  return time + Buffer.from(nodeRandom.bytes(6)).toString('hex')
 }
 
 async function outlastRivals(directory: string, name: string): Promise<boolean> {
