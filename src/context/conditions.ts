@@ -20,6 +20,7 @@ export const CONDITIONS = {
   invalid_datetime_format: { code: '22007', severity: 'statement' },
   datetime_field_overflow: { code: '22008', severity: 'statement' },
   invalid_time_zone_displacement_value: { code: '22009', severity: 'statement' },
+  invalid_use_of_escape_character: { code: '2200C', severity: 'statement' },
   sequence_generator_limit_exceeded: { code: '2200H', severity: 'statement' },
   substring_error: { code: '22011', severity: 'statement' },
   division_by_zero: { code: '22012', severity: 'statement' },

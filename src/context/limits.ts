@@ -20,8 +20,9 @@ export const MAX_RESULT_BYTES = 512 * 1024 * 1024
 export const MAX_VALUE_LENGTH = 128 * 1024 * 1024
 export const MAX_NUMERIC_INTEGER_DIGITS = 131_072
 export const MAX_NUMERIC_SCALE = 16_383
-/** Instructions of a compiled regular expression, in which `x{3}` counts `x` three times. */
-export const MAX_REGEX_INSTRUCTIONS = 30_000
+export const MAX_PATTERN_LENGTH = 1_000_000
+/** About two for each character of a regular expression, where `x{3}` counts `x` three times. */
+export const MAX_REGEX_STATES = 40_000
 /** Steps that one call may spend matching a pattern, beyond a few for each character of its text. */
 export const MAX_PATTERN_STEPS = 10_000_000
 export const MAX_TABLE_COLUMNS = 1600

@@ -11,7 +11,15 @@ import { FLOAT_ROUTINES } from './math/float.ts'
 import { INTEGER_ROUTINES } from './math/integer.ts'
 import { NUMERIC_ROUTINES } from './math/numeric.ts'
 import { TRIGONOMETRY_ROUTINES } from './math/trigonometry.ts'
+import { NUMBER_FORMAT_ROUTINES } from './number-format/index.ts'
+import { LIKE_ROUTINES } from './pattern/like.ts'
+import { REGEX_ROUTINES } from './pattern/regex-functions.ts'
 import type { Routine } from './routine.ts'
+import { BYTEA_ROUTINES } from './string/bytea.ts'
+import { ENCODING_ROUTINES } from './string/encodings.ts'
+import { FORMAT_ROUTINES } from './string/format.ts'
+import { SPLIT_ROUTINES } from './string/split.ts'
+import { TEXT_ROUTINES } from './string/text.ts'
 import { WINDOW_ROUTINES } from './window.ts'
 
 const LISTS: readonly (readonly Routine[])[] = [
@@ -19,6 +27,14 @@ const LISTS: readonly (readonly Routine[])[] = [
   FLOAT_ROUTINES,
   NUMERIC_ROUTINES,
   TRIGONOMETRY_ROUTINES,
+  NUMBER_FORMAT_ROUTINES,
+  TEXT_ROUTINES,
+  SPLIT_ROUTINES,
+  FORMAT_ROUTINES,
+  BYTEA_ROUTINES,
+  ENCODING_ROUTINES,
+  LIKE_ROUTINES,
+  REGEX_ROUTINES,
   GENERAL_ROUTINES,
   DATETIME_ROUTINES,
   JSON_ROUTINES,

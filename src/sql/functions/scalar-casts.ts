@@ -32,8 +32,8 @@ import { cast } from './define.ts'
 import { checkedFloat, roundHalfEven } from './math/float.ts'
 import type { Cast } from './routine.ts'
 
-const FLOAT4_DIGITS = 6
-const FLOAT8_DIGITS = 15
+export const FLOAT4_DIGITS = 6
+export const FLOAT8_DIGITS = 15
 
 export function decimalOfFloat(value: number, digits = FLOAT8_DIGITS): Decimal {
   return Number.isFinite(value) ? Decimal.parse(toSignificant(value, digits)).trim() : Decimal.of(value)

@@ -3,8 +3,11 @@ import { required } from '../../../context/invariant.ts'
 import { MAX_ARRAY_ELEMENTS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
+import type { Interval } from '../../types/datetime/interval-value.ts'
 import { float8Type } from '../../types/float.ts'
+import { intervalType } from '../../types/interval.ts'
 import type { Datum, Ordering, Value } from '../../types/type.ts'
+import { addIntervals, scaleInterval, subtractIntervals } from '../datetime/arithmetic.ts'
 import type { Accumulator, AggregateFunction, DeclaredType } from '../routine.ts'
 import { aggregate } from './define.ts'
 import { orderingOf } from './general.ts'
@@ -97,6 +100,17 @@ export const ORDERED_SET_AGGREGATES: readonly AggregateFunction[] = [
     float8Type,
     arrayOf(float8Type),
     continuous<number>((low, high, fraction) => low + fraction * (high - low)),
+  ),
+  ...percentiles(
+    'percentile_cont',
+    intervalType,
+    arrayOf(intervalType),
+    continuous<Interval>((low, high, fraction) =>
+      addIntervals(
+        low,
+        scaleInterval(subtractIntervals(high, low), (part) => part * fraction),
+      ),
+    ),
   ),
   aggregate('mode', ['anyelement'], 'anyelement', ({ returns }) => new Mode(orderingOf(returns))),
 ]

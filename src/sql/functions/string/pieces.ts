@@ -1,0 +1,48 @@
+/** What text and bytea functions share: putting values together within the size limit, and cutting them up. */
+import { sqlError } from '../../../context/sql-error.ts'
+import { checkLength } from '../../types/input.ts'
+import { checkedInt4 } from '../../types/integer.ts'
+
+const PARTS_PER_CHUNK = 4096
+
+/** Fails with 54000 as soon as the text is too long. */
+export class TextBuilder {
+  #text = ''
+  #parts: string[] = []
+  #length = 0
+
+  append(part: string): void {
+    this.#length += part.length
+    checkLength(this.#length)
+    if (this.#parts.push(part) < PARTS_PER_CHUNK) return
+    this.#text += this.#parts.join('')
+    this.#parts = []
+  }
+
+  toString(): string {
+    return this.#text + this.#parts.join('')
+  }
+}
+
+export function concatenate(left: string, right: string): string {
+  checkLength(left.length + right.length)
+  return left + right
+}
+
+export function limited(text: string): string {
+  checkLength(text.length)
+  return text
+}
+
+/** Turns SQL's start and count, which may begin before the value does, into an offset and a length. */
+export function spanOf(start: number, count: number | undefined): { offset: number; length: number } {
+  if (count !== undefined && count < 0) throw sqlError('substring_error', 'negative substring length not allowed')
+  const offset = Math.max(start - 1, 0)
+  return { offset, length: count === undefined ? Infinity : Math.max(start - 1 + count - offset, 0) }
+}
+
+/** Where the value resumes after an overlay, counting from 1. */
+export function overlayEnd(start: number, count: number): number {
+  if (start <= 0) throw sqlError('substring_error', 'negative substring length not allowed')
+  return checkedInt4(start + count)
+}
