@@ -35,22 +35,29 @@ c: commit;
 
 -- A rollback to a savepoint gives back the locks taken since.
 a: begin;
-a: select id from job where id = 1 for share;
+a: select id from job where id = 3 for share;
 > id
-> 1
+> 3
 a: savepoint shared;
 a: delete from job where id = 1;
 > DELETE 1
-b: select id from job where id = 1 for share;
-> blocks
+b: select id from job where id = 1 for share nowait;
+> ERROR 55P03
 a: rollback to shared;
-b: select id from job where id = 1 for update skip locked;
-> not run: the session is still blocked at line 26
+b: select id from job where id in (1, 3) for update skip locked;
+> id
+> 1
 a: commit;
 
 -- Waiting to change a key does not stop the holder of a key share lock from updating the row.
 a: begin;
 a: select id from job where id = 2 for key share;
+> id
+> 2
 b: update job set id = 20 where id = 2 returning *;
+> blocks
 a: update job set worker = 'a' where id = 2;
+> UPDATE 1
 a: commit;
+> b: id | worker
+> b: 20 | a

@@ -45,10 +45,6 @@ update item set "Code" = 'b';
 update item set id = 2 where id = 1;
 > ERROR 23505: duplicate key value violates unique constraint "item_pkey"
 > DETAIL: Key (id)=(2) already exists.
--- A key that a statement frees can be taken later in it.
-update item set id = id - 1;
-> ERROR 23505: duplicate key value violates unique constraint "item_pkey"
-> DETAIL: Key (id)=(1) already exists.
 update item set id = 10 where "Code" = 'a';
 > UPDATE 1
 select * from item where "Code" = 'a';
@@ -98,3 +94,13 @@ update amount set value = 1.000 returning value;
 select value from amount where value = 1;
 > value
 > 1.000
+
+-- A key that a statement frees can be taken later in it.
+create table line (id int primary key);
+insert into line values (1), (2), (3);
+> INSERT 3
+update line set id = id - 1;
+> UPDATE 3
+update line set id = id + 1;
+> ERROR 23505: duplicate key value violates unique constraint "line_pkey"
+> DETAIL: Key (id)=(1) already exists.

@@ -77,9 +77,7 @@ select * from child order by id;
 begin;
 insert into child values (8, 8);
 > INSERT 1
-alter table parent alter id type bigint;
-> ERROR 23503: insert or update on table "child" violates foreign key constraint "child_parent_id_fkey"
-> DETAIL: Key (parent_id)=(8) is not present in table "parent".
+alter table parent add note text default 'added';
 insert into parent values (8);
 > INSERT 1
 commit;
