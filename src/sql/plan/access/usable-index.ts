@@ -2,7 +2,7 @@
 import { required } from '../../../context/invariant.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { SortKey, TableScan } from '../../bind/relation.ts'
-import { indexExpressionsOf } from '../../bind/table-expressions.ts'
+import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import type { IndexDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
@@ -30,13 +30,13 @@ export function usableIndexes(
 ): UsableIndex[] {
   const usable: UsableIndex[] = []
   for (const definition of scan.table.indexes) {
-    const isPlain =
-      definition.predicate === undefined && definition.parts.every(({ source }) => typeof source === 'number')
-    const bound = isPlain ? undefined : bindOverScan(scan, definition, session)
-    if (bound?.predicate !== undefined && !implies(conjuncts, bound.predicate)) continue
-    const parts = definition.parts.map(({ source, descending, nullsFirst }, i) => {
-      const column = typeof source === 'number' ? scan.columns[source] : undefined
-      const expression = column ? reference(column) : comparable(required(bound?.parts[i], 'an index expression'))
+    const { predicate } = definition
+    if (predicate !== undefined && !implies(conjuncts, bindOverScan(predicate, scan, session))) continue
+    const parts = definition.parts.map(({ source, descending, nullsFirst }) => {
+      const expression =
+        typeof source === 'number'
+          ? reference(required(scan.columns[source], 'an indexed column'))
+          : comparable(bindOverScan(source, scan, session))
       return { expression, descending, nullsFirst }
     })
     usable.push({ definition, parts, isClustered: definition.space === scan.table.space })
@@ -44,15 +44,9 @@ export function usableIndexes(
   return usable
 }
 
-function bindOverScan(
-  scan: TableScan,
-  index: IndexDefinition,
-  session: SessionServices,
-): { parts: Expression[]; predicate: Expression | undefined } {
-  const { columns, parts, predicate } = indexExpressionsOf(scan.table, index, session)
-  const renamed = new Map(scan.columns.map((column, i) => [required(columns[i], 'a column').id, reference(column)]))
-  const rename = (expression: Expression): Expression => fold(substitute(expression, renamed))
-  return { parts: parts.map(rename), predicate: predicate && rename(predicate) }
+function bindOverScan(text: string, scan: TableScan, session: SessionServices): Expression {
+  const byPosition = new Map(scan.columns.map((column, position) => [position, reference(column)]))
+  return fold(substitute(bindStoredExpression(text, scan.table, session), byPosition))
 }
 
 export interface MatchedRange extends Omit<IndexRange, 'conditions'> {
