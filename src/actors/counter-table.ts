@@ -29,7 +29,7 @@ export class CounterTable {
     const known = this.#values.get(id)
     if (known !== undefined) return known
     const slice = this.#stored.find(COUNTER_SPACE, keyOf(id))
-    return slice && int8Type.read(new ByteReader(slice))
+    return slice && int8Type.read(new ByteReader(slice.bytes, slice.start))
   }
 
   set(id: ObjectId, value: Count): void {

@@ -77,7 +77,8 @@ export class ScriptRequest extends Request<QueryResult<object>[]> {
   constructor(script: string, origin: Origin, options: RequestOptions, reply: Reply<QueryResult<object>[]>) {
     super(options, reply)
     this.#script = script
-    this.#origin = origin
+    // A script has its session to itself for as long as it runs.
+    this.#origin = origin === 'call' ? 'session' : origin
   }
 
   *run(session: Session): Task<QueryResult<object>[]> {

@@ -195,7 +195,7 @@ function* explain(
   while (analysis !== undefined && (yield* analysis.source.next(BATCH_ROWS)) !== undefined) {
     if (execution.shouldPause()) yield PAUSE
   }
-  const lines = (analysis ?? prepared).explain()
+  const lines = analysis?.explain() ?? prepared.explain(execution)
   const shown = costs ? lines : lines.map((line) => line.replace(/\s+\(cost=[^)]*\)/, ''))
   return textResult('EXPLAIN', 'QUERY PLAN', shown, statement, execution)
 }

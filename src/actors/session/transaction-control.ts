@@ -35,7 +35,8 @@ export function controlTransaction(
       return 'SAVEPOINT'
     case 'release':
       requireBlock('RELEASE SAVEPOINT', execution)
-      transaction.returnToSavepoint(command.name, isManaged)
+      // As in PostgreSQL, SET TRANSACTION READ ONLY under a savepoint ends with it.
+      transaction.change({ readOnly: transaction.returnToSavepoint(command.name, isManaged).point.wasReadOnly })
       transaction.savepoints?.pop()
       return 'RELEASE'
     case 'rollbackTo':

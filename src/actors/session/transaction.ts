@@ -175,6 +175,10 @@ export class Savepoint implements Undoable {
     this.#checks = transaction.checks
   }
 
+  get wasReadOnly(): boolean {
+    return this.#state.readOnly
+  }
+
   rollback(): void {
     this.undoChanges()
     this.#locks.releaseTo(this.#lockPosition)

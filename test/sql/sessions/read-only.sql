@@ -22,8 +22,7 @@ drop table t;
 > ERROR 25006
 set transaction read write;
 > ERROR 25001
-commit;
-> ROLLBACK
+rollback;
 set default_transaction_read_only = on;
 insert into t default values;
 > ERROR 25006

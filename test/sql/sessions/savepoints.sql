@@ -34,6 +34,7 @@ select * from t;
 > 1
 
 -- Going back releases later locks, and undoes definitions and settings.
+a: set on_error = 'transaction';
 a: begin;
 a: savepoint s;
 a: create table u (n int);
@@ -43,16 +44,16 @@ a: delete from t;
 b: update t set id = 5;
 > blocks
 a: rollback to s;
-a: select * from u;
-> ERROR 42P01
+> b: UPDATE 1
+a: select to_regclass('u');
+> to_regclass
+> NULL
 a: show application_name;
 > application_name
 > ""
 a: commit;
-> b: UPDATE 1
 
 -- A failed transaction lets go of what it took since its last savepoint, and can go back there.
-a: set on_error = 'transaction';
 a: begin;
 a: insert into t values (6);
 > INSERT 1

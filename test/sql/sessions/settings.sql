@@ -77,5 +77,4 @@ select 1;
 > 1
 set transaction isolation level read committed;
 > ERROR 25001
-commit;
-> ROLLBACK
+rollback;
