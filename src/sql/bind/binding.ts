@@ -1,7 +1,7 @@
 /** What is shared by the binding of one whole statement, through all its subqueries, views and functions. */
 import type { Node } from 'libpg-query'
 import type { Condition } from '../../context/conditions.ts'
-import { MAX_EXPANSIONS } from '../../context/limits.ts'
+import { MAX_EXPANSIONS, MAX_STATEMENT_TOKENS } from '../../context/limits.ts'
 import { type SqlError, type SqlErrorFields, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { FunctionDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
@@ -14,6 +14,7 @@ import type { BindObserver } from './observer.ts'
 import { Parameters } from './parameters.ts'
 import type { BoundQuery } from './relation.ts'
 import type { Query, QueryOptions, Scope } from './scope.ts'
+import { visit } from './walk.ts'
 
 /** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
 export interface Binders {
@@ -50,6 +51,7 @@ export class Binding {
   readonly #modifiers = new Map<Expression, Modifier>()
   readonly #expanding = new Set<number>()
   #expansions = 0
+  #copiedNodes = 0
 
   constructor(session: SessionServices, binders: Binders, source: Source, declared?: readonly (SqlType | undefined)[]) {
     this.session = session
@@ -103,6 +105,18 @@ export class Binding {
 
   unsupported(feature: string, place?: Place): SqlError {
     return unsupported(feature, { position: this.positionOf(place) })
+  }
+
+  /** Counts an expression that is about to be used many times. Such uses can nest, and so grow a tree without bound. */
+  noteCopies(expression: Expression, count: number): void {
+    if (expression.kind === 'column') return
+    visit(expression, {
+      expression: () => {
+        this.#copiedNodes += count
+        if (this.#copiedNodes > MAX_STATEMENT_TOKENS)
+          throw sqlError('statement_too_complex', 'statement is too complex')
+      },
+    })
   }
 
   within<T>(source: Source, body: () => T): T {

@@ -1,12 +1,15 @@
 /** What names mean at one point of a statement, and what the query around that point has collected so far. */
-import type { Node, WindowDef } from 'libpg-query'
+import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
+import { MAX_RESULT_COLUMNS } from '../../context/limits.ts'
+import { sqlError } from '../../context/sql-error.ts'
 import type { Modifier } from '../types/type.ts'
 import type { Binding } from './binding.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
 import type { ColumnOrigin } from './observer.ts'
 import type {
   AggregateCall,
+  Frame,
   LockRows,
   LockWait,
   Relation,
@@ -72,7 +75,14 @@ export interface QueryOptions {
 /** A WITH query. Each call binds one reference to it. */
 export type CommonTableReader = (location: number | undefined) => Selection
 
-export interface WindowGroup {
+export interface Window {
+  readonly partition: readonly Expression[]
+  readonly order: readonly SortKey[]
+  readonly frame: Frame
+  readonly hasFrameClause: boolean
+}
+
+interface WindowGroup {
   readonly partition: readonly Expression[]
   readonly order: readonly SortKey[]
   readonly calls: WindowCall[]
@@ -111,9 +121,21 @@ export class Level {
   readonly items: RangeItem[] = []
   readonly aggregates: AggregateCall[] = []
   readonly groupings: { readonly column: Column; readonly args: readonly Expression[] }[] = []
-  readonly namedWindows = new Map<string, WindowDef>()
+  readonly namedWindows = new Map<string, Window>()
   readonly windows: WindowGroup[] = []
   readonly setCalls: SetCall[] = []
+  #callCount = 0
+
+  /** Each new call is compared with those before it, so their number is bounded. */
+  provideCall(columns: readonly Column[], role: ColumnRole): void {
+    if (++this.#callCount > MAX_RESULT_COLUMNS) {
+      throw sqlError(
+        'program_limit_exceeded',
+        `a query can have at most ${MAX_RESULT_COLUMNS} different aggregate, window and set-returning calls`,
+      )
+    }
+    this.provide(columns, role)
+  }
 
   provide(columns: readonly Column[], role: ColumnRole): void {
     for (const { id } of columns) this.columns.set(id, role)

@@ -5,16 +5,13 @@ import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { arrayOf } from '../types/array.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import { ABSENT_TYPES } from './absent.ts'
 import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
 
 export interface ModifiedType {
   readonly type: SqlType
   readonly modifier: Modifier
 }
-
-/** PostgreSQL's types that Furlong lacks. */
-const ABSENT_TYPES =
-  /^(timetz|bit|varbit|money|xml|inet|cidr|macaddr8?|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|jsonpath|pg_lsn|(int[48]|num|ts|tstz|date)(multi)?range)$/
 
 export function bindTypeName(
   node: TypeName,

@@ -93,8 +93,10 @@ export function sortAndLimit({ relation, columns }: Selection, node: SelectStmt,
   const stray = ordering.terms.find(({ index }) => !outputs.isSelected(index))
   if (stray && (!node.valuesLists || aggregates.length + windows.length + setCalls.length > 0)) {
     const detail = 'Only result column names can be used, not expressions or functions.'
+    const hint = 'Add the expression/function to every SELECT, or move the UNION into a FROM clause.'
     throw scope.binding.error('feature_not_supported', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', stray.node, {
       detail,
+      hint,
     })
   }
   const { relation: sorted, keys } = applyOrdering(relation, ordering, outputs)

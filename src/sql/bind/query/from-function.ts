@@ -2,24 +2,22 @@
 import type { Node, RangeFunction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
-import { recordFunction } from '../../functions/json/syntax.ts'
 import type { SetFunction } from '../../functions/routine.ts'
 import { int8Type } from '../../types/integer.ts'
 import { isRecordType, SqlRecord } from '../../types/record.ts'
-import type { Row, Value } from '../../types/type.ts'
+import type { Value } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { singleRow } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Column, Expression } from '../expression.ts'
 import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
 import type { Selection, SetCall } from '../relation.ts'
-import { bindResolvedCall, resolveCall, setCallOf } from '../scalar/function-call.ts'
+import { bindResolvedCall, mapRows, resolveCall, setCallOf } from '../scalar/function-call.ts'
 import { inlineSetFunction } from '../scalar/sql-function.ts'
 import type { Scope } from '../scope.ts'
 import { bindTypeName } from '../type-name.ts'
 import { withKnownType } from '../typing/coerce.ts'
-import { bestMatches, candidatesFor } from '../typing/overload.ts'
-import { resolveFunction } from '../typing/resolve-call.ts'
+import { bindJsonRecords } from './json-records.ts'
 import { addItem, type FromPart, partOf } from './range-item.ts'
 import { fieldsOf } from './selection.ts'
 
@@ -92,7 +90,7 @@ function writtenCalls({ functions = [], coldeflist, ordinality }: RangeFunction,
 
 function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope: Scope): SetCall | Selection {
   const declared = definitions && declaredColumns(definitions, scope.binding)
-  const reading = declared && bindRecordReader(node, declared, scope)
+  const reading = isKind(node, 'FuncCall') && bindJsonRecords(node.FuncCall, declared, scope)
   if (reading) return reading
   const call = bindAnyCall(node, mayInline, scope)
   if (!declared) return call
@@ -140,28 +138,6 @@ function declaredColumns(definitions: readonly Node[], binding: Binding): Column
   })
 }
 
-/** `jsonb_to_recordset` and its kin, which take their shape from the column definitions. */
-function bindRecordReader(node: Node, columns: readonly Column[], scope: Scope): SetCall | undefined {
-  const name = columnNameOf(node)
-  const routine = recordFunction(name, columns)
-  if (!routine || !isKind(node, 'FuncCall')) return undefined
-  const { binding } = scope
-  const args = (node.FuncCall.args ?? []).map((arg) => scope.bind(arg))
-  const matches = bestMatches(
-    candidatesFor(
-      [routine],
-      args.map(() => undefined),
-    ),
-    args.map(({ type }) => type),
-    binding,
-  )
-  return {
-    routine,
-    args: resolveFunction({ schema: undefined, name, args, place: node }, binding, matches).args,
-    columns,
-  }
-}
-
 /** A set of one row. */
 function once(name: string, written: Expression, binding: Binding): SetCall {
   const value = withKnownType(written, binding)
@@ -183,17 +159,8 @@ function spread(call: SetCall, node: Node, binding: Binding): SetCall {
   const { fields } = only.type
   if (fields.length === 0)
     throw binding.error('syntax_error', 'a column definition list is required for functions returning "record"', node)
-  const routine: SetCall['routine'] = {
-    ...call.routine,
-    implement(types) {
-      const inner = call.routine.implement({ ...types, returns: only.type })
-      return {
-        *rows(session, ...args): Iterable<Row> {
-          for (const [record] of inner.rows(session, ...args))
-            yield record instanceof SqlRecord ? [...record.values] : fields.map(() => null)
-        },
-      }
-    },
-  }
+  const routine = mapRows(call.routine, ([record]) =>
+    record instanceof SqlRecord ? [...record.values] : fields.map(() => null),
+  )
   return { ...call, routine, columns: fields.map(({ name, type }) => binding.column(name, type)) }
 }

@@ -22,6 +22,7 @@ import {
   storedFields,
 } from './range-item.ts'
 import { fieldsOf, select } from './selection.ts'
+import { viewOfSequence } from './sequence.ts'
 
 const viewQueries = new WeakMap<ViewDefinition, Node>()
 
@@ -73,16 +74,18 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   if (readCommonTable) return named(adopt(readCommonTable(node.location), scope))
   const found = findRelation(node, binding)
   const lock = locks?.claim(alias?.aliasname ?? name)
-  if (found.kind === 'system view') {
-    if (lock) throw binding.error('wrong_object_type', `cannot lock rows in view "${name}"`)
-    const columns = found.columns.map((column) => binding.column(column.name, column.type))
-    return named(adopt({ relation: { kind: 'systemView', view: found, columns }, columns }, scope), found.schema)
+  const schema = found.kind === 'system view' ? found.schema : binding.catalog.schemaNameOf(found)
+  if (found.kind === 'system view' || found.kind === 'sequence') {
+    if (lock) throw binding.error('wrong_object_type', `cannot lock rows in ${found.kind} "${name}"`)
+    const view = found.kind === 'sequence' ? viewOfSequence(found) : found
+    const columns = view.columns.map((column) => binding.column(column.name, column.type))
+    return named(adopt({ relation: { kind: 'systemView', view, columns }, columns }, scope), schema)
   }
   if (found.kind === 'view') {
     const part = binding.expand(found, {}, () =>
       adoptQuery(new Scope(binding).bindQuery(parseView(found), { lock }), scope),
     )
-    return named({ ...part, fields: storedFields(found, part.fields) }, binding.catalog.schemaNameOf(found))
+    return named({ ...part, fields: storedFields(found, part.fields) }, schema)
   }
   const item = bindTable(found, node, scope)
   binding.useTable(found, lock ? 'lock' : 'read')

@@ -12,7 +12,7 @@ import { checkWidth } from '../scalar/row.ts'
 import type { Field, RangeItem, Scope } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'
-import { freeColumns } from '../walk.ts'
+import { freeColumns, isSameExpression, visit } from '../walk.ts'
 import { describeLock } from './locking.ts'
 import { addItem, checkNameConflicts, type FromPart } from './range-item.ts'
 
@@ -77,19 +77,19 @@ function nameJoin(
 }
 
 function checkNotLateral(left: FromPart, right: FromPart, binding: Binding): void {
-  const read = freeColumns(right.relation)
-  if (read.size === 0) return
-  const used = left.items.find(({ fields }) =>
-    fields.some(({ expression }) => expression.kind === 'column' && read.has(expression.id)),
-  )
-  if (!used) return
-  const detail = 'The combining JOIN type must be INNER or LEFT for a LATERAL reference.'
-  throw binding.error(
-    'invalid_column_reference',
-    `invalid reference to FROM-clause entry for table "${used.name}"`,
-    undefined,
-    { detail },
-  )
+  const expression = (node: Expression): void => {
+    if (node.kind !== 'column') return
+    const used = left.items.find(({ fields }) => fields.some((field) => isSameExpression(field.expression, node)))
+    if (!used) return
+    const detail = 'The combining JOIN type must be INNER or LEFT for a LATERAL reference.'
+    throw binding.error(
+      'invalid_column_reference',
+      `invalid reference to FROM-clause entry for table "${used.name}"`,
+      node,
+      { detail },
+    )
+  }
+  if (freeColumns(right.relation).size > 0) visit(right.relation, { expression })
 }
 
 /** The side that an outer join pads with nulls. Its items learn how to tell a padded row from a row of nulls. */

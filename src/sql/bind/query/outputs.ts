@@ -7,6 +7,7 @@ import type { Expression } from '../expression.ts'
 import { bareNameOf, integerOf, isKind, spellingOf } from '../nodes.ts'
 import type { Computed, Relation } from '../relation.ts'
 import { hasInputColumn } from '../scalar/column-reference.ts'
+import { checkWidth } from '../scalar/row.ts'
 import type { Field, Scope } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { isSameExpression, volatilityOf } from '../walk.ts'
@@ -73,7 +74,9 @@ export class Outputs {
       const spelling = spellingOf(node)
       index = this.#entries.findIndex(({ expression }) => spellingOf(binding.nodeOf(expression)) === spelling)
     }
-    return index >= 0 ? index : this.#entries.push({ name: '?column?', expression: value, modifier: NO_MODIFIER }) - 1
+    if (index >= 0) return index
+    checkWidth(this.#entries.length + 1, 'target lists', binding)
+    return this.#entries.push({ name: '?column?', expression: value, modifier: NO_MODIFIER }) - 1
   }
 
   rewrite(rewrite: (value: Expression) => Expression): void {

@@ -1,7 +1,7 @@
 /** Makes and names the entries of a FROM list. */
 import type { Alias, RangeVar } from 'libpg-query'
 import { MAX_NESTING_DEPTH } from '../../../context/limits.ts'
-import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import type { SystemView } from '../../catalog/system-view.ts'
 import { textType } from '../../types/text.ts'
 import type { Binding } from '../binding.ts'
@@ -21,7 +21,7 @@ export function partOf(relation: Relation, item: RangeItem): FromPart {
   return { relation, items: [item], targets: [], conditions: [] }
 }
 
-export function findRelation(node: RangeVar, binding: Binding): TableDefinition | ViewDefinition | SystemView {
+export function findRelation(node: RangeVar, binding: Binding): RelationDefinition | SystemView {
   const { catalogname, schemaname, relname = '', location } = node
   if (catalogname !== undefined) throw binding.unsupported('a cross-database reference', location)
   const found = binding.catalog.findRelationOrIndex(schemaname, relname, binding.session)
@@ -30,7 +30,6 @@ export function findRelation(node: RangeVar, binding: Binding): TableDefinition 
     throw binding.error('undefined_table', `relation "${name}" does not exist`, location)
   }
   if (found.kind === 'index') throw binding.error('wrong_object_type', `"${relname}" is an index`, location)
-  if (found.kind === 'sequence') throw binding.unsupported('using a sequence as a table', location)
   binding.source.observer?.relation?.(node, found)
   return found
 }

@@ -53,7 +53,7 @@ export function bindAggregate(
   if (same) return reference(same.column)
   const column = binding.column(routine.name, returns)
   level.aggregates.push({ column, routine, args, distinct, filter, order })
-  level.provide([column], 'aggregate')
+  level.provideCall([column], 'aggregate')
   return reference(column)
 }
 
@@ -105,6 +105,6 @@ export function bindGrouping({ args = [], location }: GroupingFunc, scope: Scope
   if (same) return reference(same.column)
   const column = binding.column('grouping', int4Type)
   owner.level.groupings.push({ column, args: values })
-  owner.level.provide([column], 'grouping')
+  owner.level.provideCall([column], 'grouping')
   return reference(column)
 }

@@ -9,6 +9,7 @@ import type { Expression } from '../expression.ts'
 import { isKind, namesOf } from '../nodes.ts'
 import type { FoundColumn } from '../observer.ts'
 import type { Field, RangeItem, Scope } from '../scope.ts'
+import { suggestColumn } from './suggestion.ts'
 
 const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid'])
 
@@ -39,7 +40,9 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
   if (qualifiers.length > 0 && !item) throw missingItem(qualifiers, node, scope)
   if (SYSTEM_COLUMNS.has(name)) throw binding.unsupported(`system column "${name}"`, node.location)
   const written = item ? `${qualifiers.at(-1)}.${name}` : `"${name}"`
-  throw binding.error('undefined_column', `column ${written} does not exist`, node.location)
+  throw binding.error('undefined_column', `column ${written} does not exist`, node.location, {
+    hint: suggestColumn(name, qualifiers.at(-1), scope),
+  })
 }
 
 export function expandStar(node: ColumnRef, scope: Scope): Field[] {
@@ -62,6 +65,7 @@ export function hasInputColumn(name: string, scope: Scope): boolean {
 
 /** A copy, so that each use has its own place in the text. */
 export function useField({ expression, modifier }: Field, binding: Binding): Expression {
+  binding.noteCopies(expression, 1)
   return binding.noteModifier(expression.kind === 'parameter' ? expression : { ...expression }, modifier)
 }
 

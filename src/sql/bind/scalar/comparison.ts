@@ -10,6 +10,7 @@ import { junction } from '../build.ts'
 import type { Comparison, Expression } from '../expression.ts'
 import { canCoerce, coerce, isUnknown } from '../typing/coerce.ts'
 import { callOperator, undefinedOperator } from '../typing/resolve-call.ts'
+import { impliedRange } from './datetime-range.ts'
 import { shareAll } from './share.ts'
 
 export const NEGATIONS: Record<Comparison, Comparison> = {
@@ -20,6 +21,8 @@ export const NEGATIONS: Record<Comparison, Comparison> = {
   '>': '<=',
   '>=': '<',
 }
+
+const MIRRORS: Record<Comparison, Comparison> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' }
 
 export function isComparison(symbol: string): symbol is Comparison {
   return Object.hasOwn(NEGATIONS, symbol)
@@ -76,7 +79,13 @@ export function applyOperator(
   binding: Binding,
 ): Expression {
   if (!isComparison(symbol)) return callOperator(symbol, [left, right], place, binding)
-  return { kind: 'compare', type: boolType, operator: symbol, ...align(symbol, left, right, place, binding) }
+  const test: Expression = {
+    kind: 'compare',
+    type: boolType,
+    operator: symbol,
+    ...align(symbol, left, right, place, binding),
+  }
+  return junction('and', [test, ...impliedRange(left, symbol, right), ...impliedRange(right, MIRRORS[symbol], left)])
 }
 
 export function isDistinct(left: Expression, right: Expression, place: Place, binding: Binding): Expression {
@@ -139,13 +148,18 @@ export function compareRows(
 }
 
 /** For what sorts, groups or is made distinct. */
-export function requireOrdering(value: Expression, purpose: 'ordering' | 'equality', binding: Binding): Expression {
+export function requireOrdering(
+  value: Expression,
+  purpose: 'ordering' | 'equality',
+  binding: Binding,
+  place: Place = value,
+): Expression {
   if (hasOrdering(value.type)) return value
   const hint = purpose === 'ordering' ? 'Use an explicit ordering operator or modify the query.' : undefined
   throw binding.error(
     'undefined_function',
     `could not identify an ${purpose} operator for type ${value.type.name}`,
-    value,
+    place,
     { hint },
   )
 }

@@ -1,20 +1,20 @@
 /** Calls of every kind of function, as an expression sees them. */
 import type { FuncCall, Node } from 'libpg-query'
-import { invariant } from '../../../context/invariant.ts'
+import { invariant, required } from '../../../context/invariant.ts'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
-import { NO_MODIFIER } from '../../types/type.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import { recordOf, SqlRecord } from '../../types/record.ts'
+import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
 import { call, reference } from '../build.ts'
-import type { Column, Expression } from '../expression.ts'
+import type { Expression } from '../expression.ts'
 import { isKind, namesOf, nodesOf } from '../nodes.ts'
-import { fieldsOf } from '../query/selection.ts'
 import type { SetCall } from '../relation.ts'
 import type { Scope } from '../scope.ts'
 import { placingErrors, splitName } from '../type-name.ts'
 import { canCoerce, convert, isUnknown } from '../typing/coerce.ts'
 import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from '../typing/resolve-call.ts'
 import { bindAggregate } from './aggregate.ts'
-import { makeRow } from './column-reference.ts'
 import { checkPlacement } from './placement.ts'
 import { areSameExpressions } from './sort-key.ts'
 import { inlineScalarFunction, setCallOfFunction } from './sql-function.ts'
@@ -63,9 +63,7 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
       if (!routine.definition.returnsSet) return inlineScalarFunction(routine, args, scope.binding)
   }
   checkPlacement('set', scope, node.location)
-  const columns = addSetCall(setCallOf(resolved, scope), scope)
-  const [first, second] = columns
-  return first && !second ? reference(first) : makeRow(fieldsOf(columns))
+  return addSetCall(asOneColumn(setCallOf(resolved, scope), scope), scope)
 }
 
 /** For a set-returning function, built in or written in SQL. */
@@ -76,14 +74,35 @@ export function setCallOf({ routine, args, returns, typeOf }: ResolvedCall, { bi
   return { routine, args, columns: columns ?? [binding.column(routine.name, returns)] }
 }
 
-function addSetCall(setCall: SetCall, { level }: Scope): readonly Column[] {
+/** Outside FROM, the rows of a function with several columns are records. */
+function asOneColumn(setCall: SetCall, { binding }: Scope): SetCall {
+  if (setCall.columns.length === 1) return setCall
+  const type = recordOf(setCall.columns)
+  const routine = mapRows(setCall.routine, (row) => [new SqlRecord(type.fields, row)])
+  return { ...setCall, routine, columns: [binding.column(routine.name, type)] }
+}
+
+export function mapRows(routine: SetCall['routine'], map: (row: Row) => Row): SetCall['routine'] {
+  const implement: typeof routine.implement = (types) => {
+    const inner = routine.implement(types)
+    return {
+      *rows(session: SessionServices, ...args: Value[]): Iterable<Row> {
+        for (const row of inner.rows(session, ...args)) yield map(row)
+      },
+    }
+  }
+  return { ...routine, implement }
+}
+
+function addSetCall(setCall: SetCall, { level }: Scope): Expression {
   const same = level.setCalls.find(
-    ({ routine, args }) => routine === setCall.routine && areSameExpressions(args, setCall.args),
+    ({ routine, args }) => routine.name === setCall.routine.name && areSameExpressions(args, setCall.args),
   )
-  if (same) return same.columns
-  level.setCalls.push(setCall)
-  level.provide(setCall.columns, 'set')
-  return setCall.columns
+  if (!same) {
+    level.setCalls.push(setCall)
+    level.provideCall(setCall.columns, 'set')
+  }
+  return reference(required((same ?? setCall).columns[0], 'column'))
 }
 
 function bindCallSite(node: FuncCall, scope: Scope): CallSite {

@@ -23,12 +23,13 @@ function expand(node: Node | undefined, scope: Scope): Field[] | undefined {
   if (!isKind(indirection.at(-1), 'A_Star')) return undefined
   const row = scope.bind({ A_Indirection: { arg, indirection: indirection.slice(0, -1) } })
   if (!isRecordType(row.type)) throw scope.binding.error('wrong_object_type', `type ${row.type.name} is not composite`)
-  return fieldsOfRow(row)
+  return fieldsOfRow(row, scope.binding)
 }
 
-export function fieldsOfRow(row: Expression): Field[] {
+export function fieldsOfRow(row: Expression, binding: Binding): Field[] {
   const record = row.type
   if (!isRecordType(record)) return []
+  binding.noteCopies(row, record.fields.length)
   return record.fields.map(({ name, type }, index) => ({
     name,
     expression: call(fieldSelection(record, index), [row], type),
@@ -41,8 +42,9 @@ export function selectField(row: Expression, name: string, binding: Binding): Ex
     const message = `column notation .${name} applied to type ${row.type.name}, which is not a composite type`
     throw binding.error('wrong_object_type', message, row)
   }
-  const field = fieldsOfRow(row).find((candidate) => candidate.name === name)
-  if (field) return field.expression
+  const index = row.type.fields.findIndex((candidate) => candidate.name === name)
+  const field = row.type.fields[index]
+  if (field) return call(fieldSelection(row.type, index), [row], field.type)
   throw binding.error('undefined_column', `could not identify column "${name}" in record data type`, row)
 }
 

@@ -15,7 +15,11 @@ export function sortKeyOf(value: Expression, node: SortBy, binding: Binding): So
   const descending = node.sortby_dir === 'SORTBY_DESC' || operator === '>'
   const nullsFirst =
     node.sortby_nulls === 'SORTBY_NULLS_FIRST' || (descending && node.sortby_nulls !== 'SORTBY_NULLS_LAST')
-  return { expression: requireOrdering(withKnownType(value, binding), 'ordering', binding), descending, nullsFirst }
+  return {
+    expression: requireOrdering(withKnownType(value, binding), 'ordering', binding, node.node),
+    descending,
+    nullsFirst,
+  }
 }
 
 export function areSameExpressions(

@@ -99,7 +99,7 @@ export function compareWithRowSubquery(
 ): Expression {
   const { binding } = scope
   return share(bindRowSubquery(node, scope), binding, (row) => {
-    const right = fieldsOfRow(row).map(({ expression }) => expression)
+    const right = fieldsOfRow(row, binding).map(({ expression }) => expression)
     checkArity(left.length, right.length, place, binding)
     return compareRows(symbol, left, right, place, binding)
   })

@@ -5,11 +5,11 @@ import type { DeclaredType } from '../../functions/routine.ts'
 import { parseExpression } from '../../parse/parse.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
+import { ABSENT_FUNCTIONS, ABSENT_OPERATORS } from '../absent.ts'
 import type { Binding, Place } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { Scope } from '../scope.ts'
-import { placingErrors } from '../type-name.ts'
 import { coerce, isUnknown, withKnownType } from './coerce.ts'
 import { bestMatches, type Callable, type Candidate, candidatesFor, exactMatches } from './overload.ts'
 import { concreteType, solve } from './polymorphism.ts'
@@ -46,13 +46,14 @@ export function resolveFunction(
   matches = matchFunction(site, binding),
 ): ResolvedCall {
   const [match, rival] = matches
-  if (match && !rival) return complete(match, site.args, site.place, binding)
+  if (match && !rival) return complete(match, site.args, binding)
   const types = site.args.map(({ type }, index) => {
     const name = site.argumentNames?.[index]
     return name === undefined ? type.name : `${name} => ${type.name}`
   })
   const signature = `${site.schema === undefined ? '' : `${site.schema}.`}${site.name}(${types.join(', ')})`
   if (!match) {
+    if (ABSENT_FUNCTIONS.test(site.name)) throw binding.unsupported(`function ${site.name}`, site.place)
     const hint = `No function ${NO_MATCH_HINT}`
     throw binding.error('undefined_function', `function ${signature} does not exist`, site.place, { hint })
   }
@@ -73,6 +74,7 @@ export function matchOperator(symbol: string, actual: readonly SqlType[], place:
     actual.map((type) => (isUnknown(type) ? known : type)),
   )
   const [match, rival] = exact.length > 0 ? exact : bestMatches(candidates, actual, binding)
+  if (!match && ABSENT_OPERATORS.test(symbol)) throw binding.unsupported(`operator ${symbol}`, place)
   if (!match) throw undefinedOperator(symbol, actual, place, binding)
   if (!rival) return match
   const hint = 'Could not choose a best candidate operator. You might need to add explicit type casts.'
@@ -93,7 +95,7 @@ export function callOperator(
     place,
     binding,
   )
-  return scalarCall(complete(match, operands, place, binding))
+  return scalarCall(complete(match, operands, binding))
 }
 
 /** For syntax that stands for a built-in function. */
@@ -119,7 +121,7 @@ function describeOperator(symbol: string, [first, second]: readonly SqlType[]): 
   return second ? `${first?.name} ${symbol} ${second.name}` : `${symbol} ${first?.name}`
 }
 
-function complete(match: Candidate, written: readonly Expression[], place: Place, binding: Binding): ResolvedCall {
+function complete(match: Candidate, written: readonly Expression[], binding: Binding): ResolvedCall {
   const { routine, positions } = match
   const variables = required(
     solve(
@@ -130,12 +132,7 @@ function complete(match: Candidate, written: readonly Expression[], place: Place
     'polymorphic types',
   )
   const typeOf = (declared: DeclaredType): SqlType =>
-    declared === 'any'
-      ? textType
-      : placingErrors(
-          () => binding.positionOf(place),
-          () => concreteType(declared, variables),
-        )
+    declared === 'any' ? textType : concreteType(declared, variables)
   const args = Array.from({ length: Math.max(written.length, routine.args.length) }, (_, position) => {
     const declared = required(routine.args[Math.min(position, routine.args.length - 1)], 'parameter')
     const value = written[positions.indexOf(position)]

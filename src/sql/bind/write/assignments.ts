@@ -90,7 +90,9 @@ function bindSourceRow(
   if (isKind(source, 'RowExpr')) values = bindWrittenValues(source.RowExpr.args ?? [], scope)
   else if (isKind(source, 'SubLink') && source.SubLink.subLinkType === 'EXPR_SUBLINK') {
     const row = bindRowSubquery(source.SubLink, scope)
-    values = fieldsOfRow(volatilityOf(row) === 'volatile' ? evaluateOnce(row) : row).map(({ expression }) => expression)
+    values = fieldsOfRow(volatilityOf(row) === 'volatile' ? evaluateOnce(row) : row, binding).map(
+      ({ expression }) => expression,
+    )
   } else {
     throw binding.error(
       'feature_not_supported',

@@ -19,6 +19,7 @@ export function bindTarget(relation: RangeVar | undefined, scope: Scope): Target
   const { binding } = scope
   const node = required(relation, 'target')
   const found = findRelation(node, binding)
+  if (found.kind === 'sequence') throw binding.error('wrong_object_type', `cannot change sequence "${found.name}"`)
   if (found.kind !== 'table') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
   binding.useTable(found, 'write')
   return bindTable(found, node, scope)

@@ -1,0 +1,18 @@
+/** What PostgreSQL has and Furlong lacks. Naming one of these gives 0A000 rather than "does not exist". */
+function anyOf(...patterns: string[]): RegExp {
+  return new RegExp(`^(${patterns.join('|')})$`)
+}
+
+export const ABSENT_TYPES = anyOf(
+  'timetz|bit|varbit|money|xml|inet|cidr|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn',
+  'point|line|lseg|box|path|polygon|circle',
+  '(int[48]|num|ts|tstz|date)(multi)?range',
+)
+
+export const ABSENT_FUNCTIONS = anyOf(
+  String.raw`jsonb_path_\w+|jsonb?_populate_record(set)?`,
+  String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
+  '(int[48]|num|ts|tstz|date)(multi)?range',
+)
+
+export const ABSENT_OPERATORS = anyOf(String.raw`@\?|@@`)

@@ -1,0 +1,50 @@
+/** `jsonb_to_recordset` and its kin, whose columns come from a definition list or from a table. */
+import type { FuncCall, Node } from 'libpg-query'
+import { recordFunction } from '../../functions/json/syntax.ts'
+import type { Column } from '../expression.ts'
+import { isKind, namesOf } from '../nodes.ts'
+import type { SetCall } from '../relation.ts'
+import type { Scope } from '../scope.ts'
+import { splitName } from '../type-name.ts'
+import { bestMatches, candidatesFor } from '../typing/overload.ts'
+import { resolveFunction } from '../typing/resolve-call.ts'
+import { columnsOf } from './range-item.ts'
+
+/** Undefined for any other call. */
+export function bindJsonRecords(
+  node: FuncCall,
+  declared: readonly Column[] | undefined,
+  scope: Scope,
+): SetCall | undefined {
+  const { binding } = scope
+  const name = namesOf(node.funcname).at(-1) ?? ''
+  const written = node.args ?? []
+  const populates = !declared && /^jsonb?_populate_record(set)?$/.test(name)
+  const columns = populates ? columnsOfNullRow(written[0], scope) : declared
+  const routine = columns && recordFunction(name.replace('_populate_', '_to_'), columns)
+  if (!routine || !columns || node.over || node.agg_distinct || node.agg_order || node.agg_filter) return undefined
+  const args = written.slice(populates ? 1 : 0).map((arg) => scope.bind(arg))
+  const matches = bestMatches(
+    candidatesFor(
+      [routine],
+      args.map(() => undefined),
+    ),
+    args.map(({ type }) => type),
+    binding,
+  )
+  return {
+    routine,
+    columns,
+    args: resolveFunction({ schema: undefined, name, args, place: node.location }, binding, matches).args,
+  }
+}
+
+/** The columns of the table in `null::table`. A stored definition could not record that it depends on them. */
+function columnsOfNullRow(node: Node | undefined, { binding }: Scope): Column[] | undefined {
+  const { arg, typeName } = isKind(node, 'TypeCast') ? node.TypeCast : {}
+  if (!isKind(arg, 'A_Const') || !arg.A_Const.isnull || typeName?.arrayBounds || binding.source.observer)
+    return undefined
+  const [schema, name] = splitName(namesOf(typeName?.names), binding.session)
+  const table = binding.catalog.findRelation(schema, name, binding.session)
+  return table?.kind === 'table' ? columnsOf(table, binding) : undefined
+}

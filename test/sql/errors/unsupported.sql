@@ -1,0 +1,42 @@
+-- PostgreSQL has all of these. Furlong names each one rather than ignore it.
+create table t (id int primary key, data jsonb);
+create view v as select * from t;
+[all: differs message]
+select * from t tablesample system (100);
+> ERROR 0A000: TABLESAMPLE is not supported
+select xmax from t;
+> ERROR 0A000: system column "xmax" is not supported
+select 'a' collate "en_US";
+> ERROR 0A000: collation "en_US" is not supported
+select b'01';
+> ERROR 0A000: a bit string is not supported
+select current_time;
+> ERROR 0A000: CURRENT_TIME (time with time zone) is not supported
+select null::inet;
+> ERROR 0A000: type inet is not supported
+select null::t;
+> ERROR 0A000: the row type of "t" is not supported
+select data @? '$.a' from t;
+> ERROR 0A000: operator @? is not supported
+select to_tsvector('a');
+> ERROR 0A000: function to_tsvector is not supported
+select xmlelement(name a);
+> ERROR 0A000: XML is not supported
+select json_array(1);
+> ERROR 0A000: the SQL/JSON syntax JSON ARRAY is not supported
+select rank(1) within group (order by id) from t;
+> ERROR 0A000: rank WITHIN GROUP is not supported
+select concat(variadic '{a}'::text[]);
+> ERROR 0A000: VARIADIC with anything but ARRAY[…] is not supported
+with recursive n (i) as (select 1 union select i from n) search depth first by i set o select * from n;
+> ERROR 0A000: SEARCH is not supported
+with recursive n (i) as (select 1 union all select i from n) cycle i set seen using trail select * from n;
+> ERROR 0A000: CYCLE is not supported
+insert into v values (1);
+> ERROR 0A000: writing to view "v" is not supported
+insert into t values (1) on conflict (id int4_ops) do nothing;
+> ERROR 0A000: a collation or operator class in ON CONFLICT is not supported
+update t set id = 1 returning with (old as o) o.id;
+> ERROR 0A000: RETURNING WITH is not supported
+delete from t where current of c;
+> ERROR 0A000: WHERE CURRENT OF is not supported
