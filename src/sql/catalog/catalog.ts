@@ -123,6 +123,12 @@ export class Catalog {
     return this.#table.get(nameKey(namespace, schemaId, name))
   }
 
+  /** The ids of whatever has the name in the schema, or under schema 0 is a schema of that name. */
+  holdersOf(schemaId: ObjectId, name: string): ObjectId[] {
+    const namespaces: readonly Namespace[] = ['schema', 'relation', 'type', 'function']
+    return namespaces.flatMap((namespace) => this.named(namespace, schemaId, name)).map(({ id }) => id)
+  }
+
   /** Where to look for a name, in order. */
   schemasToSearch(schemaName: string | undefined, path: NamePath): SchemaDefinition[] {
     const implicit = ['pg_temp', 'pg_catalog'].filter((name) => !path.searchPath.includes(name))

@@ -1,6 +1,7 @@
 /** Indexes, constraints and stored expressions as the SQL that would create them, in PostgreSQL's layout. */
+import { quoteIdentifier, quoteLiteral } from '../types/identifier.ts'
 import type { Constraint } from './lookup-keys.ts'
-import { displayName, type NameScope, parseDottedName, qualifiedText, quoteName, quoteText } from './names.ts'
+import { displayName, type NameScope, parseDottedName, qualifiedText } from './names.ts'
 import { RELATIONS } from './object-name-types.ts'
 import type {
   ColumnDefinition,
@@ -18,7 +19,7 @@ const LABEL_DEFAULT = /^('(?:[^']|'')*'::)((?:\w+|"[^"]+")\.(?:\w+|"[^"]+"))$/
 export function defaultText(scope: NameScope, { default: text, generated }: ColumnDefinition): string | undefined {
   const [, sequence] = SERIAL_DEFAULT.exec(text ?? '') ?? []
   const id = sequence && RELATIONS.find(scope, sequence.replaceAll("''", "'"))
-  if (id) return `nextval(${quoteText(RELATIONS.nameOf(scope, id) ?? '')}::regclass)`
+  if (id) return `nextval(${quoteLiteral(RELATIONS.nameOf(scope, id) ?? '')}::regclass)`
   const [, literal, typeName] = LABEL_DEFAULT.exec(text ?? '') ?? []
   const type = typeName && scope.catalog.findType(...parseDottedName(typeName), scope)
   const definition = type ? scope.catalog.get(type.oid) : undefined
@@ -26,7 +27,7 @@ export function defaultText(scope: NameScope, { default: text, generated }: Colu
 }
 
 export function partText(table: TableDefinition, { source }: Pick<IndexPart, 'source'>): string {
-  if (typeof source === 'number') return quoteName(table.columns[source]?.name ?? '')
+  if (typeof source === 'number') return quoteIdentifier(table.columns[source]?.name ?? '')
   return /^\w+\([^()]*\)$/.test(source) ? source : `(${source})`
 }
 
@@ -54,7 +55,7 @@ export function indexText(scope: NameScope, table: TableDefinition, index: Index
   const predicate = predicateText(index)
   return phrase(
     index.unique ? 'CREATE UNIQUE INDEX' : 'CREATE INDEX',
-    `${quoteName(index.name)} ON ${isBrief ? displayName(scope, table) : qualifiedText(scope.catalog, table)}`,
+    `${quoteIdentifier(index.name)} ON ${isBrief ? displayName(scope, table) : qualifiedText(scope.catalog, table)}`,
     `USING ${index.method ?? 'btree'} ${partList(table, index)}`,
     index.nullsNotDistinct && 'NULLS NOT DISTINCT',
     predicate && `WHERE ${predicate}`,

@@ -1,11 +1,11 @@
 /** The type of an enum. A value is its label's rank, so it compares as a number and survives a renaming. */
+import { quoteIdentifier } from '../types/identifier.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { arrayOf } from '../types/array.ts'
 import { float8Type } from '../types/float.ts'
 import { invalidParameter, quoteInput } from '../types/input.ts'
 import { orderingOf } from '../types/members.ts'
 import type { SqlType } from '../types/type.ts'
-import { quoteName } from './names.ts'
 import type { EnumDefinition } from './objects.ts'
 
 const types = new WeakMap<EnumDefinition, SqlType<number>>()
@@ -21,7 +21,7 @@ export function enumTypeOf(definition: EnumDefinition): SqlType<number> {
 }
 
 function createType({ id: oid, name: internalName, labels }: EnumDefinition): SqlType<number> {
-  const name = quoteName(internalName)
+  const name = quoteIdentifier(internalName)
   const byName = new Map(labels.map((label) => [label.name, label]))
   const byRank = new Map(labels.map((label) => [label.rank, label]))
   const byId = new Map(labels.map((label) => [label.id, label]))

@@ -1,9 +1,9 @@
 /** Names as SQL text: quoting them, reading them, and leaving out a schema that the search path supplies. */
-import { QuoteUtils } from 'pgsql-deparser'
+import { quoteIdentifier } from '../types/identifier.ts'
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import { describeType } from '../types/builtin.ts'
 import { bpcharType, truncateName } from '../types/text.ts'
-import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import { type Modifier, NO_MODIFIER } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
 import {
   type CatalogObject,
@@ -33,19 +33,11 @@ export function isTemporarySchema(name: string): boolean {
   return name.startsWith('pg_temp_')
 }
 
-export function quoteName(name: string): string {
-  return QuoteUtils.quoteIdentifier(name)
-}
-
-export function quoteText(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`
-}
-
 export function qualifiedText(
   catalog: Catalog,
   object: { readonly schemaId: ObjectId; readonly name: string },
 ): string {
-  return `${quoteName(catalog.schemaNameOf(object))}.${quoteName(object.name)}`
+  return `${quoteIdentifier(catalog.schemaNameOf(object))}.${quoteIdentifier(object.name)}`
 }
 
 /** Whether the name alone leads to the object. */
@@ -58,7 +50,7 @@ export function isVisible(scope: NameScope, { kind, schemaId, name }: Placed): b
 }
 
 export function displayName(scope: NameScope, object: Placed): string {
-  return isVisible(scope, object) ? quoteName(object.name) : qualifiedText(scope.catalog, object)
+  return isVisible(scope, object) ? quoteIdentifier(object.name) : qualifiedText(scope.catalog, object)
 }
 
 /** A scope in which only `pg_catalog` is visible, so that every other name comes out qualified. */
@@ -91,6 +83,3 @@ export function parseDottedName(text: string): [schema: string | undefined, name
   return [names.at(-2), names.at(-1) ?? '']
 }
 
-export function isEnumType(type: SqlType): boolean {
-  return (type.element ?? type).category === 'enum'
-}

@@ -1,4 +1,5 @@
 /** `regclass`, `regtype` and `regnamespace`: object ids that are written and shown as the objects' names. */
+import { quoteIdentifier } from '../types/identifier.ts'
 import { invariant } from '../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { cast, contextual } from '../functions/define.ts'
@@ -9,7 +10,7 @@ import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
 import { textType, varcharType } from '../types/text.ts'
 import type { Environment, SqlType } from '../types/type.ts'
 import type { TableIndex } from './catalog.ts'
-import { displayName, formatType, type NameScope, parseDottedName, quoteName } from './names.ts'
+import { displayName, formatType, type NameScope, parseDottedName } from './names.ts'
 import type { ObjectId } from './objects.ts'
 
 /** How one kind of object is found by name and by id. */
@@ -63,7 +64,7 @@ export const SCHEMAS: Directory = {
   find: (scope, text) => scope.catalog.findSchema(parseDottedName(text)[1], scope)?.id,
   nameOf({ catalog }: NameScope, id: ObjectId): string | undefined {
     const schema = catalog.get(id)
-    return schema?.kind === 'schema' ? quoteName(schema.name) : undefined
+    return schema?.kind === 'schema' ? quoteIdentifier(schema.name) : undefined
   },
   missing: (text) => sqlError('invalid_schema_name', `schema "${text}" does not exist`),
 }

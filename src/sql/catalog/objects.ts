@@ -74,6 +74,8 @@ export interface IndexDefinition extends Named, Dependent {
 
 export interface CheckDefinition extends Named, Dependent {
   readonly expression: string
+  /** The positions that the expression reads. */
+  readonly columns: readonly number[]
   readonly validated: boolean
 }
 

@@ -1,9 +1,11 @@
 /** Drawing from a sequence. Its position is in counters, which no rollback takes back and no lock guards. */
 import { sqlError } from '../../context/sql-error.ts'
-import { type Integer, narrowInteger } from '../types/integer.ts'
+import { boolType } from '../types/boolean.ts'
+import { type Integer, int8Type, narrowInteger } from '../types/integer.ts'
 import { indexById } from './object-name-types.ts'
 import type { ObjectId, SequenceDefinition } from './objects.ts'
 import type { Counters, SessionServices } from './session-services.ts'
+import type { SystemView } from './system-view.ts'
 
 interface Limits {
   readonly increment: Integer
@@ -89,4 +91,22 @@ export function setValue(session: SessionServices, id: ObjectId, value: Integer,
   setPosition(session.counters, sequence, value, isCalled)
   if (isCalled) session.drawnValues.set(id, value)
   return value
+}
+
+export function isIdentitySequence({ catalog }: SessionServices, { id, ownedBy }: SequenceDefinition): boolean {
+  return ownedBy !== undefined && catalog.table(ownedBy.tableId).columns[ownedBy.column]?.identity?.sequenceId === id
+}
+
+/** What `SELECT * FROM sequence` reads. */
+export function sequenceView({ id, name }: SequenceDefinition): SystemView {
+  const columns = [
+    { name: 'last_value', type: int8Type },
+    { name: 'log_cnt', type: int8Type },
+    { name: 'is_called', type: boolType },
+  ]
+  const rows: SystemView['rows'] = (session) => {
+    const { value, isCalled } = positionOf(session, sequenceById(session, id))
+    return [[value, 0, isCalled]]
+  }
+  return { kind: 'system view', oid: id, schema: 'pg_catalog', name, columns, rows }
 }

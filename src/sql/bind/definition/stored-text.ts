@@ -1,8 +1,9 @@
 /** Expressions and queries on their way into the catalog, and again whenever something they name is renamed. */
+import { quoteLiteral } from '../../types/identifier.ts'
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
-import { formatType, quoteText, withoutPath } from '../../catalog/names.ts'
+import { formatType, withoutPath } from '../../catalog/names.ts'
 import type { ColumnDefinition, ObjectId, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression, parseStatements } from '../../parse/parse.ts'
@@ -64,7 +65,7 @@ export function storeExpression(
   const isPlain =
     expression.kind === 'constant' && (type === boolType || (type === int4Type && Number(expression.value) >= 0))
   const typeName = formatType(withoutPath(session.catalog), type.oid, NO_MODIFIER)
-  return { text: isPlain ? String(expression.value) : `${quoteText(literal)}::${typeName}`, uses, expression }
+  return { text: isPlain ? String(expression.value) : `${quoteLiteral(literal)}::${typeName}`, uses, expression }
 }
 
 export function storeQuery(source: Source, session: SessionServices): Stored & { bound: BoundQuery } {

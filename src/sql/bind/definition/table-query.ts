@@ -1,7 +1,8 @@
 /** What DDL computes rows with: the query of CREATE TABLE AS, and the conversion of a column to another type. */
+import { quoteIdentifier } from '../../types/identifier.ts'
 import { required } from '../../../context/invariant.ts'
 import { hasCondition, sqlError } from '../../../context/sql-error.ts'
-import { formatType, quoteName } from '../../catalog/names.ts'
+import { formatType } from '../../catalog/names.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression } from '../../parse/parse.ts'
@@ -49,7 +50,7 @@ export function bindConversion(
   if (using && generated !== undefined) {
     throw sqlError('invalid_column_definition', 'cannot specify USING when altering type of generated column')
   }
-  const statement = using?.statement ?? parseExpression(quoteName(name))
+  const statement = using?.statement ?? parseExpression(quoteIdentifier(name))
   const purpose = { kind: 'using', table, target: { name, type, modifier } } as const
   try {
     return bindTableExpression(using?.node ?? statement.node, statement, session, purpose)
@@ -58,7 +59,7 @@ export function bindConversion(
     const subject = `${using ? 'result of USING clause for ' : ''}column "${name}"`
     const advice = using
       ? 'add an explicit cast'
-      : `specify "USING ${quoteName(name)}::${formatType(session, type.oid, modifier)}"`
+      : `specify "USING ${quoteIdentifier(name)}::${formatType(session, type.oid, modifier)}"`
     throw sqlError('datatype_mismatch', `${subject} cannot be cast automatically to type ${type.name}`, {
       hint: `You might need to ${advice}.`,
     })

@@ -77,7 +77,18 @@ function finder(type: SqlType<number>, directory: Directory): SessionFunction {
   return stable(`to_${type.name}`, [textType], type, (session, text) => directory.find(session, text) ?? null)
 }
 
+const TYPE_OF: SessionFunction = {
+  kind: 'scalar',
+  name: 'pg_typeof',
+  args: ['any'],
+  returns: regtypeType,
+  volatility: 'stable',
+  strict: false,
+  implement: ({ args: [type] }) => ({ kind: 'pure', call: () => type?.oid ?? null }),
+}
+
 export const INTROSPECTION_FUNCTIONS: readonly SessionFunction[] = [
+  TYPE_OF,
   finder(regclassType, RELATIONS),
   finder(regtypeType, TYPES),
   finder(regnamespaceType, SCHEMAS),

@@ -1,7 +1,20 @@
 /** The read-only relations of `pg_catalog` and `information_schema`. */
 import type { SystemView } from '../system-view.ts'
+import { ACTIVITY_VIEWS } from './activity.ts'
+import { STANDARD_CONSTRAINT_VIEWS } from './information-constraints.ts'
+import { STANDARD_OBJECT_VIEWS } from './information-schema.ts'
+import { SUMMARY_VIEWS } from './summaries.ts'
+import { SYSTEM_CATALOGS } from './system-catalogs.ts'
+import { TYPE_CATALOGS } from './type-catalogs.ts'
 
-export const SYSTEM_VIEWS: readonly SystemView[] = []
+export const SYSTEM_VIEWS: readonly SystemView[] = [
+  ...STANDARD_OBJECT_VIEWS,
+  ...STANDARD_CONSTRAINT_VIEWS,
+  ...SYSTEM_CATALOGS,
+  ...TYPE_CATALOGS,
+  ...SUMMARY_VIEWS,
+  ...ACTIVITY_VIEWS,
+]
 
 const BY_NAME = new Map(SYSTEM_VIEWS.map((view) => [`${view.schema}.${view.name}`, view]))
 

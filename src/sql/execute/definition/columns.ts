@@ -1,4 +1,5 @@
 /** New columns, and what fills them: a default, a sequence or a generation expression. */
+import { quoteLiteral } from '../../types/identifier.ts'
 import { required } from '../../../context/invariant.ts'
 import { MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
@@ -8,7 +9,7 @@ import { storeExpression } from '../../bind/definition/stored-text.ts'
 import type { Expression } from '../../bind/expression.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import { volatilityOf } from '../../bind/walk.ts'
-import { qualifiedText, quoteText } from '../../catalog/names.ts'
+import { qualifiedText } from '../../catalog/names.ts'
 import type { ColumnDefinition, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { ByteWriter } from '../../types/bytes.ts'
 import { evaluate } from '../compile/evaluate.ts'
@@ -61,7 +62,7 @@ export function* filledColumn(
   if (fill.kind === 'identity') return { ...column, identity: yield* createIdentity(execution, table, position, fill) }
   if (fill.kind === 'serial') {
     const sequence = yield* createColumnSequence(execution, table, position, {})
-    const name = quoteText(qualifiedText(execution.catalog, sequence))
+    const name = quoteLiteral(qualifiedText(execution.catalog, sequence))
     return { ...column, default: `nextval(${name}::regclass)`, uses: [sequence.id] }
   }
   const target = { name: column.name, type: execution.catalog.typeByOid(column.typeOid), modifier: column.modifier }

@@ -33,10 +33,18 @@ export function* addConstraints(
 
 function* addCheck(execution: Execution, table: TableDefinition, added: NewCheck): Task<void> {
   const { text, uses, expression } = storeExpression(added.expression, execution, { kind: 'check', table })
-  const read = [...freeColumns(expression)].flatMap((position) => table.columns[position]?.name ?? [])
+  const columns = [...freeColumns(expression)]
+  const read = columns.flatMap((position) => table.columns[position]?.name ?? [])
   const name = added.name ?? generateName(execution, table, read.length === 1 ? read : [], 'check', 'constraint')
   requireFreeConstraintName(table, name)
-  const check = { id: execution.counters.nextObjectId(), name, expression: text, uses, validated: added.validated }
+  const check = {
+    id: execution.counters.nextObjectId(),
+    name,
+    expression: text,
+    columns,
+    uses,
+    validated: added.validated,
+  }
   yield* save(execution, { ...table, checks: [...table.checks, check] })
   if (check.validated) yield* validateTable(table, { checks: [check] }, execution)
 }

@@ -88,7 +88,7 @@ function dependentsOfColumn(execution: Execution, table: TableDefinition, positi
   const reads = (source: string | number | undefined): boolean => readsColumn(execution, table, source, position)
   const parts = [
     ...table.indexes.filter((index) => reads(index.predicate) || index.parts.some(({ source }) => reads(source))),
-    ...table.checks.filter(({ expression }) => reads(expression)),
+    ...table.checks.filter(({ columns }) => columns.includes(position)),
     ...table.foreignKeys.filter(({ columns }) => columns.includes(position)),
   ]
   const sequences = sequencesOf(execution, table).filter(({ ownedBy }) => ownedBy?.column === position)

@@ -5,13 +5,13 @@ import type { Dropping, ObjectName } from '../../bind/definition/definitions.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
 import { displayName } from '../../catalog/names.ts'
 import type { CatalogObject } from '../../catalog/objects.ts'
+import { isIdentitySequence } from '../../catalog/sequences.ts'
 import type { Execution } from '../execution.ts'
 import { notice } from './changes.ts'
 import { describeTarget, findDependents, identityOf, ownerOf, type Target, whole } from './dependencies.ts'
 import { lockExtension } from './extensions.ts'
 import { forgiving, lockNamed, lockRelation, notA, withArticle } from './lookup.ts'
 import { removeTargets } from './removal.ts'
-import { isIdentitySequence } from './sequences.ts'
 
 interface Doomed {
   readonly target: Target

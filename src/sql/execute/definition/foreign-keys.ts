@@ -45,8 +45,7 @@ export function* addForeignKey(execution: Execution, table: TableDefinition, key
   }
   checkActions(table, foreignKey)
   const child = { ...table, foreignKeys: [...table.foreignKeys, foreignKey] }
-  // A writer that waited for the parent's lock starts over only if the parent is a new object.
-  yield* save(execution, { ...parent }, child)
+  yield* save(execution, child)
   yield* checkForeignKey(execution, child, foreignKey)
 }
 

@@ -54,7 +54,8 @@ export function* copyConstraints(
     const table = execution.catalog.table(tableId)
     requireFreeConstraintName(table, check.name)
     const comment = keepsComments ? check.comment : undefined
-    const copy = { ...check, id: execution.counters.nextObjectId(), validated: true, comment }
+    const columns = check.columns.map((position) => position + offset)
+    const copy = { ...check, id: execution.counters.nextObjectId(), columns, validated: true, comment }
     yield* save(execution, { ...table, checks: [...table.checks, copy] })
   }
   const moved = (part: IndexPart): IndexPart =>

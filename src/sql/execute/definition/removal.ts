@@ -94,6 +94,7 @@ function* removeColumns(execution: Execution, table: TableDefinition, positions:
         typeof part.source === 'number' ? { ...part, source: moved(part.source) } : part,
       ),
     })),
+    checks: table.checks.map((check) => ({ ...check, columns: check.columns.map(moved) })),
     foreignKeys: repointed(table),
   }
   const after = execution.catalog.with(new Map([[table.id, narrowed]]))

@@ -3,7 +3,7 @@ import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnName, SequenceOptions } from '../../bind/definition/definitions.ts'
 import type { ColumnDefinition, ObjectId, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
-import { positionOf, setPosition } from '../../catalog/sequences.ts'
+import { isIdentitySequence, positionOf, setPosition } from '../../catalog/sequences.ts'
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, save } from './changes.ts'
@@ -132,10 +132,6 @@ function* findOwner(
     throw sqlError('object_not_in_prerequisite_state', 'sequence must be in same schema as table it is linked to')
   }
   return { tableId: table.id, column: columnOf(table, owner.name).position }
-}
-
-export function isIdentitySequence({ catalog }: Execution, { id, ownedBy }: SequenceDefinition): boolean {
-  return ownedBy !== undefined && catalog.table(ownedBy.tableId).columns[ownedBy.column]?.identity?.sequenceId === id
 }
 
 export function sequencesOf(execution: Execution, table: TableDefinition): SequenceDefinition[] {

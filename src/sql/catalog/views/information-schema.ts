@@ -1,0 +1,184 @@
+/** The SQL standard's views of schemas, relations, columns and functions. */
+import { unpackNumericModifier } from '../../types/numeric.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import type { Catalog } from '../catalog.ts'
+import { defaultText } from '../definition-text.ts'
+import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../names.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../objects.ts'
+import { isIdentitySequence } from '../sequences.ts'
+import type { SessionServices } from '../session-services.ts'
+import type { SystemView } from '../system-view.ts'
+import { defineView, int4, name, type ViewColumn, type ViewColumns, varchar } from './define.ts'
+import { allColumns, type ColumnItem, allSchemas, allViews, allSequences, allFunctions, objectsOfKind } from './items.ts'
+
+const SCHEMA = 'information_schema'
+
+const BINARY_PRECISIONS = new Map([
+  ['int2', 16],
+  ['int4', 32],
+  ['int8', 64],
+  ['float4', 24],
+  ['float8', 53],
+])
+const DEFAULT_SECOND_DIGITS = 6
+/** What PostgreSQL adds to a length to make it a modifier. */
+const MODIFIER_OFFSET = 4
+
+export function yesOrNo<Item>(test: (item: Item) => boolean): ViewColumn<Item> {
+  return varchar((item) => (test(item) ? 'YES' : 'NO'))
+}
+
+/** The three columns that name an object. */
+export function nameColumns<Item>(
+  prefix: string,
+  find: (item: Item, catalog: Catalog) => { readonly schemaId: ObjectId; readonly name: string },
+): ViewColumns<Item> {
+  return {
+    [`${prefix}_catalog`]: name(DATABASE_NAME),
+    [`${prefix}_schema`]: name((item, { catalog }) => catalog.schemaNameOf(find(item, catalog))),
+    [`${prefix}_name`]: name((item, { catalog }) => find(item, catalog).name),
+  }
+}
+
+function dataType(catalog: Catalog, oid: number): string {
+  const type = catalog.typeByOid(oid)
+  return type.element ? 'ARRAY' : type.category === 'enum' ? 'USER-DEFINED' : type.name
+}
+
+function typeSchema(catalog: Catalog, oid: number): string {
+  const owner = catalog.ownerOf(oid)
+  return owner?.kind === 'enum' ? catalog.schemaNameOf(owner) : 'pg_catalog'
+}
+
+/** Reads a column's type by its internal name and modifier. */
+function measure(read: (typeName: string, modifier: number | undefined) => number | undefined): ViewColumn<ColumnItem> {
+  return int4(({ column: { typeOid, modifier } }, { catalog }) =>
+    read(catalog.typeByOid(typeOid).internalName, modifier === NO_MODIFIER ? undefined : modifier),
+  )
+}
+
+function numericPart(part: 'precision' | 'scale', typeName: string, modifier: number | undefined): number | undefined {
+  return typeName === 'numeric' && modifier !== undefined ? unpackNumericModifier(modifier)[part] : undefined
+}
+
+function secondDigits(typeName: string, modifier: number | undefined): number | undefined {
+  if (typeName === 'date') return 0
+  if (!['time', 'timestamp', 'timestamptz', 'interval'].includes(typeName)) return undefined
+  return Math.min((modifier ?? DEFAULT_SECOND_DIGITS) & 0xffff, DEFAULT_SECOND_DIGITS)
+}
+
+function ofIdentity(
+  read: (sequence: SequenceDefinition) => string,
+): (item: ColumnItem, session: SessionServices) => string | undefined {
+  return ({ column: { identity } }, { catalog }) => {
+    const sequence = identity && catalog.get(identity.sequenceId)
+    return sequence?.kind === 'sequence' ? read(sequence) : undefined
+  }
+}
+
+const columns = defineView(SCHEMA, 'columns', 13_003, allColumns, {
+  ...nameColumns<ColumnItem>('table', ({ relation }) => relation),
+  column_name: name(({ column }) => column.name),
+  ordinal_position: int4(({ position }) => position + 1),
+  column_default: varchar(({ column }, session) => column.default && defaultText(session, column)),
+  is_nullable: yesOrNo(({ column }) => !column.notNull),
+  data_type: varchar(({ column }, { catalog }) => dataType(catalog, column.typeOid)),
+  character_maximum_length: measure((type, modifier) =>
+    modifier !== undefined && (type === 'varchar' || type === 'bpchar') ? modifier - MODIFIER_OFFSET : undefined,
+  ),
+  numeric_precision: measure(
+    (type, modifier) => BINARY_PRECISIONS.get(type) ?? numericPart('precision', type, modifier),
+  ),
+  numeric_precision_radix: measure((type) => (BINARY_PRECISIONS.has(type) ? 2 : type === 'numeric' ? 10 : undefined)),
+  numeric_scale: measure((type, modifier) => (/^int\d$/.test(type) ? 0 : numericPart('scale', type, modifier))),
+  datetime_precision: measure(secondDigits),
+  collation_name: name(null),
+  domain_catalog: name(null),
+  domain_schema: name(null),
+  domain_name: name(null),
+  udt_catalog: name(DATABASE_NAME),
+  udt_schema: name(({ column }, { catalog }) => typeSchema(catalog, column.typeOid)),
+  udt_name: name(({ column }, { catalog }) => catalog.typeByOid(column.typeOid).internalName),
+  dtd_identifier: name(({ position }) => String(position + 1)),
+  is_identity: yesOrNo(({ column }) => column.identity !== undefined),
+  identity_generation: varchar(({ column: { identity } }) => identity && (identity.always ? 'ALWAYS' : 'BY DEFAULT')),
+  identity_start: varchar(ofIdentity(({ start }) => start)),
+  identity_increment: varchar(ofIdentity(({ increment }) => increment)),
+  identity_maximum: varchar(ofIdentity(({ maximum }) => maximum)),
+  identity_minimum: varchar(ofIdentity(({ minimum }) => minimum)),
+  identity_cycle: varchar((item, session) => ofIdentity(({ cycle }) => (cycle ? 'YES' : 'NO'))(item, session) ?? 'NO'),
+  is_generated: varchar(({ column }) => (column.generated === undefined ? 'NEVER' : 'ALWAYS')),
+  generation_expression: varchar(({ column }) => column.generated),
+  is_updatable: yesOrNo(({ relation }) => relation.kind === 'table'),
+})
+
+const schemata = defineView(SCHEMA, 'schemata', 13_001, allSchemas, {
+  catalog_name: name(DATABASE_NAME),
+  schema_name: name((schema) => schema.name),
+  schema_owner: name(USER_NAME),
+})
+
+/** Leaves out the temporary tables of other sessions. */
+function visibleRelations(session: SessionServices): ColumnItem['relation'][] {
+  return objectsOfKind(
+    'table',
+    'view',
+  )(session).filter((relation) => {
+    const schema = session.catalog.schemaNameOf(relation)
+    return !isTemporarySchema(schema) || schema === session.temporarySchema
+  })
+}
+
+const tables = defineView(SCHEMA, 'tables', 13_002, visibleRelations, {
+  ...nameColumns<ColumnItem['relation']>('table', (relation) => relation),
+  table_type: varchar((relation, { catalog }) =>
+    isTemporarySchema(catalog.schemaNameOf(relation))
+      ? 'LOCAL TEMPORARY'
+      : relation.kind === 'view'
+        ? 'VIEW'
+        : 'BASE TABLE',
+  ),
+  is_insertable_into: yesOrNo(({ kind }) => kind === 'table'),
+  is_typed: varchar('NO'),
+})
+
+const views = defineView(SCHEMA, 'views', 13_004, allViews, {
+  ...nameColumns<ColumnItem['relation']>('table', (view) => view),
+  view_definition: varchar(({ query }) => ` ${query};`),
+  check_option: varchar('NONE'),
+  is_updatable: varchar('NO'),
+  is_insertable_into: varchar('NO'),
+})
+
+function declaredSequences(session: SessionServices): SequenceDefinition[] {
+  return allSequences(session).filter((sequence) => !isIdentitySequence(session, sequence))
+}
+
+const sequences = defineView(SCHEMA, 'sequences', 13_005, declaredSequences, {
+  ...nameColumns<SequenceDefinition>('sequence', (sequence) => sequence),
+  data_type: varchar(({ typeOid }, { catalog }) => dataType(catalog, typeOid)),
+  numeric_precision: int4(({ typeOid }, { catalog }) => BINARY_PRECISIONS.get(catalog.typeByOid(typeOid).internalName)),
+  numeric_precision_radix: int4(2),
+  numeric_scale: int4(0),
+  start_value: varchar(({ start }) => start),
+  minimum_value: varchar(({ minimum }) => minimum),
+  maximum_value: varchar(({ maximum }) => maximum),
+  increment: varchar(({ increment }) => increment),
+  cycle_option: yesOrNo(({ cycle }) => cycle),
+})
+
+const routines = defineView(SCHEMA, 'routines', 13_006, allFunctions, {
+  ...nameColumns<FunctionDefinition>('specific', (each) => ({ ...each, name: `${each.name}_${each.id}` })),
+  ...nameColumns<FunctionDefinition>('routine', (each) => each),
+  routine_type: varchar('FUNCTION'),
+  data_type: varchar(({ returnTypeOid }, { catalog }) => dataType(catalog, returnTypeOid)),
+  type_udt_name: name(({ returnTypeOid }, { catalog }) => catalog.typeByOid(returnTypeOid).internalName),
+  routine_body: varchar('SQL'),
+  routine_definition: varchar(({ body }) => body),
+  external_language: varchar('SQL'),
+  is_deterministic: yesOrNo(({ volatility }) => volatility === 'immutable'),
+  is_null_call: yesOrNo(({ strict }) => strict),
+  security_type: varchar('INVOKER'),
+})
+
+export const STANDARD_OBJECT_VIEWS: readonly SystemView[] = [schemata, tables, columns, views, sequences, routines]

@@ -1,0 +1,72 @@
+/** The catalog taken apart into the things that system views list. */
+import type { TableIndex } from '../catalog.ts'
+import { type Constraint, constraintsOf } from '../lookup-keys.ts'
+import type { CatalogObject, ColumnDefinition, IndexDefinition, TableDefinition, ViewDefinition } from '../objects.ts'
+import type { SessionServices } from '../session-services.ts'
+
+export interface ColumnItem {
+  readonly relation: TableDefinition | ViewDefinition
+  readonly column: ColumnDefinition
+  readonly position: number
+}
+
+export interface ConstraintItem {
+  readonly table: TableDefinition
+  readonly constraint: Constraint
+}
+
+export function objectsOfKind<K extends CatalogObject['kind']>(
+  ...kinds: K[]
+): (session: SessionServices) => Extract<CatalogObject, { kind: K }>[] {
+  const isWanted = (object: CatalogObject): object is Extract<CatalogObject, { kind: K }> =>
+    kinds.some((kind) => kind === object.kind)
+  return ({ catalog }) => catalog.objects.filter(isWanted)
+}
+
+export const allSchemas = objectsOfKind('schema')
+export const allTables = objectsOfKind('table')
+export const allViews = objectsOfKind('view')
+export const allSequences = objectsOfKind('sequence')
+export const allFunctions = objectsOfKind('function')
+
+export function* allColumns(session: SessionServices): Iterable<ColumnItem> {
+  for (const relation of objectsOfKind('table', 'view')(session)) {
+    for (const [position, column] of relation.columns.entries()) yield { relation, column, position }
+  }
+}
+
+export function allIndexes(session: SessionServices): TableIndex[] {
+  return allTables(session).flatMap((table) =>
+    table.indexes.map((index): TableIndex => ({ kind: 'index', table, index })),
+  )
+}
+
+export function allConstraints(session: SessionServices): ConstraintItem[] {
+  return allTables(session).flatMap((table) => constraintsOf(table).map((constraint) => ({ table, constraint })))
+}
+
+export function kindOf(constraint: Constraint): 'primary key' | 'unique' | 'foreign key' | 'check' {
+  return 'parts' in constraint
+    ? (constraint.constraint?.kind ?? 'unique')
+    : 'parentId' in constraint
+      ? 'foreign key'
+      : 'check'
+}
+
+export function deferralOf(constraint: Constraint): {
+  readonly deferrable: boolean
+  readonly initiallyDeferred: boolean
+} {
+  const deferral = 'parts' in constraint ? constraint.constraint : 'parentId' in constraint ? constraint : undefined
+  return deferral ?? { deferrable: false, initiallyDeferred: false }
+}
+
+/** The position of each part's column, or -1 for an expression. */
+export function indexColumns({ parts }: IndexDefinition): number[] {
+  return parts.map(({ source }) => (typeof source === 'number' ? source : -1))
+}
+
+/** The positions of a constraint's own columns, in its order. */
+export function constrainedColumns(constraint: Constraint): readonly number[] {
+  return 'parts' in constraint ? indexColumns(constraint) : constraint.columns
+}

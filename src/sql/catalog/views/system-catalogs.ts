@@ -1,0 +1,250 @@
+/** PostgreSQL's catalogs of relations and their parts, with the columns that have a meaning here and its own oids. */
+import { arrayOf, SqlArray } from '../../types/array.ts'
+import { int2Type } from '../../types/integer.ts'
+import { textType } from '../../types/text.ts'
+import { defaultText, partText, predicateText } from '../definition-text.ts'
+import type { Constraint } from '../lookup-keys.ts'
+import { isTemporarySchema } from '../names.ts'
+import type { ForeignKeyDefinition, ObjectId, ReferentialAction, TableDefinition } from '../objects.ts'
+import type { SessionServices } from '../session-services.ts'
+import type { SystemView } from '../system-view.ts'
+import { bool, char, columnOf, defineView, int2, int4, name, oid, text } from './define.ts'
+import {
+  allColumns,
+  allConstraints,
+  allIndexes,
+  type ColumnItem,
+  constrainedColumns,
+  deferralOf,
+  indexColumns,
+  kindOf,
+  allSchemas, objectsOfKind,
+} from './items.ts'
+
+interface ClassItem {
+  readonly id: ObjectId
+  readonly schemaId: ObjectId
+  readonly name: string
+  readonly kind: 'r' | 'v' | 'S' | 'i'
+  readonly columnCount: number
+  readonly table?: TableDefinition
+  readonly method?: string
+}
+
+interface Description {
+  readonly id: ObjectId
+  readonly catalogOid: number
+  readonly number: number
+  readonly comment: string | undefined
+}
+
+/** PostgreSQL's first role, which owns everything here. */
+export const OWNER_OID = 10
+export const CATALOG_OIDS = { schema: 2615, relation: 1259, enum: 1247, function: 1255, constraint: 2606 }
+
+const METHOD_OIDS = new Map(
+  Object.entries({ heap: 2, btree: 403, hash: 405, gist: 783, gin: 2742, brin: 3580, spgist: 4000 }),
+)
+const ACTION_CODES: Readonly<Record<ReferentialAction, string>> = {
+  'no action': 'a',
+  restrict: 'r',
+  cascade: 'c',
+  'set null': 'n',
+  'set default': 'd',
+}
+
+const int2Array = columnOf(arrayOf(int2Type))
+const textArray = columnOf(arrayOf(textType))
+
+function attributeNumbers(positions: readonly number[]): SqlArray {
+  return SqlArray.of(positions.map((position) => position + 1))
+}
+
+/** Counts from 0, as PostgreSQL's `int2vector` does. */
+function vector(elements: number[]): SqlArray {
+  return new SqlArray(elements, [{ lower: 0, length: elements.length }])
+}
+
+function allClasses(session: SessionServices): ClassItem[] {
+  return objectsOfKind(
+    'table',
+    'view',
+    'sequence',
+  )(session).flatMap((relation): ClassItem[] => {
+    if (relation.kind === 'sequence') return [{ ...relation, kind: 'S', columnCount: 3 }]
+    if (relation.kind === 'view') return [{ ...relation, kind: 'v', columnCount: relation.columns.length }]
+    const { schemaId, columns, indexes } = relation
+    return [
+      { ...relation, kind: 'r', columnCount: columns.length, table: relation, method: 'heap' },
+      ...indexes.map((index): ClassItem => ({ ...index, schemaId, kind: 'i', columnCount: index.parts.length })),
+    ]
+  })
+}
+
+const namespaces = defineView('pg_catalog', 'pg_namespace', CATALOG_OIDS.schema, allSchemas, {
+  oid: oid(({ id }) => id),
+  nspname: name((schema) => schema.name),
+  nspowner: oid(OWNER_OID),
+})
+
+const methods = defineView('pg_catalog', 'pg_am', 2601, () => METHOD_OIDS, {
+  oid: oid(([, id]) => id),
+  amname: name(([method]) => method),
+  amtype: char(([method]) => (method === 'heap' ? 't' : 'i')),
+})
+
+const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allClasses, {
+  oid: oid(({ id }) => id),
+  relname: name((item) => item.name),
+  relnamespace: oid(({ schemaId }) => schemaId),
+  reloftype: oid(0),
+  relowner: oid(OWNER_OID),
+  relam: oid(({ kind, method = kind === 'i' ? 'btree' : '' }) => METHOD_OIDS.get(method) ?? 0),
+  reltablespace: oid(0),
+  reltoastrelid: oid(0),
+  relhasindex: bool(({ table }) => table !== undefined && table.indexes.length > 0),
+  relpersistence: char((item, { catalog }) => (isTemporarySchema(catalog.schemaNameOf(item)) ? 't' : 'p')),
+  relkind: char(({ kind }) => kind),
+  relnatts: int2(({ columnCount }) => columnCount),
+  relchecks: int2(({ table }) => table?.checks.length ?? 0),
+  relhasrules: bool(({ kind }) => kind === 'v'),
+  relhastriggers: bool(
+    ({ id, table }, { catalog }) => (table?.foreignKeys.length ?? 0) + catalog.referencesTo(id).length > 0,
+  ),
+  relhassubclass: bool(false),
+  relrowsecurity: bool(false),
+  relforcerowsecurity: bool(false),
+  relreplident: char(({ kind }) => (kind === 'r' ? 'd' : 'n')),
+  relispartition: bool(false),
+  reloptions: textArray(null),
+})
+
+function hasExpression({ column }: ColumnItem): boolean {
+  return (column.default ?? column.generated) !== undefined
+}
+
+const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allColumns, {
+  attrelid: oid(({ relation }) => relation.id),
+  attname: name(({ column }) => column.name),
+  atttypid: oid(({ column }) => column.typeOid),
+  attnum: int2(({ position }) => position + 1),
+  attndims: int4(({ column }, { catalog }) => (catalog.typeByOid(column.typeOid).element ? 1 : 0)),
+  atttypmod: int4(({ column }) => column.modifier),
+  attnotnull: bool(({ column }) => column.notNull),
+  atthasdef: bool(hasExpression),
+  atthasmissing: bool(({ column }) => column.missing !== undefined),
+  attidentity: char(({ column: { identity } }) => (identity ? (identity.always ? 'a' : 'd') : '')),
+  attgenerated: char(({ column }) => (column.generated === undefined ? '' : 's')),
+  attisdropped: bool(false),
+  attislocal: bool(true),
+  attinhcount: int4(0),
+  attcollation: oid(0),
+})
+
+const defaults = defineView(
+  'pg_catalog',
+  'pg_attrdef',
+  2604,
+  (session: SessionServices) => [...allColumns(session)].filter(hasExpression),
+  {
+    adrelid: oid(({ relation }) => relation.id),
+    adnum: int2(({ position }) => position + 1),
+    adbin: text(({ column }, session) => defaultText(session, column)),
+  },
+)
+
+const indexes = defineView('pg_catalog', 'pg_index', 2610, allIndexes, {
+  indexrelid: oid(({ index }) => index.id),
+  indrelid: oid(({ table }) => table.id),
+  indnatts: int2(({ index }) => index.parts.length),
+  indnkeyatts: int2(({ index }) => index.parts.length),
+  indisunique: bool(({ index }) => index.unique),
+  indnullsnotdistinct: bool(({ index }) => index.nullsNotDistinct),
+  indisprimary: bool(({ index }) => index.constraint?.kind === 'primary key'),
+  indisexclusion: bool(false),
+  indimmediate: bool(({ index }) => !index.constraint?.deferrable),
+  indisclustered: bool(false),
+  indisvalid: bool(true),
+  indisready: bool(true),
+  indislive: bool(true),
+  indisreplident: bool(false),
+  indkey: int2Array(({ index }) => vector(indexColumns(index).map((position) => position + 1))),
+  indoption: int2Array(({ index }) =>
+    vector(index.parts.map((part) => Number(part.descending) + 2 * Number(part.nullsFirst))),
+  ),
+  indexprs: text(({ table, index }) => {
+    const expressions = index.parts.filter(({ source }) => typeof source === 'string')
+    return expressions.map((part) => partText(table, part)).join(', ') || undefined
+  }),
+  indpred: text(({ index }) => predicateText(index)),
+})
+
+function asForeignKey(constraint: Constraint): ForeignKeyDefinition | undefined {
+  return 'parentId' in constraint ? constraint : undefined
+}
+
+const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.constraint, allConstraints, {
+  oid: oid(({ constraint }) => constraint.id),
+  conname: name(({ constraint }) => constraint.name),
+  connamespace: oid(({ table }) => table.schemaId),
+  contype: char(({ constraint }) => kindOf(constraint).charAt(0)),
+  condeferrable: bool(({ constraint }) => deferralOf(constraint).deferrable),
+  condeferred: bool(({ constraint }) => deferralOf(constraint).initiallyDeferred),
+  convalidated: bool(({ constraint }) => 'parts' in constraint || constraint.validated),
+  conrelid: oid(({ table }) => table.id),
+  contypid: oid(0),
+  conindid: oid(({ constraint }) =>
+    'parts' in constraint ? constraint.id : (asForeignKey(constraint)?.parentIndexId ?? 0),
+  ),
+  conparentid: oid(0),
+  confrelid: oid(({ constraint }) => asForeignKey(constraint)?.parentId ?? 0),
+  confupdtype: char(({ constraint }) => ('parentId' in constraint ? ACTION_CODES[constraint.onUpdate] : ' ')),
+  confdeltype: char(({ constraint }) => ('parentId' in constraint ? ACTION_CODES[constraint.onDelete] : ' ')),
+  confmatchtype: char(({ constraint }) => ('parentId' in constraint ? (constraint.matchFull ? 'f' : 's') : ' ')),
+  conkey: int2Array(({ constraint }) => attributeNumbers(constrainedColumns(constraint))),
+  confkey: int2Array(({ constraint }) =>
+    'parentId' in constraint ? attributeNumbers(constraint.parentColumns) : undefined,
+  ),
+  conbin: text(({ constraint }) => ('expression' in constraint ? `(${constraint.expression})` : undefined)),
+})
+
+function allDescriptions(session: SessionServices): Description[] {
+  const describe = (
+    catalogOid: number,
+    { id, comment }: { id: ObjectId; comment?: string },
+    number = 0,
+  ): Description => ({ id, catalogOid, number, comment })
+  return [
+    ...session.catalog.objects.map((object) =>
+      describe(
+        object.kind === 'schema' || object.kind === 'enum' || object.kind === 'function'
+          ? CATALOG_OIDS[object.kind]
+          : CATALOG_OIDS.relation,
+        object,
+      ),
+    ),
+    ...[...allColumns(session)].map(({ relation, column, position }) =>
+      describe(CATALOG_OIDS.relation, { id: relation.id, comment: column.comment }, position + 1),
+    ),
+    ...allIndexes(session).flatMap(({ index }) => (index.constraint ? [] : describe(CATALOG_OIDS.relation, index))),
+    ...allConstraints(session).map(({ constraint }) => describe(CATALOG_OIDS.constraint, constraint)),
+  ].filter(({ comment }) => comment !== undefined)
+}
+
+const descriptions = defineView('pg_catalog', 'pg_description', 2609, allDescriptions, {
+  objoid: oid(({ id }) => id),
+  classoid: oid(({ catalogOid }) => catalogOid),
+  objsubid: int4(({ number }) => number),
+  description: text(({ comment }) => comment),
+})
+
+export const SYSTEM_CATALOGS: readonly SystemView[] = [
+  namespaces,
+  methods,
+  classes,
+  attributes,
+  defaults,
+  indexes,
+  constraints,
+  descriptions,
+]

@@ -1,0 +1,94 @@
+/** PostgreSQL's catalogs of types, enum labels and functions. */
+import { BUILTIN_TYPES } from '../../types/builtin.ts'
+import { float4Type } from '../../types/float.ts'
+import type { SqlType, TypeCategory } from '../../types/type.ts'
+import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
+import { type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
+import type { SessionServices } from '../session-services.ts'
+import type { SystemView } from '../system-view.ts'
+import { bool, char, columnOf, defineView, int2, int4, name, oid, text } from './define.ts'
+import { allFunctions, objectsOfKind } from './items.ts'
+import { CATALOG_OIDS, OWNER_OID } from './system-catalogs.ts'
+
+interface TypeItem {
+  readonly type: SqlType
+  readonly schemaId: ObjectId
+  readonly arrayOid: number
+}
+
+const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
+  array: 'A',
+  boolean: 'B',
+  composite: 'P',
+  datetime: 'D',
+  enum: 'E',
+  numeric: 'N',
+  pseudo: 'P',
+  string: 'S',
+  timespan: 'T',
+  unknown: 'X',
+  user: 'U',
+}
+
+function allTypes(session: SessionServices): TypeItem[] {
+  const { catalog } = session
+  const builtin = [...BUILTIN_TYPES, ...OBJECT_NAME_TYPES]
+  const arrayOidOf = (type: SqlType): number => builtin.find(({ element }) => element === type)?.oid ?? 0
+  return [
+    ...builtin.map((type) => ({ type, schemaId: SYSTEM_SCHEMA_ID, arrayOid: arrayOidOf(type) })),
+    ...objectsOfKind('enum')(session).flatMap(({ id, schemaId, arrayOid }) => [
+      { type: catalog.typeByOid(id), schemaId, arrayOid },
+      { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 },
+    ]),
+  ]
+}
+
+const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
+  oid: oid(({ type }) => type.oid),
+  typname: name(({ type }) => type.internalName),
+  typnamespace: oid(({ schemaId }) => schemaId),
+  typowner: oid(OWNER_OID),
+  typtype: char(({ type }) =>
+    type.category === 'enum' ? 'e' : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
+  ),
+  typcategory: char(({ type }) => CATEGORY_CODES[type.category]),
+  typispreferred: bool(({ type }) => type.preferred),
+  typisdefined: bool(true),
+  typdelim: char(','),
+  typrelid: oid(0),
+  typelem: oid(({ type }) => type.element?.oid ?? 0),
+  typarray: oid(({ arrayOid }) => arrayOid),
+  typnotnull: bool(false),
+  typbasetype: oid(0),
+  typtypmod: int4(-1),
+  typcollation: oid(0),
+  typdefault: text(null),
+})
+
+function allLabels(session: SessionServices): { typeOid: ObjectId; order: number; label: string }[] {
+  return objectsOfKind('enum')(session).flatMap(({ id, labels }) =>
+    labels.map((label, index) => ({ typeOid: id, order: index + 1, label: label.name })),
+  )
+}
+
+const labels = defineView('pg_catalog', 'pg_enum', 3501, allLabels, {
+  enumtypid: oid(({ typeOid }) => typeOid),
+  enumsortorder: columnOf(float4Type)(({ order }) => order),
+  enumlabel: name(({ label }) => label),
+})
+
+const functions = defineView('pg_catalog', 'pg_proc', CATALOG_OIDS.function, allFunctions, {
+  oid: oid(({ id }) => id),
+  proname: name((each) => each.name),
+  pronamespace: oid(({ schemaId }) => schemaId),
+  proowner: oid(OWNER_OID),
+  prokind: char('f'),
+  proisstrict: bool(({ strict }) => strict),
+  proretset: bool(({ returnsSet }) => returnsSet),
+  provolatile: char(({ volatility }) => volatility.charAt(0)),
+  pronargs: int2(({ args }) => args.length),
+  prorettype: oid(({ returnTypeOid }) => returnTypeOid),
+  prosrc: text(({ body }) => body),
+})
+
+export const TYPE_CATALOGS: readonly SystemView[] = [types, labels, functions]
