@@ -162,7 +162,3 @@ export function arrayOf(element: SqlType, oid?: number): ArrayType {
   arrayTypes.set(element, type)
   return type
 }
-
-export function isArrayType(type: SqlType): type is ArrayType {
-  return type.element !== undefined
-}

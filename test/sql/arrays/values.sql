@@ -57,3 +57,8 @@ update grid set line[null] = 1;
 > ERROR 22004
 select array_fill(0, '{2000000000}');
 > ERROR 54000
+update grid set square[1:] = '{}' where id = 2;
+> ERROR 2202E
+update grid set square[1:2] = null where id = 2 returning square;
+> square
+> {}

@@ -91,3 +91,8 @@ select at from event where at >= date '2000-01-01' order by at;
 > 2000-01-01 00:00:00
 > 9999-12-31 23:59:59.999999
 > infinity
+select date 'J99999999999';
+> ERROR 22008
+select length(timeofday()) > 30 a, substr(timeofday(), 4, 1) b;
+> a | b
+> t | " "

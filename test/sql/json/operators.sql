@@ -66,3 +66,6 @@ select * from jsonb_to_recordset('[{"a": 1, "b": "2020-01-01"}, {"a": null}]') t
 > NULL | NULL
 select * from jsonb_to_recordset('[1]') t(a int);
 > ERROR 22023
+update item set b['y'][-5] = '1' returning b -> 'y';
+> ?column?
+> [1]

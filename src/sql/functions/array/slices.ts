@@ -87,7 +87,6 @@ export function withElement(array: SqlArray, subscripts: readonly number[], valu
 
 export function withSlice(array: SqlArray, ranges: readonly Range[], source: SqlArray): SqlArray {
   const { dimensions } = array
-  if (source.elements.length === 0 && dimensions.length === 0) return array
   if (dimensions.length > 0 && ranges.length > dimensions.length)
     throw subscriptError('wrong number of array subscripts')
   const box = ranges.map((range, depth) => {

@@ -96,12 +96,13 @@ export function arrayAssignment(arrayType: SqlType, count: number): ScalarFuncti
   return takingNulls(generic('[]=', args, arrayType, () => assign))
 }
 
-/** Takes the array, the bounds and the new elements; assigning null changes nothing. */
+/** Takes the array, the bounds and the new elements; assigning null changes no element. */
 export function arraySliceAssignment(arrayType: SqlType, bounds: readonly SliceBounds[]): ScalarFunction {
   const assign = (array: SqlArray | null, ...rest: Value[]): Value => {
     const ranges = rangesOf(bounds, rest.slice(0, -1).map(assignedSubscript))
     const source = rest.at(-1)
-    return source instanceof SqlArray ? withSlice(array ?? SqlArray.EMPTY, ranges, source) : array
+    const target = array ?? SqlArray.EMPTY
+    return source instanceof SqlArray ? withSlice(target, ranges, source) : target
   }
   const args = [arrayType, ...boundTypes(bounds), arrayType]
   return takingNulls(generic(`${sliceName(bounds)}=`, args, arrayType, () => assign))

@@ -1,9 +1,11 @@
-/** `to_char`, `to_date` and `to_timestamp`. */
+/** `to_char`, `to_date`, `to_timestamp` and `timeofday`. */
+
 import { dateType } from '../../types/date.ts'
 import type { Interval } from '../../types/datetime/interval-value.ts'
 import {
   checkedDate,
   floorQuotient,
+  fromUnixMs,
   isInfinite,
   SECOND,
   type Timestamp,
@@ -15,6 +17,7 @@ import { textType } from '../../types/text.ts'
 import { sessionZone, toLocal } from '../../types/time-zone.ts'
 import { timestampType, timestamptzType } from '../../types/timestamp.ts'
 import type { Datum, Environment, SqlType, Value } from '../../types/type.ts'
+import { contextual } from '../define.ts'
 import { genericStable } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
 import { instantOf } from './arithmetic.ts'
@@ -43,7 +46,13 @@ function printInZone(instant: Timestamp, template: readonly TemplatePart[], zone
   return printTimestamp(template, toLocal(instant, zone), zone.offsetAt(seconds), () => zone.abbreviationAt(seconds))
 }
 
+function timeOfDay(environment: Environment): string | null {
+  const template = templateReader()('Dy Mon DD HH24:MI:SS.US YYYY TZ')
+  return printInZone(fromUnixMs(environment.nowMs()), template, sessionZone(environment))
+}
+
 export const FORMATTING_ROUTINES: readonly Routine[] = [
+  contextual('timeofday', [], textType, 'volatile', timeOfDay),
   templated('to_char', timestampType, textType, (value, template) => printInZone(value, template, NO_ZONE)),
   templated('to_char', timestamptzType, textType, (value, template, environment) =>
     printInZone(value, template, sessionZone(environment)),

@@ -24,7 +24,7 @@ function paddedTo(length: number, elements: readonly Json[], last: Json): Json[]
 function grown(path: readonly Value[], value: Json): Json {
   return path.reduceRight<Json>((inner, step) => {
     const index = indexIn(String(step))
-    return index === undefined ? new Map([[String(step), inner]]) : paddedTo(index, [], inner)
+    return index === undefined ? new Map([[String(step), inner]]) : paddedTo(Math.max(index, 0), [], inner)
   }, value)
 }
 

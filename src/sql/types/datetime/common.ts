@@ -8,7 +8,7 @@ import { encodeIntegerKey } from '../integer.ts'
 import { type ModifierRules, NO_MODIFIER, type Ordering } from '../type.ts'
 import { checkedTimestamp, fromUnixMs, isInfinite, type Micros, type Timestamp } from './micros.ts'
 
-export const MAX_PRECISION = 6
+const MAX_PRECISION = 6
 
 /** In keys and on disk, the infinities are the two ends of the 64-bit range. */
 const LAST = 2n ** 63n - 1n

@@ -230,6 +230,7 @@ class DateTimeReader {
 
   #readJulianDay(text: string): void {
     const [, day, decimals, offset] = /^(\d+)(\.\d*)?(-.*)?$/.exec(text) ?? this.#fail()
+    if (Number(day) > MAX_FIELD) throw fieldOverflow(this.#text)
     this.#setDays(Number(day) - JULIAN_EPOCH)
     if (decimals !== undefined) this.#setTime(Math.trunc(Number(`0${decimals}`) * DAY))
     if (offset !== undefined) this.#readOffset(offset)

@@ -1,6 +1,7 @@
 /** Reads intervals: `1 day 2 hours ago`, the standard's `1-2 3 4:05:06`, and ISO 8601's `P1Y2M3DT4H`. */
 
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
+import { quoteInput } from '../input.ts'
 import { narrowInteger } from '../integer.ts'
 import type { Modifier } from '../type.ts'
 import { invalidDateTime, isDateKeyword } from './input.ts'
@@ -70,7 +71,7 @@ class IntervalSum {
   }
 
   overflow(): SqlError {
-    return sqlError('interval_field_overflow', `interval field value out of range: "${this.#text}"`)
+    return sqlError('interval_field_overflow', `interval field value out of range: ${quoteInput(this.#text)}`)
   }
 
   #addDays(days: number): void {
@@ -153,7 +154,7 @@ function addIsoPart(sum: IntervalSum, part: string, units: Readonly<Record<strin
   for (const [quantity, number, designator = ''] of part.matchAll(ISO_QUANTITY)) {
     const unit = units[designator]
     const value = Number(number)
-    if (unit === undefined) throw sum.malformed()
+    if (unit === undefined || !Number.isFinite(value)) throw sum.malformed()
     if (Math.abs(value) > 1e15) throw sum.overflow()
     sum.add(unit, BigInt(Math.trunc(value)), value % 1)
     length += quantity.length

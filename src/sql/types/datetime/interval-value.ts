@@ -28,7 +28,7 @@ export function spanOf({ months, days, micros }: Interval): Micros {
 }
 
 /** The bits that PostgreSQL's grammar gives the fields in `interval day to second`. */
-export const FIELD_BITS = { year: 4, month: 2, day: 8, hour: 1024, minute: 2048, second: 4096 } as const
+const FIELD_BITS = { year: 4, month: 2, day: 8, hour: 1024, minute: 2048, second: 4096 } as const
 export const ALL_FIELDS = 0x7fff
 
 export type IntervalField = keyof typeof FIELD_BITS

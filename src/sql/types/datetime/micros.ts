@@ -83,11 +83,7 @@ export function roundHalfEven(value: number): number {
   return (rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded) + 0
 }
 
-export function isDateInRange(days: number): boolean {
-  return days >= FIRST_DAY && days < DATE_END_DAY
-}
-
-export function isTimestampInRange(timestamp: Timestamp): boolean {
+function isTimestampInRange(timestamp: Timestamp): boolean {
   return typeof timestamp === 'number' || (timestamp >= FIRST_TIMESTAMP && timestamp < TIMESTAMP_END)
 }
 
@@ -101,7 +97,7 @@ export function checkedTimestamp(timestamp: Timestamp, text?: string): Timestamp
 }
 
 export function checkedDate(days: number, text?: string): number {
-  if (!isDateInRange(days)) throw outOfRange('date', text)
+  if (days < FIRST_DAY || days >= DATE_END_DAY) throw outOfRange('date', text)
   return days
 }
 
