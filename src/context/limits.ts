@@ -24,6 +24,6 @@ export const MAX_PATTERN_LENGTH = 1_000_000
 /** About two for each character of a regular expression, where `x{3}` counts `x` three times. */
 export const MAX_REGEX_STATES = 40_000
 /** Steps that one call may spend matching a pattern, beyond a few for each character of its text. */
-export const MAX_PATTERN_STEPS = 10_000_000
+export const MAX_PATTERN_STEPS = 5_000_000
 export const MAX_TABLE_COLUMNS = 1600
 export const MAX_INDEX_PARTS = 32

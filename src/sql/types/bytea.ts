@@ -11,6 +11,11 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 }
 
+/** One character for each byte. */
+export function latin1Of(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('latin1')
+}
+
 export function parseHex(text: string): Uint8Array {
   const bytes = Buffer.alloc(text.length >> 1)
   let length = 0
@@ -76,7 +81,7 @@ export const byteaType: SqlType<Uint8Array> = {
   oid: 17,
   category: 'user',
   preferred: false,
-  ordering: { compare: Buffer.compare, encodeKey, hashKey: (value) => asBuffer(value).toString('latin1') },
+  ordering: { compare: Buffer.compare, encodeKey, hashKey: latin1Of },
   parse,
   format: (value) => `\\x${asBuffer(value).toString('hex')}`,
   fromJs,

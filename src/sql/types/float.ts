@@ -46,6 +46,7 @@ function parse(text: string, typeName: string, round: (value: number) => number)
 
 /** Like `toExponential` with this many significant digits, but a tie goes to the even digit, as in C. */
 export function toSignificant(value: number, digits: number): string {
+  if (Object.is(value, -0)) return `-${toSignificant(0, digits)}`
   const longer = value.toExponential(digits)
   const tie = /^(.*[02468])\.?5(e.*)$/.exec(longer)
   const isExactTie = tie !== null && /^[^e]*0{40}e/.test(value.toExponential(digits + 40))

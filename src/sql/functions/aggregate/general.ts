@@ -5,7 +5,7 @@ import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { byteaType } from '../../types/bytea.ts'
 import { checkLength } from '../../types/input.ts'
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
-import { charType, nameType, textType, unknownType, varcharType } from '../../types/text.ts'
+import { bpcharType, charType, nameType, textType, unknownType, varcharType } from '../../types/text.ts'
 import type { Datum, Ordering, SqlType } from '../../types/type.ts'
 import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
 import type { Accumulator, AggregateFunction, CallTypes, DeclaredType } from '../routine.ts'
@@ -67,7 +67,12 @@ function extreme(name: string, type: DeclaredType, direction: number): Aggregate
     strict: true,
     implement({ returns }: CallTypes): () => Accumulator {
       const ordering = orderingOf(returns)
-      const pick = (best: Datum, value: Datum): Datum => (ordering.compare(best, value) * direction > 0 ? best : value)
+      // Of equal values, such as 1.0 and 1.00, PostgreSQL keeps the last; of padded strings, the first.
+      const keepsTies = returns === bpcharType
+      const pick = (best: Datum, value: Datum): Datum => {
+        const order = ordering.compare(best, value) * direction
+        return order > 0 || (order === 0 && keepsTies) ? best : value
+      }
       return () => new Fold(pick)
     },
   }

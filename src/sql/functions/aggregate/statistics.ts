@@ -44,18 +44,23 @@ class ExactSpread implements Accumulator {
   }
 }
 
+/** The two forms round differently, and each is the one that PostgreSQL uses. */
+type Weigh = (product: number, count: number) => number
+const weighAlone: Weigh = (product, count) => product / (count * (count - 1))
+const weighInPair: Weigh = (product, count) => product * (1 / (count * (count - 1)))
+
 /** One variable: its sum, and the sum of its squared deviations. */
 class Variable {
   sum = 0
   squares = 0
 
   /** Gives `count` times the value's distance from the new mean. */
-  add(value: number, count: number, weight: number): number {
+  add(value: number, count: number, weigh: Weigh): number {
     const wasFinite = Number.isFinite(this.sum) && Number.isFinite(value)
     this.sum = checkedFloat(this.sum + value, !wasFinite, true)
     const deviation = value * count - this.sum
     if (!wasFinite) this.squares = Number.NaN
-    else if (count > 1) this.squares = checkedFloat(this.squares + weight * deviation * deviation, false, true)
+    else if (count > 1) this.squares = checkedFloat(this.squares + weigh(deviation * deviation, count), false, true)
     return deviation
   }
 }
@@ -71,17 +76,30 @@ class Moments implements Accumulator {
     this.#finish = finish
   }
 
-  add(y: number, x: number | null = 0): void {
+  add(y: number, x?: Value): void {
     if (x === null) return
     const count = ++this.count
-    const weight = 1 / (count * (count - 1))
-    const product = this.x.add(x, count, weight) * this.y.add(y, count, weight)
+    const yDeviation = this.y.add(y, count, x === undefined ? weighAlone : weighInPair)
+    if (typeof x !== 'number') return
+    const product = this.x.add(x, count, weighInPair) * yDeviation
     if (Number.isNaN(this.x.squares + this.y.squares)) this.products = Number.NaN
-    else if (count > 1) this.products += product * weight
+    else if (count > 1) this.products += weighInPair(product, count)
   }
 
   result(): Value {
     return this.#finish(this)
+  }
+}
+
+class PairCount implements Accumulator {
+  #count = 0
+
+  add(_: Value, x: Value): void {
+    if (x !== null) this.#count++
+  }
+
+  result(): number {
+    return this.#count
   }
 }
 
@@ -125,7 +143,7 @@ export const STATISTICS_AGGREGATES: readonly AggregateFunction[] = [
   ...spreads('var_pop', { correction: 0, isRoot: false }),
   ...spreads('stddev stddev_samp', { correction: 1, isRoot: true }),
   ...spreads('stddev_pop', { correction: 0, isRoot: true }),
-  aggregate('regr_count', PAIR, int8Type, () => new Moments(({ count }) => count)),
+  aggregate('regr_count', PAIR, int8Type, () => new PairCount()),
   ...Object.entries(OF_PAIRS).map(([name, finish]) =>
     aggregate(name, PAIR, float8Type, () => new Moments((moments) => (moments.count === 0 ? null : finish(moments)))),
   ),

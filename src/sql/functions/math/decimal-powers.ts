@@ -159,12 +159,14 @@ function realPower(base: Decimal, exponent: Decimal): Decimal {
   }
   if (magnitudeOf(exponent) + lnMagnitude(base) > 6) return beyondRange()
   const spareBits = BigInt(bitLength(absolute(BigInt(exponent.round(0).coefficient))))
-  const logarithm = (bits: bigint): bigint =>
-    ((fixedLn(base, bits + spareBits) * BigInt(exponent.coefficient)) / powerOfTen(exponent.scale)) >> spareBits
-  const rough = Number(logarithm(bitsFor(0))) / 2 ** GUARD_BITS
+  // PostgreSQL picks the scale from a logarithm of about eight digits, and its rounding shows: 100 ^ 0.5 gets 16.
+  const roughScale = Math.max(8 - lnMagnitude(base), 0)
+  const roughLn = fromFixed(fixedLn(base, bitsFor(roughScale)), bitsFor(roughScale), roughScale)
+  const rough = roughLn.multiply(exponent).round(roughScale).toNumber()
   if (Math.abs(rough) >= MAX_EXPONENT) return beyondRange()
   const magnitude = Math.trunc(rough * Math.LOG10E)
   const scale = resultScale(magnitude, base, exponent)
   const bits = bitsFor(scale + Math.max(magnitude, 0))
-  return fromFixed(fixedExp(logarithm(bits), bits), bits, scale)
+  const logarithm = (fixedLn(base, bits + spareBits) * BigInt(exponent.coefficient)) / powerOfTen(exponent.scale)
+  return fromFixed(fixedExp(logarithm >> spareBits, bits), bits, scale)
 }

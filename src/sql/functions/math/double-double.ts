@@ -6,6 +6,7 @@
 type Pair = readonly [high: number, low: number]
 
 const LN2: Pair = [Math.LN2, 2.3190468138462996e-17]
+const LOG10_OF_2: Pair = [0.30102999566361177, 3.694239077158931e-13]
 const SPLITTER = 2 ** 27 + 1
 const SQUARINGS = 6
 const TAYLOR_TERMS = 9
@@ -55,6 +56,9 @@ function exponential(x: Pair): Pair {
 
 /** One step of Newton's method from JavaScript's answer. */
 function logarithm(x: number): Pair {
+  const offset = x - 1
+  // So near 1, the step would be lost in rounding, and three terms of the series are enough.
+  if (Math.abs(offset) < 1e-7) return sum(offset, offset * offset * (offset / 3 - 0.5))
   const guess = Math.log(x)
   return add([guess, 0], add(multiply([x, 0], exponential([-guess, 0])), [-1, 0]))
 }
@@ -72,9 +76,18 @@ export function roundedLn(x: number): number {
   return isModerate(x) ? logarithm(x)[0] : Math.log(x)
 }
 
+/** Takes the powers of two out first, as C libraries do, so that the last digit is the same. */
+export function log10(x: number): number {
+  if (!isModerate(x)) return Math.log10(x)
+  const above = Math.ceil(Math.log2(x))
+  const twos = (2 ** above > x ? above - 1 : above) + (x < 1 ? 1 : 0)
+  return twos * LOG10_OF_2[1] + Math.LOG10E * roundedLn(x / 2 ** twos) + twos * LOG10_OF_2[0]
+}
+
 export function roundedPower(base: number, exponent: number): number {
   if (exponent === 2) return base * base
   const rough = base ** exponent
+  if ([base, exponent, rough].every(Number.isSafeInteger)) return rough
   if (![rough, base, exponent].every(isModerate))
     return base === 10 && Number.isInteger(exponent) ? Number(`1e${BigInt(exponent)}`) : rough
   return Math.sign(rough) * exponential(multiply(logarithm(Math.abs(base)), [exponent, 0]))[0]

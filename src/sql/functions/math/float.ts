@@ -6,7 +6,7 @@ import type { Environment, SqlType } from '../../types/type.ts'
 import { contextual, pure } from '../define.ts'
 import type { Routine } from '../routine.ts'
 import { checkBuckets, checkLogarithm, checkPower, checkSquareRoot } from './domain.ts'
-import { roundedExp, roundedLn, roundedPower } from './double-double.ts'
+import { log10, roundedExp, roundedLn, roundedPower } from './double-double.ts'
 import { divisionByZero } from './integer.ts'
 
 const { isFinite: finite } = Number
@@ -104,7 +104,7 @@ export const FLOAT_ROUTINES: readonly Routine[] = [
   ...unaryFloat('sign', (value) => (value > 0 ? 1 : value < 0 ? -1 : 0)),
   ...unaryFloat('exp', (value) => checkedFloat(roundedExp(value), !finite(value), !finite(value))),
   ...unaryFloat('ln', logarithm(roundedLn)),
-  ...unaryFloat('log log10', logarithm(Math.log10)),
+  ...unaryFloat('log log10', logarithm(log10)),
   pure('width_bucket', [float8Type, float8Type, float8Type, int4Type], int4Type, widthBucket),
   contextual('random', [], float8Type, 'volatile', (environment: Environment) => environment.random()),
 ]

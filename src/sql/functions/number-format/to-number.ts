@@ -1,5 +1,5 @@
 /** `to_number`. It is lenient, as PostgreSQL's is: each place takes one character, and ignores what is not a digit. */
-import { unsupported } from '../../../context/sql-error.ts'
+import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import { Decimal } from '../../types/numeric/decimal.ts'
 import { power } from '../math/decimal-powers.ts'
 import type { NumberTemplate, Token } from './template.ts'
@@ -87,5 +87,8 @@ export function readNumber(text: string, template: NumberTemplate): Decimal | nu
   if (template.tokens.length === 0) return null
   for (const keyword of ['EEEE', 'RN']) if (template.has(keyword)) throw unsupported(`"${keyword}" for input`)
   const value = Decimal.parse(new NumberScanner(text, template).scan())
+  if (value.abs().compare(Decimal.of(1, -template.wholeDigits)) >= 0) {
+    throw sqlError('numeric_value_out_of_range', 'numeric field overflow')
+  }
   return template.shift === 0 ? value : value.multiply(power(Decimal.of(10), Decimal.of(-template.shift)))
 }

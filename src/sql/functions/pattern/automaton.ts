@@ -73,8 +73,6 @@ function mergeRuns(items: readonly RegexNode[]): RegexNode[] {
 
 export class AutomatonBuilder {
   #stateCount = 0
-  /** Then a step depends on more than the characters on either side, and cannot be cached. */
-  looksAround = false
 
   build(node: RegexNode): Piece {
     const entry = this.#state()
@@ -95,7 +93,6 @@ export class AutomatonBuilder {
         link(entry, exit, node)
         return OPAQUE
       case 'look':
-        this.looksAround = true
         link(entry, exit, { kind: 'look', behind: node.behind, negated: node.negated, piece: this.build(node.body) })
         return OPAQUE
       case 'group':

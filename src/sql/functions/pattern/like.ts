@@ -5,7 +5,7 @@
 import { MAX_PATTERN_LENGTH } from '../../../context/limits.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { boolType } from '../../types/boolean.ts'
-import { asBuffer, byteaType } from '../../types/bytea.ts'
+import { byteaType, latin1Of } from '../../types/bytea.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
 import { bpcharType, nameType, textType } from '../../types/text.ts'
 import { pure } from '../define.ts'
@@ -107,7 +107,6 @@ const exactMatcher = cached(compile)
 const foldedMatcher = cached((pattern) => compile(lowerCase(pattern)))
 const like = (text: string, pattern: string): boolean => exactMatcher(pattern)(text)
 const likeIgnoringCase = (text: string, pattern: string): boolean => foldedMatcher(pattern)(lowerCase(text))
-const latin1 = (bytes: Uint8Array): string => asBuffer(bytes).toString('latin1')
 
 /** An operator and its negation. On char(n) they see the padding. */
 export function matchOperators(name: string, matches: (text: string, pattern: string) => boolean): Routine[] {
@@ -120,10 +119,10 @@ export function matchOperators(name: string, matches: (text: string, pattern: st
 export const LIKE_ROUTINES: readonly Routine[] = [
   ...matchOperators('~~', like),
   ...matchOperators('~~*', likeIgnoringCase),
-  pure('~~', [byteaType, byteaType], boolType, (bytes, pattern) => like(latin1(bytes), latin1(pattern))),
-  pure('!~~', [byteaType, byteaType], boolType, (bytes, pattern) => !like(latin1(bytes), latin1(pattern))),
+  pure('~~', [byteaType, byteaType], boolType, (bytes, pattern) => like(latin1Of(bytes), latin1Of(pattern))),
+  pure('!~~', [byteaType, byteaType], boolType, (bytes, pattern) => !like(latin1Of(bytes), latin1Of(pattern))),
   pure('like_escape', [textType, textType], textType, withStandardEscape),
   pure('like_escape', [byteaType, byteaType], byteaType, (pattern, escapeByte) =>
-    Buffer.from(withStandardEscape(latin1(pattern), latin1(escapeByte)), 'latin1'),
+    Buffer.from(withStandardEscape(latin1Of(pattern), latin1Of(escapeByte)), 'latin1'),
   ),
 ]

@@ -62,14 +62,11 @@ class Scanners {
 export class Regex {
   readonly groupCount: number
   readonly #root: Piece
-  readonly #cachesSteps: boolean
   #scanners = new Scanners()
 
   constructor(pattern: string, options: RegexOptions) {
     const { root, groupCount } = parseRegex(pattern, options)
-    const builder = new AutomatonBuilder()
-    this.#root = builder.build(root)
-    this.#cachesSteps = !builder.looksAround
+    this.#root = new AutomatonBuilder().build(root)
     this.groupCount = groupCount
   }
 
@@ -96,21 +93,19 @@ export class Regex {
 
   #search(text: string): Search {
     if (this.#scanners.isFull) this.#scanners = new Scanners()
-    return new Search(text, this.#scanners, this.#cachesSteps)
+    return new Search(text, this.#scanners)
   }
 }
 
 class Search implements Subject {
   readonly text: string
   readonly budget: Budget
-  readonly cachesSteps: boolean
   readonly #scanners: Scanners
   #looks: Map<Piece, Uint8Array> | undefined
 
-  constructor(text: string, scanners: Scanners, cachesSteps: boolean) {
+  constructor(text: string, scanners: Scanners) {
     this.text = text
     this.budget = new Budget(text)
-    this.cachesSteps = cachesSteps
     this.#scanners = scanners
   }
 

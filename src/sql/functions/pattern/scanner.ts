@@ -21,6 +21,10 @@ interface Step {
   /** Whether the goal was reached before the character. */
   readonly reachesGoal: boolean
   readonly next: Frontier
+  /** What the step assumed of the text around it. */
+  readonly looks: readonly { readonly piece: Piece; readonly behind: boolean; readonly found: boolean }[]
+  /** The step on the same character under other assumptions. */
+  readonly otherwise: Step | undefined
 }
 
 export interface Route {
@@ -37,7 +41,6 @@ export interface Route {
 export interface Subject {
   readonly text: string
   readonly budget: Budget
-  readonly cachesSteps: boolean
   /** Counts what was cached, so that the owner can bound it. False when there is no room. */
   remember(weight: number): boolean
   looksAt(piece: Piece, behind: boolean, position: number): boolean
@@ -73,6 +76,15 @@ function codeBeside(text: string, position: number, before: boolean): number {
   return (unit & 0xfc00) === 0xdc00 ? (text.codePointAt(position - 2) ?? unit) : unit
 }
 
+function applicable(first: Step | undefined, subject: Subject, position: number): Step | undefined {
+  let step = first
+  for (; step !== undefined && step.looks.length > 0; step = step.otherwise) {
+    subject.budget.spend(step.looks.length)
+    if (step.looks.every(({ piece, behind, found }) => subject.looksAt(piece, behind, position) === found)) break
+  }
+  return step
+}
+
 export class Scanner {
   readonly #route: Route
   readonly #frontiers = new Map<string, Frontier>()
@@ -94,7 +106,7 @@ export class Scanner {
     for (;;) {
       const code = codeBeside(text, position, backward)
       const known = code >= 0 && code < 0x80 ? frontier.ascii[code] : frontier.others.get(code)
-      const step = known ?? this.#step(frontier, code, subject, position)
+      const step = applicable(known, subject, position) ?? this.#step(frontier, code, subject, position, known)
       stopped = step.reachesGoal && visit(position)
       frontier = step.next
       if (stopped || position === to || frontier.states.length === 0) break
@@ -104,11 +116,16 @@ export class Scanner {
     return stopped
   }
 
-  #step(frontier: Frontier, code: number, subject: Subject, position: number): Step {
+  #step(frontier: Frontier, code: number, subject: Subject, position: number, otherwise: Step | undefined): Step {
     const { start, goal, boundary, backward, floating } = this.#route
     const ahead = sideOf(code)
+    const looks: Step['looks'][number][] = []
     const holds = (label: Label): boolean => {
-      if (label.kind === 'look') return subject.looksAt(label.piece, label.behind, position) !== label.negated
+      if (label.kind === 'look') {
+        const found = subject.looksAt(label.piece, label.behind, position)
+        looks.push({ ...label, found })
+        return found !== label.negated
+      }
       if (label.kind !== 'anchor') return true
       return backward ? ANCHORS[label.anchor](ahead, frontier.passed) : ANCHORS[label.anchor](frontier.passed, ahead)
     }
@@ -119,13 +136,13 @@ export class Scanner {
       if (state === boundary) continue
       for (const { label, target } of backward ? state.backward : state.forward) {
         cost += EDGE_COST + (label.kind === 'set' ? label.ranges.length : 0)
-        if (label.kind === 'set' ? contains(label.ranges, code) : holds(label))
-          (label.kind === 'set' ? next : reached).add(target)
+        if (label.kind === 'set' && contains(label.ranges, code)) next.add(target)
+        else if (label.kind !== 'set' && holds(label)) reached.add(target)
       }
     }
     subject.budget.spend(cost)
-    const step = { reachesGoal: reached.has(goal), next: this.#frontier([...next], ahead, subject) }
-    if (!subject.cachesSteps || !subject.remember(1)) return step
+    const step = { reachesGoal: reached.has(goal), next: this.#frontier([...next], ahead, subject), looks, otherwise }
+    if (!subject.remember(4 + looks.length)) return step
     if (code >= 0 && code < 0x80) frontier.ascii[code] = step
     else frontier.others.set(code, step)
     return step
@@ -133,7 +150,6 @@ export class Scanner {
 
   #frontier(states: State[], passed: Side, subject: Subject): Frontier {
     const fresh: Frontier = { states, passed, ascii: [], others: new Map() }
-    if (!subject.cachesSteps) return fresh
     const key = passed + states.map(({ id }) => id).sort((left, right) => left - right)
     const known = this.#frontiers.get(key)
     if (known === undefined && subject.remember(FRONTIER_WEIGHT + states.length)) this.#frontiers.set(key, fresh)

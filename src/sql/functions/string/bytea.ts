@@ -1,13 +1,13 @@
 /** The functions of byte strings, and digests. */
 import { createHash } from 'node:crypto'
 import { sqlError } from '../../../context/sql-error.ts'
-import { asBuffer, byteaType } from '../../types/bytea.ts'
+import { byteaType, latin1Of } from '../../types/bytea.ts'
 import { checkLength } from '../../types/input.ts'
 import { type Integer, int4Type, int8Type } from '../../types/integer.ts'
 import { textType } from '../../types/text.ts'
 import { pure } from '../define.ts'
 import type { Routine } from '../routine.ts'
-import { overlayEnd, spanOf } from './pieces.ts'
+import { find, overlayEnd, spanOf } from './pieces.ts'
 
 function concatenate(...parts: Uint8Array[]): Uint8Array {
   checkLength(parts.reduce((length, part) => length + part.length, 0))
@@ -79,7 +79,7 @@ export const BYTEA_ROUTINES: readonly Routine[] = [
   ]),
   pure('overlay', [byteaType, byteaType, int4Type], byteaType, overlay),
   pure('overlay', [byteaType, byteaType, int4Type, int4Type], byteaType, overlay),
-  pure('position', TWO_BYTEAS, int4Type, (bytes, part) => asBuffer(bytes).indexOf(part) + 1),
+  pure('position', TWO_BYTEAS, int4Type, (bytes, part) => find(latin1Of(bytes), latin1Of(part)) + 1),
   ...['ltrim', 'rtrim', 'btrim'].map((side) =>
     pure(side, TWO_BYTEAS, byteaType, (bytes, trimmed) => trim(bytes, trimmed, side)),
   ),

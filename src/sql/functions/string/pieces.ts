@@ -4,6 +4,7 @@ import { checkLength } from '../../types/input.ts'
 import { checkedInt4 } from '../../types/integer.ts'
 
 const PARTS_PER_CHUNK = 4096
+const MAX_NATIVE_NEEDLE_LENGTH = 100
 
 /** Fails with 54000 as soon as the text is too long. */
 export class TextBuilder {
@@ -32,6 +33,24 @@ export function concatenate(left: string, right: string): string {
 export function limited(text: string): string {
   checkLength(text.length)
   return text
+}
+
+/** Like `indexOf`, which takes quadratic time on some long needles; those go to Knuth, Morris and Pratt's search. */
+export function find(text: string, needle: string, from = 0): number {
+  if (needle.length <= MAX_NATIVE_NEEDLE_LENGTH || needle.length > text.length) return text.indexOf(needle, from)
+  const borders = new Int32Array(needle.length + 1)
+  const extend = (matched: number, code: number): number => {
+    let length = matched
+    while (length > 0 && needle.charCodeAt(length) !== code) length = borders[length] ?? 0
+    return needle.charCodeAt(length) === code ? length + 1 : 0
+  }
+  for (let index = 1; index < needle.length; index++)
+    borders[index + 1] = extend(borders[index] ?? 0, needle.charCodeAt(index))
+  for (let index = from, matched = 0; index < text.length; index++) {
+    matched = extend(matched, text.charCodeAt(index))
+    if (matched === needle.length) return index + 1 - matched
+  }
+  return -1
 }
 
 /** Turns SQL's start and count, which may begin before the value does, into an offset and a length. */

@@ -8,6 +8,7 @@ import type { Environment, Row, Value } from '../../types/type.ts'
 import { pure } from '../define.ts'
 import { generic, setOf, takingNulls } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
+import { find } from './pieces.ts'
 
 /** Stops at the first element past the limit, however many there would be. */
 export function collectArray(values: Iterable<Value>): SqlArray {
@@ -18,11 +19,7 @@ export function collectArray(values: Iterable<Value>): SqlArray {
 
 function* fields(text: string, delimiter: string): Iterable<string> {
   let offset = 0
-  for (
-    let found = delimiter === '' ? -1 : text.indexOf(delimiter);
-    found >= 0;
-    found = text.indexOf(delimiter, offset)
-  ) {
+  for (let found = delimiter === '' ? -1 : find(text, delimiter); found >= 0; found = find(text, delimiter, offset)) {
     yield text.slice(offset, found)
     offset = found + delimiter.length
   }

@@ -8,7 +8,7 @@ import { bpcharType, textType, trimPadding } from '../../types/text.ts'
 import { pure } from '../define.ts'
 import type { Routine } from '../routine.ts'
 import { initialCapitals, lowerCase, upperCase } from './letter-case.ts'
-import { concatenate, overlayEnd, spanOf, TextBuilder } from './pieces.ts'
+import { concatenate, find, overlayEnd, spanOf, TextBuilder } from './pieces.ts'
 
 const MAX_CODE_POINT = 0x10ffff
 
@@ -24,7 +24,7 @@ function overlay(text: string, insert: string, start: number, count = countCodeP
 }
 
 function position(text: string, part: string): number {
-  const offset = text.indexOf(part)
+  const offset = find(text, part)
   return offset < 0 ? 0 : countCodePoints(text.slice(0, offset)) + 1
 }
 
@@ -89,11 +89,11 @@ function padEnd(text: string, length: number, fill = ' '): string {
 }
 
 function replace(text: string, from: string, to: string): string {
-  let found = from === '' ? -1 : text.indexOf(from)
+  let found = from === '' ? -1 : find(text, from)
   if (found < 0) return text
   const result = new TextBuilder()
   let offset = 0
-  for (; found >= 0; found = text.indexOf(from, offset)) {
+  for (; found >= 0; found = find(text, from, offset)) {
     result.append(text.slice(offset, found) + to)
     offset = found + from.length
   }
