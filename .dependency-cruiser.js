@@ -39,7 +39,7 @@ export default {
       name: 'parse-tree-outside-parse-and-bind',
       severity: 'error',
       from: { path: '^src/', pathNot: '^src/sql/(parse|bind)/' },
-      to: { path: 'node_modules/(libpg-query|pgsql-deparser|@pgsql)/' },
+      to: { path: 'node_modules/(libpg-query|@pgsql)/' },
     },
     {
       name: 'outside-world-outside-host',

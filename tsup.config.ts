@@ -6,17 +6,16 @@ import { readFileSync } from 'node:fs'
 import { defineConfig, type Options } from 'tsup'
 
 const library = { index: 'src/index.ts' }
-const common: Options = { target: 'node20', removeNodeProtocol: false }
+const common: Options = {
+  target: 'node20',
+  removeNodeProtocol: false,
+  // Effect has no CommonJS build, and the little of it that is used loads far faster bundled.
+  noExternal: ['effect'],
+  banner: { js: `/*! May include parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
+}
 
 export default defineConfig([
   { ...common, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
-  {
-    ...common,
-    entry: library,
-    format: 'cjs',
-    // Effect has no CommonJS build of its own.
-    noExternal: ['effect'],
-    banner: { js: `/*! Includes parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
-  },
+  { ...common, entry: library, format: 'cjs' },
   { entry: library, format: ['esm', 'cjs'], dts: { only: true } },
 ])

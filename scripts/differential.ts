@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util'
 import { open } from '../src/index.ts'
 import { PgliteOracle } from '../test/differential/pglite-oracle.ts'
 import { runSeed } from '../test/differential/run-seed.ts'
-import { workload } from '../test/differential/workload.ts'
+import { statementText, workload } from '../test/differential/workload.ts'
 import { furlongEngine } from '../test/support/furlong-engine.ts'
 
 const { values: flags } = parseArgs({
@@ -38,5 +38,8 @@ if (!/^[1-9]\d*$/.test(flags.seeds) || !/^\d+$/.test(flags.from)) {
   process.exit(2)
 }
 const seeds = Array.from({ length: Number(flags.seeds) }, (_, index) => Number(flags.from) + index)
-if (flags.print) for (const seed of seeds) for (const { sql } of workload(seed)) console.log(`${sql};`)
-else await compareSeeds(seeds)
+if (flags.print) {
+  for (const statement of seeds.flatMap((seed) => [...workload(seed)])) console.log(statementText(statement))
+} else {
+  await compareSeeds(seeds)
+}

@@ -66,16 +66,16 @@ class PostgresSession implements EngineSession {
     })
   }
 
-  async run(sql: string): Promise<Outcome> {
+  async run(sql: string, parameters?: string[]): Promise<Outcome> {
     const onError = SET_ON_ERROR.exec(sql)?.[1]
     if (onError) {
       this.#onError = onError.toLowerCase()
       return { kind: 'success', command: 'SET', rowCount: 0, fields: [], rows: [], notices: [] }
     }
     const guarded = this.#inTransaction && this.#onError === 'statement' && !CANNOT_NEST.test(sql)
-    if (!guarded) return this.#send(sql)
+    if (!guarded) return this.#send(sql, parameters)
     await this.#client.query('savepoint furlong_statement')
-    const outcome = await this.#send(sql)
+    const outcome = await this.#send(sql, parameters)
     if (outcome.kind === 'success') {
       if (!ENDS_SAVEPOINTS.test(sql)) await this.#client.query('release furlong_statement')
     } else if (/^(?:commit|end)\b/i.test(sql)) {
@@ -89,10 +89,10 @@ class PostgresSession implements EngineSession {
     return outcome
   }
 
-  async #send(text: string): Promise<Outcome> {
+  async #send(text: string, values?: string[]): Promise<Outcome> {
     this.#notices = []
     try {
-      const { rows, rowCount, fields } = await this.#client.query({ text, rowMode: 'array', types: AS_TEXT })
+      const { rows, rowCount, fields } = await this.#client.query({ text, values, rowMode: 'array', types: AS_TEXT })
       const command = this.#tag.replace(/( \d+)+$/, '')
       const named = []
       for (const { name, dataTypeID } of fields) named.push({ name, type: await this.#typeName(dataTypeID) })

@@ -4,17 +4,19 @@ import { type Io, writeLines } from './io.ts'
 import { scriptItems } from './script/script.ts'
 import type { Shell } from './shell.ts'
 
-export async function runPrompt(shell: Shell, io: Io): Promise<void> {
+/** Resolves to false if an error ended the session. */
+export async function runPrompt(shell: Shell, io: Io): Promise<boolean> {
   await writeLines(io.stderr, ['End each statement with a semicolon. \\q or Ctrl-D leaves.'])
   // The prompt goes to standard error, so that results can be sent to a file.
   const lines = createInterface({ input: io.stdin, output: io.stderr, terminal: true, signal: io.stop })
   let unfinished = ''
   let running: AbortController | undefined
+  let inTransaction = false
   let isClosed = false
 
   const prompt = (): void => {
     if (isClosed) return
-    lines.setPrompt(`furlong${unfinished === '' ? '=' : '-'}${shell.inTransaction ? '*' : ''}> `)
+    lines.setPrompt(`furlong${unfinished === '' ? '=' : '-'}${inTransaction ? '*' : ''}> `)
     lines.prompt()
   }
   const cancel = (): void => running?.abort()
@@ -39,8 +41,12 @@ export async function runPrompt(shell: Shell, io: Io): Promise<void> {
     running = new AbortController()
     const ending = await shell.run({ name: undefined, text: text.slice(0, end) }, running.signal)
     running = undefined
-    if (ending === 'quit') break
+    if (ending === 'quit' || ending === 'disconnected') {
+      lines.close()
+      return ending === 'quit'
+    }
+    inTransaction = await shell.isInTransaction()
     prompt()
   }
-  lines.close()
+  return true
 }

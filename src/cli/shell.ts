@@ -1,6 +1,6 @@
 /** Runs scripts on a session and prints what comes of each statement. */
 import { sqlError } from '../context/sql-error.ts'
-import { type Session, SqlError } from '../index.ts'
+import { type Database, type Session, SqlError } from '../index.ts'
 import type { OutputOptions } from './arguments.ts'
 import { type Io, writeLines } from './io.ts'
 import { describeError, describeNotice } from './output/diagnostics.ts'
@@ -8,7 +8,7 @@ import { formatResult } from './output/result.ts'
 import type { TextRow } from './output/rows.ts'
 import { type Place, type Script, type ScriptItem, scriptItems } from './script/script.ts'
 
-export type Ending = 'finished' | 'failed' | 'quit'
+export type Ending = 'finished' | 'failed' | 'disconnected' | 'quit'
 
 const ONE_DATABASE = 'a directory holds one database'
 const NO_SHELL_ACCESS = 'no backslash command reaches outside the database'
@@ -23,18 +23,24 @@ const SKIPPED = [
 ]
 
 export class Shell {
+  readonly #db: Database
   readonly #session: Session
   readonly #output: OutputOptions
   readonly #io: Io
+  #isDisconnected = false
 
-  constructor(session: Session, output: OutputOptions, io: Io) {
+  constructor(db: Database, session: Session, output: OutputOptions, io: Io) {
+    this.#db = db
     this.#session = session
     this.#output = output
     this.#io = io
   }
 
-  get inTransaction(): boolean {
-    return this.#session.inTransaction
+  async isInTransaction(): Promise<boolean> {
+    // An error that ended the session has already said so, and has left nothing to inspect.
+    if (this.#isDisconnected) return false
+    const { sessions } = await this.#db.inspect()
+    return sessions.some(({ id, state }) => id === this.#session.id && state.startsWith('idle in transaction'))
   }
 
   /** Stops at the first error, which it prints. */
@@ -48,7 +54,8 @@ export class Shell {
       } catch (error) {
         if (!(error instanceof SqlError)) throw error
         await writeLines(this.#io.stderr, describeError(error, place))
-        return 'failed'
+        this.#isDisconnected ||= error.severity === 'database' || error.severity === 'session'
+        return this.#isDisconnected ? 'disconnected' : 'failed'
       }
     }
     return 'finished'

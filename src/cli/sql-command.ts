@@ -8,18 +8,19 @@ import { loadScripts } from './script/load.ts'
 import type { Script } from './script/script.ts'
 import { Shell } from './shell.ts'
 
+/** Nobody else can be waiting for this session's locks, so it may sit at a prompt or a pager as long as it likes. */
+const OPTIONS = { idleTransactionTimeout: 0 }
 const STANDARD_INPUT: Input = { kind: 'file', path: '-' }
 
 export async function runSql({ directory, inputs, encoding, output }: SqlRequest, io: Io): Promise<number> {
   const isInteractive = inputs.length === 0 && io.stdin.isTTY === true
   // Scripts are read first, so that a missing or garbled one changes nothing, and creates no directory.
   const scripts = isInteractive ? [] : await loadScripts(inputs.length > 0 ? inputs : [STANDARD_INPUT], encoding, io)
-  await using db = await open(directory)
+  await using db = await open(directory, OPTIONS)
   await using session = await db.session()
-  const shell = new Shell(session, output, io)
-  if (isInteractive) await runPrompt(shell, io)
-  const succeeded = await runScripts(shell, scripts, io)
-  if (!shell.inTransaction) return succeeded ? 0 : EXIT_FAILURE
+  const shell = new Shell(db, session, output, io)
+  const succeeded = await (isInteractive ? runPrompt(shell, io) : runScripts(shell, scripts, io))
+  if (!(await shell.isInTransaction())) return succeeded ? 0 : EXIT_FAILURE
   await session.close()
   const reason = succeeded ? 'the input ended inside a transaction, which' : 'the open transaction'
   await writeLines(io.stderr, [`furlong: ${reason} was rolled back`])

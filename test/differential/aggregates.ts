@@ -11,7 +11,7 @@ export function direction({ dice }: Pick<Scope, 'dice'>): string {
 /** An expression to group or sort by. It is never a bare number, which there would mean a position. */
 export function key(scope: Scope, type = likelyType(scope)): Term {
   const sql = canonical(expression(scope, type, scope.dice.pick([0, 0, 1])), type)
-  return { sql: /^\d+$/.test(sql) ? `${sql}::int` : sql, type }
+  return { sql: /^[-(]*\d+\)*$/.test(sql) ? `${sql}::int` : sql, type }
 }
 
 /** Floats are never summed, since their sum depends on the order. */

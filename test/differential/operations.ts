@@ -85,7 +85,7 @@ export const TOTAL: Record<TypeName, readonly string[]> = {
     '<text> || «<text>|<int>|<numeric>|<date>»',
     '<T>::text',
     '«upper|lower|initcap|reverse|btrim|ltrim|rtrim|md5|quote_literal»(<text>)',
-    '«left|right|substr»(<text>, <int>)',
+    '«left|right|substr»(<text>, <int> % 100)',
     'substring(<text> from <int> for abs(<int>))',
     '«lpad|rpad»(<text>, <int> % 9, <text>)',
     '«replace|translate»(<text>, <text>, <text>)',

@@ -12,11 +12,13 @@ export class PgliteOracle implements EngineSession, AsyncDisposable {
     await this.#pglite.exec('drop schema public cascade; create schema public')
   }
 
-  async run(sql: string): Promise<Outcome> {
+  async run(sql: string, values: string[] = []): Promise<Outcome> {
     const rows: TextRow[] = []
     const fields: Success['fields'][number][] = []
     let tag = ''
-    const replies = await this.#pglite.execProtocol(protocol.serialize.query(sql), { throwOnError: false })
+    const { parse, bind, describe, execute, sync } = protocol.serialize
+    const request = Buffer.concat([parse({ text: sql }), bind({ values }), describe({ type: 'P' }), execute(), sync()])
+    const replies = await this.#pglite.execProtocol(request, { throwOnError: false })
     for (const reply of replies.messages) {
       if (reply instanceof messages.DatabaseError)
         return { kind: 'failure', code: reply.code ?? '', message: reply.message }

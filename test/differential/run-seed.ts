@@ -1,6 +1,6 @@
 import { describeDifference } from '../support/difference.ts'
 import type { EngineSession } from '../support/engine.ts'
-import { workload } from './workload.ts'
+import { statementText, workload } from './workload.ts'
 
 export interface SeedReport {
   readonly statements: number
@@ -15,9 +15,9 @@ export async function runSeed(seed: number, postgres: EngineSession, furlong: En
   let statements = 0
   let queriesWithRows = 0
   await furlong.run("set on_error = 'transaction'")
-  for (const { sql, kind, isOrdered = false } of workload(seed)) {
-    const expected = await postgres.run(sql)
-    const actual = await furlong.run(sql)
+  for (const { sql, parameters, kind, isOrdered = false } of workload(seed)) {
+    const expected = await postgres.run(sql, parameters)
+    const actual = await furlong.run(sql, parameters)
     statements++
     if (kind === 'query' && expected.kind === 'success' && expected.rows.length > 0) queriesWithRows++
     const isInvalid = kind === 'query' && expected.kind === 'failure'
@@ -25,7 +25,7 @@ export async function runSeed(seed: number, postgres: EngineSession, furlong: En
       ? `  The generator is at fault, since PostgreSQL refuses the query: ${expected.message}`
       : describeDifference(expected, actual, isOrdered)
     if (difference === undefined) continue
-    differences.push(`seed ${seed}, statement ${statements}: ${sql};\n${difference}`)
+    differences.push(`seed ${seed}, statement ${statements}: ${statementText({ sql, parameters })}\n${difference}`)
     if (kind === 'change' || (actual.kind === 'failure' && actual.code === 'XX000')) break
   }
   return { statements, queriesWithRows, differences }

@@ -10,7 +10,12 @@ export interface Statement {
   readonly sql: string
   /** A `query` must succeed. A `change` may break a constraint, and a `probe` may fail in any way. */
   readonly kind: 'change' | 'query' | 'probe'
+  readonly parameters?: string[]
   readonly isOrdered?: boolean
+}
+
+export function statementText({ sql, parameters }: Pick<Statement, 'sql' | 'parameters'>): string {
+  return parameters?.length ? `${sql}; -- ${JSON.stringify(parameters)}` : `${sql};`
 }
 
 const ROUNDS = 100
@@ -23,6 +28,8 @@ const DEPENDS_ON_VERSION = [
   /^(?=.*infinity).*::timestamp\w* - .*::(timestamp|date)/,
   // Casts between bytea and integers or uuids.
   /::bytea::(int|uuid)$/,
+  // JSON null cast to an SQL type.
+  /^select 'null'::jsonb::/,
 ]
 
 const change = (sql: string): Statement => ({ kind: 'change', sql })
@@ -45,11 +52,28 @@ export function* workload(seed: number): Iterable<Statement> {
   yield change(`create view v (${columnList(view)}) as ${sql}`)
   views.push(view)
   for (let round = 0; round < ROUNDS; round++) {
-    yield { kind: 'query', ...new QueryBuilder(dice, tables, dice.chance(0.2) ? views : []).statement() }
+    const query = new QueryBuilder(dice, tables, dice.chance(0.2) ? views : []).statement()
+    yield { kind: 'query', ...query, ...(dice.chance(0.3) ? withParameters(query.sql) : {}) }
     const operation = probe(dice)
     if (!DEPENDS_ON_VERSION.some((pattern) => pattern.test(operation))) yield { kind: 'probe', sql: operation }
     if (dice.chance(0.25)) yield* changes(dice, tables)
   }
+}
+
+/** A literal that has a cast or is compared becomes a parameter. Like ones share it, so GROUP BY still matches them. */
+function withParameters(text: string): { sql: string; parameters: string[] } {
+  const parameters: string[] = []
+  const numbers = new Map<string, number>()
+  const sql = text.replace(
+    /([=<>] )?'((?:[^']|'')*)'(::[\w]+(?:\[\])?)?/g,
+    (whole, operator = '', value, cast = '') => {
+      if (operator === '' && cast === '') return whole
+      const number = (cast && numbers.get(value + cast)) || parameters.push(value.replaceAll("''", "'"))
+      numbers.set(value + cast, number)
+      return `${operator}$${number}${cast}`
+    },
+  )
+  return { sql, parameters }
 }
 
 function* changes(dice: Dice, tables: readonly Table[]): Iterable<Statement> {

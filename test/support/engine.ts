@@ -28,8 +28,8 @@ export interface Failure {
 export type Outcome = Success | Failure
 
 export interface EngineSession {
-  /** Runs one statement. Rejects only for what is not an SQL error. */
-  run(sql: string): Promise<Outcome>
+  /** Runs one statement, with parameters in their text form. Rejects only for what is not an SQL error. */
+  run(sql: string, parameters?: string[]): Promise<Outcome>
 }
 
 /** An empty database. */

@@ -8,7 +8,7 @@ export function furlongEngine(db: Database): Engine {
     async session() {
       const session = await db.session()
       sessions.push(session)
-      return { run: (sql) => run(session, sql) }
+      return { run: (sql, parameters = []) => run(session, sql, parameters) }
     },
     lockWaits: async () => (await db.inspect()).lockWaits,
     async [Symbol.asyncDispose]() {
@@ -17,9 +17,9 @@ export function furlongEngine(db: Database): Engine {
   }
 }
 
-async function run(session: Session, sql: string): Promise<Outcome> {
+async function run(session: Session, sql: string, parameters: string[]): Promise<Outcome> {
   try {
-    const result = await session.query<TextRow>(sql, [], { raw: true, rowMode: 'array' })
+    const result = await session.query<TextRow>(sql, parameters, { raw: true, rowMode: 'array' })
     const { command, rowCount, fields, rows, warnings } = result
     return { kind: 'success', command, rowCount, fields, rows, notices: warnings }
   } catch (error) {
