@@ -14,6 +14,7 @@ import type { BindObserver } from './observer.ts'
 import { Parameters } from './parameters.ts'
 import type { BoundQuery } from './relation.ts'
 import type { Query, QueryOptions, Scope } from './scope.ts'
+import type { NameLookup } from './type-name.ts'
 import { visit } from './walk.ts'
 
 /** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
@@ -30,6 +31,8 @@ export interface Source {
   readonly routine?: { readonly definition: FunctionDefinition; readonly args: readonly Expression[] }
   /** Set where a literal is read once and for all, even if its value depends on the session. */
   readonly foldsLiterals?: boolean
+  /** Set for text in which every name outside `pg_catalog` is qualified, so that no search path applies. */
+  readonly isQualified?: boolean
   readonly allowsParameters?: boolean
 }
 
@@ -63,6 +66,11 @@ export class Binding {
 
   column(name: string, type: SqlType, modifier: Modifier = NO_MODIFIER): Column {
     return { id: this.nextColumnId++, name, type, modifier }
+  }
+
+  get names(): NameLookup {
+    const { catalog, session } = this
+    return this.source.isQualified ? { catalog, searchPath: [], temporarySchema: session.temporarySchema } : session
   }
 
   get tables(): TableUse[] {

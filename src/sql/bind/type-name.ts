@@ -1,29 +1,30 @@
 /** Resolves a written type, such as `numeric(10, 2)` or `text[]`. */
 import type { Node, TypeName } from 'libpg-query'
 import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
+import type { Catalog } from '../catalog/catalog.ts'
+import type { NamePath } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { arrayOf } from '../types/array.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import { ABSENT_TYPES } from './absent.ts'
 import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
 
+export interface NameLookup extends NamePath {
+  readonly catalog: Catalog
+}
+
 export interface ModifiedType {
   readonly type: SqlType
   readonly modifier: Modifier
 }
 
-export function bindTypeName(
-  node: TypeName,
-  statement: ParsedStatement | undefined,
-  session: SessionServices,
-): ModifiedType {
+export function bindTypeName(node: TypeName, statement: ParsedStatement | undefined, lookup: NameLookup): ModifiedType {
   return placingErrors(
     () => statement?.positionOf(node.location),
     () => {
       if (node.setof) throw unsupported('SETOF in this place')
       if (node.pct_type) throw unsupported('%TYPE')
-      const type = findNamedType(node, session)
+      const type = findNamedType(node, lookup)
       const modifier = packModifier(type, node.typmods ?? [])
       return { type: node.arrayBounds && !type.element ? arrayTypeOf(type) : type, modifier }
     },
@@ -48,10 +49,7 @@ export function arrayTypeOf(element: SqlType): SqlType {
 }
 
 /** Takes `[schema.]name` apart, and checks that the schema exists. */
-export function splitName(
-  names: readonly string[],
-  session: SessionServices,
-): [schema: string | undefined, name: string] {
+export function splitName(names: readonly string[], lookup: NameLookup): [schema: string | undefined, name: string] {
   if (names.length > 3) {
     throw sqlError('syntax_error', `improper qualified name (too many dotted names): ${names.join('.')}`)
   }
@@ -59,19 +57,19 @@ export function splitName(
     throw sqlError('feature_not_supported', `cross-database references are not implemented: ${names.join('.')}`)
   }
   const schema = names.at(-2)
-  if (schema !== undefined && !session.catalog.findSchema(schema, session)) {
+  if (schema !== undefined && !lookup.catalog.findSchema(schema, lookup)) {
     throw sqlError('invalid_schema_name', `schema "${schema}" does not exist`)
   }
   return [schema, names.at(-1) ?? '']
 }
 
-function findNamedType(node: TypeName, session: SessionServices): SqlType {
+function findNamedType(node: TypeName, lookup: NameLookup): SqlType {
   const names = namesOf(node.names)
-  const [schema, name] = splitName(names, session)
-  const type = session.catalog.findType(schema, name, session)
+  const [schema, name] = splitName(names, lookup)
+  const type = lookup.catalog.findType(schema, name, lookup)
   if (type) return type
   if (ABSENT_TYPES.test(name)) throw unsupported(`type ${name}`)
-  if (session.catalog.findRelation(schema, name, session)) throw unsupported(`the row type of "${name}"`)
+  if (lookup.catalog.findRelation(schema, name, lookup)) throw unsupported(`the row type of "${name}"`)
   throw sqlError('undefined_object', `type "${names.join('.')}${node.arrayBounds ? '[]' : ''}" does not exist`)
 }
 

@@ -1,5 +1,8 @@
 /** Generic traversal of expressions and relations, so that an analysis or a rewrite names only the kinds it cares about. */
 import type { Volatility } from '../functions/routine.ts'
+import { ByteWriter } from '../types/bytes.ts'
+import { isRecordType } from '../types/record.ts'
+import type { Datum, SqlType, Value } from '../types/type.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
 import type { Assignment, Computed, FrameBound, Relation, Selection, SortKey } from './relation.ts'
 
@@ -198,6 +201,9 @@ export function freeColumns(root: Expression | Relation): Set<ColumnId> {
   return read
 }
 
+/** Remembered, because a WITH query is asked about and then becomes part of the next. */
+const volatilities = new WeakMap<Relation, Volatility>()
+
 /** That of the least stable function in the tree. Reading a table is stable; writing or locking is volatile. */
 export function volatilityOf(root: Expression | Relation): Volatility {
   let volatility: Volatility = 'immutable'
@@ -207,8 +213,13 @@ export function volatilityOf(root: Expression | Relation): Volatility {
   }
   visit(root, {
     expression: (node) => raise(node.kind === 'call' ? node.routine.volatility : 'immutable'),
-    relation: (node) => raise(['insert', 'update', 'delete', 'lockRows'].includes(node.kind) ? 'volatile' : 'stable'),
+    relation(node: Relation): boolean {
+      const known = volatilities.get(node)
+      const hasEffects = ['insert', 'update', 'delete', 'lockRows'].includes(node.kind)
+      return raise(known ?? (hasEffects ? 'volatile' : 'stable')) && !known
+    },
   })
+  if (!isExpression(root)) volatilities.set(root, volatility)
   return volatility
 }
 
@@ -222,10 +233,7 @@ function isAlike(left: Expression, right: Expression, renamed: Map<ColumnId, Col
   if (left.kind !== right.kind || left.type.oid !== right.type.oid || 'query' in left) return false
   if (left.kind === 'column' && right.kind === 'column') return (renamed.get(left.id) ?? left.id) === right.id
   if (left.kind === 'parameter' && right.kind === 'parameter') return left.index === right.index
-  if (left.kind === 'constant' && right.kind === 'constant') {
-    if (left.value === null || right.value === null || typeof left.value !== 'object') return left.value === right.value
-    return left.type.ordering?.compare(left.value, right.value) === 0
-  }
+  if (left.kind === 'constant' && right.kind === 'constant') return isSameValue(left.type, left.value, right.value)
   if (left.kind === 'call' && right.kind === 'call' && left.routine.name !== right.routine.name) return false
   if (left.kind === 'compare' && right.kind === 'compare' && left.operator !== right.operator) return false
   if ('id' in left && 'id' in right) renamed.set(left.id, right.id)
@@ -235,6 +243,17 @@ function isAlike(left: Expression, right: Expression, renamed: Map<ColumnId, Col
     leftOperands.length === rightOperands.length &&
     leftOperands.every((operand, index) => isAlike(operand, rightOperands[index] ?? operand, renamed))
   )
+}
+
+/** Stricter than equality: 1.0 and 1.00 are equal, but give different results. */
+function isSameValue(type: SqlType, left: Value, right: Value): boolean {
+  if (typeof left !== 'object' || left === null || right === null) return Object.is(left, right)
+  const stored = (value: Datum): Buffer => {
+    const writer = new ByteWriter()
+    type.write(value, writer)
+    return writer.bytes.subarray(0, writer.end)
+  }
+  return left === right || (!isRecordType(type.element ?? type) && stored(left).equals(stored(right)))
 }
 
 /** The direct children that are expressions. */

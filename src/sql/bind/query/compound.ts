@@ -80,7 +80,14 @@ export function combineSides(node: SelectStmt, left: Query, right: Query, { bind
       unified.map(({ values }) => required(values[which], 'value')),
       binding,
     )
-  return { kind: 'setOperation', operator, all, left: side(left, 0), right: side(right, 1), columns }
+  const first = operator === 'union' && !all ? keepingDuplicates(side(left, 0)) : side(left, 0)
+  return { kind: 'setOperation', operator, all, left: first, right: side(right, 1), columns }
+}
+
+/** In a chain of UNIONs only the last needs to remove duplicates. */
+function keepingDuplicates({ relation, columns }: Selection): Selection {
+  const isUnion = relation.kind === 'setOperation' && relation.operator === 'union'
+  return { relation: isUnion ? { ...relation, all: true } : relation, columns }
 }
 
 export function sortAndLimit({ relation, columns }: Selection, node: SelectStmt, parent: Scope): Query {

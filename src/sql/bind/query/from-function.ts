@@ -132,7 +132,7 @@ function declaredColumns(definitions: readonly Node[], binding: Binding): Column
     if (names.has(colname)) throw binding.error('duplicate_column', `column name "${colname}" specified more than once`)
     names.add(colname)
     const written = required(typeName, 'type')
-    const { type, modifier } = bindTypeName(written, binding.source.statement, binding.session)
+    const { type, modifier } = bindTypeName(written, binding.source.statement, binding.names)
     binding.source.observer?.type?.(written, type)
     return binding.column(colname, type, modifier)
   })

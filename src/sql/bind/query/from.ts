@@ -2,6 +2,7 @@
 import type { Node, RangeSubselect, RangeVar } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { ViewDefinition } from '../../catalog/objects.ts'
+import { sequenceView } from '../../catalog/sequences.ts'
 import { parseStatements } from '../../parse/parse.ts'
 import { crossJoin, singleRow } from '../build.ts'
 import { describeSyntax } from '../nodes.ts'
@@ -22,7 +23,6 @@ import {
   storedFields,
 } from './range-item.ts'
 import { fieldsOf, select } from './selection.ts'
-import { viewOfSequence } from './sequence.ts'
 
 const viewQueries = new WeakMap<ViewDefinition, Node>()
 
@@ -77,12 +77,12 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   const schema = found.kind === 'system view' ? found.schema : binding.catalog.schemaNameOf(found)
   if (found.kind === 'system view' || found.kind === 'sequence') {
     if (lock) throw binding.error('wrong_object_type', `cannot lock rows in ${found.kind} "${name}"`)
-    const view = found.kind === 'sequence' ? viewOfSequence(found) : found
+    const view = found.kind === 'sequence' ? sequenceView(found) : found
     const columns = view.columns.map((column) => binding.column(column.name, column.type))
     return named(adopt({ relation: { kind: 'systemView', view, columns }, columns }, scope), schema)
   }
   if (found.kind === 'view') {
-    const part = binding.expand(found, {}, () =>
+    const part = binding.expand(found, { isQualified: true }, () =>
       adoptQuery(new Scope(binding).bindQuery(parseView(found), { lock }), scope),
     )
     return named({ ...part, fields: storedFields(found, part.fields) }, schema)

@@ -44,7 +44,7 @@ function columnsOfNullRow(node: Node | undefined, { binding }: Scope): Column[] 
   const { arg, typeName } = isKind(node, 'TypeCast') ? node.TypeCast : {}
   if (!isKind(arg, 'A_Const') || !arg.A_Const.isnull || typeName?.arrayBounds || binding.source.observer)
     return undefined
-  const [schema, name] = splitName(namesOf(typeName?.names), binding.session)
-  const table = binding.catalog.findRelation(schema, name, binding.session)
+  const [schema, name] = splitName(namesOf(typeName?.names), binding.names)
+  const table = binding.catalog.findRelation(schema, name, binding.names)
   return table?.kind === 'table' ? columnsOf(table, binding) : undefined
 }

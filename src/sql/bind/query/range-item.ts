@@ -24,7 +24,7 @@ export function partOf(relation: Relation, item: RangeItem): FromPart {
 export function findRelation(node: RangeVar, binding: Binding): RelationDefinition | SystemView {
   const { catalogname, schemaname, relname = '', location } = node
   if (catalogname !== undefined) throw binding.unsupported('a cross-database reference', location)
-  const found = binding.catalog.findRelationOrIndex(schemaname, relname, binding.session)
+  const found = binding.catalog.findRelationOrIndex(schemaname, relname, binding.names)
   if (!found) {
     const name = schemaname === undefined ? relname : `${schemaname}.${relname}`
     throw binding.error('undefined_table', `relation "${name}" does not exist`, location)

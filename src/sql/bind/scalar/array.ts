@@ -1,5 +1,6 @@
 /** ARRAY[…], and subscripts of arrays and jsonb, for reading and for assignment. */
 import type { A_ArrayExpr, A_Indices, A_Indirection, Node } from 'libpg-query'
+import { MAX_ARRAY_DIMENSIONS } from '../../../context/limits.ts'
 import {
   arrayAssignment,
   arrayConstructor,
@@ -20,8 +21,6 @@ import { arrayTypeOf } from '../type-name.ts'
 import { canCoerce, coerce, convert } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'
 import { selectField } from './row.ts'
-
-const MAX_DIMENSIONS = 6
 
 /** Under a cast to `target`, each element is cast on its own, so that they need no common type. */
 export function bindArray(
@@ -121,10 +120,10 @@ function bindAccess(container: Expression, indices: readonly A_Indices[], scope:
     )
   }
   const count = indices.length
-  if (count > MAX_DIMENSIONS) {
+  if (count > MAX_ARRAY_DIMENSIONS) {
     throw binding.error(
       'program_limit_exceeded',
-      `number of array dimensions (${count}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
+      `number of array dimensions (${count}) exceeds the maximum allowed (${MAX_ARRAY_DIMENSIONS})`,
     )
   }
   if (!indices.some((index) => index.is_slice)) {

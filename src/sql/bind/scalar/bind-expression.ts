@@ -67,7 +67,7 @@ function bindTruthTest({ arg, booltesttype = 'IS_TRUE', location }: BooleanTest,
 function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expression {
   const { binding } = scope
   const written = required(typeName, 'type')
-  const target = bindTypeName(written, binding.source.statement, binding.session)
+  const target = bindTypeName(written, binding.source.statement, binding.names)
   binding.source.observer?.type?.(written, target.type)
   const value = isKind(arg, 'A_ArrayExpr') ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
   return convert(value, target, true, binding, location !== undefined && location >= 0 ? location : written.location)

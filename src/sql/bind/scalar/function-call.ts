@@ -35,7 +35,7 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   const [only, second] = site.args
   const isPlain = !node.over && !node.agg_distinct && !node.agg_order && !node.agg_filter && !site.argumentNames?.[0]
   if (only && !second && isPlain && (matches.length === 0 || isUnknown(only.type))) {
-    const type = binding.catalog.findType(site.schema, site.name, binding.session)
+    const type = binding.catalog.findType(site.schema, site.name, binding.names)
     if (type && canCoerce(only.type, type, 'explicit', binding))
       return convert(only, { type, modifier: NO_MODIFIER }, true, binding)
   }
@@ -110,7 +110,7 @@ function bindCallSite(node: FuncCall, scope: Scope): CallSite {
   const place = node.location
   const [schema, name] = placingErrors(
     () => binding.positionOf(place),
-    () => splitName(namesOf(node.funcname), binding.session),
+    () => splitName(namesOf(node.funcname), binding.names),
   )
   const written = writtenArguments(node, name, scope)
   if (written.length > MAX_FUNCTION_ARGUMENTS) {

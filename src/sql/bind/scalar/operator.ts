@@ -32,7 +32,7 @@ type Operand = Expression | readonly Expression[]
 export function bindOperator(node: A_Expr, scope: Scope): Expression {
   const { binding } = scope
   const { kind, lexpr, rexpr, location } = node
-  const [, symbol] = splitName(namesOf(node.name), binding.session)
+  const [, symbol] = splitName(namesOf(node.name), binding.names)
   switch (kind) {
     case 'AEXPR_IN':
       return bindIn(node, symbol === '<>', scope)

@@ -70,7 +70,7 @@ function bindQuantified(node: SubLink, { relation, columns }: Selection, scope: 
   const { testexpr, operName, location } = node
   const left = isKind(testexpr, 'RowExpr') ? bindRowEntries(testexpr.RowExpr, scope) : [scope.bind(testexpr)]
   checkArity(left.length, columns.length, location, binding)
-  const symbol = operName ? splitName(namesOf(operName), binding.session)[1] : '='
+  const symbol = operName ? splitName(namesOf(operName), binding.names)[1] : '='
   const quantify = (operands: readonly Expression[]): Expression => {
     const test = compareRows(symbol, operands, columns.map(reference), location, binding)
     const any = { kind: 'anyRow', type: boolType, query: relation } as const

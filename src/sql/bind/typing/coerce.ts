@@ -4,6 +4,7 @@ import { modifierFunction } from '../../functions/casts.ts'
 import { contextual } from '../../functions/define.ts'
 import type { CastContext } from '../../functions/routine.ts'
 import { boolType } from '../../types/boolean.ts'
+import { describeType } from '../../types/builtin.ts'
 import { intervalType, parseInterval } from '../../types/interval.ts'
 import { isRecordType } from '../../types/record.ts'
 import { textType, unknownType } from '../../types/text.ts'
@@ -103,7 +104,9 @@ export function convert(
       : coerce(value, type, binding, place)
   if (modifier === binding.modifierOf(typed)) return typed
   if (modifier === NO_MODIFIER) return isExplicit ? relabel(typed, type) : typed
-  return binding.noteModifier(call(modifierFunction(type, modifier, isExplicit), [typed], type), modifier)
+  // Calls are told apart by name, so the name has to hold the modifier.
+  const routine = { ...modifierFunction(type, modifier, isExplicit), name: describeType(type, modifier) }
+  return binding.noteModifier(call(routine, [typed], type), modifier)
 }
 
 /** For a value that is stored in a column. */

@@ -33,7 +33,7 @@ export interface CallSite {
 const NO_MATCH_HINT = 'matches the given name and argument types. You might need to add explicit type casts.'
 
 export function matchFunction(site: CallSite, binding: Binding): Candidate[] {
-  const routines = binding.catalog.findRoutines(site.schema, site.name, binding.session)
+  const routines = binding.catalog.findRoutines(site.schema, site.name, binding.names)
   const candidates = candidatesFor(routines, site.argumentNames ?? site.args.map(() => undefined))
   const actual = site.args.map(({ type }) => type)
   const exact = exactMatches(candidates, actual)
@@ -63,7 +63,7 @@ export function resolveFunction(
 
 /** The types of an operator's operands. A prefix operator has one. */
 export function matchOperator(symbol: string, actual: readonly SqlType[], place: Place, binding: Binding): Candidate {
-  const routines = binding.catalog.findRoutines('pg_catalog', symbol, binding.session)
+  const routines = binding.catalog.findRoutines('pg_catalog', symbol, binding.names)
   const candidates = candidatesFor(
     routines,
     actual.map(() => undefined),

@@ -34,7 +34,7 @@ export function positionOfColumn({ name, location }: ResTarget, table: TableDefi
 /** Binds text from the catalog, over the columns of `item` if it may read any. */
 export function bindStoredText(text: string, item: RangeItem | undefined, binding: Binding): Expression {
   const scope = new Scope(binding).in('check constraints', item ? [item] : [])
-  return binding.within({ foldsLiterals: true }, () => scope.bind(parseExpression(text).node))
+  return binding.within({ foldsLiterals: true, isQualified: true }, () => scope.bind(parseExpression(text).node))
 }
 
 /** Null for a generated column, which is computed as the row is written. */
