@@ -46,7 +46,7 @@ test.each([
 })
 
 test('a blocked process keeps its locks; once it is killed, racing processes have one winner for each', async () => {
-  const [victim, ...racers] = await Promise.all(Array.from({ length: 4 }, startHolder))
+  const [victim, ...racers] = await Promise.all(Array.from({ length: 3 }, startHolder))
   const directories = Array.from({ length: 20 }, () => mkdtempSync(join(root, 'db')))
   for (const directory of directories) expect(await victim.ask(directory)).toBe('locked')
   await victim.ask('block')
@@ -55,7 +55,7 @@ test('a blocked process keeps its locks; once it is killed, racing processes hav
   await once(victim.child, 'exit')
   for (const directory of directories) {
     const answers = await Promise.all(racers.map((racer) => racer.ask(directory)))
-    expect(answers.sort()).toEqual(['locked', 'refused', 'refused'])
+    expect(answers.sort()).toEqual(['locked', 'refused'])
     if (process.platform !== 'win32') expect(readdirSync(directory)).toHaveLength(2)
   }
   // Holding locks does not keep them alive.

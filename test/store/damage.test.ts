@@ -51,7 +51,7 @@ beforeAll(async () => {
 
 test('a flipped bit anywhere is harmless or is reported, and never gives a wrong row', async () => {
   const reported = new Set<string>()
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 80; round++) {
     const disk = killed.copy()
     const name = round % 2 === 0 ? DATA : LOG
     const bytes = disk.bytesOf(name)

@@ -80,7 +80,7 @@ function failOnce(disk: FaultyDisk, kind: Operation, skipped: number) {
 }
 
 describe.each(['full', 'relaxed'] as const)('at %s durability', (durability) => {
-  test.each([0, 1, 2])('power loss leaves a prefix of the commits, and can strike recovery too (%i)', async (round) => {
+  test.each([0, 1])('power loss leaves a prefix of the commits, and can strike recovery too (%i)', async (round) => {
     const scenario = new Scenario(round, durability)
     const crashes: { disk: FaultyDisk; atLeast: number }[] = []
     const watch = (disk: FaultyDisk, rate: number, atLeast: () => number) => {

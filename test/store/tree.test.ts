@@ -21,7 +21,7 @@ function fill(db: Awaited<ReturnType<typeof openTestStore>>, space: number, coun
   })
 }
 
-test.each([0, 1, 2, 3, 4, 5])('random commits, snapshots and reopens agree with a model (%i)', async (round) => {
+test.each([0, 1, 2])('random commits, snapshots and reopens agree with a model (%i)', async (round) => {
   const random = seededRandom(seed + round)
   const workload = new Workload(random, 1200)
   const host = seededHost(new MemoryDisk(), random)

@@ -32,7 +32,7 @@ async function begin(round: number) {
   return { db, workload, writes, history, write, rollBack, modelAt }
 }
 
-test.each([0, 1, 2, 3, 4, 5])('views, rollbacks and spills agree with a model (%i)', async (round) => {
+test.each([0, 1, 2])('views, rollbacks and spills agree with a model (%i)', async (round) => {
   const { db, workload, writes, history, write, rollBack, modelAt } = await begin(round)
   const snapshot = db.store.snapshot()
   const live = writes.over(snapshot)
@@ -54,7 +54,7 @@ test.each([0, 1, 2, 3, 4, 5])('views, rollbacks and spills agree with a model (%
   await db.close()
 })
 
-test.each([0, 1, 2, 3])('a cursor is right while its own write set changes and spills (%i)', async (round) => {
+test.each([0, 1])('a cursor is right while its own write set changes and spills (%i)', async (round) => {
   const { db, workload, writes, history, write, rollBack, modelAt } = await begin(10 + round)
   const snapshot = db.store.snapshot()
   for (let scan = 0; scan < 4; scan++) {

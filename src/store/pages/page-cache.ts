@@ -8,7 +8,8 @@ import type { StoreFile } from '../store-file.ts'
 import { PAGE_BYTES, Page } from './page.ts'
 
 const MIN_CAPACITY_PAGES = 8
-const MAX_SPARE_FRAMES = 256
+/** Frames kept beyond the capacity, for the pages that an operation adds before the next `trim`. */
+const SLACK_FRAMES = 32
 /** How far one `trim` looks for clean pages while dirty ones cannot be written. */
 const STARVED_SEARCH_STEPS = 64
 
@@ -69,7 +70,7 @@ export class PageCache {
     page.number = 0
     page.isDirty = false
     page.wasUsed = false
-    if (this.#spare.length < MAX_SPARE_FRAMES) this.#spare.push(page)
+    if (this.#ring.length + this.#spare.length < this.capacityPages + SLACK_FRAMES) this.#spare.push(page)
   }
 
   dirtyPageNumbers(): number[] {

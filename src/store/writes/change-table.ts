@@ -7,7 +7,7 @@ const MAX_CHUNK_LENGTH = 128
 
 export class ChangeTable {
   /** The newest change to each key. No chunk is empty. */
-  readonly chunks: Change[][] = []
+  chunks: Change[][] = []
   #lastKey: Key | undefined = undefined
 
   newest(key: Key): Change | undefined {
@@ -20,10 +20,7 @@ export class ChangeTable {
   add(change: Change): void {
     const { chunks } = this
     if (this.#lastKey === undefined || change.key > this.#lastKey) {
-      const last = chunks.at(-1)
-      if (last !== undefined && last.length < MAX_CHUNK_LENGTH) last.push(change)
-      else chunks.push([change])
-      this.#lastKey = change.key
+      this.#append(change)
       return
     }
     const chunkIndex = this.chunkIndexFor(change.key)
@@ -59,6 +56,15 @@ export class ChangeTable {
       else low = middle
     }
     return low
+  }
+
+  #append(change: Change): void {
+    // A literal is made to measure, where the first push would reserve room for many.
+    if (this.#lastKey === undefined) this.chunks = [[change]]
+    else if (this.#chunkAt(this.chunks.length - 1).length < MAX_CHUNK_LENGTH)
+      this.#chunkAt(this.chunks.length - 1).push(change)
+    else this.chunks.push([change])
+    this.#lastKey = change.key
   }
 
   #chunkAt(index: number): Change[] {

@@ -1,4 +1,5 @@
 /** One put or deletion in a write set, and ordered streams of them. */
+import { copyBytes, NO_BYTES } from '../bytes.ts'
 import type { Key, KeyRange, Slice } from '../contract.ts'
 
 /** As a `Slice` it is the value put, whose bytes never change. */
@@ -8,6 +9,8 @@ export interface Change extends Slice {
   readonly isDeletion: boolean
   /** The change to the same key that this one hides, while both are in memory. */
   previous: Change | undefined
+  /** The change to the same space that was made just before, while both are in memory. */
+  earlier: Change | undefined
 }
 
 export function changeOf(
@@ -18,7 +21,26 @@ export function changeOf(
   start: number,
   end: number,
 ): Change {
-  return { bytes, start, end, key, position, isDeletion, previous: undefined }
+  return { bytes, start, end, key, position, isDeletion, previous: undefined, earlier: undefined }
+}
+
+/** Small values of all write sets share buffers, since making a buffer costs more than the rest of a put. */
+const ARENA_BYTES = 16 * 1024
+let arena: Buffer = NO_BYTES
+let arenaUsedBytes = 0
+
+/** Copies the value. */
+export function putOf(key: Key, position: number, { bytes, start, end }: Slice): Change {
+  const sizeBytes = end - start
+  if (sizeBytes * 8 > ARENA_BYTES)
+    return changeOf(key, position, false, Buffer.from(bytes.subarray(start, end)), 0, sizeBytes)
+  if (arenaUsedBytes + sizeBytes > arena.length) {
+    arena = Buffer.allocUnsafeSlow(ARENA_BYTES)
+    arenaUsedBytes = 0
+  }
+  copyBytes(bytes, start, end, arena, arenaUsedBytes)
+  arenaUsedBytes += sizeBytes
+  return changeOf(key, position, false, arena, arenaUsedBytes - sizeBytes, arenaUsedBytes)
 }
 
 /** Starts on its first change. */

@@ -19,6 +19,7 @@ export class SpaceChanges {
   keyCount = 0
   sizeBytes = 0
   #deletionCount = 0
+  #latest: Change | undefined = undefined
 
   constructor(space: Space) {
     this.space = space
@@ -39,15 +40,22 @@ export class SpaceChanges {
 
   add(change: Change): void {
     this.firstPosition ??= change.position
+    change.earlier = this.#latest
+    this.#latest = change
     this.table.add(change)
     this.#count(change, 1)
     this.#count(change.previous, -1)
   }
 
-  undo(change: Change): void {
+  /** Takes back the latest change in memory and returns it, if it was made at `position` or later. */
+  undoFrom(position: number): Change | undefined {
+    const change = this.#latest
+    if (change === undefined || change.position < position) return undefined
+    this.#latest = change.earlier
     this.table.undo(change)
     this.#count(change, -1)
     this.#count(change.previous, 1)
+    return change
   }
 
   drop(position: number): void {
@@ -69,6 +77,7 @@ export class SpaceChanges {
     const follows = newest !== undefined && (run.blocks[0]?.firstKey ?? '') > newest.lastKey
     this.runs = follows ? [joinRuns(newest, run), ...older] : [run, ...this.runs]
     this.table = new ChangeTable()
+    this.#latest = undefined
     this.keyCount = this.sizeBytes = this.#deletionCount = 0
   }
 

@@ -3,12 +3,12 @@
  * sorted runs, and runs merge in tiers. Every change keeps its position, which gives both views of
  * the past and rollback.
  */
-import { invariant, required } from '../../context/invariant.ts'
+import { invariant } from '../../context/invariant.ts'
 import type { Task } from '../../context/task.ts'
-import { copyBytes, NO_BYTES } from '../bytes.ts'
+import { NO_BYTES } from '../bytes.ts'
 import type { Key, Reader, Slice, Space, WriteSet } from '../contract.ts'
 import type { ScratchArea } from '../scratch.ts'
-import { type Change, changeOf } from './change.ts'
+import { type Change, changeOf, putOf } from './change.ts'
 import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
 import type { Run } from './run.ts'
 import { mergeRuns, writeTable } from './run-writer.ts'
@@ -17,8 +17,8 @@ import { SpillFile } from './spill-file.ts'
 
 /** What a change costs on the heap, besides its key and value. */
 const CHANGE_OVERHEAD_BYTES = 128
-const MIN_ARENA_BYTES = 256
-const MAX_ARENA_BYTES = 64 * 1024
+/** Up to this many spaces are found faster in a list than in a map. */
+const MAX_LISTED_SPACES = 8
 const RUNS_PER_TIER = 8
 
 export class PrivateWriteSet implements WriteSet, ChangedSpaces {
@@ -26,13 +26,9 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   revision = 0
   readonly #scratch: ScratchArea
   readonly #capacityBytes: number
-  #spaces: Map<Space, SpaceChanges> | undefined = undefined
-  /** The changes in memory in the order that they were made, and the space of each. */
-  #history: Change[] = []
-  #historySpaces: SpaceChanges[] = []
+  #spaces: SpaceChanges[] = []
+  #spaceIndex: Map<Space, SpaceChanges> | undefined = undefined
   #memoryBytes = 0
-  #arena: Buffer = NO_BYTES
-  #arenaUsedBytes = 0
   #spillFile: SpillFile | undefined = undefined
   /** No run holds a change at this position or later. */
   #spilledPosition = 0
@@ -47,24 +43,17 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   changesOf(space: Space): SpaceChanges | undefined {
-    return this.#spaces?.get(space)
+    if (this.#spaceIndex !== undefined) return this.#spaceIndex.get(space)
+    for (const changes of this.#spaces) if (changes.space === space) return changes
+    return undefined
   }
 
-  changedSpaces(): Iterable<SpaceChanges> {
-    return this.#spaces?.values() ?? []
+  changedSpaces(): readonly SpaceChanges[] {
+    return this.#spaces
   }
 
   put(space: Space, key: Key, value: Slice): void {
-    const sizeBytes = value.end - value.start
-    if (this.#arenaUsedBytes + sizeBytes > this.#arena.length) {
-      const nextBytes = Math.min(MAX_ARENA_BYTES, Math.max(MIN_ARENA_BYTES, this.#arena.length * 2))
-      this.#arena = Buffer.allocUnsafe(sizeBytes * 4 > MAX_ARENA_BYTES ? sizeBytes : Math.max(nextBytes, sizeBytes))
-      this.#arenaUsedBytes = 0
-    }
-    const start = this.#arenaUsedBytes
-    copyBytes(value.bytes, value.start, value.end, this.#arena, start)
-    this.#arenaUsedBytes += sizeBytes
-    this.#add(space, changeOf(key, this.position, false, this.#arena, start, start + sizeBytes))
+    this.#add(space, putOf(key, this.position, value))
   }
 
   delete(space: Space, key: Key): void {
@@ -89,16 +78,12 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
       this.release()
       return
     }
-    for (
-      let last = this.#history.at(-1);
-      last !== undefined && last.position >= position;
-      last = this.#history.at(-1)
-    ) {
-      this.#history.pop()
-      required(this.#historySpaces.pop(), 'space of a change').undo(last)
-      this.#memoryBytes -= memoryBytesOf(last)
+    for (const changes of this.#spaces) {
+      for (let last = changes.undoFrom(position); last !== undefined; last = changes.undoFrom(position)) {
+        this.#memoryBytes -= memoryBytesOf(last)
+      }
+      changes.forgetFrom(position, position < this.#spilledPosition)
     }
-    for (const changes of this.changedSpaces()) changes.forgetFrom(position, position < this.#spilledPosition)
     this.#spilledPosition = Math.min(this.#spilledPosition, position)
     this.position = position
     this.revision++
@@ -111,12 +96,12 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.#spillFile ??= new SpillFile(this.#scratch.create(), this.#capacityBytes / 2)
     const file = this.#spillFile
     const written = new Map<SpaceChanges, Run>()
-    for (const changes of this.changedSpaces()) {
+    for (const changes of this.#spaces) {
       if (changes.keyCount > 0) written.set(changes, yield* writeTable(changes.table, file, scheduler))
     }
     invariant(revision === this.revision, 'no change to a write set while it spills')
     for (const [changes, run] of written) changes.replaceTable(run)
-    this.#emptyMemory()
+    this.#memoryBytes = 0
     this.#spilledPosition = this.position
     for (const changes of written.keys()) yield* this.#mergeFullTiers(changes, file)
   }
@@ -127,12 +112,11 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
 
   /** Leaves it empty. */
   release(): void {
-    if (this.#spaces === undefined && this.#spillFile === undefined) return
-    this.#spaces = undefined
-    this.#emptyMemory()
+    if (this.#spaces.length > 0) this.#spaces = []
+    this.#spaceIndex = undefined
     this.#spillFile?.scratch.release()
     this.#spillFile = undefined
-    this.position = this.#spilledPosition = 0
+    this.position = this.#spilledPosition = this.#memoryBytes = 0
     this.revision++
   }
 
@@ -149,30 +133,21 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   #add(space: Space, change: Change): void {
-    const changes = this.#enter(space)
-    changes.add(change)
-    this.#history.push(change)
-    this.#historySpaces.push(changes)
+    this.#enter(space).add(change)
     this.#memoryBytes += memoryBytesOf(change)
     this.position++
     this.revision++
   }
 
   #enter(space: Space): SpaceChanges {
-    this.#spaces ??= new Map()
-    let changes = this.#spaces.get(space)
-    if (changes === undefined) {
-      changes = new SpaceChanges(space)
-      this.#spaces.set(space, changes)
+    const known = this.changesOf(space)
+    if (known !== undefined) return known
+    const changes = new SpaceChanges(space)
+    if (this.#spaces.push(changes) > MAX_LISTED_SPACES) {
+      this.#spaceIndex ??= new Map(this.#spaces.map((listed) => [listed.space, listed]))
+      this.#spaceIndex.set(space, changes)
     }
     return changes
-  }
-
-  #emptyMemory(): void {
-    this.#history = []
-    this.#historySpaces = []
-    this.#memoryBytes = this.#arenaUsedBytes = 0
-    this.#arena = NO_BYTES
   }
 }
 
