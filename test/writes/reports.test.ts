@@ -21,9 +21,11 @@ test('verify finds an index that disagrees with its table', async () => {
   const db = await openTestDatabase()
   const define = (body: string) =>
     db.exec(`create or replace function shifted(n int) returns int immutable language sql as 'select ${body}'`)
-  await define('n')
-  await db.exec('create table t (id int primary key); create index t_shifted on t (shifted(id)); insert into t values (1)')
   await define('n + 1')
+  await db.exec(
+    'create table t (id int primary key); create index t_shifted on t (shifted(id)); insert into t values (1)',
+  )
+  await define('n + 2')
   expect(await db.verify()).toEqual({
     ok: false,
     problems: [
@@ -31,5 +33,5 @@ test('verify finds an index that disagrees with its table', async () => {
       expect.stringContaining('index "t_shifted" has entries that match no row: 1'),
     ],
   })
-  await define('n')
+  await define('n + 1')
 })

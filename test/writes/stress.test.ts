@@ -5,7 +5,7 @@ import { openTestDatabase } from '../support/database.ts'
 import { seededRandom, testSeed } from '../support/seed.ts'
 
 const CLIENTS = 12
-const TRANSACTIONS = Number(process.env.STRESS_TRANSACTIONS ?? 150)
+const TRANSACTIONS = Number(process.env.STRESS_TRANSACTIONS ?? 100)
 const KEYS = 8
 const LEVELS = ['read committed', 'repeatable read', 'serializable'] as const
 

@@ -130,8 +130,8 @@ export class Upserts extends RowFeed {
       execution.unlockTo(mark)
       const wait = this.#update && lockRow(execution, shape, owner, this.#mode)
       if (wait !== undefined) yield* wait
-      if (isBehind(execution) && hasChanged(execution, shape, owner)) throw concurrentChange('update')
       if (wait === undefined || index.findRow(execution.newest, encoded) === owner) {
+        if (isBehind(execution) && hasChanged(execution, shape, owner)) throw concurrentChange('update')
         if (this.#update === undefined) recordRead(execution, index.space, encoded)
         return owner
       }

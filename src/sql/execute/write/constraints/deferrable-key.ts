@@ -38,7 +38,7 @@ export class DeferrableKey {
       this.#doubtful = new WorkList([])
       queueCheck(this.#run, uniquenessCheck(this.#shape.table.id, this.#index, this.#doubtful))
     }
-    this.#doubtful.add(execution, encoded, [])
+    this.#doubtful.add(execution, encoded)
   }
 }
 

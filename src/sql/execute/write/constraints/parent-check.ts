@@ -17,11 +17,14 @@ import { type ForeignKeyLink, findLink } from './foreign-key-link.ts'
 import { missingParent } from './violations.ts'
 import { WorkList } from './work-list.ts'
 
+/** A deferred check locks its parent only when it runs. A transaction this large saves the memory instead. */
+const MANY_CHANGES = 200_000
+
 export class ParentCheck {
   readonly #child: TableShape
   readonly #foreignKey: ForeignKeyDefinition
   readonly #run: Run
-  readonly #isDeferred: boolean
+  readonly #postponesAll: boolean
   /** Set once the parent's table is locked. */
   #link: ForeignKeyLink | undefined
   #lastHeld: Key | undefined
@@ -31,7 +34,7 @@ export class ParentCheck {
     this.#child = child
     this.#foreignKey = foreignKey
     this.#run = run
-    this.#isDeferred = run.execution.isDeferred(foreignKey)
+    this.#postponesAll = run.execution.isDeferred(foreignKey) && run.execution.writes.position < MANY_CHANGES
   }
 
   /** Called before the change is stored. */
@@ -55,12 +58,12 @@ export class ParentCheck {
   }
 
   #check(link: ForeignKeyLink, { key, row }: StoredRow): void {
-    if (link.exempts(row) || (!this.#isDeferred && this.#tryHoldParent(link, row))) return
+    if (link.exempts(row) || (!this.#postponesAll && this.#tryHoldParent(link, row))) return
     if (this.#unchecked === undefined) {
       this.#unchecked = new WorkList([])
       queueCheck(this.#run, parentsExist(this.#child.table.id, this.#foreignKey, this.#unchecked))
     }
-    this.#unchecked.add(this.#run.execution, key, [])
+    this.#unchecked.add(this.#run.execution, key)
   }
 
   #tryHoldParent(link: ForeignKeyLink, row: Row): boolean {

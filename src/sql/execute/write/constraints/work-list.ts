@@ -9,6 +9,7 @@ import type { Execution } from '../../execution.ts'
 
 const KEYS_IN_MEMORY = 10_000
 const KEY_BYTES_IN_MEMORY = 1 << 20
+const NO_VALUES: Row = []
 
 export class WorkList {
   readonly #types: readonly SqlType[]
@@ -24,7 +25,7 @@ export class WorkList {
     return this.#first.size === 1 && this.#overflow === undefined
   }
 
-  add(execution: Execution, key: Key, values: Row): void {
+  add(execution: Execution, key: Key, values: Row = NO_VALUES): void {
     if (this.#first.has(key)) return
     if (this.#first.size < KEYS_IN_MEMORY && this.#keyBytes < KEY_BYTES_IN_MEMORY) {
       this.#first.set(key, values)
