@@ -1,8 +1,9 @@
 /** The type of an enum. A value is its label's rank, so it compares as a number and survives a renaming. */
-import { quoteIdentifier } from '../types/identifier.ts'
+
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { arrayOf } from '../types/array.ts'
 import { float8Type } from '../types/float.ts'
+import { quoteIdentifier } from '../types/identifier.ts'
 import { invalidParameter, quoteInput } from '../types/input.ts'
 import { orderingOf } from '../types/members.ts'
 import type { SqlType } from '../types/type.ts'

@@ -1,7 +1,8 @@
 /** Names as SQL text: quoting them, reading them, and leaving out a schema that the search path supplies. */
-import { quoteIdentifier } from '../types/identifier.ts'
+
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import { describeType } from '../types/builtin.ts'
+import { quoteIdentifier } from '../types/identifier.ts'
 import { bpcharType, truncateName } from '../types/text.ts'
 import { type Modifier, NO_MODIFIER } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
@@ -83,3 +84,4 @@ export function parseDottedName(text: string): [schema: string | undefined, name
   return [names.at(-2), names.at(-1) ?? '']
 }
 
+export { quoteIdentifier as quoteName }

@@ -1,11 +1,12 @@
 /** `regclass`, `regtype` and `regnamespace`: object ids that are written and shown as the objects' names. */
-import { quoteIdentifier } from '../types/identifier.ts'
+
 import { invariant } from '../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { cast, contextual } from '../functions/define.ts'
 import type { Cast } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
 import { BUILTIN_TYPES } from '../types/builtin.ts'
+import { quoteIdentifier } from '../types/identifier.ts'
 import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
 import { textType, varcharType } from '../types/text.ts'
 import type { Environment, SqlType } from '../types/type.ts'

@@ -1,5 +1,5 @@
 /** Expressions and queries on their way into the catalog, and again whenever something they name is renamed. */
-import { quoteLiteral } from '../../types/identifier.ts'
+
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
@@ -8,6 +8,7 @@ import type { ColumnDefinition, ObjectId, TableDefinition, ViewDefinition } from
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression, parseStatements } from '../../parse/parse.ts'
 import { boolType } from '../../types/boolean.ts'
+import { quoteLiteral } from '../../types/identifier.ts'
 import { int4Type } from '../../types/integer.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import { bindViewQuery } from '../bind-query.ts'

@@ -1,11 +1,12 @@
 /** What DDL computes rows with: the query of CREATE TABLE AS, and the conversion of a column to another type. */
-import { quoteIdentifier } from '../../types/identifier.ts'
+
 import { required } from '../../../context/invariant.ts'
 import { hasCondition, sqlError } from '../../../context/sql-error.ts'
 import { formatType } from '../../catalog/names.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression } from '../../parse/parse.ts'
+import { quoteIdentifier } from '../../types/identifier.ts'
 import { textType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import { bindQuery } from '../bind-query.ts'

@@ -8,20 +8,26 @@ import { bool, columnOf, defineView, int4, name, oid, text } from './define.ts'
 
 const timestamptz = columnOf(timestamptzType)
 
-const statActivity = defineView('pg_catalog', 'pg_stat_activity', 12_001, (session: SessionServices) => session.sessions(), {
-  datname: name(DATABASE_NAME),
-  pid: int4(({ id }) => id),
-  usename: name(USER_NAME),
-  application_name: text(({ applicationName }) => applicationName),
-  xact_start: timestamptz(({ transactionStartMs: startMs }) =>
-    startMs === undefined ? undefined : fromUnixMs(startMs),
-  ),
-  wait_event_type: text(({ waitingFor, blockedBy }) => (blockedBy.length > 0 ? 'Lock' : waitingFor && 'Activity')),
-  wait_event: text(({ waitingFor }) => waitingFor),
-  state: text(({ state }) => state),
-  query: text(({ statement }) => statement ?? ''),
-  backend_type: text('client backend'),
-})
+const statActivity = defineView(
+  'pg_catalog',
+  'pg_stat_activity',
+  12_001,
+  (session: SessionServices) => session.sessions(),
+  {
+    datname: name(DATABASE_NAME),
+    pid: int4(({ id }) => id),
+    usename: name(USER_NAME),
+    application_name: text(({ applicationName }) => applicationName),
+    xact_start: timestamptz(({ transactionStartMs: startMs }) =>
+      startMs === undefined ? undefined : fromUnixMs(startMs),
+    ),
+    wait_event_type: text(({ waitingFor, blockedBy }) => (blockedBy.length > 0 ? 'Lock' : waitingFor && 'Activity')),
+    wait_event: text(({ waitingFor }) => waitingFor),
+    state: text(({ state }) => state),
+    query: text(({ statement }) => statement ?? ''),
+    backend_type: text('client backend'),
+  },
+)
 
 const locks = defineView('pg_catalog', 'pg_locks', 12_002, (session: SessionServices) => session.locks(), {
   locktype: text(({ kind }) => kind),

@@ -1,6 +1,7 @@
 /** The SQL standard's views of constraints. */
-import { quoteIdentifier } from '../../types/identifier.ts'
+
 import { required } from '../../../context/invariant.ts'
+import { quoteIdentifier } from '../../types/identifier.ts'
 import type { Catalog, Reference } from '../catalog.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'

@@ -9,7 +9,15 @@ import { isIdentitySequence } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { defineView, int4, name, type ViewColumn, type ViewColumns, varchar } from './define.ts'
-import { allColumns, type ColumnItem, allSchemas, allViews, allSequences, allFunctions, objectsOfKind } from './items.ts'
+import {
+  allColumns,
+  allFunctions,
+  allSchemas,
+  allSequences,
+  allViews,
+  type ColumnItem,
+  objectsOfKind,
+} from './items.ts'
 
 const SCHEMA = 'information_schema'
 

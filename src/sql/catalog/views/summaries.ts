@@ -7,7 +7,7 @@ import type { SequenceDefinition } from '../objects.ts'
 import { positionOf } from '../sequences.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, columnOf, defineView, name, text, type ViewColumn } from './define.ts'
-import { allIndexes, allTables, allViews, allSequences } from './items.ts'
+import { allIndexes, allSequences, allTables, allViews } from './items.ts'
 
 const int8 = columnOf(int8Type)
 

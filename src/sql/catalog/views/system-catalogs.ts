@@ -13,12 +13,13 @@ import {
   allColumns,
   allConstraints,
   allIndexes,
+  allSchemas,
   type ColumnItem,
   constrainedColumns,
   deferralOf,
   indexColumns,
   kindOf,
-  allSchemas, objectsOfKind,
+  objectsOfKind,
 } from './items.ts'
 
 interface ClassItem {

@@ -1,5 +1,5 @@
 /** New columns, and what fills them: a default, a sequence or a generation expression. */
-import { quoteLiteral } from '../../types/identifier.ts'
+
 import { required } from '../../../context/invariant.ts'
 import { MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
@@ -12,6 +12,7 @@ import { volatilityOf } from '../../bind/walk.ts'
 import { qualifiedText } from '../../catalog/names.ts'
 import type { ColumnDefinition, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { ByteWriter } from '../../types/bytes.ts'
+import { quoteLiteral } from '../../types/identifier.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import { compileExpression } from '../compile/expression.ts'
 import type { Execution } from '../execution.ts'
