@@ -35,7 +35,7 @@ import type { Cast } from './routine.ts'
 export const FLOAT4_DIGITS = 6
 export const FLOAT8_DIGITS = 15
 
-export function decimalOfFloat(value: number, digits = FLOAT8_DIGITS): Decimal {
+function decimalOfFloat(value: number, digits = FLOAT8_DIGITS): Decimal {
   return Number.isFinite(value) ? Decimal.parse(toSignificant(value, digits)).trim() : Decimal.of(value)
 }
 

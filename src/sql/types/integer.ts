@@ -65,7 +65,7 @@ export function wordsKey(high: number, low: number): Key {
   return first + fromCharCode(low >>> 24, (low >>> 16) & 0xff, (low >>> 8) & 0xff, low & 0xff)
 }
 
-export const integerOrdering: Ordering<Integer> = {
+const integerOrdering: Ordering<Integer> = {
   compare: (left, right) => (left < right ? -1 : left > right ? 1 : 0),
   encodeKey: encodeIntegerKey,
   hashKey: (value) => value,

@@ -12,8 +12,8 @@ const MAX_NAME_BYTES = 63
 export const MODIFIER_OFFSET = 4
 const NOT_ASCII = /[^\0-\x7f]/
 
-/** The UTF-8 of the text, which the key of every text that starts with it starts with. */
-export function textKeyPrefix(text: string): Key {
+/** The UTF-8 of the text, one character for each byte. */
+function utf8Key(text: string): Key {
   return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text
 }
 
@@ -25,7 +25,7 @@ export function trimPadding(text: string): string {
 
 export const textOrdering: Ordering<string> = {
   compare: compareText,
-  encodeKey: (value) => `${textKeyPrefix(value)}\0`,
+  encodeKey: (value) => `${utf8Key(value)}\0`,
   hashKey: (value) => value,
 }
 

@@ -38,8 +38,9 @@ select md5('é'), left(encode(sha256('a'), 'hex'), 8) a, encode('\x00ff5c', 'esc
 select convert_to('é', 'UTF8') a, convert_from('\xe9', 'LATIN1') b, length(normalize('é', nfd)) c, 'é' is nfc normalized d;
 > a      | b | c | d
 > \xc3a9 | é | 2 | t
-select substr('\x010203'::bytea, 2) a, get_byte('\x0102', 1) b, set_bit('\x00', 3, 1) c, '\x01'::bytea || '\x02' d, btrim('\x000100'::bytea, '\x00') e;
-> ERROR 22P02
+select substr('\x010203'::bytea, 2) a, get_byte('\x0102', 1) b, set_bit('\x00'::bytea, 3, 1) c, '\x01'::bytea || '\x02' d, btrim('\x000100'::bytea, '\x00') e;
+> a      | b | c    | d      | e
+> \x0203 | 2 | \x08 | \x0102 | \x01
 select num_nulls(1, null, 'a'), num_nonnulls(1, null, 'a');
 > num_nulls | num_nonnulls
 > 1         | 2

@@ -80,10 +80,13 @@ function count(text: string, pattern: string, start = 1, flags = ''): number {
   return found
 }
 
-function nthSpan(regex: Regex, text: string, start: number, occurrence: number, group: number): Span | undefined {
+function checkSelection(start: number, occurrence: number, group: number): void {
   checkParameter('start', start, 1)
   checkParameter('n', occurrence, 1)
   checkParameter('subexpr', group, 0)
+}
+
+function nthSpan(regex: Regex, text: string, start: number, occurrence: number, group: number): Span | undefined {
   let seen = 0
   for (const match of matchesFrom(regex, text, start)) {
     if (++seen === occurrence)
@@ -101,12 +104,14 @@ function positionOf(
   flags = '',
   group = 0,
 ): number {
+  checkSelection(start, occurrence, group)
   checkParameter('endoption', atEnd, 0, 1)
   const span = nthSpan(compileOnce('regexp_instr', pattern, flags), text, start, occurrence, group)
   return span === undefined ? 0 : countCodePoints(text.slice(0, atEnd === 1 ? span.end : span.start)) + 1
 }
 
 function nthText(text: string, pattern: string, start = 1, occurrence = 1, flags = '', group = 0): Value {
+  checkSelection(start, occurrence, group)
   return textOf(text, nthSpan(compileOnce('regexp_substr', pattern, flags), text, start, occurrence, group))
 }
 
