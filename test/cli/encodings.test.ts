@@ -37,3 +37,7 @@ test('keeps a carriage return that is data', async () => {
   const { stdout } = await furlong('--format', 'csv', '-f', file('a.sql', "select length('a\r\nb');\n"))
   expect(stdout).toBe('length\n4\n')
 })
+
+test('names a character that only looks like a space', async () => {
+  expect((await workspace().furlong('-c', 'select\u00a01')).stderr).toContain('HINT: This line holds U+00A0')
+})

@@ -9,7 +9,7 @@ const EXCERPT_CHARACTERS = 60
 /** `statement` is where the failed statement starts. */
 export function describeError(error: SqlError, statement?: Place): string[] {
   const summary = `ERROR ${error.code}: ${error.message}`
-  const lines = statement ? locate(summary, statement, error.position) : [`furlong: ${summary}`]
+  const lines = statement ? locate(summary, statement, error) : [`furlong: ${summary}`]
   if (error.detail) lines.push(`DETAIL: ${error.detail}`)
   if (error.hint) lines.push(`HINT: ${error.hint}`)
   return lines.flatMap((text) => text.split('\n')).map(printable)
@@ -20,7 +20,7 @@ export function describeNotice(level: string, message: string, { script, offset 
   return printable(`${heading}${level.toUpperCase()}: ${message}`)
 }
 
-function locate(summary: string, { script, offset: start }: Place, position: number | undefined): string[] {
+function locate(summary: string, { script, offset: start }: Place, { code, position }: SqlError): string[] {
   const { name, text } = script
   // An error at the end of the input is shown after the last token, not on a blank line below it.
   const offset = Math.min(advance(text, start, (position ?? 1) - 1), text.trimEnd().length)
@@ -34,7 +34,16 @@ function locate(summary: string, { script, offset: start }: Place, position: num
     name === undefined ? summary : `${name}:${line}:${before.length + 1}: ${summary}`,
     `  ${line} | ${printable(lead + rest)}`,
     `  ${' '.repeat(String(line).length)} | ${' '.repeat(displayWidth(printable(lead)))}^`,
+    ...(code.startsWith('42') ? lookalikeHint(lead + rest) : []),
   ]
+}
+
+/** SQL copied from a web page or a word processor holds characters that only look like spaces and quotes. */
+function lookalikeHint(excerpt: string): string[] {
+  const found = /[\u00a0\u2000-\u200b\u2018\u2019\u201c\u201d\u202f\u3000\ufeff]/.exec(excerpt)?.[0]
+  if (found === undefined) return []
+  const code = found.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')
+  return [`HINT: This line holds U+${code}, which SQL reads as a letter and not as a space or a quote.`]
 }
 
 /** Positions count characters, and offsets UTF-16 code units. */
