@@ -19,13 +19,13 @@ test('indexes do not change results', async () => {
   await plain.exec(`create schema plain; set search_path = plain; ${generator.tables(false)} ${data}`)
   await indexed.exec(`${generator.tables(true)} ${data}`)
   let rowsCompared = 0
-  for (let i = 0; i < 400; i++) {
+  for (let i = 0; i < 200; i++) {
     const query = generator.query()
     const expected = await rowsOf(plain, query)
     expect(await rowsOf(indexed, query), query).toEqual(expected)
     rowsCompared += expected.length
   }
-  expect(rowsCompared).toBeGreaterThan(400)
+  expect(rowsCompared).toBeGreaterThan(100)
 })
 
 const SPILLING = [

@@ -43,8 +43,9 @@ const LOOKUPS: [query: string, shape: string, params?: unknown[]][] = [
   ['select * from purchase where customer_id = $1', BY_CUSTOMER, [1]],
   ['update customer set region = 1 where id = 3', `Update on customer > ${CUSTOMER_KEY}`],
   [
-    'select * from customer join purchase on customer_id = customer.id where customer.id = 3',
-    `Nested Loop > ${CUSTOMER_KEY} > ${BY_CUSTOMER}`,
+    'select * from customer join purchase on customer_id = customer.id where email = $1',
+    `Nested Loop > Index Scan using customer_email_key on customer > ${BY_CUSTOMER}`,
+    ['c3'],
   ],
   [
     'select * from purchase left join customer on customer_id = customer.id where purchase.id = 3',

@@ -12,6 +12,7 @@ import {
   isMovable,
   isNotNull,
   isVolatile,
+  isVolatileRelation,
   partition,
   readsColumn,
   substitute,
@@ -103,7 +104,7 @@ function planExtremes(
   const measured = calls.flatMap(({ routine, args, filter }) =>
     (routine.name === 'min' || routine.name === 'max') && filter === undefined && args.every(isMovable) ? args : [],
   )
-  if (calls.length === 0 || measured.length !== calls.length || !isIndexed(relation) || isVolatile(relation))
+  if (calls.length === 0 || measured.length !== calls.length || !isIndexed(relation) || isVolatileRelation(relation))
     return undefined
   const columns = outputsOf(relation).filter(({ id }) => needed.has(id))
   const count = constant(1, int8Type)

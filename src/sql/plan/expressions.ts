@@ -75,23 +75,73 @@ export function isSubquery(expression: Expression): expression is Subquery {
   return expression.kind === 'anyRow' || expression.kind === 'exists' || expression.kind === 'scalar'
 }
 
-export function hasSubquery(expression: Expression): boolean {
-  return isSubquery(expression) || operandsOf(expression).some(hasSubquery)
+/** Tests the direct operands. Planning asks such questions all the time, so this allocates nothing. */
+function someOperand(expression: Expression, test: (operand: Expression) => boolean): boolean {
+  switch (expression.kind) {
+    case 'constant':
+    case 'parameter':
+    case 'column':
+      return false
+    case 'compare':
+      return test(expression.left) || test(expression.right)
+    case 'call':
+      return expression.args.some(test)
+    case 'and':
+    case 'or':
+      return expression.operands.some(test)
+    case 'relabel':
+    case 'not':
+    case 'isNull':
+      return test(expression.operand)
+    case 'inList':
+      return test(expression.operand) || expression.list.some(test)
+    default:
+      return operandsOf(expression).some(test)
+  }
 }
 
-export function isVolatile(node: Expression | Relation): boolean {
-  return volatilityOf(node) === 'volatile'
+export function hasSubquery(expression: Expression): boolean {
+  return isSubquery(expression) || someOperand(expression, hasSubquery)
+}
+
+function callsVolatile(expression: Expression): boolean {
+  return expression.kind === 'call' && expression.routine.volatility === 'volatile'
+}
+
+export function isVolatile(expression: Expression): boolean {
+  if (isSubquery(expression)) return volatilityOf(expression) === 'volatile'
+  return callsVolatile(expression) || someOperand(expression, isVolatile)
+}
+
+export function isVolatileRelation(relation: Relation): boolean {
+  return relation.kind !== 'table' && volatilityOf(relation) === 'volatile'
+}
+
+function isPinned(expression: Expression): boolean {
+  return isSubquery(expression) || callsVolatile(expression) || someOperand(expression, isPinned)
 }
 
 /** Whether it may be moved, or evaluated twice, at little cost and with the same result. */
 export function isMovable(expression: Expression): boolean {
-  if (isSubquery(expression) || (expression.kind === 'call' && expression.routine.volatility === 'volatile'))
-    return false
-  return operandsOf(expression).every(isMovable)
+  return !isPinned(expression)
+}
+
+/** Subqueries are asked about again at each level of the plan, and their trees can be large. */
+const FREE_COLUMNS = new WeakMap<Expression, readonly ColumnId[]>()
+
+function freeColumnsOf(expression: Expression): readonly ColumnId[] {
+  let columns = FREE_COLUMNS.get(expression)
+  if (columns === undefined) {
+    columns = [...freeColumns(expression)]
+    FREE_COLUMNS.set(expression, columns)
+  }
+  return columns
 }
 
 export function idsOf(columns: readonly Column[]): Set<ColumnId> {
-  return new Set(columns.map(({ id }) => id))
+  const ids = new Set<ColumnId>()
+  for (const { id } of columns) ids.add(id)
+  return ids
 }
 
 /** `base` and whatever the expressions read. */
@@ -100,19 +150,16 @@ export function withColumnsOf(
   expressions: readonly (Expression | undefined)[],
 ): Set<ColumnId> {
   const columns = new Set(base)
-  const add = (expression: Expression): void => {
-    if (expression.kind === 'column') columns.add(expression.id)
-    else if (isSubquery(expression) || 'id' in expression) for (const id of freeColumns(expression)) columns.add(id)
-    else for (const operand of operandsOf(expression)) add(operand)
-  }
-  for (const expression of expressions) if (expression !== undefined) add(expression)
+  for (const expression of expressions) if (expression !== undefined) readsColumn(expression, (id) => !columns.add(id))
   return columns
 }
 
 export function readsColumn(expression: Expression, test: (id: ColumnId) => boolean): boolean {
   if (expression.kind === 'column') return test(expression.id)
-  if (isSubquery(expression) || 'id' in expression) return [...freeColumns(expression)].some(test)
-  return operandsOf(expression).some((operand) => readsColumn(operand, test))
+  if (expression.kind === 'constant') return false
+  const bindsColumns = isSubquery(expression) || expression.kind === 'let' || expression.kind === 'anyElement'
+  if (bindsColumns) return freeColumnsOf(expression).some(test)
+  return someOperand(expression, (operand) => readsColumn(operand, test))
 }
 
 export function readsAny(expression: Expression, columns: ColumnSet): boolean {

@@ -1,7 +1,7 @@
 /** The children and the expressions of each kind of step. */
 import type { Expression } from '../bind/expression.ts'
 import { operandsOf } from '../bind/walk.ts'
-import { isSubquery } from './expressions.ts'
+import { hasSubquery, isSubquery } from './expressions.ts'
 import type { IndexRange, PlanNode, Subquery } from './plan.ts'
 
 export function inputsOf(node: PlanNode): readonly PlanNode[] {
@@ -15,13 +15,14 @@ export function inputsOf(node: PlanNode): readonly PlanNode[] {
 /** Those that the step itself evaluates, without any inside them. */
 export function subqueriesOf(node: PlanNode): Subquery[] {
   const found: Subquery[] = []
-  const search = (expression: Expression | undefined): void => {
-    if (expression === undefined) return
-    if (isSubquery(expression)) found.push(expression)
-    for (const operand of operandsOf(expression)) search(operand)
-  }
-  for (const expression of expressionsIn(node)) search(expression)
+  for (const expression of expressionsIn(node)) if (expression !== undefined) addSubqueries(expression, found)
   return found
+}
+
+function addSubqueries(expression: Expression, found: Subquery[]): void {
+  if (!hasSubquery(expression)) return
+  if (isSubquery(expression)) found.push(expression)
+  for (const operand of operandsOf(expression)) addSubqueries(operand, found)
 }
 
 /** What must be evaluated to find a range, in the order of its matches and then its bounds. */

@@ -28,7 +28,6 @@ export interface Surroundings {
 
 /** Without `surroundings` the expression must read only its row, and the evaluator works with any `Run`. */
 export function compileExpression(expression: Expression, shape: RowShape, surroundings?: Surroundings): Evaluator {
-  const compile = (operand: Expression): Evaluator => compileExpression(operand, shape, surroundings)
   switch (expression.kind) {
     case 'constant': {
       const { value } = expression
@@ -44,6 +43,18 @@ export function compileExpression(expression: Expression, shape: RowShape, surro
       const slot = required(surroundings, `column ${expression.id}`).outerSlot(expression.id)
       return direct((_row, run) => run.slots[slot] ?? null)
     }
+    default:
+      return compileOperation(expression, shape, surroundings)
+  }
+}
+
+function compileOperation(
+  expression: Exclude<Expression, { kind: 'constant' | 'parameter' | 'column' }>,
+  shape: RowShape,
+  surroundings: Surroundings | undefined,
+): Evaluator {
+  const compile = (operand: Expression): Evaluator => compileExpression(operand, shape, surroundings)
+  switch (expression.kind) {
     case 'relabel':
       return compile(expression.operand)
     case 'call':

@@ -18,8 +18,8 @@ const MAX_ALTERNATIVES = 1000
 export interface Restriction {
   readonly conjunct: Expression
   readonly subject: Expression
-  readonly match?: PartMatch
-  readonly bound?: PartBound
+  readonly match: PartMatch | undefined
+  readonly bound: PartBound | undefined
 }
 
 export function restrictionsOf(conjuncts: readonly Expression[], local: ColumnSet): Restriction[] {
@@ -31,53 +31,58 @@ export function restrictionsOf(conjuncts: readonly Expression[], local: ColumnSe
   return restrictions
 }
 
+function isKnown(value: Expression, local: ColumnSet): boolean {
+  return value.kind === 'constant' || value.kind === 'parameter' || (!readsAny(value, local) && !isVolatile(value))
+}
+
+function matching(conjunct: Expression, subject: Expression, match: PartMatch): Restriction {
+  return { conjunct, subject: comparable(subject), match, bound: undefined }
+}
+
+function bounding(conjunct: Expression, subject: Expression, bound: PartBound): Restriction {
+  return { conjunct, subject: comparable(subject), match: undefined, bound }
+}
+
+function equalTo(conjunct: Expression, subject: Expression, value: Expression): Restriction {
+  return matching(conjunct, subject, { kind: 'values', values: [value] })
+}
+
 function restrictionOf(conjunct: Expression, local: ColumnSet): Restriction | undefined {
-  const isKnown = (value: Expression): boolean =>
-    value.kind === 'constant' || value.kind === 'parameter' || (!readsAny(value, local) && !isVolatile(value))
-  const matching = (subject: Expression, match: PartMatch): Restriction => ({
-    conjunct,
-    subject: comparable(subject),
-    match,
-  })
-  const bounding = (subject: Expression, bound: PartBound): Restriction => ({
-    conjunct,
-    subject: comparable(subject),
-    bound,
-  })
-  const equalTo = (subject: Expression, value: Expression): Restriction =>
-    matching(subject, { kind: 'values', values: [value] })
   switch (conjunct.kind) {
     case 'compare': {
       const { left, right } = conjunct
-      const isForward = isKnown(right)
+      const isForward = isKnown(right, local)
       const [subject, value] = isForward ? [left, right] : [right, left]
       const operator = isForward ? conjunct.operator : COMMUTED[conjunct.operator]
-      if (operator === '<>' || !(isForward || isKnown(left))) return undefined
-      return operator === '=' ? equalTo(subject, value) : bounding(subject, { operator, value })
+      if (operator === '<>' || !(isForward || isKnown(left, local))) return undefined
+      return operator === '=' ? equalTo(conjunct, subject, value) : bounding(conjunct, subject, { operator, value })
     }
     case 'inList':
-      return conjunct.list.every(isKnown)
-        ? matching(conjunct.operand, { kind: 'values', values: conjunct.list })
+      return conjunct.list.every((item) => isKnown(item, local))
+        ? matching(conjunct, conjunct.operand, { kind: 'values', values: conjunct.list })
         : undefined
     case 'anyElement': {
       const subject = asArrayMembership(conjunct)
-      return subject && isKnown(conjunct.array)
-        ? matching(subject, { kind: 'elements', array: conjunct.array })
+      return subject && isKnown(conjunct.array, local)
+        ? matching(conjunct, subject, { kind: 'elements', array: conjunct.array })
         : undefined
     }
     case 'isNull':
-      return matching(conjunct.operand, { kind: 'null' })
+      return matching(conjunct, conjunct.operand, { kind: 'null' })
     case 'column':
-      return equalTo(conjunct, constant(true, boolType))
+      return equalTo(conjunct, conjunct, constant(true, boolType))
     case 'not':
-      if (conjunct.operand.kind === 'isNull') return bounding(conjunct.operand.operand, { operator: 'not null' })
-      return conjunct.operand.kind === 'column' ? equalTo(conjunct.operand, constant(false, boolType)) : undefined
+      if (conjunct.operand.kind === 'isNull')
+        return bounding(conjunct, conjunct.operand.operand, { operator: 'not null' })
+      return conjunct.operand.kind === 'column'
+        ? equalTo(conjunct, conjunct.operand, constant(false, boolType))
+        : undefined
     case 'call': {
       const [subject, pattern] = conjunct.args
       const isLike = conjunct.routine.name === '~~' && subject?.type.ordering === textType.ordering
-      if (!isLike || subject === undefined || pattern === undefined || !isKnown(pattern)) return undefined
+      if (!isLike || subject === undefined || pattern === undefined || !isKnown(pattern, local)) return undefined
       const hasNoPrefix = pattern.kind === 'constant' && likePrefix(String(pattern.value)) === ''
-      return hasNoPrefix ? undefined : bounding(subject, { operator: 'like', value: pattern })
+      return hasNoPrefix ? undefined : bounding(conjunct, subject, { operator: 'like', value: pattern })
     }
     default:
       return undefined

@@ -175,9 +175,9 @@ class ScanChoice {
       disjunction === undefined &&
       applied.some(({ conjunct, bound }) => conjunct === predicate && bound?.operator !== 'like')
     const filter = allOf(this.#request.predicates.filter((predicate) => !isApplied(predicate)))
-    const needed = withColumnsOf(this.#request.needed, [filter, ...expressionsOf(order)])
+    const read = withColumnsOf([], [filter, ...expressionsOf(order)])
     const source = this.#scan
-    const columns = [...source.columns, source.rowKey].filter(({ id }) => needed.has(id))
+    const columns = [...source.columns, source.rowKey].filter(({ id }) => read.has(id) || this.#request.needed.has(id))
     const { rows, startupCost, cost } = estimate
     return { kind: 'scan', source, paths: routes.map(pathOf), reverse, filter, columns, rows, startupCost, cost }
   }

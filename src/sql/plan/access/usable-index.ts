@@ -63,7 +63,7 @@ export function matchRange({ definition, parts }: UsableIndex, restrictions: rea
   let seeks = 1
   let combinations = 1
   for (const { expression } of parts) {
-    const own = restrictions.filter(({ subject }) => isSameExpression(subject, expression))
+    const own = restrictions.filter(({ subject }) => isSamePart(subject, expression))
     const best = own.reduce<Restriction | undefined>(
       (least, other) => (other.match && (!least?.match || sizeOf(other.match) < sizeOf(least.match)) ? other : least),
       undefined,
@@ -80,6 +80,10 @@ export function matchRange({ definition, parts }: UsableIndex, restrictions: rea
     seeks *= best.match.kind === 'elements' ? ASSUMED_ARRAY_LENGTH : size
   }
   return { matches, bounds: [], used, seeks, isUnique: findsByKey(definition, matches) }
+}
+
+function isSamePart(subject: Expression, part: Expression): boolean {
+  return part.kind === 'column' ? subject.kind === 'column' && subject.id === part.id : isSameExpression(subject, part)
 }
 
 function sizeOf(match: PartMatch): number {

@@ -2,7 +2,7 @@
 import type { Expression } from '../../bind/expression.ts'
 import type { Relation } from '../../bind/relation.ts'
 import { blocking, COSTS } from '../costs.ts'
-import { type ColumnSet, columnIdOf, type Equality, isVolatile, splitEquality } from '../expressions.ts'
+import { type ColumnSet, columnIdOf, type Equality, isVolatileRelation, splitEquality } from '../expressions.ts'
 import type { PlanNode } from '../plan.ts'
 import { type Planner, requestFor } from '../request.ts'
 import { countDistinct, selectivityOfAll } from '../selectivity.ts'
@@ -27,6 +27,8 @@ export class InputPlans {
     this.#planner = planner
     this.#graph = graph
     this.#needed = needed
+    // Planning an input makes its columns known to the statistics, which every link's estimate needs.
+    for (const input of graph.inputs) this.#of(input)
   }
 
   /** The input with its own conditions. */
@@ -87,7 +89,7 @@ export class InputPlans {
   #planProbe({ relation, predicates, lateral }: JoinInput, links: readonly Link[]): PlanNode | undefined {
     const planner = this.#planner
     const request = requestFor(this.#needed, [...links.map(({ expression }) => expression), ...predicates])
-    if (lateral === 0n && isVolatile(relation)) return undefined
+    if (lateral === 0n && isVolatileRelation(relation)) return undefined
     if (isOneTable(relation)) return planner.plan(relation, request)
     if (planner.isInTrial && lateral === 0n) return undefined
     const wasInTrial = planner.isInTrial
@@ -106,10 +108,12 @@ export class InputPlans {
 
   /** What no sample describes is taken to be a key of its input. */
   #distinctCount(side: Expression): number {
+    const id = columnIdOf(side)
+    const sampled = id === undefined ? undefined : this.#planner.statistics.distinctCount(id)
+    if (sampled !== undefined) return sampled
     const read = this.#graph.inputsRead(side)
     const rows = this.#graph.inputs.flatMap((input) => ((input.bit & read) === 0n ? [] : this.alone(input).rows))
-    const id = columnIdOf(side)
-    return (id === undefined ? undefined : this.#planner.statistics.distinctCount(id)) ?? Math.max(1, ...rows)
+    return Math.max(1, ...rows)
   }
 }
 

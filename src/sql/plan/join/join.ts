@@ -58,7 +58,7 @@ function orderedStart(
 function assemble(planner: Planner, order: JoinOrder, wanted: ColumnSet): PlanNode {
   const { input, type, method, plan, on, after } = order.addition
   if (order.previous === undefined) return plan
-  const kept = withColumnsOf(wanted, after)
+  const kept = after.length === 0 ? wanted : withColumnsOf(wanted, after)
   const conditions = on.map(({ expression }) => expression)
   const read = withColumnsOf(input.lateral === 0n ? kept : [...kept, ...freeColumns(input.relation)], conditions)
   const left = assemble(planner, order.previous, read)

@@ -2,7 +2,15 @@
 import type { Expression } from '../../bind/expression.ts'
 import type { Relation } from '../../bind/relation.ts'
 import { freeColumns } from '../../bind/walk.ts'
-import { type ColumnSet, isMovable, isVolatile, readsAny, readsColumn, substitute } from '../expressions.ts'
+import {
+  type ColumnSet,
+  isMovable,
+  isVolatile,
+  isVolatileRelation,
+  readsAny,
+  readsColumn,
+  substitute,
+} from '../expressions.ts'
 import { foldConjuncts } from '../fold.ts'
 
 export interface SemiJoin {
@@ -31,7 +39,7 @@ function decorrelate(
     const isJoin = on.some((condition) => readsAny(condition, outer)) && !on.some(isVolatile)
     return isJoin ? { type, relation, on } : undefined
   }
-  if (isVolatile(relation)) return undefined
+  if (isVolatileRelation(relation)) return undefined
   switch (relation.kind) {
     case 'filter':
       return decorrelate(type, relation.input, [...on, ...foldConjuncts(relation.predicate)], outer)
