@@ -24,7 +24,7 @@ export interface CommitEvent {
 /** Published on `furlong:error` for each statement that fails. */
 export interface ErrorEvent {
   readonly sessionId: number
-  readonly text: string | undefined
+  readonly text: string
   readonly error: SqlError
 }
 

@@ -3,6 +3,8 @@ import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
 import { NO_OPTIONS, type TransactionOptions } from './options.ts'
 import { Queryable } from './queryable.ts'
 import { withRetries } from './retries.ts'
+import { routeTo } from './route.ts'
+import { type FunctionOptions, hostRoutine, type ProcedureOptions, type RoutineBody } from './routines.ts'
 import { Session } from './session.ts'
 import { Block, checkCall, type TransactionBody } from './transaction.ts'
 
@@ -16,6 +18,10 @@ export class Database extends Queryable implements AsyncDisposable {
       send(request) {
         request.isLast = true
         supervisor.openSession().send(request)
+      },
+      lease() {
+        const actor = supervisor.openSession()
+        return { origin: 'call', send: routeTo(actor).send, release: () => actor.send({ type: 'recycle' }) }
       },
     })
     this.#supervisor = supervisor
@@ -41,6 +47,23 @@ export class Database extends Queryable implements AsyncDisposable {
 
   async session(): Promise<Session> {
     return new Session(this.#supervisor.openSession())
+  }
+
+  /**
+   * Registers a function for SQL to call, or a trigger function. It lasts until the database is closed.
+   *
+   * @example
+   * db.function('slug', { args: ['text'], returns: 'text' }, (_ctx, title: string) => slugify(title))
+   */
+  function<Args extends unknown[]>(name: string, options: FunctionOptions, body: RoutineBody<Args>): void
+  function(name: string, options: FunctionOptions, body: RoutineBody<unknown[]>): void {
+    this.#supervisor.engine.routines.register(hostRoutine('function', name, options, body))
+  }
+
+  /** Registers a procedure for CALL. It returns its OUT parameters in an object, and may emit any number of results. */
+  procedure<Args extends unknown[]>(name: string, options: ProcedureOptions, body: RoutineBody<Args>): void
+  procedure(name: string, options: ProcedureOptions, body: RoutineBody<unknown[]>): void {
+    this.#supervisor.engine.routines.register(hostRoutine('procedure', name, options, body))
   }
 
   /** The sessions with their context stacks, and counts of everything that is held. */

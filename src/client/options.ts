@@ -38,6 +38,16 @@ export interface QueryOptions {
   readonly stats?: boolean | undefined
 }
 
+/** `timeout` is for each fetch. */
+export type StreamOptions = Omit<QueryOptions, 'stats'>
+
+export interface CursorOptions extends StreamOptions {
+  /** It can move backward too. The rows it has passed are kept, on disk when they are many. */
+  readonly scroll?: boolean | undefined
+  /** It stays open after its transaction commits. */
+  readonly hold?: boolean | undefined
+}
+
 export interface TransactionOptions {
   readonly isolation?: 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable' | undefined
   readonly readOnly?: boolean | undefined
@@ -46,7 +56,7 @@ export interface TransactionOptions {
   readonly signal?: AbortSignal | undefined
 }
 
-interface Rule {
+export interface Rule {
   readonly expected: string
   accepts(value: unknown): boolean
 }
@@ -55,7 +65,7 @@ export type Rules<Options> = Readonly<Record<keyof Options, Rule>>
 
 const MAX_TIMEOUT_MS = 2 ** 31 - 1
 
-function oneOf(...choices: string[]): Rule {
+export function oneOf(...choices: string[]): Rule {
   const expected = choices.map((choice) => `'${choice}'`).join(' or ')
   return { expected, accepts: (value) => typeof value === 'string' && choices.includes(value) }
 }
@@ -95,13 +105,14 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   logger: LOGGER,
 }
 
-export const QUERY_RULES: Rules<QueryOptions> = {
+export const STREAM_RULES: Rules<StreamOptions> = {
   signal: SIGNAL,
   timeout: DURATION,
   rowMode: oneOf('object', 'array'),
   raw: BOOLEAN,
-  stats: BOOLEAN,
 }
+export const QUERY_RULES: Rules<QueryOptions> = { ...STREAM_RULES, stats: BOOLEAN }
+export const CURSOR_RULES: Rules<CursorOptions> = { ...STREAM_RULES, scroll: BOOLEAN, hold: BOOLEAN }
 
 export const TRANSACTION_RULES: Rules<TransactionOptions> = {
   isolation: oneOf('read uncommitted', 'read committed', 'repeatable read', 'serializable'),

@@ -1,22 +1,17 @@
-/** The calls that a database, a session and a transaction have in common. */
-import { Parameters } from '../actors/session/parameters.ts'
-import { QueryRequest, type Request, ScriptRequest } from '../actors/session/requests.ts'
+/** The calls that a database, a session, a transaction and a routine's context have in common. */
+import { QueryRequest, ScriptRequest } from '../actors/session/requests.ts'
 import type { QueryResult } from '../actors/session/results.ts'
-import type { Origin } from '../actors/session/sql-statement.ts'
-import { badArgument, checkOptions, NO_OPTIONS, QUERY_RULES, type QueryOptions } from './options.ts'
-import { SqlTemplate } from './sql-template.ts'
+import { readCall, readOptions } from './call.ts'
+import { MultiOperation } from './multi-operation.ts'
+import { badArgument, QUERY_RULES, type QueryOptions, STREAM_RULES, type StreamOptions } from './options.ts'
+import type { Route } from './route.ts'
+import type { SqlTemplate } from './sql-template.ts'
+import { streamQuery } from './stream.ts'
 
 /** A row as it arrives unless told otherwise. */
 export type Row = Record<string, unknown>
 
 type ArrayMode = QueryOptions & { readonly rowMode: 'array' }
-
-/** The way from a handle to its session. */
-export interface Route {
-  readonly origin: Origin
-  /** Throws if the handle can no longer be used. */
-  send(request: Request<unknown>): void
-}
 
 export abstract class Queryable {
   readonly #route: Route
@@ -45,7 +40,7 @@ export abstract class Queryable {
     third?: QueryOptions,
   ): Promise<QueryResult<unknown>> {
     return new Promise((resolve, reject) => {
-      const { text, parameters, options } = readCall(source, second, third)
+      const { text, parameters, options } = readCall(source, second, third, QUERY_RULES)
       this.#route.send(new QueryRequest(text, parameters, this.#route.origin, options, { resolve, reject }))
     })
   }
@@ -57,37 +52,30 @@ export abstract class Queryable {
     return new Promise((resolve, reject) => {
       if (typeof script !== 'string')
         throw badArgument('a script must be a string', 'Use query() for a statement with parameters.')
-      this.#route.send(new ScriptRequest(script, this.#route.origin, readOptions(options), { resolve, reject }))
+      this.#route.send(
+        new ScriptRequest(script, this.#route.origin, readOptions(options, QUERY_RULES), { resolve, reject }),
+      )
     })
   }
-}
 
-interface Call {
-  readonly text: string
-  readonly parameters: Parameters
-  readonly options: QueryOptions
-}
-
-function readCall(
-  source: string | SqlTemplate,
-  second: readonly unknown[] | QueryOptions | undefined,
-  third: QueryOptions | undefined,
-): Call {
-  if (typeof source === 'string') {
-    if (second !== undefined && second !== null && !isList(second)) {
-      throw badArgument('parameters must be an array', 'Options come third: query(text, [], options).')
-    }
-    return { text: source, parameters: second ? new Parameters(second) : Parameters.NONE, options: readOptions(third) }
+  /**
+   * Reads a query's rows in constant memory, no faster than they are consumed. Leaving the loop frees it.
+   *
+   * @example
+   * for await (const event of db.stream('select * from event order by id')) await send(event)
+   */
+  stream<R = Row>(text: string, params?: readonly unknown[], options?: StreamOptions): AsyncIterableIterator<R>
+  stream<R = Row>(template: SqlTemplate, options?: StreamOptions): AsyncIterableIterator<R>
+  stream(
+    source: string | SqlTemplate,
+    second?: readonly unknown[] | StreamOptions,
+    third?: StreamOptions,
+  ): AsyncIterableIterator<unknown> {
+    return streamQuery(this.#route, readCall(source, second, third, STREAM_RULES))
   }
-  if (!(source instanceof SqlTemplate)) throw badArgument('a statement must be a string or a sql`…` template')
-  if (isList(second)) throw badArgument('a sql`…` template carries its own parameters')
-  return { text: source.text, parameters: new Parameters(source.values), options: readOptions(second ?? third) }
-}
 
-function isList(value: unknown): value is readonly unknown[] {
-  return Array.isArray(value)
-}
-
-function readOptions(options: QueryOptions | undefined): QueryOptions {
-  return options === undefined ? NO_OPTIONS : { ...checkOptions(options, QUERY_RULES) }
+  /** Sets up a CALL or a script that has several results. */
+  multi(text: string): MultiOperation {
+    return new MultiOperation(this.#route, text)
+  }
 }

@@ -1,18 +1,19 @@
 import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
 import type { ContextInfo } from '../context/sql-error.ts'
+import { SessionBound } from './cursor.ts'
 import { NO_OPTIONS, type TransactionOptions } from './options.ts'
-import { Queryable } from './queryable.ts'
 import { withRetries } from './retries.ts'
+import { routeTo } from './route.ts'
 import { Block, checkCall, type TransactionBody } from './transaction.ts'
 
 /** Runs its requests in the order they were made, and keeps its settings and transaction between them. */
-export class Session extends Queryable implements AsyncDisposable {
+export class Session extends SessionBound implements AsyncDisposable {
   /** As in `inspect()`, `pg_stat_activity` and `pg_backend_pid()`. */
   readonly id: number
   readonly #actor: SessionActor
 
   constructor(actor: SessionActor) {
-    super({ origin: 'session', send: (request) => actor.send(request) })
+    super(routeTo(actor))
     this.id = actor.session.id
     this.#actor = actor
   }

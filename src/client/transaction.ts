@@ -3,13 +3,14 @@ import { canceledError, watchSignal } from '../actors/abort.ts'
 import { BlockRequest, type Request, type RequestOptions } from '../actors/session/requests.ts'
 import { type SessionActor, transactionEndedError } from '../actors/session/session-actor.ts'
 import { hasCondition, SqlError, sqlError } from '../context/sql-error.ts'
+import { SessionBound } from './cursor.ts'
 import { badArgument, checkOptions, NO_OPTIONS, TRANSACTION_RULES, type TransactionOptions } from './options.ts'
-import { Queryable, type Route } from './queryable.ts'
+import { type Route, routeTo } from './route.ts'
 
 export type TransactionBody<T> = (transaction: Transaction) => T | PromiseLike<T>
 
 /** The handle that the body of `transaction()` gets. Once the body has ended, its calls reject with 25P01. */
-export class Transaction extends Queryable {
+export class Transaction extends SessionBound {
   readonly #block: Block
 
   constructor(block: Block) {
@@ -75,6 +76,10 @@ export class Block implements Route {
   send(request: Request<unknown>): void {
     this.#requireOpen()
     this.#actor.send(request)
+  }
+
+  outliving(): Route {
+    return routeTo(this.#actor)
   }
 
   async run<T>(body: TransactionBody<T>, options: TransactionOptions): Promise<T> {

@@ -32,6 +32,11 @@ export class ContextStack {
     return this.#contexts.map(infoOf)
   }
 
+  /** Outermost first. */
+  ofKind(kind: ContextKind): readonly Context[] {
+    return this.#byKind[kind]
+  }
+
   innermost(kind: ContextKind): Context | undefined {
     return this.#byKind[kind].at(-1)
   }

@@ -27,3 +27,5 @@ export const MAX_REGEX_STATES = 40_000
 export const MAX_PATTERN_STEPS = 5_000_000
 export const MAX_TABLE_COLUMNS = 1600
 export const MAX_INDEX_PARTS = 32
+/** Routines and triggers, each called by a statement of the one before. */
+export const MAX_ROUTINE_DEPTH = 64

@@ -1,4 +1,5 @@
 import { Context } from './context.ts'
+import type { Resource } from './resource.ts'
 import { rollbackOrStop, type Undoable } from './rollback.ts'
 import type { Severity } from './severity.ts'
 
@@ -10,6 +11,7 @@ export class StatementContext extends Context {
   readonly #text: string
   /** Absent when there is nothing to go back to, because the statement's failure ends its transaction. */
   savepoint: Undoable | undefined
+  #attached: Resource | undefined
 
   constructor(text: string, savepoint: Undoable | undefined) {
     super()
@@ -19,6 +21,11 @@ export class StatementContext extends Context {
 
   get description(): string {
     return abbreviate(this.#text)
+  }
+
+  /** For the cursor that it fetches from, which outlives the statement unless the statement fails. */
+  attach(cursor: Resource): void {
+    this.#attached = cursor
   }
 
   endsOn(): boolean {
@@ -31,7 +38,11 @@ export class StatementContext extends Context {
   }
 
   cleanupOnError({ severity }: { readonly severity: Severity }): void {
-    if (severity === 'statement' && this.savepoint !== undefined) rollbackOrStop(this.savepoint)
+    try {
+      this.#attached?.release()
+    } finally {
+      if (severity === 'statement' && this.savepoint !== undefined) rollbackOrStop(this.savepoint)
+    }
   }
 }
 

@@ -16,7 +16,9 @@ export class TaskRunner<T> {
   readonly #scheduler: Scheduler
   readonly #observer: TaskObserver<T>
   #waitingOn: Wait | undefined
-  #interruption: Error | undefined
+  /** Those not yet thrown into the task, oldest first. */
+  #interruptions: Error[] | undefined
+  #lastInterruption: Error | undefined
   /** Tells a wake-up for the current wait from one for a wait that was interrupted. */
   #waitNumber = 0
 
@@ -31,7 +33,7 @@ export class TaskRunner<T> {
   }
 
   get isInterrupted(): boolean {
-    return this.#interruption !== undefined
+    return this.#interruptions !== undefined && this.#interruptions.length > 0
   }
 
   /** Runs the task until it first waits, which may be to its end. */
@@ -41,8 +43,17 @@ export class TaskRunner<T> {
 
   /** Throws `error` into the task at its current or next interruptible wait. A task that has none left completes. */
   interrupt(error: Error): void {
-    this.#interruption ??= error
+    this.#interruptions = [...(this.#interruptions ?? []), error]
     if (this.#waitingOn?.interruptible) this.#wake(this.#waitNumber)
+  }
+
+  /** Takes back an interruption that came too late for the part of the task that it was meant for. Only the task itself may. */
+  withdraw(error: Error): void {
+    this.#interruptions = this.#interruptions?.filter((pending) => pending !== error)
+  }
+
+  wasInterruptedBy(error: unknown): boolean {
+    return error === this.#lastInterruption
   }
 
   #advance(error: Error | undefined): void {
@@ -60,7 +71,7 @@ export class TaskRunner<T> {
   #suspend(wait: Wait): void {
     const waitNumber = this.#waitNumber
     this.#waitingOn = wait
-    if (wait === PAUSE || (wait.interruptible && this.#interruption !== undefined)) this.#wake(waitNumber)
+    if (wait === PAUSE || (wait.interruptible && this.isInterrupted)) this.#wake(waitNumber)
     else wait.begin(() => this.#wake(waitNumber))
   }
 
@@ -73,8 +84,8 @@ export class TaskRunner<T> {
   #resume(resumeNumber: number): void {
     // An interruption queues a second resumption, and only the later one counts.
     if (resumeNumber !== this.#waitNumber) return
-    const error = this.#waitingOn?.interruptible ? this.#interruption : undefined
-    if (error !== undefined) this.#interruption = undefined
+    const error = this.#waitingOn?.interruptible ? this.#interruptions?.shift() : undefined
+    if (error !== undefined) this.#lastInterruption = error
     this.#waitingOn = undefined
     this.#advance(error)
   }

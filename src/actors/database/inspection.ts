@@ -47,7 +47,7 @@ export function inspect({ sessions, lockTable, engine }: DatabaseSupervisor): In
     locks: lockTable.grantCount,
     lockWaits: lockTable.waitCount,
     snapshots: engine.store.heldSnapshots,
-    cursors: 0,
+    cursors: sessions.open.reduce((total, { session }) => total + session.cursorCount, 0),
     lobs: count('lob'),
     tempBytes: engine.store.tempBytes,
   }

@@ -14,6 +14,7 @@ import type { Engine } from '../engine.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
+import { RoutineRegistry } from '../session/routines/routine-registry.ts'
 import { SessionActor } from '../session/session-actor.ts'
 import type { Settings } from '../session/settings.ts'
 import type { StatementExecution } from '../session/statement-execution.ts'
@@ -58,6 +59,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       sessions: this.sessions,
       counters: new CounterTable(store.latest),
       statements: new StatementCache(),
+      routines: new RoutineRegistry(),
       defaults: options.defaults,
       int8: options.int8,
       fencedTables: [],

@@ -12,14 +12,23 @@ import type { Transaction, TransactionState } from './transaction.ts'
 
 /** False for a transaction that only read, which just ends. */
 export function needsCommit({ session, transaction }: StatementExecution): boolean {
-  return transaction.writePosition > 0 || transaction.hasMovedCounters || session.temporarySchema !== undefined
+  const hasChanges = transaction.writePosition > 0 || transaction.hasMovedCounters
+  return hasChanges || session.temporarySchema !== undefined || session.cursorCount > 0
 }
 
 /** Everything that a commit does while it can still be cancelled. */
 export function* prepareCommit(execution: StatementExecution): Task<void> {
+  if (execution.session.cursorCount > 0) {
+    for (const cursor of execution.session.cursors) if (cursor.awaitsCommit) yield* cursor.runToEnd()
+  }
   if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
   if (execution.session.control.isInterrupted) yield PAUSE
+}
+
+export function keepHeldCursors(session: Session): void {
+  if (session.cursorCount === 0) return
+  for (const cursor of session.cursors) if (cursor.awaitsCommit) cursor.outliveTransaction()
 }
 
 /** Runs, oldest first, the checks that are due, and keeps the rest. */

@@ -1,9 +1,10 @@
 /** From the values that a caller passes to the values that a plan reads. */
 import { SqlError, sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
+import { unknownType } from '../../sql/types/text.ts'
 import type { Environment, SqlType, Value } from '../../sql/types/type.ts'
 
-function isThenable(value: unknown): value is PromiseLike<unknown> {
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
 }
 
@@ -11,10 +12,13 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 export class Parameters {
   static readonly NONE: Parameters = new Parameters([])
 
+  readonly #areShared: boolean
   #values: readonly unknown[]
   #promised: Promise<unknown[]> | undefined
 
-  constructor(values: readonly unknown[]) {
+  /** The statements of a script share its parameters, so each may leave some unused. */
+  constructor(values: readonly unknown[], use: 'all' | 'shared' = 'all') {
+    this.#areShared = use === 'shared'
     this.#values = values.slice()
     if (!values.some(isThenable)) return
     this.#promised = Promise.all(values.map((value, index) => (isThenable(value) ? blame(value, index) : value)))
@@ -33,7 +37,10 @@ export class Parameters {
 
   convert(types: readonly SqlType[], environment: Environment): Value[] {
     const values = this.#values
-    if (values.length !== types.length) {
+    const skipped = this.#areShared ? -1 : types.indexOf(unknownType)
+    if (skipped >= 0)
+      throw sqlError('indeterminate_datatype', `could not determine data type of parameter $${skipped + 1}`)
+    if (values.length !== types.length && !this.#areShared) {
       const count = values.length === 1 ? '1 parameter was' : `${values.length} parameters were`
       throw sqlError('protocol_violation', `${count} given, but the statement takes ${types.length}`)
     }
@@ -48,19 +55,23 @@ function blame(promise: PromiseLike<unknown>, index: number): PromiseLike<unknow
 }
 
 function convertParameter(value: unknown, index: number, type: SqlType, environment: Environment): Value {
-  if (value === null) return null
-  if (value === undefined) {
-    throw sqlError('invalid_parameter_value', `parameter $${index + 1} is undefined`, { hint: 'Pass null for NULL.' })
-  }
+  if (type === unknownType) return null
+  if (value !== undefined) return readValue(value, type, environment, index)
+  throw sqlError('invalid_parameter_value', `parameter $${index + 1} is undefined`, { hint: 'Pass null for NULL.' })
+}
+
+/** Takes a value from the application. `source` names it in errors; a number is a parameter's index. */
+export function readValue(value: unknown, type: SqlType, environment: Environment, source: string | number): Value {
   try {
-    return type.fromJs(value, environment)
+    return value === null ? null : type.fromJs(value, environment)
   } catch (thrown) {
+    const name = typeof source === 'number' ? `parameter $${source + 1}` : source
     // Getters and toJSON are the caller's code, so what they throw is no fault of the engine's.
     const error =
       thrown instanceof SqlError
         ? thrown
-        : sqlError('invalid_parameter_value', `parameter $${index + 1} could not be read`, { cause: thrown })
-    error.detail ??= `Parameter $${index + 1} has type ${type.name}.`
+        : sqlError('invalid_parameter_value', `${name} could not be read`, { cause: thrown })
+    error.detail ??= `The type of ${name} is ${type.name}.`
     throw error
   }
 }

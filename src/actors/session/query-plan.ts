@@ -8,18 +8,22 @@ import type { StatementExecution } from './statement-execution.ts'
 
 /** A query bound to one catalog. Any definition that commits makes a new catalog, and so outdates every plan. */
 export class QueryPlan {
+  readonly text: string
   readonly bound: BoundQuery
   readonly shape: ResultShape
   /** What to call it when a read-only transaction refuses it; undefined if it only reads. */
   readonly writingAction: string | undefined
   readonly #catalog: Catalog
+  readonly #routinesVersion: number
   readonly #settingsKey: string
   readonly #temporarySchema: string | undefined
   #prepared: PreparedQuery | undefined
 
   private constructor(statement: QueryStatement, execution: StatementExecution) {
     const bound = bindQuery(statement.parsed, execution)
+    this.text = statement.parsed.text
     this.bound = bound
+    this.#routinesVersion = execution.session.engine.routines.version
     this.shape = bound.returnsRows ? new ResultShape(bound.columns) : ResultShape.NONE
     this.writingAction = writingActionOf(bound)
     this.#catalog = execution.catalog
@@ -45,6 +49,7 @@ export class QueryPlan {
   #suits(execution: StatementExecution): boolean {
     return (
       this.#catalog === execution.catalog &&
+      this.#routinesVersion === execution.session.engine.routines.version &&
       this.#settingsKey === execution.session.settings.planKey &&
       this.#temporarySchema === execution.temporarySchema
     )

@@ -1,10 +1,11 @@
 /** What a session is asked to do. It runs its requests one at a time, in the order they were made. */
-import { AsyncResource } from 'node:async_hooks'
+import type { AsyncResource } from 'node:async_hooks'
 import type { Resource } from '../../context/resource.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
+import type { Clock } from '../../host/host.ts'
 import { splitScript } from '../../sql/parse/split.ts'
-import { hasSubscribers } from '../diagnostics.ts'
+import { canceledError, timeoutError, watchSignal } from '../abort.ts'
 import type { Link, LinkedList } from '../linked-list.ts'
 import { onNewSnapshot } from './commit.ts'
 import { Parameters } from './parameters.ts'
@@ -29,14 +30,14 @@ export abstract class Request<T> {
   readonly type = 'request'
   readonly options: RequestOptions
   readonly reply: Reply<T>
-  /** Lets subscribers see the caller's AsyncLocalStorage, wherever the work is resumed from. */
-  readonly callerScope: AsyncResource | undefined = hasSubscribers() ? new AsyncResource('furlong') : undefined
+  /** Lets routines and subscribers see the caller's AsyncLocalStorage, wherever the work is resumed from. */
+  callerScope: AsyncResource | undefined
   /** The session closes once this is done, as for a lone call on the database. */
   isLast = false
   /** Its place in a queue, while it is in one. */
   place: { readonly queue: LinkedList<Request<unknown>>; readonly link: Link<Request<unknown>> } | undefined
   /** Its timer and its hold on the abort signal. They exist before any statement context does. */
-  watches: Resource[] | undefined
+  #watches: Resource[] | undefined
 
   constructor(options: RequestOptions, reply: Reply<T>) {
     this.options = options
@@ -44,6 +45,23 @@ export abstract class Request<T> {
   }
 
   abstract run(session: Session): Task<T>
+
+  /** Calls `expire` if its signal aborts or its time runs out before it is answered. */
+  watch(clock: Clock, expire: (error: SqlError) => void): void {
+    const { signal, timeout } = this.options
+    this.#watches = []
+    if (signal) this.#watches.push(watchSignal(signal, () => expire(canceledError(signal.reason))))
+    if (timeout) this.#watches.push(clock.setTimer(timeout, () => expire(timeoutError())))
+  }
+
+  stopWatching(): void {
+    if (this.#watches !== undefined) for (const watch of this.#watches) watch.release()
+  }
+
+  refuse(error: SqlError): void {
+    this.stopWatching()
+    this.reply.reject(error)
+  }
 
   /** Lets the request add to an error that its statement raised. */
   locate(_error: SqlError): void {}
@@ -77,31 +95,44 @@ export class ScriptRequest extends Request<QueryResult<object>[]> {
   constructor(script: string, origin: Origin, options: RequestOptions, reply: Reply<QueryResult<object>[]>) {
     super(options, reply)
     this.#script = script
-    // A script has its session to itself for as long as it runs.
-    this.#origin = origin === 'call' ? 'session' : origin
+    this.#origin = origin
   }
 
   *run(session: Session): Task<QueryResult<object>[]> {
     const results: QueryResult<object>[] = []
     for (const { text, offset } of splitScript(this.#script)) {
       this.#offset = offset
-      results.push(yield* new SqlStatement(text, Parameters.NONE, this.options, this.#origin).run(session))
+      results.push(
+        yield* new SqlStatement(text, Parameters.NONE, this.options, scriptOrigin(this.#origin)).run(session),
+      )
     }
-    if (this.isLast && session.lifecycle.isInBlock) {
-      session.onError = 'ends'
-      throw sqlError('invalid_transaction_state', 'the script left a transaction open, and it was rolled back', {
-        hint: 'End it with COMMIT, or use db.transaction().',
-      })
-    }
+    if (this.#origin === 'call') requireNoOpenBlock(session)
     return results
   }
 
-  /** A position counts from the start of the script, in code points. */
   override locate(error: SqlError): void {
-    if (error.position === undefined) return
-    const before = this.#script.slice(0, this.#offset)
-    error.position += before.length - (before.match(/[\ud800-\udbff]/g)?.length ?? 0)
+    placeInScript(error, this.#script, this.#offset)
   }
+}
+
+/** A script has its session to itself for as long as it runs, so it may use transactions. */
+export function scriptOrigin(origin: Origin): Origin {
+  return origin === 'call' ? 'session' : origin
+}
+
+export function requireNoOpenBlock(session: Session): void {
+  if (!session.lifecycle.isInBlock) return
+  session.onError = 'ends'
+  throw sqlError('invalid_transaction_state', 'the script left a transaction open, and it was rolled back', {
+    hint: 'End it with COMMIT, or use db.transaction().',
+  })
+}
+
+/** Makes an error's position count from the start of the script, in code points. */
+export function placeInScript(error: SqlError, script: string, offset: number): void {
+  if (error.position === undefined) return
+  const before = script.slice(0, offset)
+  error.position += before.length - (before.match(/[\ud800-\udbff]/g)?.length ?? 0)
 }
 
 /**

@@ -18,6 +18,8 @@ export interface QueryResult<R = Record<string, unknown>> {
   command: string
   fields: readonly Field[]
   warnings: SqlWarning[]
+  /** For a CALL, the results that the procedure emitted. */
+  results?: QueryResult<object>[]
   /** The operator tree with its counters, when the `stats` option asked for it. */
   stats?: OperatorStatistics
 }

@@ -9,8 +9,10 @@ import { BATCH_ROWS } from '../../sql/execute/operator.ts'
 import { textType } from '../../sql/types/text.ts'
 import { runDeferredChecks } from './commit.ts'
 import { changeSetting, readSetting } from './configure.ts'
+import { closeDeclaredCursors, runCursorCommand } from './cursors/cursor-commands.ts'
 import { QueryPlan } from './query-plan.ts'
 import { commandResult, type QueryResult, ResultShape } from './results.ts'
+import { callProcedure } from './routines/call-procedure.ts'
 import { lockTables, startQuery } from './run-query.ts'
 import { SETTING_DEFINITIONS } from './setting-definitions.ts'
 import { unknownSetting } from './settings.ts'
@@ -26,6 +28,10 @@ export function* runCommand(
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   if (command.kind === 'explain') return yield* explain(command, statement, execution)
+  if (command.kind === 'call') return yield* callProcedure(command, statement, execution)
+  if (command.kind === 'declare' || command.kind === 'fetch' || command.kind === 'closeCursor') {
+    return yield* runCursorCommand(command, statement, execution)
+  }
   statement.parameters.convert([], execution)
   switch (command.kind) {
     case 'show':
@@ -88,7 +94,7 @@ function set({ changes, local }: CommandOf<'set'>, { origin }: SqlStatement, exe
 }
 
 function warnOutsideBlock(action: string, execution: StatementExecution): void {
-  if (execution.session.lifecycle.isInBlock) return
+  if (execution.session.isInTransaction) return
   execution.warn({ level: 'warning', code: '25P01', message: `${action} can only be used in transaction blocks` })
 }
 
@@ -99,7 +105,7 @@ function resetSettings({ session, transaction }: StatementExecution): void {
 /** Plans need no discarding: one that is out of date is never used. */
 function* discard({ target }: CommandOf<'discard'>, execution: StatementExecution): Task<void> {
   const isAll = target === 'ALL'
-  if (isAll && execution.session.lifecycle.isInBlock) {
+  if (isAll && execution.session.isInTransaction) {
     throw sqlError('active_sql_transaction', 'DISCARD ALL cannot run inside a transaction block')
   }
   if ((isAll || target === 'TEMP') && execution.temporarySchema !== undefined) {
@@ -108,6 +114,7 @@ function* discard({ target }: CommandOf<'discard'>, execution: StatementExecutio
   }
   if (isAll || target === 'SEQUENCES') execution.drawnValues.clear()
   if (isAll) {
+    closeDeclaredCursors(execution.session)
     resetSettings(execution)
     execution.unlockAllAdvisory()
   }
@@ -138,7 +145,7 @@ function findTable({ schema, name }: QualifiedName, execution: StatementExecutio
 function fenceOffReaders(tableId: ObjectId, { session, transaction }: StatementExecution): void {
   const { fencedTables } = session.engine
   fencedTables.push(tableId)
-  transaction.context.own({ release: () => void fencedTables.splice(fencedTables.indexOf(tableId), 1) })
+  transaction.handles.add({ release: () => void fencedTables.splice(fencedTables.indexOf(tableId), 1) })
 }
 
 function* setConstraints({ names, deferred }: CommandOf<'setConstraints'>, execution: StatementExecution): Task<void> {

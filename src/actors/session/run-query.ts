@@ -6,6 +6,7 @@ import type { QueryStatement } from '../statement-cache.ts'
 import type { Parameters } from './parameters.ts'
 import { QueryPlan } from './query-plan.ts'
 import { growResult, type QueryResult, type ResultOptions } from './results.ts'
+import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { StatementExecution } from './statement-execution.ts'
 
 const TABLE_LOCKS = { read: 'access share', lock: 'row share', write: 'row exclusive' } as const
@@ -48,13 +49,14 @@ export function startQuery(plan: QueryPlan, parameters: Parameters, execution: S
 }
 
 function needsTableLocks({ writingAction }: QueryPlan, { session }: StatementExecution): boolean {
-  return writingAction !== undefined || session.engine.fencedTables.length > 0
+  return writingAction !== undefined || session.routine !== undefined || session.engine.fencedTables.length > 0
 }
 
 /** Readers need no lock, as a snapshot keeps its own catalog. Only an explicit LOCK TABLE holds them up. */
 export function* lockTables({ bound, writingAction }: QueryPlan, execution: StatementExecution): Task<void> {
   const { engine } = execution.session
   if (writingAction !== undefined) execution.requireWritable(writingAction)
+  else if (bound.tables.length > 0) requireSqlAllowed(execution.session.routine, 'reads sql data')
   for (const { table, access } of bound.tables) {
     if (access === 'read' && !engine.fencedTables.includes(table.id)) continue
     if (!execution.tryLockTable(table, TABLE_LOCKS[access])) yield* execution.lockObject(table.id, TABLE_LOCKS[access])

@@ -8,8 +8,9 @@ import { StatementContext } from '../../context/statement-context.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../abort.ts'
-import { needsCommit, prepareCommit, storeCommit } from './commit.ts'
+import { keepHeldCursors, needsCommit, prepareCommit, storeCommit } from './commit.ts'
 import { withRestarts } from './restarts.ts'
+import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { Session } from './session.ts'
 import { StatementExecution } from './statement-execution.ts'
 import type { Transaction } from './transaction.ts'
@@ -21,6 +22,8 @@ export interface StatementBody<T> {
   prepare?(session: Session): Task<void> | undefined
   /** May be run more than once. */
   attempt(execution: StatementExecution): Task<T>
+  /** Set by those that may run in a failed transaction: COMMIT, ROLLBACK and ROLLBACK TO. */
+  readonly endsFailure?: boolean
   /** Set by COMMIT and ROLLBACK. */
   readonly conclusion?: Conclusion | undefined
 }
@@ -37,12 +40,14 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
   const timer = startTimeout(session, context)
 
   if (session.control.isInterrupted || scheduler.sliceExpired()) yield PAUSE
+  if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
   const preparation = body.prepare?.(session)
+  if (session.lifecycle.isFailed && !body.endsFailure) throw session.abortedError()
   if (preparation !== undefined) yield* preparation
   const execution = new StatementExecution(session, transaction, context, startMs)
   const result = yield* withRestarts(execution, (attempt) => body.attempt(attempt))
 
-  const conclusion = body.conclusion ?? (session.lifecycle.isIdle ? AUTOCOMMIT : undefined)
+  const conclusion = body.conclusion ?? (session.isInTransaction ? undefined : AUTOCOMMIT)
   if (conclusion?.kind === 'commit' && needsCommit(execution)) {
     context.savepoint = undefined
     session.onError = 'ends'
@@ -50,6 +55,8 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
     // A timeout that fired during the commit would strike whatever runs next.
     timer?.release()
     yield* storeCommit(session, transaction)
+    keepHeldCursors(session)
+    session.onError = 'goes on'
   }
   session.stack.pop(context)
   if (conclusion !== undefined) conclude(session, transaction, conclusion)
@@ -59,12 +66,18 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
 /** Where a failure of the statement leaves its transaction; undefined if it takes the transaction with it. */
 function savepointFor(session: Session): Undoable | undefined {
   const { transaction } = session
+  // A routine may always catch the error of its own statement.
+  if (session.routine !== undefined) return transaction?.savepoint()
   const failsBlock = session.lifecycle.isFailed || session.settings.errorFailsTransaction
   session.onError = failsBlock && transaction !== undefined ? 'fails' : 'goes on'
   return failsBlock ? transaction?.savepoints?.at(-1)?.point : transaction?.savepoint()
 }
 
 function conclude(session: Session, transaction: Transaction, { kind, chain }: Conclusion): void {
+  if (session.routine !== undefined) {
+    renewUnderProcedure(session, transaction)
+    return
+  }
   session.endTransaction(transaction, kind === 'commit' ? 'committed' : 'rolled back')
   if (session.lifecycle.isInBlock) session.advance('end')
   if (!chain) return
@@ -72,6 +85,15 @@ function conclude(session: Session, transaction: Transaction, { kind, chain }: C
   next.isolation = transaction.isolation
   next.change({ readOnly: transaction.state.readOnly })
   session.advance('begin')
+}
+
+/** What the enclosing statements did so far is now settled, so their savepoints move up to here. */
+function renewUnderProcedure({ stack, engine }: Session, transaction: Transaction): void {
+  transaction.renew(engine.host.clock.nowMs())
+  for (const context of stack.ofKind('statement')) {
+    if (context instanceof StatementContext && context.savepoint !== undefined)
+      context.savepoint = transaction.savepoint()
+  }
 }
 
 function startTimeout({ engine, settings, control }: Session, context: StatementContext): Resource | undefined {

@@ -2,19 +2,21 @@
  * The session actor. It runs one request at a time, as a task that goes on synchronously until it
  * has to wait. Whatever the task throws unwinds the context stack, and every request is answered.
  */
+import { AsyncResource } from 'node:async_hooks'
 import { type Actor, createActor } from 'xstate'
 import { required } from '../../context/invariant.ts'
 import { isAtLeast } from '../../context/severity.ts'
 import { copyOf, hasCondition, type SqlError, sqlError } from '../../context/sql-error.ts'
 import { type TaskObserver, TaskRunner } from '../../host/task-runner.ts'
-import { canceledError, timeoutError, watchSignal } from '../abort.ts'
-import { type ErrorEvent, errorChannel } from '../diagnostics.ts'
+import { canceledError } from '../abort.ts'
+import { hasSubscribers } from '../diagnostics.ts'
 import type { Engine } from '../engine.ts'
 import { type Handler, type HandlerLogic, handlerLogic } from '../handler-logic.ts'
 import { IdleTimer } from './idle-timer.ts'
 import type { SessionMessage, Supervisor } from './messages.ts'
 import { RequestQueue } from './request-queue.ts'
 import { BlockRequest, type Request } from './requests.ts'
+import { reentryError } from './routines/reentry.ts'
 import { type RequestControl, Session } from './session.ts'
 
 type CloseMessage = SessionMessage & { readonly type: 'close' }
@@ -57,6 +59,13 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   send(message: SessionMessage): void {
+    // Only the sender's own asynchronous context can tell these two things.
+    if (message.type === 'request') {
+      const { routine, engine } = this.session
+      const reentry = routine && reentryError(this.session)
+      if (reentry !== undefined) throw reentry
+      if (engine.routines.version > 0 || hasSubscribers()) message.callerScope = new AsyncResource('furlong')
+    }
     this.#actor.send(message)
   }
 
@@ -104,10 +113,17 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     this.#runner?.interrupt(error)
   }
 
-  inCallerScope(action: () => void): void {
+  withdrawInterruption(error: SqlError): void {
+    this.#runner?.withdraw(error)
+  }
+
+  wasInterruptedBy(error: SqlError): boolean {
+    return this.#runner?.wasInterruptedBy(error) ?? false
+  }
+
+  inCallerScope<T>(action: () => T): T {
     const scope = this.#request?.callerScope
-    if (scope === undefined) action()
-    else scope.runInAsyncScope(action)
+    return scope === undefined ? action() : scope.runInAsyncScope(action)
   }
 
   completed(value: unknown): void {
@@ -118,13 +134,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   failed(thrown: unknown): void {
-    const { session } = this
-    const text = session.locks.owner.statement
-    const error = session.unwind(thrown)
-    if (errorChannel.hasSubscribers) {
-      const event: ErrorEvent = { sessionId: session.id, text, error }
-      this.inCallerScope(() => errorChannel.publish(event))
-    }
+    const error = this.session.unwind(thrown)
     const request = this.#finishRequest()
     request.locate(error)
     request.reply.reject(error)
@@ -139,18 +149,12 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
       request.reply.reject(canceledError(signal.reason))
       if (request.isLast) this.#recycle()
     } else {
-      if (signal !== undefined || timeout) this.#watch(request)
+      if (signal !== undefined || timeout) {
+        request.watch(this.session.engine.host.clock, (error) => this.send({ type: 'expire', request, error }))
+      }
       if (this.#canStart && this.#queue.isEmpty) this.#start(request)
       else this.#queue.add(request)
     }
-  }
-
-  #watch(request: Request<unknown>): void {
-    const { signal, timeout } = request.options
-    const expire = (error: SqlError): void => this.send({ type: 'expire', request, error })
-    request.watches = []
-    if (signal) request.watches.push(watchSignal(signal, () => expire(canceledError(signal.reason))))
-    if (timeout) request.watches.push(this.session.engine.host.clock.setTimer(timeout, () => expire(timeoutError())))
   }
 
   #expire(request: Request<unknown>, error: SqlError): void {
@@ -160,8 +164,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
 
   #refuse(request: Request<unknown>, error: SqlError): void {
     this.#queue.remove(request)
-    stopWatching(request)
-    request.reply.reject(error)
+    request.refuse(error)
   }
 
   #refuseDeeperThan(depth: number, error: SqlError): void {
@@ -196,7 +199,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     const request = required(this.#request, 'the running request')
     this.#request = undefined
     this.#runner = undefined
-    stopWatching(request)
+    request.stopWatching()
     return request
   }
 
@@ -270,8 +273,4 @@ export function transactionEndedError(): SqlError {
   return sqlError('no_active_sql_transaction', 'the transaction has ended', {
     hint: 'Await every call before the body returns.',
   })
-}
-
-function stopWatching({ watches }: Request<unknown>): void {
-  if (watches !== undefined) for (const watch of watches) watch.release()
 }

@@ -1,5 +1,4 @@
-import type { Context } from '../../context/context.ts'
-import type { Resource } from '../../context/resource.ts'
+import type { Resource, ResourceScope } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Engine } from '../engine.ts'
 import { type LockKey, LockOwner, type LockRequest, type LockSubject, type UnlockRequest } from '../lock/messages.ts'
@@ -32,7 +31,7 @@ export class SessionLocks implements Resource {
   }
 
   /** The place in the queue belongs to `statement`, so whatever ends the statement gives it up. */
-  *acquire({ space, key, subject, mode }: LockTarget, statement: Context, timeoutMs: number): Task<void> {
+  *acquire({ space, key, subject, mode }: LockTarget, statement: ResourceScope, timeoutMs: number): Task<void> {
     let resume: (() => void) | undefined
     const request = this.#send(space, key, subject, mode, () => resume?.())
     const waiter = this.owner.waiting

@@ -3,10 +3,15 @@ import { ContextStack } from '../../context/context-stack.ts'
 import { required } from '../../context/invariant.ts'
 import { SessionContext } from '../../context/session-context.ts'
 import { isAtLeast } from '../../context/severity.ts'
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import { StatementContext } from '../../context/statement-context.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
+import { type ErrorEvent, errorChannel } from '../diagnostics.ts'
 import type { Engine } from '../engine.ts'
+import type { OpenCursor } from './cursors/open-cursor.ts'
+import { Handles } from './handles.ts'
 import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
+import type { RoutineCall } from './routines/routine-call.ts'
 import { SessionLocks } from './session-locks.ts'
 import type { Settings } from './settings.ts'
 import { Transaction } from './transaction.ts'
@@ -18,8 +23,10 @@ export interface RequestControl {
   /** Whether the body of a `transaction()` call is running. */
   readonly isManaged: boolean
   interrupt(error: SqlError): void
+  withdrawInterruption(error: SqlError): void
+  wasInterruptedBy(error: SqlError): boolean
   /** Runs `action` in the asynchronous context of whoever made the request. */
-  inCallerScope(action: () => void): void
+  inCallerScope<T>(action: () => T): T
 }
 
 export class Session {
@@ -30,12 +37,16 @@ export class Session {
   /** The error that failed the transaction block, or ended the session. */
   failure: SqlError | undefined
   temporarySchema: string | undefined
+  /** The innermost routine that is running. */
+  routine: RoutineCall | undefined
   /** What a statement error does to the transaction block, as decided when the statement began. */
   onError: 'goes on' | 'fails' | 'ends' = 'goes on'
   #lifecycle: Lifecycle = Lifecycle.CLOSED
   #context: SessionContext | undefined
   #transaction: Transaction | undefined
   #settings: Settings
+  #handles: Handles | undefined
+  #cursors: Set<OpenCursor> | undefined
   #drawnValues: Map<ObjectId, number | bigint> | undefined
 
   constructor(engine: Engine, control: RequestControl) {
@@ -57,6 +68,33 @@ export class Session {
     return this.#transaction
   }
 
+  /** Whether the running statement's transaction goes on after it. */
+  get isInTransaction(): boolean {
+    return this.#lifecycle.isInBlock || this.routine !== undefined
+  }
+
+  /** The innermost one. */
+  get statement(): StatementContext | undefined {
+    const context = this.stack.innermost('statement')
+    return context instanceof StatementContext ? context : undefined
+  }
+
+  /** The cursors that have outlived their transactions. */
+  get handles(): Handles {
+    this.#handles ??= required(this.#context, 'a session context').own(new Handles())
+    return this.#handles
+  }
+
+  /** Every open cursor, whoever owns it. */
+  get cursors(): Set<OpenCursor> {
+    this.#cursors ??= new Set()
+    return this.#cursors
+  }
+
+  get cursorCount(): number {
+    return this.#cursors?.size ?? 0
+  }
+
   get settings(): Settings {
     return this.#transaction?.state.settings ?? this.#settings
   }
@@ -75,6 +113,7 @@ export class Session {
     this.temporarySchema = undefined
     this.#settings = this.engine.defaults
     this.#drawnValues = undefined
+    this.#handles = undefined
     this.#context = this.stack.push(new SessionContext(id))
     this.#context.own(this.locks)
   }
@@ -109,9 +148,25 @@ export class Session {
     return sqlError('in_failed_sql_transaction', message, { cause: this.failure })
   }
 
-  /** Pops the stack as far as the error demands, and brings the life cycle into line with what is left. */
-  unwind(thrown: unknown): SqlError {
-    const error = this.stack.cleanupOnError(thrown)
+  /**
+   * Pops the stack as far as the error demands, and brings the life cycle into line with what is left.
+   * `routine` is the one that asked for the failed work. An error on its way out of nested routines
+   * comes through once for each, and ends one statement each time.
+   */
+  unwind(thrown: unknown, routine?: RoutineCall): SqlError {
+    const error = toSqlError(thrown)
+    const { statement } = this
+    const isNew = error.contexts.length === 0
+    const endsBlock = this.onError === 'ends' && (routine !== undefined || this.#lifecycle.isInBlock)
+    if (endsBlock && error.severity === 'statement') error.severity = 'transaction'
+    // With no statement of its own left to end, a statement error must not reach what lies below.
+    if (error.severity === 'statement' && statement === routine?.statement) return error
+    this.stack.cleanupOnError(error)
+    if (isNew && statement !== undefined && errorChannel.hasSubscribers) {
+      const event: ErrorEvent = { sessionId: this.id, text: this.locks.owner.statement, error }
+      this.control.inCallerScope(() => errorChannel.publish(event))
+    }
+    if (routine !== undefined && error.severity === 'statement') return error
     if (this.#transaction?.hasEnded) this.#transaction = undefined
     if (isAtLeast(error.severity, 'session')) {
       if (!this.#lifecycle.isClosed) this.advance('close')
@@ -121,10 +176,8 @@ export class Session {
   }
 
   #afterErrorInBlock(error: SqlError): void {
-    if (this.onError === 'ends') {
-      error.severity = 'transaction'
-      this.advance('end')
-    } else if (!this.#lifecycle.isFailed && (this.onError === 'fails' || this.#transaction === undefined)) {
+    if (this.onError === 'ends') this.advance('end')
+    else if (!this.#lifecycle.isFailed && (this.onError === 'fails' || this.#transaction === undefined)) {
       this.failure = error
       this.advance('fail')
     }

@@ -107,7 +107,7 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   setting('search_path', '"$user", public', searchPath),
   setting('statement_timeout', '0', quantity(MILLISECONDS, 0)),
   setting('TimeZone', 'UTC', canonicalTimeZone),
-  setting('work_mem', '32MB', quantity(KILOBYTES, 64)),
+  setting('work_mem', '32MB', quantity(KILOBYTES, 1)),
   setting('check_function_bodies', 'on', onOrOff),
 
   // Either value is honoured already: there are no policies, XML or string warnings, a read-only

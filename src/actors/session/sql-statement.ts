@@ -36,13 +36,17 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     this.origin = origin
   }
 
+  get endsFailure(): boolean {
+    const statement = this.#statement
+    return statement?.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
+  }
+
   run(session: Session): Task<QueryResult<object>> {
     return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : runStatement(session, this)
   }
 
   prepare(session: Session): Task<void> | undefined {
     this.#statement = session.engine.statements.get(this.text)
-    if (session.lifecycle.isFailed && !endsFailure(this.#statement)) throw session.abortedError()
     return this.parameters.arePending ? this.parameters.resolve() : undefined
   }
 
@@ -64,10 +68,6 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     session.control.inCallerScope(() => statementChannel.publish(event))
     return result
   }
-}
-
-function endsFailure(statement: Statement): boolean {
-  return statement.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
 }
 
 function* runDefinition(parsed: ParsedStatement | undefined, execution: StatementExecution): Task<QueryResult<object>> {

@@ -1,7 +1,7 @@
 /** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
 import { required } from '../../context/invariant.ts'
-import type { Resource } from '../../context/resource.ts'
-import { sqlError } from '../../context/sql-error.ts'
+import type { Resource, ResourceScope } from '../../context/resource.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
 import type { RowLockMode } from '../../sql/bind/relation.ts'
@@ -17,6 +17,10 @@ import type { View } from './transaction.ts'
 
 /** Thrown to abandon an attempt. It is no error, and never gets past the loop that makes the attempts. */
 export const RESTART: Error = new Error('the statement must start again')
+
+export function staleViewError(): SqlError {
+  return sqlError('serialization_failure', 'could not serialize access due to a concurrent change of schema or key')
+}
 
 const NO_PARAMETERS: readonly Value[] = []
 
@@ -86,10 +90,6 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.transaction.writes
   }
 
-  get newestCatalog(): Catalog {
-    return this.transaction.catalogOver(this.session.engine.published.catalog)
-  }
-
   get lockMark(): number {
     return this.session.locks.position
   }
@@ -109,7 +109,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   own<R extends Resource>(resource: R): R {
-    return this.context.own(resource)
+    return this.resources.own(resource)
   }
 
   createScratchFile(): ScratchFile {
@@ -164,7 +164,7 @@ export class StatementExecution extends StatementServices implements Execution {
 
   restart(): never {
     if (this.transaction.fixedView === undefined) throw RESTART
-    throw sqlError('serialization_failure', 'could not serialize access due to a concurrent schema change')
+    throw staleViewError()
   }
 
   noteKeyChange({ id }: TableDefinition): void {
@@ -202,8 +202,16 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.session.temporarySchema
   }
 
+  /** The same statement, with another owner for what it takes. */
+  within(resources: ResourceScope): StatementExecution {
+    const execution = new StatementExecution(this.session, this.transaction, resources, this.statementStartMs)
+    execution.published = this.published
+    execution.warnings = this.warnings
+    return execution
+  }
+
   /** Another attempt within the same statement context, on what has been published since. */
   again(): StatementExecution {
-    return new StatementExecution(this.session, this.transaction, this.context, this.statementStartMs)
+    return new StatementExecution(this.session, this.transaction, this.resources, this.statementStartMs)
   }
 }

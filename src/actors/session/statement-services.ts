@@ -1,6 +1,7 @@
 /** The session as functions and system views see it during one statement. */
+
+import type { ResourceScope } from '../../context/resource.ts'
 import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
-import type { StatementContext } from '../../context/statement-context.ts'
 import type { Task } from '../../context/task.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
@@ -11,28 +12,33 @@ import type {
   SessionActivity,
   SessionServices,
 } from '../../sql/catalog/session-services.ts'
+import type { Routine } from '../../sql/functions/routine.ts'
 import type { Environment } from '../../sql/types/type.ts'
 import type { Published } from '../engine.ts'
 import { ADVISORY_LOCKS } from '../lock/messages.ts'
 import { advisoryMode } from '../lock/modes.ts'
 import { changeSetting, readSetting } from './configure.ts'
+import { scalarFunctionOf } from './routines/host-functions.ts'
+import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { Session } from './session.ts'
 import type { LockTarget } from './session-locks.ts'
 import type { Transaction } from './transaction.ts'
 
 export class StatementServices implements SessionServices {
   readonly session: Session
-  readonly transaction: Transaction
-  readonly context: StatementContext
+  /** This and `warnings` move on with each fetch, if it is a cursor's. */
+  transaction: Transaction
+  /** The statement's context, or a cursor's scope. */
+  readonly resources: ResourceScope
   readonly statementStartMs: number
-  readonly warnings: SqlWarning[]
+  warnings: SqlWarning[]
   /** The commit whose catalog the statement uses. */
-  readonly published: Published
+  published: Published
 
-  constructor(session: Session, transaction: Transaction, context: StatementContext, startMs: number) {
+  constructor(session: Session, transaction: Transaction, resources: ResourceScope, startMs: number) {
     this.session = session
     this.transaction = transaction
-    this.context = context
+    this.resources = resources
     this.statementStartMs = startMs
     this.warnings = []
     this.published = transaction.fixedView?.published ?? session.engine.published
@@ -44,6 +50,10 @@ export class StatementServices implements SessionServices {
 
   get catalog(): Catalog {
     return this.transaction.catalogOver(this.published.catalog)
+  }
+
+  get newestCatalog(): Catalog {
+    return this.transaction.catalogOver(this.session.engine.published.catalog)
   }
 
   get searchPath(): readonly string[] {
@@ -74,6 +84,11 @@ export class StatementServices implements SessionServices {
     return this.transaction.counters
   }
 
+  hostFunctions(name: string): readonly Routine<SessionServices>[] {
+    const functions = this.session.engine.routines.named(name).filter(({ kind }) => kind === 'function')
+    return functions.map((routine) => scalarFunctionOf(routine, this))
+  }
+
   nowMs(): number {
     return this.session.engine.host.clock.nowMs()
   }
@@ -91,6 +106,7 @@ export class StatementServices implements SessionServices {
   }
 
   requireWritable(action: string): void {
+    requireSqlAllowed(this.session.routine, 'modifies sql data')
     if (!this.transaction.state.readOnly) return
     throw sqlError('read_only_sql_transaction', `cannot execute ${action} in a read-only transaction`)
   }
@@ -109,7 +125,7 @@ export class StatementServices implements SessionServices {
 
   *sleep(durationMs: number): Task<void> {
     let resume: (() => void) | undefined
-    const timer = this.context.own(this.session.engine.host.clock.setTimer(durationMs, () => resume?.()))
+    const timer = this.resources.own(this.session.engine.host.clock.setTimer(durationMs, () => resume?.()))
     yield {
       reason: 'a timer',
       interruptible: true,
@@ -117,11 +133,11 @@ export class StatementServices implements SessionServices {
         resume = wake
       },
     }
-    this.context.releaseEarly(timer)
+    this.resources.releaseEarly(timer)
   }
 
   acquire(target: LockTarget): Task<void> {
-    return this.session.locks.acquire(target, this.context, this.session.settings.lockTimeoutMs)
+    return this.session.locks.acquire(target, this.resources, this.session.settings.lockTimeoutMs)
   }
 
   *lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean> {

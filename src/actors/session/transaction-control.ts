@@ -1,8 +1,9 @@
 /** BEGIN, COMMIT, ROLLBACK and savepoints. */
 import { rollbackOrStop } from '../../context/rollback.ts'
-import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
+import { type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Conclusion, TransactionCommand } from '../../sql/bind/command.ts'
 import { changeSetting } from './configure.ts'
+import type { RoutineCall } from './routines/routine-call.ts'
 import type { SqlStatement } from './sql-statement.ts'
 import type { StatementExecution } from './statement-execution.ts'
 
@@ -21,6 +22,7 @@ export function controlTransaction(
 ): string {
   const { session, transaction } = execution
   const isManaged = statement.origin === 'manager'
+  if (session.routine !== undefined) checkInRoutine(command, session.routine)
   switch (command.kind) {
     case 'begin':
       begin(command, statement, execution)
@@ -41,15 +43,31 @@ export function controlTransaction(
       return 'RELEASE'
     case 'rollbackTo':
       requireBlock('ROLLBACK TO SAVEPOINT', execution)
-      if (session.lifecycle.isFailed && transaction.savepoints === undefined) throw session.abortedError()
+      if (session.lifecycle.isFailed && session.failure?.severity === 'transaction') throw session.abortedError()
       rollbackOrStop(transaction.returnToSavepoint(command.name, isManaged).point)
       if (session.lifecycle.isFailed) session.advance('recover')
       return 'ROLLBACK'
   }
 }
 
+function checkInRoutine({ kind }: TransactionCommand, { traits, isAtomic }: RoutineCall): void {
+  if (kind !== 'commit' && kind !== 'rollback') {
+    throw unsupported('BEGIN or a savepoint inside a routine', {
+      hint: 'Each of its statements has a savepoint of its own.',
+    })
+  }
+  if (!isAtomic) return
+  throw sqlError(
+    'invalid_transaction_termination',
+    `${traits.kind} ${traits.name} cannot ${kind === 'commit' ? 'commit' : 'roll back'}`,
+    {
+      hint: 'Only a procedure can, when it is called outside any transaction, function or trigger.',
+    },
+  )
+}
+
 export function requireBlock(action: string, { session }: StatementExecution): void {
-  if (session.lifecycle.isInBlock) return
+  if (session.isInTransaction) return
   throw sqlError('no_active_sql_transaction', `${action} can only be used in transaction blocks`)
 }
 
@@ -86,7 +104,7 @@ function end({ kind, chain }: Conclusion, statement: SqlStatement, execution: St
     })
   }
   if (chain) requireBlock(`${kind.toUpperCase()} AND CHAIN`, execution)
-  if (!session.lifecycle.isInBlock) execution.warn(NOT_IN_BLOCK)
+  if (!session.isInTransaction) execution.warn(NOT_IN_BLOCK)
   statement.conclusion = { kind: session.lifecycle.isFailed ? 'rollback' : kind, chain }
   return statement.conclusion.kind.toUpperCase()
 }

@@ -10,6 +10,7 @@ import type { Counters } from '../../sql/catalog/session-services.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import type { ReadSet, Snapshot, WriteSet } from '../../store/contract.ts'
 import type { Engine, Published } from '../engine.ts'
+import { Handles } from './handles.ts'
 import type { SessionLocks } from './session-locks.ts'
 import type { Settings } from './settings.ts'
 
@@ -52,7 +53,7 @@ const EMPTY_MAP: ReadonlyMap<never, never> = new Map<never, never>()
 
 export class Transaction implements TransactionWork {
   readonly context: TransactionContext = new TransactionContext(this)
-  readonly startMs: number
+  startMs: number
   isolation: Isolation
   state: TransactionState
   checks: CheckList | undefined
@@ -66,6 +67,7 @@ export class Transaction implements TransactionWork {
   readonly #engine: Engine
   readonly #locks: SessionLocks
   #writes: WriteSet | undefined
+  #handles: Handles | undefined
   #counters: Counters | undefined
   #ownCatalog: { readonly base: Catalog; readonly changes: CatalogChanges; readonly catalog: Catalog } | undefined
 
@@ -85,6 +87,16 @@ export class Transaction implements TransactionWork {
   get writes(): WriteSet {
     this.#writes ??= this.#engine.store.createWriteSet()
     return this.#writes
+  }
+
+  /** Its cursors, and whatever else a rollback to a savepoint must release. */
+  get handles(): Handles {
+    this.#handles ??= this.context.own(new Handles())
+    return this.#handles
+  }
+
+  get handlePosition(): number {
+    return this.#handles?.position ?? 0
   }
 
   get counters(): Counters {
@@ -144,6 +156,16 @@ export class Transaction implements TransactionWork {
     return found
   }
 
+  /** Ends it and starts afresh in the same place on the stack, when a procedure commits or rolls back. */
+  renew(startMs: number): void {
+    this.context.releaseAll()
+    this.end()
+    this.startMs = startMs
+    this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
+    this.hasEnded = this.hasQueried = this.hasMovedCounters = false
+    this.checks = this.fixedView = this.#writes = this.#handles = undefined
+  }
+
   /** Nothing was shared, so to roll back is to let go. Safe to repeat. */
   rollback(): void {
     this.end()
@@ -163,6 +185,7 @@ export class Savepoint implements Undoable {
   readonly #locks: SessionLocks
   readonly #writePosition: number
   readonly #lockPosition: number
+  readonly #handlePosition: number
   readonly #state: TransactionState
   readonly #checks: CheckList | undefined
 
@@ -171,6 +194,7 @@ export class Savepoint implements Undoable {
     this.#locks = locks
     this.#writePosition = transaction.writePosition
     this.#lockPosition = locks.position
+    this.#handlePosition = transaction.handlePosition
     this.#state = transaction.state
     this.#checks = transaction.checks
   }
@@ -187,6 +211,7 @@ export class Savepoint implements Undoable {
   /** Keeps the locks, so that a statement that starts again does not lose its turn. */
   undoChanges(): void {
     const transaction = this.#transaction
+    if (transaction.handlePosition > this.#handlePosition) transaction.handles.releaseSince(this.#handlePosition)
     if (transaction.writePosition > this.#writePosition) transaction.writes.rollbackTo(this.#writePosition)
     transaction.state = this.#state
     transaction.checks = this.#checks

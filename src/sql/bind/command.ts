@@ -3,6 +3,8 @@ import type { DefElem, LockStmt, Node, RangeVar, TransactionStmt, VariableSetStm
 import { required } from '../../context/invariant.ts'
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
+import { bindCall, type CallCommand } from './call.ts'
+import { bindCursorCommand, type CursorCommand } from './cursor-command.ts'
 
 export type Isolation = 'read committed' | 'repeatable read' | 'serializable'
 
@@ -45,6 +47,8 @@ export type TransactionCommand =
 
 export type Command =
   | TransactionCommand
+  | CursorCommand
+  | CallCommand
   | { readonly kind: 'set'; readonly tag: string; readonly changes: readonly SettingChange[]; readonly local: boolean }
   | { readonly kind: 'resetAll' }
   | { readonly kind: 'show'; readonly name: string }
@@ -75,7 +79,8 @@ export function bindCommand(statement: ParsedStatement): Command | undefined {
     const query = { ...statement, node: required(node.ExplainStmt.query, 'the statement to explain') }
     return { kind: 'explain', query, ...explainOptions(node.ExplainStmt.options) }
   }
-  return undefined
+  if ('CallStmt' in node) return bindCall(required(node.CallStmt.funccall, 'the call'), statement)
+  return bindCursorCommand(statement)
 }
 
 function bindTransaction({ kind, options, savepoint_name: name = '', chain = false }: TransactionStmt): Command {
@@ -170,6 +175,8 @@ function literalText(node: Node): string {
   if ('String' in node) return node.String.sval ?? ''
   if ('Integer' in node) return String(node.Integer.ival ?? 0)
   if ('Boolean' in node) return String(node.Boolean.boolval ?? false)
+  // The grammar allows a cast only in SET TIME ZONE INTERVAL '…'.
+  if ('TypeCast' in node && node.TypeCast.arg) return `interval '${literalText(node.TypeCast.arg)}'`
   if (!('A_Const' in node)) throw unsupported('a setting that is not a plain literal')
   const { sval, ival, fval } = node.A_Const
   return ival === undefined ? (fval?.fval ?? sval?.sval ?? '') : String(ival.ival ?? 0)

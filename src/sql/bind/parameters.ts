@@ -3,7 +3,6 @@
  * demands a type also settles the uses before it, as in `$1 is null or id = $1`.
  */
 import { required } from '../../context/invariant.ts'
-import { sqlError } from '../../context/sql-error.ts'
 import { textType, unknownType } from '../types/text.ts'
 import type { SqlType } from '../types/type.ts'
 import type { Expression } from './expression.ts'
@@ -30,12 +29,10 @@ export class Parameters {
     required(this.#parameters[index], 'parameter').type = type
   }
 
-  /** Whatever no use has settled is text. */
+  /** Whatever no use has settled is text. One that the statement skips stays unknown. */
   finish(): SqlType[] {
-    return Array.from(this.#parameters, (parameter, index) => {
-      if (!parameter) {
-        throw sqlError('indeterminate_datatype', `could not determine data type of parameter $${index + 1}`)
-      }
+    return Array.from(this.#parameters, (parameter) => {
+      if (!parameter) return unknownType
       if (parameter.type === unknownType) parameter.type = textType
       return parameter.type
     })

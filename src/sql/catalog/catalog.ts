@@ -204,7 +204,8 @@ export class Catalog {
     name: string,
     path: NamePath,
   ): readonly (Routine<SessionServices> | SqlFunction)[] {
-    let found: readonly (Routine<SessionServices> | SqlFunction)[] = []
+    let found: readonly (Routine<SessionServices> | SqlFunction)[] =
+      schemaName === undefined || schemaName === 'public' ? (path.hostFunctions?.(name) ?? []) : []
     for (const schema of this.schemasToSearch(schemaName, path)) {
       if (schemaName === undefined && schema.name === path.temporarySchema) continue
       const more =

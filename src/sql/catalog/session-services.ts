@@ -1,5 +1,6 @@
 import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
+import type { Routine } from '../functions/routine.ts'
 import type { Environment } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
 import type { ObjectId } from './objects.ts'
@@ -9,6 +10,8 @@ export interface NamePath {
   readonly searchPath: readonly string[]
   /** The name of the schema that holds this session's temporary objects, once it has any. */
   readonly temporarySchema: string | undefined
+  /** The functions of this name that the application has registered. They count as being in `public`. */
+  hostFunctions?(name: string): readonly Routine<SessionServices>[]
 }
 
 /**

@@ -1,0 +1,122 @@
+/** The requests behind `cursor()` and `stream()`. Each fetch is a statement, with a context of its own. */
+import { sqlError } from '../../../context/sql-error.ts'
+import type { Task } from '../../../context/task.ts'
+import type { CursorOptions, Movement } from '../../../sql/bind/cursor-command.ts'
+import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
+import type { Parameters } from '../parameters.ts'
+import { QueryPlan } from '../query-plan.ts'
+import { type Reply, Request, type RequestOptions } from '../requests.ts'
+import { growResult, type QueryResult } from '../results.ts'
+import { runStatement } from '../run-statement.ts'
+import type { Session } from '../session.ts'
+import type { StatementExecution } from '../statement-execution.ts'
+import { fetchRows } from './cursor-commands.ts'
+import { OpenCursor } from './open-cursor.ts'
+
+const STREAM_BATCH_BYTES = 1024 * 1024
+const FIRST_BATCH_ROWS = 8
+
+export interface CursorQuery {
+  readonly text: string
+  readonly parameters: Parameters
+  readonly scroll: boolean
+  readonly hold: boolean
+}
+
+/** Opens a cursor. With `runsNow`, the query runs to its end at once and its rows wait to be read. */
+export function openCursor(
+  session: Session,
+  { text, parameters, scroll, hold }: CursorQuery,
+  runsNow: boolean,
+): Task<OpenCursor> {
+  // Outside a transaction, there is none for the cursor to end with.
+  const options: CursorOptions = { scroll, hold: hold || !session.isInTransaction }
+  return runStatement(session, {
+    text,
+    prepare: () => parameters.resolve(),
+    *attempt(execution) {
+      const statement = session.engine.statements.get(text)
+      const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
+      if (!plan?.bound.returnsRows) {
+        throw sqlError('invalid_cursor_definition', 'only a query that returns rows can be streamed or have a cursor')
+      }
+      const cursor = yield* OpenCursor.open(plan, parameters, options, execution)
+      session.routine?.own(cursor)
+      if (runsNow) yield* cursor.runToEnd()
+      return cursor
+    },
+  })
+}
+
+export class OpenCursorRequest extends Request<OpenCursor> {
+  readonly #query: CursorQuery
+
+  constructor(query: CursorQuery, options: RequestOptions, reply: Reply<OpenCursor>) {
+    super(options, reply)
+    this.#query = query
+  }
+
+  run(session: Session): Task<OpenCursor> {
+    return openCursor(session, this.#query, false)
+  }
+}
+
+/** Work on an open cursor. */
+export type Fetch<T> = (cursor: OpenCursor, options: RequestOptions, execution: StatementExecution) => Task<T>
+
+export class FetchRequest<T> extends Request<T> {
+  readonly #cursor: OpenCursor
+  readonly #fetch: Fetch<T>
+
+  constructor(cursor: OpenCursor, fetch: Fetch<T>, options: RequestOptions, reply: Reply<T>) {
+    super(options, reply)
+    this.#cursor = cursor
+    this.#fetch = fetch
+  }
+
+  run(session: Session): Task<T> {
+    return runStatement(session, {
+      text: this.#cursor.plan.text,
+      attempt: (execution) => {
+        if (this.#cursor.isClosed) throw sqlError('invalid_cursor_name', 'the cursor is closed')
+        return this.#fetch(this.#cursor, this.options, execution)
+      },
+    })
+  }
+}
+
+/** As in JDBC, and unlike FETCH, a relative move must start on a row. */
+export function fetchBy(movement: Movement): Fetch<QueryResult<object>> {
+  return (cursor, options, execution) => {
+    if (movement.kind === 'relative' && cursor.options.scroll && !cursor.isOnRow) {
+      throw sqlError('invalid_cursor_state', 'the cursor is not on a row')
+    }
+    return fetchRows(cursor, movement, options, execution)
+  }
+}
+
+/** Fetches the batches of one stream: none at its end. The larger its rows, the fewer in a batch. */
+export function fetchBatches(): Fetch<object[]> {
+  let batchRows = FIRST_BATCH_ROWS
+  return function* (cursor, options, execution) {
+    cursor.attachTo(execution)
+    const rows = yield* cursor.next(batchRows)
+    const rowBytes = rows.reduce(growResult, 1) / Math.max(1, rows.length)
+    batchRows = Math.min(BATCH_ROWS, Math.ceil(STREAM_BATCH_BYTES / rowBytes))
+    return rows.map((row) => cursor.plan.shape.toJs(row, options, execution))
+  }
+}
+
+/** It is no statement, since it must work in a failed transaction too. */
+export class CloseCursorRequest extends Request<void> {
+  readonly #cursor: OpenCursor
+
+  constructor(cursor: OpenCursor, reply: Reply<void>) {
+    super({}, reply)
+    this.#cursor = cursor
+  }
+
+  *run(): Task<void> {
+    this.#cursor.release()
+  }
+}

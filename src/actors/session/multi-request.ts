@@ -1,0 +1,122 @@
+/** The session's side of a `MultiOperation`: runs a CALL or a script, and hands over each result as it comes. */
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import { bindTypeText } from '../../sql/bind/call.ts'
+import { splitScript } from '../../sql/parse/split.ts'
+import type { Statement } from '../statement-cache.ts'
+import { openCursor } from './cursors/cursor-requests.ts'
+import type { OpenCursor } from './cursors/open-cursor.ts'
+import type { Parameters } from './parameters.ts'
+import {
+  placeInScript,
+  type Reply,
+  Request,
+  type RequestOptions,
+  requireNoOpenBlock,
+  scriptOrigin,
+} from './requests.ts'
+import type { QueryResult } from './results.ts'
+import { runStatement } from './run-statement.ts'
+import type { Session } from './session.ts'
+import { type Origin, SqlStatement } from './sql-statement.ts'
+
+/** Takes the results in order, and never throws. */
+export interface ResultSink {
+  readonly wantsStream: boolean
+  /** The operation has failed on the caller's side, so that no more statements should run. */
+  readonly hasGivenUp: boolean
+  result(result: QueryResult<object>): void
+  cursor(cursor: OpenCursor): void
+  error(error: SqlError): void
+}
+
+export interface MultiSpecification {
+  readonly text: string
+  readonly parameters: Parameters
+  /** The type that the caller expects of each OUT parameter, by name. */
+  readonly outTypes: ReadonlyMap<string, string>
+  readonly origin: Origin
+  readonly sink: ResultSink
+}
+
+/** Resolves to the OUT parameters. */
+export class MultiRequest extends Request<object> {
+  readonly #specification: MultiSpecification
+
+  constructor(specification: MultiSpecification, options: RequestOptions, reply: Reply<object>) {
+    super(options, reply)
+    this.#specification = specification
+  }
+
+  *run(session: Session): Task<object> {
+    const { text, origin, sink } = this.#specification
+    const statements = [...splitScript(text)]
+    const calls = statements.flatMap((statement) => procedureCalledBy(statement.text, session) ?? [])
+    yield* this.#prepare(session, calls)
+    const { routine } = session
+    const out = {}
+    for (const statement of statements) {
+      if (sink.hasGivenUp) break
+      try {
+        Object.assign(out, yield* this.#runOne(session, statement.text))
+      } catch (thrown) {
+        const error = session.unwind(thrown, routine)
+        placeInScript(error, text, statement.offset)
+        const isLoneCall = statements.length === 1 && calls.length === 1
+        if (isLoneCall || error.severity !== 'statement' || session.control.wasInterruptedBy(error)) throw error
+        session.control.inCallerScope(() => sink.error(error))
+      }
+    }
+    if (origin === 'call') requireNoOpenBlock(session)
+    return out
+  }
+
+  /** What goes wrong here fails the operation before it has done anything. */
+  *#prepare(session: Session, calls: readonly string[]): Task<void> {
+    const { text, parameters, outTypes } = this.#specification
+    if (!parameters.arePending && outTypes.size === 0) return
+    yield* runStatement(session, {
+      text,
+      prepare: () => parameters.resolve(),
+      *attempt(execution) {
+        const procedures = calls.flatMap((name) => session.engine.routines.named(name))
+        // A CALL of something that does not exist has a better error of its own.
+        if (procedures.length < calls.length) return
+        const declared = new Map(procedures.flatMap(({ out }) => out))
+        for (const [name, expected] of outTypes) {
+          const type = declared.get(name)
+          if (type === undefined) throw sqlError('undefined_column', `there is no OUT parameter "${name}"`)
+          if (bindTypeText(type, execution).oid !== bindTypeText(expected, execution).oid) {
+            throw sqlError('datatype_mismatch', `OUT parameter "${name}" has type ${type}, not ${expected}`)
+          }
+        }
+      },
+    })
+  }
+
+  /** Gives the OUT parameters of a CALL. */
+  *#runOne(session: Session, text: string): Task<object | undefined> {
+    const { parameters, origin, sink } = this.#specification
+    if (sink.wantsStream && statementOf(text, session)?.kind === 'query') {
+      sink.cursor(yield* openCursor(session, { text, parameters, scroll: false, hold: false }, true))
+      return undefined
+    }
+    const result = yield* new SqlStatement(text, parameters, this.options, scriptOrigin(origin)).run(session)
+    for (const each of result.results ?? [result]) session.control.inCallerScope(() => sink.result(each))
+    return result.results && result.rows[0]
+  }
+}
+
+/** Undefined for one that does not parse, which it will report when its turn comes. */
+function statementOf(text: string, { engine }: Session): Statement | undefined {
+  try {
+    return engine.statements.get(text)
+  } catch {
+    return undefined
+  }
+}
+
+function procedureCalledBy(text: string, session: Session): string | undefined {
+  const statement = /\bcall\b/i.test(text) ? statementOf(text, session) : undefined
+  return statement?.kind === 'command' && statement.command.kind === 'call' ? statement.command.name : undefined
+}

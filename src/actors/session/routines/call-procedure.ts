@@ -1,0 +1,80 @@
+/** CALL: evaluates the arguments, runs the procedure, and gathers its OUT parameters and results. */
+import { ResourceScope } from '../../../context/resource.ts'
+import { sqlError } from '../../../context/sql-error.ts'
+import type { Task } from '../../../context/task.ts'
+import { bindTypeText, type CallCommand } from '../../../sql/bind/call.ts'
+import type { Row } from '../../../sql/types/type.ts'
+import { readValue } from '../parameters.ts'
+import { QueryPlan } from '../query-plan.ts'
+import { commandResult, type QueryResult, ResultShape } from '../results.ts'
+import { lockTables, startQuery } from '../run-query.ts'
+import type { SqlStatement } from '../sql-statement.ts'
+import type { StatementExecution } from '../statement-execution.ts'
+import { toJs } from './host-functions.ts'
+import { RoutineCall } from './routine-call.ts'
+import type { HostRoutine } from './routine-registry.ts'
+
+export function* callProcedure(
+  command: CallCommand,
+  statement: SqlStatement,
+  execution: StatementExecution,
+): Task<QueryResult<object>> {
+  const procedure = findProcedure(command, execution)
+  const args = yield* evaluateArguments(command, procedure, statement, execution)
+  const columns = procedure.out.map(([name, type]) => ({ name, type: bindTypeText(type, execution) }))
+  const emitted: QueryResult<object>[] = []
+  const returned = yield* RoutineCall.run(procedure, execution, (call) => procedure.invoke(call, args, { emitted }))
+  const result = { ...commandResult('CALL', execution), results: emitted }
+  if (columns.length === 0) return result
+
+  const values = new Map(typeof returned === 'object' && returned !== null ? Object.entries(returned) : [])
+  const stray = [...values.keys()].find((key) => !columns.some(({ name }) => name === key))
+  if (stray !== undefined)
+    throw sqlError('undefined_column', `procedure ${procedure.name} has no OUT parameter "${stray}"`)
+  const row: Row = columns.map(({ name, type }) =>
+    readValue(values.get(name) ?? null, type, execution, `OUT parameter ${name}`),
+  )
+  const shape = new ResultShape(columns)
+  return { ...result, rows: [shape.toJs(row, statement.options, execution)], rowCount: 1, fields: shape.fields }
+}
+
+/** The placeholders for OUT parameters follow the arguments, and may be left out. */
+function findProcedure({ name, argumentCount }: CallCommand, { session }: StatementExecution): HostRoutine {
+  const [routine] = session.engine.routines.named(name)
+  if (routine === undefined) {
+    throw sqlError('undefined_function', `procedure ${name} does not exist`, {
+      hint: 'Register it with db.procedure().',
+    })
+  }
+  if (routine.kind !== 'procedure')
+    throw sqlError('wrong_object_type', `${name} is not a procedure`, { hint: 'To call a function, use SELECT.' })
+  if (argumentCount === routine.args.length || argumentCount === routine.args.length + routine.out.length)
+    return routine
+  const signature = [...routine.args, ...routine.out.map(([parameter, type]) => `OUT ${parameter} ${type}`)].join(', ')
+  throw sqlError('undefined_function', `procedure ${name} does not take ${argumentCount} arguments`, {
+    hint: `It is ${name}(${signature}).`,
+  })
+}
+
+/** Their snapshot is given back at once, since a procedure may run and commit for a long time. */
+function* evaluateArguments(
+  command: CallCommand,
+  { args, out }: HostRoutine,
+  { parameters }: SqlStatement,
+  statement: StatementExecution,
+): Task<unknown[]> {
+  const scope = new ResourceScope()
+  const owned = statement.own({ release: () => scope.releaseAll() })
+  const execution = statement.within(scope)
+  const parsed = command.argumentQuery([...args, ...out.map(([, type]) => type)])
+  const plan = QueryPlan.of({ kind: 'query', parsed, plan: undefined }, execution)
+  yield* lockTables(plan, execution)
+  const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
+  const values = toJs(
+    row,
+    plan.bound.columns.slice(0, args.length).map(({ type }) => type),
+    execution,
+  )
+  statement.resources.releaseEarly(owned)
+  return values
+}

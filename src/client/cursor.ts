@@ -1,0 +1,124 @@
+import { FetchRequest, fetchBy, OpenCursorRequest } from '../actors/session/cursors/cursor-requests.ts'
+import { type OpenCursor, requireScroll } from '../actors/session/cursors/open-cursor.ts'
+import type { Field, QueryResult } from '../actors/session/results.ts'
+import type { SqlWarning } from '../context/sql-error.ts'
+import type { Movement } from '../sql/bind/cursor-command.ts'
+import { readCall } from './call.ts'
+import { badArgument, CURSOR_RULES, type CursorOptions } from './options.ts'
+import { Queryable, type Row } from './queryable.ts'
+import { ask, type Route } from './route.ts'
+import type { SqlTemplate } from './sql-template.ts'
+import { closeCursor } from './stream.ts'
+
+/** A handle whose calls all go to one session, so that it can keep cursors. */
+export abstract class SessionBound extends Queryable {
+  readonly #route: Route
+
+  protected constructor(route: Route) {
+    super(route)
+    this.#route = route
+  }
+
+  /**
+   * Opens a cursor on the data as it is now. Other statements may run while it is open.
+   *
+   * @example
+   * await using cursor = await tx.cursor('select * from event order by id', [], { scroll: true })
+   * const newest = await cursor.last()
+   */
+  cursor<R = Row>(text: string, params?: readonly unknown[], options?: CursorOptions): Promise<Cursor<R>>
+  cursor<R = Row>(template: SqlTemplate, options?: CursorOptions): Promise<Cursor<R>>
+  async cursor(
+    source: string | SqlTemplate,
+    second?: readonly unknown[] | CursorOptions,
+    third?: CursorOptions,
+  ): Promise<Cursor<unknown>> {
+    const { text, parameters, options } = readCall(source, second, third, CURSOR_RULES)
+    const query = { text, parameters, scroll: options.scroll ?? false, hold: options.hold ?? false }
+    const route = this.#route
+    const cursor = await ask<OpenCursor>(route, (reply) => new OpenCursorRequest(query, options, reply))
+    return new Cursor(options.hold ? (route.outliving?.() ?? route) : route, cursor, options)
+  }
+}
+
+/** A position in a query's rows. Each move resolves to the row that it lands on, or null if there is none. */
+export class Cursor<R = Row> implements AsyncDisposable {
+  readonly fields: readonly Field[]
+  /** From every move so far. */
+  readonly warnings: SqlWarning[] = []
+  readonly #route: Route
+  readonly #cursor: OpenCursor
+  readonly #options: CursorOptions
+
+  constructor(route: Route, cursor: OpenCursor, options: CursorOptions) {
+    this.fields = cursor.plan.shape.fields
+    this.#route = route
+    this.#cursor = cursor
+    this.#options = options
+  }
+
+  /** From 1; 0 when it is not on a row. */
+  get rowNumber(): number {
+    return this.#cursor.isOnRow ? this.#cursor.position : 0
+  }
+
+  next(): Promise<R | null> {
+    return this.#move({ kind: 'over', count: 1 })
+  }
+
+  previous(): Promise<R | null> {
+    return this.#scroll({ kind: 'over', count: -1 })
+  }
+
+  first(): Promise<R | null> {
+    return this.absolute(1)
+  }
+
+  last(): Promise<R | null> {
+    return this.absolute(-1)
+  }
+
+  /** A negative position counts from the end. There is no row 0. */
+  async absolute(position: number): Promise<R | null> {
+    if (!Number.isSafeInteger(position) || position === 0)
+      throw badArgument('a row position must be a whole number other than 0')
+    return this.#scroll({ kind: 'absolute', count: position })
+  }
+
+  /** The cursor must be on a row. */
+  async relative(rows: number): Promise<R | null> {
+    if (!Number.isSafeInteger(rows)) throw badArgument('a number of rows must be a whole number')
+    return this.#scroll({ kind: 'relative', count: rows })
+  }
+
+  beforeFirst(): Promise<R | null> {
+    return this.#scroll({ kind: 'absolute', count: 0 })
+  }
+
+  afterLast(): Promise<R | null> {
+    return this.#scroll({ kind: 'absolute', count: Number.POSITIVE_INFINITY })
+  }
+
+  close(): Promise<void> {
+    return closeCursor(this.#route, this.#cursor)
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  async #scroll(movement: Movement): Promise<R | null> {
+    if (!this.#cursor.isClosed) requireScroll(this.#cursor)
+    return this.#move(movement)
+  }
+
+  #move(movement: Movement): Promise<R | null>
+  async #move(movement: Movement): Promise<unknown> {
+    const { rows, warnings } = await ask<QueryResult<object>>(
+      this.#route,
+      (reply) => new FetchRequest(this.#cursor, fetchBy(movement), this.#options, reply),
+    )
+    this.warnings.push(...warnings)
+    return rows[0] ?? null
+  }
+}

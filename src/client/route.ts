@@ -1,0 +1,39 @@
+import type { Reply, Request } from '../actors/session/requests.ts'
+import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
+import type { Origin } from '../actors/session/sql-statement.ts'
+
+/** The way from a handle to its session. */
+export interface Route {
+  readonly origin: Origin
+  /** Throws if the handle can no longer be used. */
+  send(request: Request<unknown>): void
+  /** On the database, where each request would get a new session: one session for several. */
+  lease?(): Lease
+  /** On a transaction: the way to its session after it has ended, for a cursor that is held. */
+  outliving?(): Route
+}
+
+export interface Lease extends Route {
+  release(): void
+}
+
+/** It stays with the actor's present session, since the actor may go on to serve another. */
+export function routeTo(actor: SessionActor): Route {
+  const { id } = actor.session
+  return {
+    origin: 'session',
+    send(request: Request<unknown>): void {
+      if (actor.session.id !== id) throw sessionClosedError()
+      actor.send(request)
+    },
+  }
+}
+
+export function leaseOf(route: Route): Lease {
+  return route.lease?.() ?? { origin: route.origin, send: (request) => route.send(request), release(): void {} }
+}
+
+/** Whatever making or sending the request throws is a rejection too. */
+export function ask<T>(route: Pick<Route, 'send'>, makeRequest: (reply: Reply<T>) => Request<T>): Promise<T> {
+  return new Promise((resolve, reject) => route.send(makeRequest({ resolve, reject })))
+}

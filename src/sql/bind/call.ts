@@ -1,0 +1,50 @@
+/** CALL, and the types in the signature of a routine that the application registers. */
+import type { FuncCall, Node, TypeName } from 'libpg-query'
+import { sqlError, unsupported } from '../../context/sql-error.ts'
+import type { SessionServices } from '../catalog/session-services.ts'
+import { type ParsedStatement, parseExpression } from '../parse/parse.ts'
+import type { SqlType } from '../types/type.ts'
+import { namesOf } from './nodes.ts'
+import { bindTypeName } from './type-name.ts'
+
+export interface CallCommand {
+  readonly kind: 'call'
+  readonly name: string
+  readonly argumentCount: number
+  /** A SELECT of the arguments, each cast to its type. */
+  argumentQuery(types: readonly string[]): ParsedStatement
+}
+
+export function bindCall({ funcname, args = [], func_variadic }: FuncCall, statement: ParsedStatement): CallCommand {
+  if (func_variadic || args.some((arg) => 'NamedArgExpr' in arg))
+    throw unsupported('CALL with named or VARIADIC arguments')
+  const names = namesOf(funcname)
+  return {
+    kind: 'call',
+    name: (names.length === 2 && names[0] === 'public' ? names.slice(1) : names).join('.'),
+    argumentCount: args.length,
+    argumentQuery(types: readonly string[]): ParsedStatement {
+      const targetList = args.map(
+        (arg, index): Node => ({
+          ResTarget: { val: { TypeCast: { arg, typeName: parseTypeText(types[index] ?? '') } } },
+        }),
+      )
+      return {
+        ...statement,
+        node: { SelectStmt: { targetList, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } },
+      }
+    },
+  }
+}
+
+function parseTypeText(text: string): TypeName {
+  const { node } = parseExpression(`null::${text}`)
+  const typeName =
+    'TypeCast' in node && node.TypeCast.arg && 'A_Const' in node.TypeCast.arg ? node.TypeCast.typeName : undefined
+  if (typeName === undefined) throw sqlError('syntax_error', `invalid type name "${text}"`)
+  return { ...typeName, location: -1 }
+}
+
+export function bindTypeText(text: string, session: SessionServices): SqlType {
+  return bindTypeName(parseTypeText(text), undefined, session).type
+}
