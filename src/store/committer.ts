@@ -6,7 +6,7 @@
  */
 import { invariant } from '../context/invariant.ts'
 import type { Resource } from '../context/resource.ts'
-import { hasCondition, SqlError, sqlError } from '../context/sql-error.ts'
+import { copyOf, hasCondition, type SqlError, sqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
 import { runTask } from '../host/task-runner.ts'
 import type { CommitRequest, Space } from './contract.ts'
@@ -216,11 +216,6 @@ function refuse(commit: Commit, error: SqlError): void {
   if (commit.isSettled) return
   commit.isSettled = true
   commit.request.failed(error)
-}
-
-/** Each session records in its error what it unwound, so none may share one. */
-function copyOf({ code, message, detail, hint, cause, severity }: SqlError): SqlError {
-  return Object.assign(new SqlError(code, message, { detail, hint, cause }), { severity })
 }
 
 function serializationFailure(): SqlError {

@@ -3,7 +3,7 @@
  * operation calls before it starts, so the pages that it then touches need no pinning.
  */
 import { required } from '../../context/invariant.ts'
-import { hasCondition, type SqlError } from '../../context/sql-error.ts'
+import { copyOf, hasCondition, type SqlError } from '../../context/sql-error.ts'
 import type { StoreFile } from '../store-file.ts'
 import { PAGE_BYTES, Page } from './page.ts'
 
@@ -87,7 +87,7 @@ export class PageCache {
   }
 
   trim(): void {
-    if (this.refusal !== undefined) throw this.refusal
+    if (this.refusal !== undefined) throw copyOf(this.refusal)
     if (this.#ring.length > this.capacityPages) this.#evict()
   }
 
