@@ -1,6 +1,7 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks'
 import { setImmediate } from 'node:timers/promises'
 import { expect, test } from 'vitest'
+import type { RoutineContext } from '../../src/index.ts'
 import { column, failureOf, gate } from '../support/concurrency.ts'
 import { openTestDatabase } from '../support/database.ts'
 
@@ -90,7 +91,7 @@ test('a routine cannot swallow a transaction error, nor a cancellation', async (
 test('a routine that never settles is cancelled, and its ctx is dead afterwards', async () => {
   const { db } = await setUp()
   const started = gate()
-  let context
+  let context: RoutineContext
   db.function('stuck', WRITES, (ctx) => {
     context = ctx
     ctx.signal.addEventListener('abort', () => expect(ctx.signal.reason.code).toBe('57014'))
