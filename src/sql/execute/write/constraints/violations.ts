@@ -1,7 +1,7 @@
 /** The errors of constraints, worded as PostgreSQL words them. */
 import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
-import { quoteName } from '../../../catalog/names.ts'
+import { quoteIdentifier } from '../../../types/identifier.ts'
 import type { Environment, Row, SqlType, Value } from '../../../types/type.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 import type { TableShape } from '../table/table-shape.ts'
@@ -104,7 +104,7 @@ function describeRow({ types }: TableShape, row: Row, environment: Environment):
 
 function describeIndexKey(shape: TableShape, index: IndexShape, row: Row, environment: Environment): string {
   const names = index.definition.parts.map(({ source }) =>
-    typeof source === 'number' ? quoteName(columnName(shape, source)) : source,
+    typeof source === 'number' ? quoteIdentifier(columnName(shape, source)) : source,
   )
   const values = index.parts.map(({ type, position }) => show(type, row[position], environment))
   return `Key (${names.join(', ')})=(${values.join(', ')})`
