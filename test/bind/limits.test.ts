@@ -8,6 +8,7 @@ const DEEP = {
   parentheses: (depth) => `select ${nest(depth, '(', '1', ')')}`,
   sums: (depth) => `select 1${'+0'.repeat(depth)}`,
   signs: (depth) => `select ${'+'.repeat(depth)}1`,
+  'commented operators': (depth) => `select ${'@/**/'.repeat(depth)}1`,
   casts: (depth) => `select 1${'::int'.repeat(depth)}`,
   calls: (depth) => `select ${nest(depth / 2, 'abs(', '1', ')')}`,
   negations: (depth) => `select (${'not '.repeat(depth)}true)::int`,

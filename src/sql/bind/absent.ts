@@ -12,6 +12,7 @@ export const ABSENT_TYPES = anyOf(
 export const ABSENT_FUNCTIONS = anyOf(
   String.raw`jsonb_path_\w+|jsonb?_populate_record(set)?`,
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
+  'pg_collation_for',
   '(int[48]|num|ts|tstz|date)(multi)?range',
 )
 

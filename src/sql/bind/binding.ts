@@ -18,7 +18,7 @@ import type { NameLookup } from './type-name.ts'
 import { visit } from './walk.ts'
 
 /** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
-export interface Binders {
+interface Binders {
   expression(node: Node, scope: Scope): Expression
   query(node: Node, parent: Scope, options: QueryOptions): Query
 }

@@ -3,7 +3,7 @@ import type { Node } from 'libpg-query'
 import { invariant } from '../../context/invariant.ts'
 
 type KindsOf<N> = N extends unknown ? keyof N : never
-export type NodeKind = KindsOf<Node>
+type NodeKind = KindsOf<Node>
 export type NodeOf<K extends NodeKind> = Extract<Node, Record<K, unknown>>[K]
 
 export function isKind<K extends NodeKind>(node: Node | undefined, kind: K): node is Extract<Node, Record<K, unknown>> {

@@ -120,6 +120,8 @@ export class Level {
   /** Every FROM item so far, in reach or not. */
   readonly items: RangeItem[] = []
   readonly aggregates: AggregateCall[] = []
+  /** Such as the fraction of a percentile. They are read once for a group, so they must be grouped. */
+  readonly directArguments: Expression[] = []
   readonly groupings: { readonly column: Column; readonly args: readonly Expression[] }[] = []
   readonly namedWindows = new Map<string, Window>()
   readonly windows: WindowGroup[] = []

@@ -1,6 +1,7 @@
 /** The expressions that belong to a table: defaults, checks, generated columns, and index keys and predicates. */
 import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
+import { unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
@@ -26,7 +27,7 @@ const CLAUSES = {
   using: 'transform expressions',
 } as const satisfies Record<string, Clause>
 
-export interface TableExpressionOptions {
+interface TableExpressionOptions {
   readonly kind: keyof typeof CLAUSES
   /** It need not be in the catalog. */
   readonly table?: TableDefinition | undefined
@@ -58,7 +59,7 @@ function itemOf(table: TableDefinition, binding: Binding): RangeItem {
 /** A check, an index key or an index predicate. */
 export function bindStoredExpression(text: string, table: TableDefinition, session: SessionServices): Expression {
   const binding = startBinding(session, {})
-  return withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding)
+  return withoutQueries(withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding))
 }
 
 /** The column's default, next identity value or generation expression, or else null. */
@@ -66,9 +67,9 @@ export function bindColumnDefault(table: TableDefinition, position: number, sess
   const binding = startBinding(session, { foldsLiterals: true })
   const item = itemOf(table, binding)
   const column = required(table.columns[position], 'column')
-  if (column.generated === undefined) return defaultOf(table, position, binding)
+  if (column.generated === undefined) return withoutQueries(defaultOf(table, position, binding))
   return assign(
-    bindStoredText(column.generated, item, binding),
+    withoutQueries(bindStoredText(column.generated, item, binding)),
     { ...column, type: session.catalog.typeByOid(column.typeOid) },
     binding,
   )
@@ -90,8 +91,8 @@ export function bindTableExpression(
       : target
         ? assign(written, target, binding, kind === 'using' ? 'expression' : 'default expression')
         : withKnownType(written, binding)
-  checkRunnable(value, kind, binding)
-  return value
+  checkImmutable(value, kind, binding)
+  return kind === 'default' ? value : withoutQueries(value)
 }
 
 function checkGenerationInputs(value: Expression, table: TableDefinition, binding: Binding): void {
@@ -110,7 +111,7 @@ function checkGenerationInputs(value: Expression, table: TableDefinition, bindin
   })
 }
 
-function checkRunnable(value: Expression, kind: TableExpressionOptions['kind'], binding: Binding): void {
+function checkImmutable(value: Expression, kind: TableExpressionOptions['kind'], binding: Binding): void {
   if (['generated', 'index', 'predicate'].includes(kind) && volatilityOf(value) !== 'immutable') {
     const message =
       kind === 'generated'
@@ -118,9 +119,14 @@ function checkRunnable(value: Expression, kind: TableExpressionOptions['kind'], 
         : `functions in ${CLAUSES[kind].slice(0, -1)} must be marked IMMUTABLE`
     throw binding.error('invalid_object_definition', message)
   }
+}
+
+/** These expressions are evaluated without a plan. Only a default that INSERT or UPDATE fills in gets one. */
+function withoutQueries(value: Expression): Expression {
   visit(value, {
     relation(): never {
-      throw binding.unsupported(`in ${CLAUSES[kind]}, a SQL function that runs a query`)
+      throw unsupported('in this part of a table, a SQL function that runs a query')
     },
   })
+  return value
 }

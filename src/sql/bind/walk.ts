@@ -12,7 +12,7 @@ export interface Mapper {
 }
 
 /** Returning false keeps the walk out of that node's children. */
-export interface Visitor {
+interface Visitor {
   expression?(expression: Expression): unknown
   relation?(relation: Relation): unknown
 }

@@ -48,14 +48,14 @@ class DepthGauge {
     return this.#enclosing.length + this.#level.depth
   }
 
-  readSymbol(symbol: string, previous: string): void {
+  readSymbol(symbol: string, followsOperator: boolean): void {
     if (symbol === '(' || symbol === '[') this.#open(false)
     else if (symbol === ')' || symbol === ']') this.#closeBracket()
     else if (symbol === ',') this.#level.endExpression()
     else if (symbol === ';') this.#level = new Level(false)
     else if (OPERATOR_CHARACTERS.includes(symbol)) {
       // A run of symbols is one operator, except that each sign stands alone.
-      if (symbol === '+' || symbol === '-' || !OPERATOR_CHARACTERS.includes(previous)) this.#level.operators++
+      if (symbol === '+' || symbol === '-' || !followsOperator) this.#level.operators++
     }
   }
 
@@ -98,11 +98,12 @@ export function checkComplexity(text: string): void {
   const gauge = new DepthGauge()
   let tokens = 0
   let isAfterDot = false
+  let operatorEnd = -1
   for (let at = skipBlank(text, 0); at < text.length; ) {
     let end = tokenEnd(text, at)
     const first = text.charAt(at)
     if (isDigit(first)) while (isDigit(text.charAt(end)) || text[end] === '.') end++
-    else if (end === at + 1) gauge.readSymbol(first, text[at - 1] ?? ' ')
+    else if (end === at + 1) gauge.readSymbol(first, at === operatorEnd)
     else if (end - at <= LONGEST_KEYWORD && !isAfterDot) gauge.readWord(text.slice(at, end).toLowerCase())
     if (gauge.depth > MAX_NESTING_DEPTH) {
       throw sqlError('statement_too_complex', `statement is nested more than ${MAX_NESTING_DEPTH} levels deep`)
@@ -110,6 +111,7 @@ export function checkComplexity(text: string): void {
     if (++tokens > MAX_STATEMENT_TOKENS) {
       throw sqlError('program_limit_exceeded', `statement has more than ${MAX_STATEMENT_TOKENS} tokens`)
     }
+    if (OPERATOR_CHARACTERS.includes(first)) operatorEnd = end
     isAfterDot = first === '.'
     at = skipBlank(text, end)
   }

@@ -20,7 +20,10 @@ const GRAMMAR_CONDITIONS: readonly (readonly [RegExp, Condition])[] = [
   [/^precision for type float/, 'invalid_parameter_value'],
   [/^invalid Unicode escape$/, 'invalid_escape_sequence'],
   [/^role name .* is reserved|^\w+ cannot be used as a role name/, 'reserved_name'],
-  [/^[^"]*(not yet implemented|not supported|no longer supported|cannot be marked)/, 'feature_not_supported'],
+  [
+    /^[^"]*(not yet implemented|(?<!syntax is )not supported|no longer supported|cannot be marked)/,
+    'feature_not_supported',
+  ],
 ]
 
 export function loadParser(): Promise<void> {

@@ -132,3 +132,11 @@ select * from author, (select name) s;
 > ERROR 42703: column "name" does not exist
 > HINT: There is a column named "name" in table "author", but it cannot be referenced from this part of the query.
 > POSITION: 31
+select * from json_to_record('{}');
+> ERROR 42601: a column definition list is required for functions returning "record"
+> POSITION: 15
+[all:]
+select 1 limit 1, 2;
+> ERROR 42601
+select 1 operator(public.+) 1;
+> ERROR 42883

@@ -159,3 +159,10 @@ select id from book order by id limit (select count(*) from author) offset null;
 > 10
 > 11
 > 12
+
+-- Calls that differ only in a scale are different calls.
+select sum(id * 1.0), sum(id * 1.00), max(price::numeric(5,0)), max(price::numeric(5,1)) from book;
+> sum  | sum   | max | max
+> 46.0 | 46.00 | 20  | 20.0
+select percentile_cont(price) within group (order by pages) from book;
+> ERROR 42803

@@ -56,3 +56,44 @@ select twice(nextval('counter')), nullif(nextval('counter'), 0), case nextval('c
 select last_value, is_called from counter;
 > last_value | is_called
 > 3          | t
+
+-- A volatile function runs for each call, even if its body reads nothing from the caller.
+create function ticket() returns bigint language sql as $$select (select sum(nextval('counter'))::bigint from generate_series(1, 2))$$;
+create function tickets() returns setof bigint language sql as $$select nextval('counter') from generate_series(1, 2)$$;
+select ticket() from author;
+> ticket
+> 9
+> 13
+> 17
+select tickets() from author;
+> tickets
+> 10
+> 11
+> 12
+> 13
+> 14
+> 15
+create table queue (place bigint default ticket(), name text);
+insert into queue (name) values ('a'), ('b') returning place;
+> place
+> 33
+> 37
+insert into queue values (default, 'c'), (default, 'd') returning place;
+> place
+> 41
+> 45
+
+-- A function that is declared immutable is believed.
+create function joined(tags text[]) returns text language sql immutable as $$select array_to_string(tags, ',') || to_char(date '2020-01-01', 'YYYY')$$;
+create index on book (joined(tags));
+select id, joined('{a}') from book where joined(tags) = 'y2020';
+> id | joined
+> 11 | a2020
+
+-- A view means the same under any search path.
+create view shouted as select upper(name) from author where id = 1;
+create function public.upper(text) returns text language sql as $$select 'hidden'$$;
+set search_path = public, pg_catalog;
+select upper('a'), * from shouted;
+> upper  | upper
+> hidden | ANN

@@ -74,6 +74,7 @@ export class Grouping implements Mapper {
   /** Comes last, because rewriting adds calls. */
   aggregate(input: Relation): Relation {
     const { level, binding } = this.#scope
+    for (const argument of level.directArguments) this.expression(argument)
     const groupings = level.groupings.map(
       ({ column, args }): GroupingCall => ({ column, keys: args.map((arg) => this.#keyOf(arg)) }),
     )

@@ -95,7 +95,7 @@ export class Outputs {
       const column = binding.column(entry.name, expression.type, entry.modifier)
       computed.push({ column, expression })
       level.provide([column], 'input')
-      this.#entries[index] = { ...entry, expression: reference(column) }
+      this.#entries[index] = { ...entry, expression: binding.noteNode(reference(column), binding.nodeOf(expression)) }
     }
     return compute(input, computed)
   }

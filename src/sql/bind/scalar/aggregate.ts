@@ -43,6 +43,7 @@ export function bindAggregate(
   checkNesting(parts, owner, scope)
   checkPlacement('aggregate', owner, node.location)
   const { level } = owner
+  if (node.agg_within_group) level.directArguments.push(...args.slice(1))
   const same = level.aggregates.find(
     (other) =>
       other.routine === routine &&

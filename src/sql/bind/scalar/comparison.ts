@@ -1,4 +1,5 @@
 /** Comparisons of values and of rows. Both sides are brought to one ordering, and neither is converted needlessly. */
+import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
 import { float4Type, float8Type } from '../../types/float.ts'
@@ -8,6 +9,8 @@ import type { SqlType } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
 import { junction } from '../build.ts'
 import type { Comparison, Expression } from '../expression.ts'
+import { namesOf } from '../nodes.ts'
+import { splitName } from '../type-name.ts'
 import { canCoerce, coerce, isUnknown } from '../typing/coerce.ts'
 import { callOperator, undefinedOperator } from '../typing/resolve-call.ts'
 import { impliedRange } from './datetime-range.ts'
@@ -23,6 +26,13 @@ export const NEGATIONS: Record<Comparison, Comparison> = {
 }
 
 const MIRRORS: Record<Comparison, Comparison> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' }
+
+/** The symbol in `OPERATOR(pg_catalog.+)`, or in a plain `+`. */
+export function symbolOf(name: readonly Node[] | undefined, place: Place, binding: Binding): string {
+  const [schema = 'pg_catalog', symbol] = splitName(namesOf(name), binding.names)
+  if (schema === 'pg_catalog') return symbol
+  throw binding.error('undefined_function', `operator does not exist: ${schema}.${symbol}`, place)
+}
 
 export function isComparison(symbol: string): symbol is Comparison {
   return Object.hasOwn(NEGATIONS, symbol)

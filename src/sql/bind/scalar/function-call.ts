@@ -4,6 +4,7 @@ import { invariant, required } from '../../../context/invariant.ts'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
+import { recordFunction } from '../../functions/json/syntax.ts'
 import { recordOf, SqlRecord } from '../../types/record.ts'
 import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
 import { call, reference } from '../build.ts'
@@ -32,6 +33,13 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   const { binding } = scope
   const site = bindCallSite(node, scope)
   const matches = matchFunction(site, binding)
+  if (matches.length === 0 && recordFunction(site.name, [])) {
+    throw binding.error(
+      'syntax_error',
+      'a column definition list is required for functions returning "record"',
+      node.location,
+    )
+  }
   const [only, second] = site.args
   const isPlain = !node.over && !node.agg_distinct && !node.agg_order && !node.agg_filter && !site.argumentNames?.[0]
   if (only && !second && isPlain && (matches.length === 0 || isUnknown(only.type))) {

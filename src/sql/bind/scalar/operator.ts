@@ -7,9 +7,9 @@ import type { SqlType } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
 import { isNull, junction, not, nullWhen, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { isKind, itemsOf, namesOf } from '../nodes.ts'
+import { isKind, itemsOf } from '../nodes.ts'
 import type { Scope } from '../scope.ts'
-import { arrayTypeOf, splitName } from '../type-name.ts'
+import { arrayTypeOf } from '../type-name.ts'
 import { coerce, isUnknown, withKnownType } from '../typing/coerce.ts'
 import { findCommonType } from '../typing/common-type.ts'
 import { callOperator, matchOperator } from '../typing/resolve-call.ts'
@@ -21,6 +21,7 @@ import {
   isComparison,
   isDistinct,
   pairUp,
+  symbolOf,
 } from './comparison.ts'
 import { bindRowEntries, rowOf } from './row.ts'
 import { share, shareAll } from './share.ts'
@@ -32,7 +33,7 @@ type Operand = Expression | readonly Expression[]
 export function bindOperator(node: A_Expr, scope: Scope): Expression {
   const { binding } = scope
   const { kind, lexpr, rexpr, location } = node
-  const [, symbol] = splitName(namesOf(node.name), binding.names)
+  const symbol = symbolOf(node.name, location, binding)
   switch (kind) {
     case 'AEXPR_IN':
       return bindIn(node, symbol === '<>', scope)

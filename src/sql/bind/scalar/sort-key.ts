@@ -1,14 +1,14 @@
+/** Sort keys, and whether two lists of expressions or keys are written alike. */
 import type { SortBy } from 'libpg-query'
 import type { Binding } from '../binding.ts'
 import type { Expression } from '../expression.ts'
-import { namesOf } from '../nodes.ts'
 import type { SortKey } from '../relation.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { isSameExpression } from '../walk.ts'
-import { requireOrdering } from './comparison.ts'
+import { requireOrdering, symbolOf } from './comparison.ts'
 
 export function sortKeyOf(value: Expression, node: SortBy, binding: Binding): SortKey {
-  const operator = namesOf(node.useOp).at(-1)
+  const operator = node.useOp && symbolOf(node.useOp, node.location, binding)
   if (operator !== undefined && operator !== '<' && operator !== '>') {
     throw binding.error('wrong_object_type', `operator ${operator} is not a valid ordering operator`, node.location)
   }

@@ -20,6 +20,7 @@ import type { Relation, Selection, SetCall } from '../relation.ts'
 import { type Query, Scope } from '../scope.ts'
 import { canCoerce, coerce, withKnownType } from '../typing/coerce.ts'
 import { makeRow } from './column-reference.ts'
+import { afreshForEachCall, asImmutable } from './function-volatility.ts'
 import { isRepeatable, shareAll } from './share.ts'
 import { aggregateOver } from './subquery.ts'
 
@@ -106,7 +107,8 @@ export function inlineScalarFunction(
       offset: undefined,
       ties: undefined,
     }
-    const value = isSingleRow(query.relation) ? result : selectValue({ ...query, relation }, result, binding)
+    const body = isSingleRow(query.relation) ? result : selectValue({ ...query, relation }, result, binding)
+    const value = definition.volatility === 'immutable' ? asImmutable(body, args) : afreshForEachCall(body, binding)
     return definition.strict && args.length > 0 ? nullWhen(anyNull(args), value) : value
   })
 }
@@ -151,7 +153,9 @@ export function setCallOfFunction(routine: SqlFunction, args: readonly Expressio
   }
   return {
     routine: deal,
-    args: [aggregateOver(relation, gather, columns.map(reference), signature.returns, binding)],
+    args: [
+      afreshForEachCall(aggregateOver(relation, gather, columns.map(reference), signature.returns, binding), binding),
+    ],
     columns: columns.map(({ name, type }) => binding.column(name, type)),
   }
 }

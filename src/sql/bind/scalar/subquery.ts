@@ -7,15 +7,15 @@ import type { SqlType } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
 import { not, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { isKind, namesOf } from '../nodes.ts'
+import { isKind } from '../nodes.ts'
 import { select, selectValue } from '../query/selection.ts'
 import type { Relation, Selection } from '../relation.ts'
 import type { Query, Scope } from '../scope.ts'
-import { arrayTypeOf, splitName } from '../type-name.ts'
+import { arrayTypeOf } from '../type-name.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { volatilityOf } from '../walk.ts'
 import { makeRow } from './column-reference.ts'
-import { compareRows, NEGATIONS } from './comparison.ts'
+import { compareRows, NEGATIONS, symbolOf } from './comparison.ts'
 import { bindRowEntries, fieldsOfRow } from './row.ts'
 import { share, shareAll } from './share.ts'
 
@@ -70,7 +70,7 @@ function bindQuantified(node: SubLink, { relation, columns }: Selection, scope: 
   const { testexpr, operName, location } = node
   const left = isKind(testexpr, 'RowExpr') ? bindRowEntries(testexpr.RowExpr, scope) : [scope.bind(testexpr)]
   checkArity(left.length, columns.length, location, binding)
-  const symbol = operName ? splitName(namesOf(operName), binding.names)[1] : '='
+  const symbol = operName ? symbolOf(operName, location, binding) : '='
   const quantify = (operands: readonly Expression[]): Expression => {
     const test = compareRows(symbol, operands, columns.map(reference), location, binding)
     const any = { kind: 'anyRow', type: boolType, query: relation } as const

@@ -7,7 +7,7 @@ import type { Expression } from '../expression.ts'
 import type { ModifiedType } from '../type-name.ts'
 import { canCoerce, coerce, isUnknown } from './coerce.ts'
 
-export interface Unified extends ModifiedType {
+interface Unified extends ModifiedType {
   readonly values: Expression[]
 }
 

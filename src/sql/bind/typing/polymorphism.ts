@@ -8,7 +8,7 @@ import { isUnknown } from './coerce.ts'
 import { findCommonType } from './common-type.ts'
 
 /** What the two families stand for. `element` is undefined when only unknown literals spoke for it. */
-export interface TypeVariables {
+interface TypeVariables {
   readonly element: SqlType | undefined
   readonly compatible: SqlType | undefined
 }
