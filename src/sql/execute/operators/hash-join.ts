@@ -7,42 +7,16 @@ import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
-import { type HashKey, type KeyReader, keyReader } from '../rows/hash-key.ts'
+import { type KeyReader, keyReader } from '../rows/hash-key.ts'
 import { fieldsOf } from '../rows/layout.ts'
 import { MemoryBudget } from '../rows/memory-budget.ts'
-import { type Demand, type Producer, ProducerSource, readArray, sourceOf } from '../rows/sources.ts'
+import { type Demand, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
 import { Partitions } from '../rows/spill.ts'
 import { Pairing } from './join.ts'
+import { JoinTable, NO_MATCH } from './join-table.ts'
 
-const ENTRY_BYTES = 90
+const ENTRY_BYTES = 24
 const STEPS_PER_CHECK = 1024
-
-interface Entry {
-  readonly row: Row
-  /** The next row with this key. */
-  next: Entry | undefined
-  /** Kept current on the first entry of a key. */
-  last: Entry | undefined
-  isMatched: boolean
-}
-
-class JoinTable {
-  readonly chains: Map<HashKey, Entry> = new Map()
-  readonly entries: Entry[] = []
-
-  add(key: HashKey, row: Row): void {
-    const entry: Entry = { row, next: undefined, last: undefined, isMatched: false }
-    this.entries.push(entry)
-    if (key === null) return
-    const first = this.chains.get(key)
-    if (first === undefined) this.chains.set(key, entry)
-    else {
-      const last = first.last ?? first
-      last.next = entry
-      first.last = entry
-    }
-  }
-}
 
 class HashJoin implements Operator {
   readonly #node: NodeOf<'hashJoin'>
@@ -70,18 +44,18 @@ class HashJoin implements Operator {
 
   *#join(left: RowSource, right: RowSource, run: Run, demand: Demand, depth: number): Producer {
     const { execution } = run
-    const table = new JoinTable()
+    const table = new JoinTable(this.#node.right.columns.length)
     if (yield* this.#load(table, right, run)) {
-      if (table.entries.length > 0 || this.#pairing.givesUnmatchedLeft) yield* this.#probe(table, left, run, demand)
-      if (this.#pairing.givesUnmatchedRight) yield* this.#unmatched(table, run)
+      if (table.size === 0 && !this.#pairing.givesUnmatchedLeft) return
+      yield* table.index(execution)
+      const matched = this.#pairing.givesUnmatchedRight ? new Uint8Array(table.size) : undefined
+      yield* this.#probe(table, matched, left, run, demand)
+      if (matched !== undefined) yield* this.#unmatched(table, matched, run)
       return
     }
     const rights = new Partitions(execution, this.#node.right.columns, depth)
     const lefts = new Partitions(execution, this.#node.left.columns, depth)
-    table.chains.clear()
-    const loaded = table.entries.splice(0).map(({ row }) => row)
-    yield* rights.addAll(sourceOf(readArray(loaded), execution), this.#rightKey)
-    loaded.length = 0
+    yield* rights.addAll(sourceOf(table.drain(), execution), this.#rightKey)
     yield* rights.addAll(right, this.#rightKey)
     yield* lefts.addAll(left, this.#leftKey)
     for (const part of new Set([...lefts.used(), ...rights.used()])) {
@@ -91,7 +65,7 @@ class HashJoin implements Operator {
     rights.release()
   }
 
-  /** False if it stopped for want of memory. Rows of one key cannot be split, so they never stop it. */
+  /** False if it stopped for want of memory. */
   *#load(table: JoinTable, source: RowSource, { execution }: Run): Task<boolean> {
     const budget = new MemoryBudget(execution.workMemoryBytes)
     for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
@@ -101,47 +75,53 @@ class HashJoin implements Operator {
         table.add(key, row)
         budget.charge(row, ENTRY_BYTES)
       }
-      if (budget.isSpent && table.chains.size > 1) return false
+      if (budget.isSpent && table.hasSeveralKeys) return false
     }
     return true
   }
 
-  *#probe({ chains }: JoinTable, source: RowSource, run: Run, demand: Demand): Producer {
+  *#probe(table: JoinTable, matched: Uint8Array | undefined, source: RowSource, run: Run, demand: Demand): Producer {
     const pairing = this.#pairing
-    const readKey = this.#leftKey
     const condition = this.#condition
     const { givesMatches, givesUnmatchedLeft, stopsAtMatch } = pairing
+    const { values, width } = table
     const scratch: Row = []
     let steps = 0
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
+      // Looking up a whole batch at once lets the processor wait for several cache misses together.
+      const firsts = rows.map((row) => table.first(this.#leftKey(row)))
       let output: Row[] = []
-      for (const row of rows) {
+      for (let i = 0; i < rows.length; i++) {
+        const row = rows[i] ?? scratch
         let isMatched = false
-        for (let entry = chains.get(readKey(row)); entry !== undefined; entry = entry.next) {
+        for (let match = firsts[i] ?? NO_MATCH; match !== NO_MATCH; match = table.next(match)) {
           if (++steps % STEPS_PER_CHECK === 0 && run.execution.shouldPause()) yield PAUSE
           if (condition !== undefined) {
-            const pair = pairing.pair(scratch, row, entry.row)
+            const pair = pairing.pair(scratch, row, values, match * width)
             const verdict = condition.suspends ? yield* condition.evaluate(pair, run) : condition.evaluate(pair, run)
             if (verdict !== true) continue
           }
           isMatched = true
-          entry.isMatched = true
-          if (givesMatches && output.push(pairing.result(row, entry.row)) >= demand.wanted) {
+          if (matched !== undefined) matched[match] = 1
+          if (givesMatches && output.push(pairing.result(row, values, match * width)) >= demand.wanted) {
             yield output
             output = []
           }
           if (stopsAtMatch) break
         }
-        if (!isMatched && givesUnmatchedLeft) output.push(pairing.result(row, undefined))
+        if (!isMatched && givesUnmatchedLeft) output.push(pairing.result(row, undefined, 0))
       }
       yield output
     }
   }
 
-  *#unmatched({ entries }: JoinTable, { execution }: Run): Producer {
-    for (let start = 0; start < entries.length; start += BATCH_ROWS) {
-      const lonely = entries.slice(start, start + BATCH_ROWS).filter(({ isMatched }) => !isMatched)
-      yield lonely.map(({ row }) => this.#pairing.result(undefined, row))
+  *#unmatched({ values, width, size }: JoinTable, matched: Uint8Array, { execution }: Run): Producer {
+    for (let start = 0; start < size; start += BATCH_ROWS) {
+      const output: Row[] = []
+      for (let row = start; row < size && row < start + BATCH_ROWS; row++) {
+        if (matched[row] === 0) output.push(this.#pairing.result(undefined, values, row * width))
+      }
+      yield output
       if (execution.shouldPause()) yield PAUSE
     }
   }

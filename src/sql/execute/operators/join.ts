@@ -10,6 +10,7 @@ export class Pairing {
   /** Whether one match decides the fate of a left row. */
   readonly stopsAtMatch: boolean
   readonly #leftWidth: number
+  readonly #rightWidth: number
   readonly #output: readonly number[]
 
   constructor(node: NodeOf<'hashJoin' | 'loopJoin'>) {
@@ -20,25 +21,26 @@ export class Pairing {
     this.givesUnmatchedRight = type === 'right' || type === 'full'
     this.stopsAtMatch = type === 'semi' || type === 'anti'
     this.#leftWidth = left.columns.length
+    this.#rightWidth = right.columns.length
     this.#output = node.columns.map((column) => positionOf(both, column))
   }
 
-  /** Lays both rows side by side in `scratch`. */
-  pair(scratch: Row, left: Row, right: Row): Row {
+  /** Lays both rows side by side in `scratch`. The right one is in `right` from `start` on. */
+  pair(scratch: Row, left: Row, right: Row, start: number): Row {
     const width = this.#leftWidth
     for (let i = 0; i < width; i++) scratch[i] = left[i] ?? null
-    for (let i = 0; i < right.length; i++) scratch[width + i] = right[i] ?? null
+    for (let i = 0; i < this.#rightWidth; i++) scratch[width + i] = right[start + i] ?? null
     return scratch
   }
 
   /** A missing side reads as nulls. */
-  result(left: Row | undefined, right: Row | undefined): Row {
+  result(left: Row | undefined, right: Row | undefined, start: number): Row {
     const width = this.#leftWidth
     const output = this.#output
     const row: Row = new Array(output.length)
     for (let i = 0; i < output.length; i++) {
       const position = output[i] ?? 0
-      row[i] = (position < width ? left?.[position] : right?.[position - width]) ?? null
+      row[i] = (position < width ? left?.[position] : right?.[start + position - width]) ?? null
     }
     return row
   }

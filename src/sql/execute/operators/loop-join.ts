@@ -18,7 +18,7 @@ export function buildLoopJoin(node: NodeOf<'loopJoin'>, builder: PlanBuilder): O
     ((row: Row, run: Run): Row | undefined => {
       correlation.bind(row, run)
       const match = findMatch(run)
-      return (match === undefined ? givesUnmatchedLeft : givesMatches) ? pairing.result(row, match) : undefined
+      return (match === undefined ? givesUnmatchedLeft : givesMatches) ? pairing.result(row, match, 0) : undefined
     })
 
   function* produce(run: Run, demand: Demand): Producer {
@@ -38,12 +38,12 @@ export function buildLoopJoin(node: NodeOf<'loopJoin'>, builder: PlanBuilder): O
           const matches = yield* inner.next(stopsAtMatch ? 1 : Math.max(1, demand.wanted - output.length))
           if (matches === undefined) break
           isMatched = true
-          if (givesMatches) for (const match of matches) output.push(pairing.result(row, match))
+          if (givesMatches) for (const match of matches) output.push(pairing.result(row, match, 0))
           if (output.length < demand.wanted) continue
           yield output
           output = []
         }
-        if (!isMatched && givesUnmatchedLeft) output.push(pairing.result(row, undefined))
+        if (!isMatched && givesUnmatchedLeft) output.push(pairing.result(row, undefined, 0))
       }
       yield output
       if (run.execution.shouldPause()) yield PAUSE
