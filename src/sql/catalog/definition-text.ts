@@ -12,7 +12,7 @@ import type {
   TableDefinition,
 } from './objects.ts'
 
-const SERIAL_DEFAULT = /^nextval\('((?:[^']|'')*)'::regclass\)$/
+const SERIAL_DEFAULT = /^nextval\('((?:[^']|'')*)'(?:::regclass)?\)$/
 const LABEL_DEFAULT = /^('(?:[^']|'')*'::)((?:\w+|"[^"]+")\.(?:\w+|"[^"]+"))$/
 
 /** Migration tools read defaults back and compare them, so the two commonest lose a schema that the path supplies. */

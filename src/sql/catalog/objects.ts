@@ -138,8 +138,8 @@ export interface EnumDefinition extends InSchema {
   readonly labels: readonly { readonly id: number; readonly rank: number; readonly name: string }[]
 }
 
-/** A `LANGUAGE sql` function. */
-export interface FunctionDefinition extends InSchema {
+/** A `LANGUAGE sql` function. Its `uses` are those of its defaults: the body's names are looked up at each call. */
+export interface FunctionDefinition extends InSchema, Dependent {
   readonly kind: 'function'
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
   readonly returnTypeOid: number

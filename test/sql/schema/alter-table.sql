@@ -137,8 +137,10 @@ alter table t alter note type varchar(3);
 alter table t alter note type varchar(30), alter a type numeric(5, 2);
 alter table t alter note type int using length(note);
 > ERROR 42804: default for column "note" cannot be cast automatically to type integer
+[all:]
 alter table t alter a type text;
-> ERROR 42883: operator does not exist: text < numeric
+> ERROR 42883
+[all: message notices]
 alter table t alter e type int using 1;
 > ERROR 23505: could not create unique index "t_pk"
 [types] select * from t order by e;

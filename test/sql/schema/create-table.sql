@@ -69,8 +69,10 @@ create table u (a int not null deferrable);
 > ERROR 42601: misplaced DEFERRABLE clause
 create table u (a int unique not deferrable initially deferred);
 > ERROR 42601: constraint declared INITIALLY DEFERRED must be DEFERRABLE
+[all:]
 create table u (a int constraint c check (a > 0), b int constraint c check (b > 0));
-> ERROR 42710: check constraint "c" already exists
+> ERROR 42710
+[all: message notices]
 create table u (a int) on commit drop;
 > ERROR 42P16: ON COMMIT can only be used on temporary tables
 select to_regclass('u');

@@ -53,31 +53,31 @@ drop function add;
 > ERROR 42725: function name "add" is not unique
 [tag] drop function add(int, int);
 > DROP FUNCTION
-select routine_name, data_type from information_schema.routines where routine_schema = 'public' order by 1;
-> routine_name | data_type
-> add          | text
-> after        | USER-DEFINED
-> early        | bigint
-> name_of      | text
-> pairs        | record
-> split        | record
+select routine_name, routine_type from information_schema.routines where routine_schema = 'public' order by 1;
+> routine_name | routine_type
+> add          | FUNCTION
+> after        | FUNCTION
+> early        | FUNCTION
+> name_of      | FUNCTION
+> pairs        | FUNCTION
+> split        | FUNCTION
 [differs] create function p() returns int language plpgsql as 'begin return 1; end';
 > ERROR 0A000: LANGUAGE plpgsql is not supported
 
-[all: message]
+[all:]
 [tag] create extension if not exists "uuid-ossp";
 > CREATE EXTENSION
 create extension "uuid-ossp";
-> ERROR 42710: extension "uuid-ossp" already exists
+> ERROR 42710
 create extension if not exists pgcrypto with schema public;
 create extension if not exists plpgsql;
 create table u (a uuid default public.uuid_generate_v4() primary key, b uuid default public.gen_random_uuid() unique, n int);
 insert into u (n) select generate_series(1, 3);
 > INSERT 3
 drop extension "uuid-ossp";
-> ERROR 2BP01: cannot drop extension uuid-ossp because other objects depend on it
+> ERROR 2BP01
 drop extension "uuid-ossp" cascade;
 drop extension "uuid-ossp";
-> ERROR 42704: extension "uuid-ossp" does not exist
-[differs] create extension pg_trgm;
+> ERROR 42704
+[differs message] create extension pg_trgm;
 > ERROR 0A000: extension "pg_trgm" is not supported

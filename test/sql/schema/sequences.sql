@@ -125,3 +125,18 @@ drop table t;
 select to_regclass('s'), to_regclass('big');
 > to_regclass | to_regclass
 > NULL        | big
+
+-- Whoever drew from a sequence in an older snapshot goes on from its restart.
+create sequence shared;
+other: begin isolation level repeatable read;
+other: select 1;
+> ?column?
+> 1
+alter sequence shared restart with 50;
+other: select nextval('shared'), nextval('shared');
+> nextval | nextval
+> 50      | 51
+other: commit;
+select nextval('shared');
+> nextval
+> 52

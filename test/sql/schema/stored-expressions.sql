@@ -75,3 +75,22 @@ drop schema shop cascade;
 select count(*) from information_schema.tables where table_name = 'things';
 > count
 > 0
+
+-- A function that appears later on the path does not capture a built-in one.
+create table words (w varchar(9) check (lower(w) = w), n varchar(9) default lower('AB'::varchar));
+create view lowered as select lower(w) from words;
+create function lower(varchar) returns text language sql immutable as $$ select 'captured' $$;
+insert into words (w) values ('a') returning *;
+> w | n
+> a | ab
+select * from lowered;
+> lower
+> a
+-- An argument's default follows its type's labels.
+create type level as enum ('low');
+create function pick(l level default 'low') returns text language sql as 'select l::text';
+alter type level rename value 'low' to 'least';
+alter type level rename to grade;
+select pick();
+> pick
+> least

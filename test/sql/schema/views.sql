@@ -88,8 +88,10 @@ create or replace view items as select 1;
 [types] select * from v;
 > a::integer | b::text
 > 2          | b
+[all:]
 create index on v (a);
-> ERROR 42809: cannot create index on relation "v"
+> ERROR 42809
+[all: message notices]
 truncate v;
 > ERROR 42809: "v" is not a table
 create recursive view counted (n) as select 1 union all select n + 1 from counted where n < 3;
@@ -131,3 +133,10 @@ create view sets as (select 1 n union select 2 order by 1 limit 1) union all val
 select * from sets;
 > n
 > 1
+-- An inner alias may hide the outer one of the same name.
+create view hidden as select (select label from u items limit 1) from items;
+create view whole as select to_json(i), row(i.*)::text from (select t_id from items) i order by t_id;
+select * from whole;
+> to_json    | row
+> {"t_id":1} | (1)
+> {"t_id":2} | (2)

@@ -99,6 +99,8 @@ function bindColumnStep(node: AlterTableCmd, context: DefinitionContext): AlterS
 }
 
 function passOverOrRefuse(subtype: string, context: DefinitionContext): void {
+  // Row security is never on, so there is nothing to turn off.
+  if (subtype === 'AT_DisableRowSecurity' || subtype === 'AT_NoForceRowSecurity') return
   const clause = STORAGE_CLAUSES[subtype]
   if (subtype === 'AT_ChangeOwner') context.passOverRoles('OWNER TO')
   else if (clause !== undefined) context.passOverStorage(clause)

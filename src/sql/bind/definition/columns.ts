@@ -37,7 +37,7 @@ export function bindColumn(node: ColumnDef, table: string, context: DefinitionCo
   if (serial) fills.unshift({ kind: 'serial' })
   const [fill, another] = fills
   if (fill && another) {
-    const [first, second] = [FILL_NAMES[fill.kind], FILL_NAMES[another.kind]]
+    const [first, second] = [fill, another].map(({ kind }) => FILL_NAMES[kind]).sort()
     throw conflict(first === second ? `multiple ${first} values specified` : `both ${first} and ${second} specified`)
   }
 

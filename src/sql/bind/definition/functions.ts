@@ -2,7 +2,7 @@
 import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from 'libpg-query'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
-import type { FunctionDefinition } from '../../catalog/objects.ts'
+import type { Dependent, FunctionDefinition } from '../../catalog/objects.ts'
 import { recordType } from '../../types/record.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
@@ -38,7 +38,8 @@ export function bindCreateFunction(node: CreateFunctionStmt, context: Definition
     name: qualifiedName(namesOf(node.funcname)),
     replace: node.replace ?? false,
     function: {
-      args,
+      args: args.map(({ arg }) => arg),
+      uses: args.flatMap(({ uses }) => uses ?? []),
       ...(outputs.length > 0 ? outputResult(outputs, context) : declaredResult(node.returnType, context)),
       returnsSet: node.returnType?.setof ?? false,
       volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
@@ -88,7 +89,10 @@ function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly
   }
 }
 
-function bindArgument(node: FunctionParameter, context: DefinitionContext): FunctionDefinition['args'][number] {
+function bindArgument(
+  node: FunctionParameter,
+  context: DefinitionContext,
+): { arg: FunctionDefinition['args'][number] } & Dependent {
   const { name, argType, defexpr } = node
   if (argType?.setof) throw invalid('functions cannot accept set arguments')
   if (
@@ -101,7 +105,7 @@ function bindArgument(node: FunctionParameter, context: DefinitionContext): Func
   const { type } = context.type(argType)
   const target = { name: name ?? '', type, modifier: NO_MODIFIER }
   const stored = defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target })
-  return { name, typeOid: type.oid, default: stored?.text }
+  return { arg: { name, typeOid: type.oid, default: stored?.text }, uses: stored?.uses }
 }
 
 function outputResult(outputs: readonly FunctionParameter[], context: DefinitionContext): Result {

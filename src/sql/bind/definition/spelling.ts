@@ -35,6 +35,7 @@ export class Speller implements BindObserver {
   readonly #table: TableDefinition | undefined
   /** By node, since the binder may visit one twice. */
   readonly #edits = new Map<object, () => void>()
+  readonly #columns = new Map<ColumnRef, FoundColumn>()
   readonly #stars = new Map<ColumnRef, readonly FoundColumn[]>()
 
   constructor(session: SessionServices, after: Catalog, table?: TableDefinition) {
@@ -43,8 +44,10 @@ export class Speller implements BindObserver {
     this.#table = table
   }
 
-  /** Changes the tree that was bound. */
-  applyTo(tree: Node): void {
+  /** Changes the tree that was bound. Qualified columns stay right when another table gains one of the same name. */
+  applyTo(tree: Node, columns: 'respelled' | 'as written'): void {
+    for (const [node, found] of columns === 'respelled' ? this.#columns : [])
+      Object.assign(node, this.#reference(found))
     for (const edit of this.#edits.values()) edit()
     if (this.#stars.size === 0) return
     visitProperties(tree, (key, list) => {
@@ -78,7 +81,7 @@ export class Speller implements BindObserver {
   columns(node: ColumnRef, found: readonly FoundColumn[]): void {
     const [first] = found
     if (isKind(node.fields?.at(-1), 'A_Star')) this.#stars.set(node, found)
-    else if (first) this.#edits.set(node, () => Object.assign(node, this.#reference(first)))
+    else if (first) this.#columns.set(node, first)
   }
 
   routine(node: FuncCall, routine: Routine<SessionServices> | SqlFunction): void {

@@ -2,9 +2,16 @@
 
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import { SqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
 import { formatType, withoutPath } from '../../catalog/names.ts'
-import type { ColumnDefinition, ObjectId, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type {
+  CatalogObject,
+  ColumnDefinition,
+  ObjectId,
+  TableDefinition,
+  ViewDefinition,
+} from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression, parseStatements } from '../../parse/parse.ts'
 import { boolType } from '../../types/boolean.ts'
@@ -37,7 +44,7 @@ function spellExpression(
   const node = structuredClone(source.node)
   const speller = new Speller(session, after, purpose.table)
   const expression = bindTableExpression(node, source.statement, session, { ...purpose, observer: speller })
-  speller.applyTo(node)
+  speller.applyTo(node, 'respelled')
   return { node, expression, uses: [...speller.uses] }
 }
 
@@ -45,11 +52,12 @@ function spellQuery(
   source: Source,
   session: SessionServices,
   after: Catalog,
+  columns: 'respelled' | 'as written',
 ): { node: Node; bound: BoundQuery; uses: ObjectId[] } {
   const node = structuredClone(source.node)
   const speller = new Speller(session, after)
   const bound = bindViewQuery(node, source.statement, session, speller)
-  speller.applyTo(node)
+  speller.applyTo(node, columns)
   return { node, bound, uses: [...speller.uses] }
 }
 
@@ -70,12 +78,36 @@ export function storeExpression(
 }
 
 export function storeQuery(source: Source, session: SessionServices): Stored & { bound: BoundQuery } {
-  const { node, bound, uses } = spellQuery(source, session, session.catalog)
-  const text = queryText(node)
-  // Qualifying a column can run into an inner alias of the same name; better to fail now than at each use.
-  const stored = parseQuery(text)
-  bindViewQuery(stored.node, stored.statement, session, {})
-  return { text, uses, bound }
+  const qualified = spellQuery(source, session, session.catalog, 'respelled')
+  const text = queryText(qualified.node)
+  if (binds(text, session)) return { ...qualified, text }
+  // A qualifier has run into an inner alias of the same name.
+  const plain = spellQuery(source, session, session.catalog, 'as written')
+  const stored = { ...plain, text: queryText(plain.node) }
+  if (binds(stored.text, session)) return stored
+  throw unsupported('a star over two tables of the same name in a view', {
+    hint: 'Give each table an alias of its own.',
+  })
+}
+
+function binds(query: string, session: SessionServices): boolean {
+  const { node, statement } = parseQuery(query)
+  try {
+    bindViewQuery(node, statement, session, {})
+    return true
+  } catch (error) {
+    if (error instanceof SqlError) return false
+    throw error
+  }
+}
+
+/** Whether the view needs the table as it is, as one that groups by its primary key alone does. */
+export function isBrokenBy(view: ViewDefinition, changed: TableDefinition, session: SessionServices): boolean {
+  const catalog = session.catalog.with(new Map([[changed.id, changed]]))
+  const afterwards = new Proxy(session, {
+    get: (target, property) => (property === 'catalog' ? catalog : Reflect.get(target, property)),
+  })
+  return binds(view.query, session) && !binds(view.query, afterwards)
 }
 
 function parseQuery(text: string): Source {
@@ -83,20 +115,30 @@ function parseQuery(text: string): Source {
   return { node: statement.node, statement: { ...statement, positionOf: () => undefined } }
 }
 
-/** The view as it is in `after`, with its query spelled for that catalog. */
-export function respellView(view: ViewDefinition, session: SessionServices, after: Catalog): ViewDefinition {
-  const renamed = after.get(view.id)
-  const { node } = spellQuery(parseQuery(view.query), session, after)
-  return { ...(renamed?.kind === 'view' ? renamed : view), query: queryText(node) }
-}
-
-/** The table as it is in `after`, with its expressions spelled for that catalog. */
-export function respellTable(table: TableDefinition, session: SessionServices, after: Catalog): TableDefinition {
-  return mapExpressions(after.table(table.id), session.catalog, (text, purpose) => {
+/** The object as it is in `after`, with its SQL spelled for that catalog. */
+export function respell(object: CatalogObject, session: SessionServices, after: Catalog): CatalogObject {
+  const renamed = required(after.get(object.id), 'an object to respell')
+  const table = object.kind === 'table' ? object : undefined
+  const respellExpression = (text: string, purpose: Purpose): string => {
     const statement = parseExpression(text)
     const { node } = spellExpression({ node: statement.node, statement }, session, { ...purpose, table }, after)
     return spellingOf(node) === spellingOf(statement.node) ? text : expressionText(node)
-  })
+  }
+  switch (renamed.kind) {
+    case 'table':
+      return mapExpressions(renamed, session.catalog, respellExpression)
+    case 'view':
+      return { ...renamed, query: queryText(spellQuery(parseQuery(renamed.query), session, after, 'as written').node) }
+    case 'function': {
+      const args = renamed.args.map((arg) => {
+        const target = { name: arg.name ?? '', type: session.catalog.typeByOid(arg.typeOid), modifier: NO_MODIFIER }
+        return { ...arg, default: arg.default && respellExpression(arg.default, { kind: 'default', target }) }
+      })
+      return { ...renamed, args }
+    }
+    default:
+      return renamed
+  }
 }
 
 /** Throws if an expression no longer binds over the table's columns. */

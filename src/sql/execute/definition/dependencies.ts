@@ -1,5 +1,5 @@
 /** Whatever can be dropped, and what would lose its meaning if it were. */
-import { columnsReadByView } from '../../bind/definition/stored-text.ts'
+import { columnsReadByView, isBrokenBy } from '../../bind/definition/stored-text.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
@@ -51,10 +51,7 @@ export function findDependents(execution: Execution, target: Target): Dependents
     case 'column':
       return dependentsOfColumn(execution, target.table, target.position)
     case 'part':
-      return {
-        owned: [],
-        blocking: foreignKeysTo(execution, target.table, (key) => key.parentIndexId === target.part.id),
-      }
+      return dependentsOfPart(execution, target.table, target.part)
     case 'default':
       return { owned: [], blocking: [] }
   }
@@ -68,6 +65,16 @@ function dependentsOfObject(execution: Execution, object: CatalogObject): Depend
     return dependent.kind === 'sequence' ? [] : whole(dependent)
   })
   return { owned: dependents.filter(({ kind }) => kind === 'sequence').map(whole), blocking }
+}
+
+function dependentsOfPart(execution: Execution, table: TableDefinition, part: Constraint): Dependents {
+  const foreignKeys = foreignKeysTo(execution, table, ({ parentIndexId }) => parentIndexId === part.id)
+  if (!('parts' in part) || part.constraint?.kind !== 'primary key') return { owned: [], blocking: foreignKeys }
+  const keyless = { ...table, indexes: table.indexes.filter((index) => index !== part) }
+  const views = dependentsOf(execution, table.id).filter(
+    (each) => each.kind === 'view' && isBrokenBy(each, keyless, execution),
+  )
+  return { owned: [], blocking: [...foreignKeys, ...views.map(whole)] }
 }
 
 function membersNeeding({ catalog }: Execution, table: TableDefinition, id: ObjectId): Target[] {

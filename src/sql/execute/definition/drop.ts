@@ -97,8 +97,8 @@ function* gather(execution: Execution, targets: readonly Target[]): Task<Map<str
     if (isKnown) continue
     yield* execution.lockObject(ownerOf(target).id, 'access exclusive')
     const { owned, blocking } = findDependents(execution, target)
-    for (const dependent of blocking.toReversed()) waiting.push({ target: dependent, cause: target })
     for (const dependent of owned.toReversed()) waiting.push({ target: dependent, cause: undefined })
+    for (const dependent of blocking.toReversed()) waiting.push({ target: dependent, cause: target })
     if (execution.shouldPause()) yield PAUSE
   }
   return doomed

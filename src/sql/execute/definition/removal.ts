@@ -1,6 +1,6 @@
 /** Takes things out of the catalog and frees their storage, once it is settled that nothing else needs them. */
 import type { Task } from '../../../context/task.ts'
-import { respellView } from '../../bind/definition/stored-text.ts'
+import { respell } from '../../bind/definition/stored-text.ts'
 import type { CatalogObject, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, requireNoDeferredChecks, save } from './changes.ts'
@@ -100,7 +100,7 @@ function* removeColumns(execution: Execution, table: TableDefinition, positions:
   const after = execution.catalog.with(new Map([[table.id, narrowed]]))
   const renumbered = (object: CatalogObject): CatalogObject => {
     if (object.kind === 'table') return { ...object, foreignKeys: repointed(object) }
-    if (object.kind === 'view') return respellView(object, execution, after)
+    if (object.kind === 'view') return respell(object, execution, after)
     if (object.kind !== 'sequence' || !object.ownedBy) return object
     return { ...object, ownedBy: { ...object.ownedBy, column: moved(object.ownedBy.column) } }
   }

@@ -2,7 +2,7 @@
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { ColumnName, ObjectName, Rename } from '../../bind/definition/definitions.ts'
-import { respellTable, respellView } from '../../bind/definition/stored-text.ts'
+import { respell } from '../../bind/definition/stored-text.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
 import { isTemporarySchema } from '../../catalog/names.ts'
 import type { CatalogObject, ObjectId, SchemaDefinition } from '../../catalog/objects.ts'
@@ -22,12 +22,8 @@ export function* saveRenamed(execution: Execution, ...renamed: CatalogObject[]):
   for (const reader of new Set(readers)) {
     // Locked even if its text stays: it may be about to gain some.
     yield* execution.lockObject(reader.id, 'share update exclusive')
-    const respelled =
-      reader.kind === 'view'
-        ? respellView(reader, execution, after)
-        : reader.kind === 'table' && respellTable(reader, execution, after)
-    if (respelled && JSON.stringify(respelled) !== JSON.stringify(after.get(reader.id)))
-      changes.set(reader.id, respelled)
+    const respelled = respell(reader, execution, after)
+    if (JSON.stringify(respelled) !== JSON.stringify(after.get(reader.id))) changes.set(reader.id, respelled)
     if (execution.shouldPause()) yield PAUSE
   }
   yield* save(execution, ...changes.values())
