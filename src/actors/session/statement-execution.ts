@@ -1,4 +1,5 @@
 /** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
+
 import { required } from '../../context/invariant.ts'
 import type { Resource, ResourceScope } from '../../context/resource.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
@@ -7,11 +8,12 @@ import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
 import type { RowLockMode } from '../../sql/bind/relation.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { CatalogChanges, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
-import type { Execution, PendingCheck } from '../../sql/execute/execution.ts'
+import type { Execution, PendingCheck, RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
 import type { Value } from '../../sql/types/type.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
 import { ROW_MODES, TABLE_MODES } from '../lock/modes.ts'
+import { callTrigger, findTriggerFunction } from './routines/call-trigger.ts'
 import { StatementServices } from './statement-services.ts'
 import type { View } from './transaction.ts'
 
@@ -177,6 +179,27 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.session.engine.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
   }
 
+  requireTriggerFunction(name: string): void {
+    findTriggerFunction(name, this)
+  }
+
+  callTrigger(firing: TriggerFiring): Task<RowChanges | undefined> {
+    return callTrigger(firing, this)
+  }
+
+  wasChangedByRoutine(space: Space, key: Key): boolean {
+    const bounds = this.routineWrites
+    if (bounds === undefined) return false
+    // Counts the bounds before the key's last change. An odd number puts that change inside a routine.
+    let [low, high] = [0, bounds.length]
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if (this.writes.changedSince(required(bounds[middle], 'a position'), space, key)) low = middle + 1
+      else high = middle
+    }
+    return low % 2 === 1
+  }
+
   isDeferred({ id, deferrable, initiallyDeferred }: PendingCheck['constraint']): boolean {
     const { deferrals } = this.transaction.state
     return deferrable && (deferrals.get(id) ?? deferrals.get('all') ?? initiallyDeferred)
@@ -194,6 +217,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   changeCatalog(changes: CatalogChanges): void {
+    for (const id of changes.keys()) this.session.routine?.requireNotInUse(id)
     this.transaction.changeCatalog(this.published.catalog, changes)
   }
 

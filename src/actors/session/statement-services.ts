@@ -32,6 +32,9 @@ export class StatementServices implements SessionServices {
   readonly resources: ResourceScope
   readonly statementStartMs: number
   warnings: SqlWarning[]
+  isWriting = false
+  /** Where in the write set each routine that wrote began and ended, in pairs. */
+  routineWrites: number[] | undefined
   /** The commit whose catalog the statement uses. */
   published: Published
 
@@ -107,6 +110,7 @@ export class StatementServices implements SessionServices {
 
   requireWritable(action: string): void {
     requireSqlAllowed(this.session.routine, 'modifies sql data')
+    this.isWriting = true
     if (!this.transaction.state.readOnly) return
     throw sqlError('read_only_sql_transaction', `cannot execute ${action} in a read-only transaction`)
   }

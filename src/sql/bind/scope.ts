@@ -110,6 +110,7 @@ export type Clause =
   | `window ${'ROWS' | 'RANGE' | 'GROUPS'}`
   | `${'DEFAULT' | 'index' | 'column generation' | 'transform'} expressions`
   | 'check constraints'
+  | 'trigger WHEN conditions'
   | 'index predicates'
 
 export type ColumnRole = 'input' | 'aggregate' | 'grouping' | 'window' | 'set'

@@ -1,4 +1,5 @@
 /** The expressions that belong to a table: defaults, checks, generated columns, and index keys and predicates. */
+
 import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
 import { unsupported } from '../../context/sql-error.ts'
@@ -6,6 +7,7 @@ import type { Catalog } from '../catalog/catalog.ts'
 import type { TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
+import { parseExpression } from '../parse/parse.ts'
 import { startBinding } from './binders.ts'
 import type { Binding } from './binding.ts'
 import type { Column, Expression } from './expression.ts'
@@ -25,6 +27,7 @@ const CLAUSES = {
   index: 'index expressions',
   predicate: 'index predicates',
   using: 'transform expressions',
+  trigger: 'trigger WHEN conditions',
 } as const satisfies Record<string, Clause>
 
 interface TableExpressionOptions {
@@ -56,6 +59,21 @@ function itemOf(table: TableDefinition, binding: Binding): RangeItem {
   }
 }
 
+/** The old row's columns have their positions for ids, and the new row's follow. */
+function oldAndNew(table: TableDefinition, binding: Binding): RangeItem[] {
+  const columns = tableColumns(table, binding.catalog)
+  binding.nextColumnId = 2 * columns.length
+  return ['old', 'new'].map((name, side) => {
+    const shifted = columns.map((column) => ({ ...column, id: column.id + side * columns.length }))
+    return { name, fields: storedFields(table, fieldsOf(shifted)).map((field) => ({ ...field, qualifier: name })) }
+  })
+}
+
+export function bindTriggerCondition(text: string, table: TableDefinition, session: SessionServices): Expression {
+  const statement = parseExpression(text)
+  return bindTableExpression(statement.node, statement, session, { kind: 'trigger', table })
+}
+
 /** A check, an index key or an index predicate. */
 export function bindStoredExpression(text: string, table: TableDefinition, session: SessionServices): Expression {
   const binding = startBinding(session, {})
@@ -83,11 +101,12 @@ export function bindTableExpression(
   { kind, table, target, observer }: TableExpressionOptions,
 ): Expression {
   const binding = startBinding(session, { statement, observer, foldsLiterals: true })
-  const written = new Scope(binding).in(CLAUSES[kind], table ? [itemOf(table, binding)] : []).bind(node)
+  const items = table && (kind === 'trigger' ? oldAndNew(table, binding) : [itemOf(table, binding)])
+  const written = new Scope(binding).in(CLAUSES[kind], items ?? []).bind(node)
   if (kind === 'generated' && table) checkGenerationInputs(written, table, binding)
   const value =
-    kind === 'check' || kind === 'predicate'
-      ? asCondition(written, kind === 'check' ? 'CHECK' : 'WHERE', binding)
+    kind === 'check' || kind === 'predicate' || kind === 'trigger'
+      ? asCondition(written, { check: 'CHECK', predicate: 'WHERE', trigger: 'WHEN' }[kind], binding)
       : target
         ? assign(written, target, binding, kind === 'using' ? 'expression' : 'default expression')
         : withKnownType(written, binding)

@@ -81,7 +81,7 @@ function mentionedIds(object: CatalogObject): ObjectId[] {
     case 'table':
       return [
         ...object.columns.map(type),
-        ...[...object.columns, ...object.indexes, ...object.checks].flatMap(uses),
+        ...[...object.columns, ...object.indexes, ...object.checks, ...object.triggers].flatMap(uses),
         ...object.foreignKeys.map((key) => key.parentId),
       ]
   }

@@ -93,6 +93,21 @@ export interface ForeignKeyDefinition extends Named, Deferral {
   readonly validated: boolean
 }
 
+export type TriggerOperation = 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE'
+
+export interface TriggerDefinition extends Named, Dependent {
+  readonly timing: 'BEFORE' | 'AFTER'
+  readonly level: 'ROW' | 'STATEMENT'
+  readonly operations: readonly TriggerOperation[]
+  /** The positions in UPDATE OF; none for any update. */
+  readonly updateOf: readonly number[]
+  /** A condition over `old` and `new`. */
+  readonly when?: string
+  /** Of a function that the application registers. */
+  readonly functionName: string
+  readonly args: readonly string[]
+}
+
 /**
  * Rows live in `space`, under their encoded primary key when an index shares that space, and
  * otherwise under a row number drawn from the counter whose id is `space`.
@@ -104,6 +119,8 @@ export interface TableDefinition extends InSchema {
   readonly indexes: readonly IndexDefinition[]
   readonly checks: readonly CheckDefinition[]
   readonly foreignKeys: readonly ForeignKeyDefinition[]
+  /** By name, which is the order they fire in. */
+  readonly triggers: readonly TriggerDefinition[]
   /** Set on a temporary table that does not keep its rows past a commit. */
   readonly onCommit?: 'delete rows' | 'drop'
 }

@@ -1,12 +1,20 @@
 /** What a running statement may ask of its session and transaction. The session actor implements it. */
+
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import type { Isolation, TableLockMode } from '../bind/command.ts'
 import type { RowLockMode } from '../bind/relation.ts'
-import type { CatalogChanges, Deferral, ObjectId, TableDefinition } from '../catalog/objects.ts'
+import type {
+  CatalogChanges,
+  Deferral,
+  ObjectId,
+  TableDefinition,
+  TriggerDefinition,
+  TriggerOperation,
+} from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
-import type { Value } from '../types/type.ts'
+import type { Row, SqlType, Value } from '../types/type.ts'
 
 export type { Isolation, TableLockMode }
 
@@ -16,6 +24,18 @@ export interface PendingCheck {
   readonly tableId: ObjectId
   run(execution: Execution): Task<void>
 }
+
+export interface TriggerFiring {
+  readonly trigger: TriggerDefinition
+  readonly operation: TriggerOperation
+  readonly table: TableDefinition
+  readonly types: readonly SqlType[]
+  readonly old: Row | undefined
+  readonly next: Row | undefined
+}
+
+/** New values, by position. */
+export type RowChanges = ReadonlyMap<number, Value>
 
 export interface Execution extends SessionServices {
   readonly parameters: readonly Value[]
@@ -66,6 +86,13 @@ export interface Execution extends SessionServices {
   noteKeyChange(table: TableDefinition): void
   /** Whether such a change has committed since the snapshot. */
   keysChanged(table: TableDefinition): boolean
+
+  /** Throws 42883 unless the application has registered it. */
+  requireTriggerFunction(name: string): void
+  /** Gives what a BEFORE ROW trigger changed in the new row, or undefined if it skips the row. */
+  callTrigger(firing: TriggerFiring): Task<RowChanges | undefined>
+  /** For a key that has changed since the statement began: whether a routine that it called did that. */
+  wasChangedByRoutine(space: Space, key: Key): boolean
 
   /** Whether SET CONSTRAINTS or its declaration puts the constraint off until commit. */
   isDeferred(constraint: PendingCheck['constraint']): boolean

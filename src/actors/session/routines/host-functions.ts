@@ -17,8 +17,9 @@ export function scalarFunctionOf(routine: HostRoutine, session: SessionServices)
   const returns = bindTypeText(routine.returns, session)
   const { name, volatility, strict } = routine
   function* call(caller: StatementServices, ...values: Value[]): Task<Value> {
-    const result = yield* RoutineCall.run(routine, caller, (running) =>
-      routine.invoke(running, toJs(values, args, caller), NO_EXTRAS),
+    const latest = caller.session.engine.routines.latest(routine)
+    const result = yield* RoutineCall.run(latest, caller, (running) =>
+      latest.invoke(running, toJs(values, args, caller), NO_EXTRAS),
     )
     return returns === voidType ? '' : readValue(result ?? null, returns, caller, `the result of function ${name}`)
   }

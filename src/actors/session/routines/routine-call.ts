@@ -3,11 +3,13 @@
  * it serves its SQL, so each nested statement runs on the same stack, inside the same task, and is
  * cancelled and unwound with everything around it.
  */
+
 import { MAX_ROUTINE_DEPTH } from '../../../context/limits.ts'
 import { type Resource, ResourceScope } from '../../../context/resource.ts'
 import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { StatementContext } from '../../../context/statement-context.ts'
 import type { Task } from '../../../context/task.ts'
+import type { ObjectId } from '../../../sql/catalog/objects.ts'
 import { canceledError } from '../../abort.ts'
 import { isThenable } from '../parameters.ts'
 import type { Request } from '../requests.ts'
@@ -71,10 +73,15 @@ export class RoutineCall extends ResourceScope implements Resource {
       })
     }
     caller.session.routine = caller.resources.own(call)
+    const startPosition = caller.transaction.writePosition
     call.#invoke(invoke)
     const outcome = call.#requests === undefined && call.#outcome ? call.#outcome : yield* call.#serve()
     if ('thrown' in outcome) throw call.#failure(outcome.thrown)
     caller.resources.releaseEarly(call)
+    if (caller.isWriting && caller.transaction.writePosition > startPosition) {
+      caller.routineWrites ??= []
+      caller.routineWrites.push(startPosition, caller.transaction.writePosition)
+    }
     return outcome.value
   }
 
@@ -83,6 +90,16 @@ export class RoutineCall extends ResourceScope implements Resource {
     this.#controller ??= new AbortController()
     if (this.hasEnded) this.#abortIfCutShort()
     return this.#controller.signal
+  }
+
+  /** A statement that is writing has compiled its tables, and would go on to write them as they were. */
+  requireNotInUse(id: ObjectId): void {
+    const { catalogChanges } = this.#callersState
+    const object = catalogChanges.has(id) ? catalogChanges.get(id) : this.caller.published.catalog.get(id)
+    if (this.caller.isWriting && object?.kind === 'table') {
+      throw sqlError('object_in_use', `cannot change table "${object.name}" from a routine that a write is calling`)
+    }
+    this.#parent?.requireNotInUse(id)
   }
 
   requireLive(): void {

@@ -47,6 +47,14 @@ export class RoutineRegistry {
     this.version++
   }
 
+  /** The routine that has replaced this one, if it has the same signature. Compiled constraints outlive a registration. */
+  latest(routine: HostRoutine): HostRoutine {
+    const overloads = this.named(routine.name)
+    if (overloads.includes(routine)) return routine
+    const signatureOf = ({ kind, args, returns }: HostRoutine): string => [kind, returns, ...args].join()
+    return overloads.find((other) => signatureOf(other) === signatureOf(routine)) ?? routine
+  }
+
   named(name: string): readonly HostRoutine[] {
     return this.#byName.get(name) ?? []
   }

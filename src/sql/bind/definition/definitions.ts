@@ -1,6 +1,13 @@
 /** What each kind of DDL asks for, with the parse tree left behind. Names are resolved when it runs, under its locks. */
+
 import type { Node } from 'libpg-query'
-import type { Deferral, FunctionDefinition, ReferentialAction, TableDefinition } from '../../catalog/objects.ts'
+import type {
+  Deferral,
+  FunctionDefinition,
+  ReferentialAction,
+  TableDefinition,
+  TriggerDefinition,
+} from '../../catalog/objects.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { Modifier, SqlType } from '../../types/type.ts'
 import type { QualifiedName } from '../command.ts'
@@ -204,6 +211,15 @@ export interface CreateFunction {
   readonly function: Omit<FunctionDefinition, 'kind' | 'id' | 'name' | 'schemaId'>
 }
 
+export interface CreateTrigger {
+  readonly kind: 'createTrigger'
+  readonly table: QualifiedName
+  readonly replace: boolean
+  readonly updateOf: readonly string[]
+  readonly when: Source | undefined
+  readonly trigger: Omit<TriggerDefinition, 'id' | 'updateOf' | 'when'>
+}
+
 export interface AddEnumLabel {
   readonly kind: 'addEnumLabel'
   readonly type: QualifiedName
@@ -226,6 +242,8 @@ export type Definition =
   | CreateIndex
   | CreateView
   | CreateFunction
+  | CreateTrigger
+  | { readonly kind: 'dropTrigger'; readonly table: QualifiedName; readonly name: string; readonly ifExists: boolean }
   | AlterTable
   | AddEnumLabel
   | Rename

@@ -1,4 +1,5 @@
 /** From the parse tree of any DDL to a typed definition. Every field of the tree is honoured, noted or refused. */
+
 import type {
   AlterEnumStmt,
   CommentStmt,
@@ -22,6 +23,7 @@ import { bindCreateFunction } from './functions.ts'
 import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
 import { bindSequenceOptions } from './sequences.ts'
 import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts'
+import { bindCreateTrigger, bindDropTrigger } from './triggers.ts'
 import { unsupportedStatement } from './unsupported.ts'
 
 type Tagged = readonly [command: string, definition: Definition]
@@ -47,6 +49,7 @@ function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined 
   if ('ViewStmt' in node) return ['CREATE VIEW', bindCreateView(node.ViewStmt, context)]
   if ('CreateSchemaStmt' in node) return ['CREATE SCHEMA', bindCreateSchema(node.CreateSchemaStmt, context)]
   if ('CreateFunctionStmt' in node) return ['CREATE FUNCTION', bindCreateFunction(node.CreateFunctionStmt, context)]
+  if ('CreateTrigStmt' in node) return ['CREATE TRIGGER', bindCreateTrigger(node.CreateTrigStmt, context)]
   if ('CreateExtensionStmt' in node) return ['CREATE EXTENSION', bindCreateExtension(node.CreateExtensionStmt)]
   if ('CreateEnumStmt' in node) {
     const { typeName, vals } = node.CreateEnumStmt
@@ -151,6 +154,7 @@ function bindComment({ objtype, object, comment }: CommentStmt, context: Definit
 
 function bindRemoval(node: Node, context: DefinitionContext): Tagged | undefined {
   if ('DropStmt' in node) {
+    if (node.DropStmt.removeType === 'OBJECT_TRIGGER') return ['DROP TRIGGER', bindDropTrigger(node.DropStmt)]
     const { objects = [], removeType, behavior, missing_ok: ifExists = false, concurrent } = node.DropStmt
     if (concurrent) context.passOver('CONCURRENTLY', 'an index is dropped at once')
     const targets = objects.map((object) => bindObjectName('DROP', removeType, object, context))

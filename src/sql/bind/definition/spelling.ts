@@ -33,12 +33,15 @@ export class Speller implements BindObserver {
   readonly #after: Catalog
   /** Set for an expression over one table, whose columns need no qualifier. */
   readonly #table: TableDefinition | undefined
+  /** Set for a trigger's condition, whose columns keep their `old` or `new`. */
+  readonly #hasTwoRows: boolean
   /** By node, since the binder may visit one twice. */
   readonly #edits = new Map<object, () => void>()
   readonly #columns = new Map<ColumnRef, FoundColumn>()
   readonly #stars = new Map<ColumnRef, readonly FoundColumn[]>()
 
-  constructor(session: SessionServices, after: Catalog, table?: TableDefinition) {
+  constructor(session: SessionServices, after: Catalog, table?: TableDefinition, hasTwoRows = false) {
+    this.#hasTwoRows = hasTwoRows
     this.#session = session
     this.#after = after
     this.#table = table
@@ -135,7 +138,8 @@ export class Speller implements BindObserver {
     if (this.#table === undefined) return { fields: nameNodes(qualifier === undefined ? [name] : [qualifier, name]) }
     const position = this.#table.columns.findIndex((column) => column.name === name)
     const after = this.#after === this.#session.catalog ? this.#table : this.#after.table(this.#table.id)
-    return { fields: nameNodes([after.columns[position]?.name ?? name]) }
+    const side = this.#hasTwoRows && qualifier !== undefined ? [qualifier] : []
+    return { fields: nameNodes([...side, after.columns[position]?.name ?? name]) }
   }
 
   /** A star stands for the columns there are today. It stays only where they have no names of their own. */

@@ -42,7 +42,7 @@ function spellExpression(
   after: Catalog,
 ): { node: Node; expression: Expression; uses: ObjectId[] } {
   const node = structuredClone(source.node)
-  const speller = new Speller(session, after, purpose.table)
+  const speller = new Speller(session, after, purpose.table, purpose.kind === 'trigger')
   const expression = bindTableExpression(node, source.statement, session, { ...purpose, observer: speller })
   speller.applyTo(node, 'respelled')
   return { node, expression, uses: [...speller.uses] }
@@ -167,6 +167,10 @@ function mapExpressions(
       generated: mapFill(column, 'generated'),
     })),
     checks: table.checks.map((check) => ({ ...check, expression: map(check.expression, { kind: 'check' }) })),
+    triggers: table.triggers.map((trigger) => ({
+      ...trigger,
+      when: trigger.when && map(trigger.when, { kind: 'trigger' }),
+    })),
     indexes: table.indexes.map((index) => ({
       ...index,
       parts: index.parts.map((part) =>

@@ -1,10 +1,18 @@
 /** Whatever can be dropped, and what would lose its meaning if it were. */
+import { hasCondition } from '../../../context/sql-error.ts'
 import { columnsReadByView, isBrokenBy } from '../../bind/definition/stored-text.ts'
-import { bindStoredExpression } from '../../bind/table-expressions.ts'
+import { bindStoredExpression, bindTriggerCondition } from '../../bind/table-expressions.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
 import { displayName, formatType } from '../../catalog/names.ts'
-import type { CatalogObject, ColumnDefinition, Dependent, ObjectId, TableDefinition } from '../../catalog/objects.ts'
+import type {
+  CatalogObject,
+  ColumnDefinition,
+  Dependent,
+  ObjectId,
+  TableDefinition,
+  TriggerDefinition,
+} from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, membersOf } from './changes.ts'
 import { sequencesOf } from './sequences.ts'
@@ -12,6 +20,7 @@ import { sequencesOf } from './sequences.ts'
 export type Target =
   | { readonly kind: 'object'; readonly object: CatalogObject }
   | { readonly kind: 'part'; readonly table: TableDefinition; readonly part: Constraint }
+  | { readonly kind: 'trigger'; readonly table: TableDefinition; readonly part: TriggerDefinition }
   | {
       readonly kind: 'column' | 'default'
       readonly table: TableDefinition
@@ -32,7 +41,7 @@ export function ownerOf(target: Target): CatalogObject {
 
 export function identityOf(target: Target): string {
   if (target.kind === 'object') return `${target.object.id}`
-  return target.kind === 'part' ? `${target.part.id}` : `${target.table.id} ${target.kind} ${target.position}`
+  return 'part' in target ? `${target.part.id}` : `${target.table.id} ${target.kind} ${target.position}`
 }
 
 export function whole(object: CatalogObject): Target {
@@ -53,6 +62,7 @@ export function findDependents(execution: Execution, target: Target): Dependents
     case 'part':
       return dependentsOfPart(execution, target.table, target.part)
     case 'default':
+    case 'trigger':
       return { owned: [], blocking: [] }
   }
 }
@@ -87,6 +97,7 @@ function membersNeeding({ catalog }: Execution, table: TableDefinition, id: Obje
   const foreignKeys = table.foreignKeys.filter(({ parentId }) => parentId === id)
   return [
     ...columns,
+    ...table.triggers.filter(usesIt).map((part): Target => ({ kind: 'trigger', table, part })),
     ...partsOf(table, [...table.indexes.filter(usesIt), ...table.checks.filter(usesIt), ...foreignKeys]),
   ]
 }
@@ -105,6 +116,7 @@ function dependentsOfColumn(execution: Execution, table: TableDefinition, positi
       ...generatedFrom(execution, table, position),
       ...foreignKeysTo(execution, table, ({ parentColumns }) => parentColumns.includes(position)),
       ...viewsReading(execution, table, position),
+      ...triggersReading(execution, table, position),
     ],
   }
 }
@@ -131,6 +143,21 @@ export function viewsReading(execution: Execution, table: TableDefinition, posit
     .map(whole)
 }
 
+/** A condition on whole rows does not need any one column, so the test is whether it still binds. */
+function triggersReading(execution: Execution, table: TableDefinition, position: number): Target[] {
+  const narrowed = { ...table, columns: table.columns.toSpliced(position, 1) }
+  const needsIt = ({ updateOf, when }: TriggerDefinition): boolean => {
+    try {
+      if (when !== undefined) bindTriggerCondition(when, narrowed, execution)
+      return updateOf.includes(position)
+    } catch (error) {
+      if (hasCondition(error, 'undefined_column')) return true
+      throw error
+    }
+  }
+  return table.triggers.filter(needsIt).map((part) => ({ kind: 'trigger', table, part }))
+}
+
 function foreignKeysTo(
   execution: Execution,
   parent: TableDefinition,
@@ -149,6 +176,7 @@ function foreignKeysTo(
 export function describeTarget(execution: Execution, target: Target): string {
   if (target.kind === 'object') return describeObject(execution, target.object)
   const table = describeObject(execution, target.table)
+  if (target.kind === 'trigger') return `trigger ${target.part.name} on ${table}`
   if (target.kind !== 'part')
     return `${target.kind === 'default' ? 'default value for ' : ''}column ${target.column.name} of ${table}`
   const { part } = target

@@ -1,4 +1,5 @@
 /** Runs DDL. It is as transactional as any other statement: all it does is take locks, write, and change the catalog. */
+
 import { hasCondition } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { Definition } from '../../bind/definition/definitions.ts'
@@ -18,6 +19,7 @@ import { claimSchemaName, creationSchema, isAlreadyThere } from './naming.ts'
 import { rename, setSchema } from './rename.ts'
 import { alterSequence, createSequence } from './sequences.ts'
 import { createTable, createTableAs } from './tables.ts'
+import { createTrigger, dropTrigger } from './triggers.ts'
 import { truncate } from './truncate.ts'
 import { createView } from './views.ts'
 
@@ -48,6 +50,10 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
       return yield* createView(execution, definition)
     case 'createFunction':
       return yield* createFunction(execution, definition)
+    case 'createTrigger':
+      return yield* createTrigger(execution, definition)
+    case 'dropTrigger':
+      return yield* forgiving(execution, definition.ifExists, dropTrigger(execution, definition.table, definition.name))
     case 'createSchema':
       return yield* createSchema(execution, definition.name, definition.ifNotExists)
     case 'createExtension':

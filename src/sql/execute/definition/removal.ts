@@ -60,7 +60,7 @@ function removeObjects(execution: Execution, objects: readonly CatalogObject[]):
 
 function* removeParts(execution: Execution, table: TableDefinition, members: readonly Member[]): Task<void> {
   requireNoDeferredChecks(execution, table, 'ALTER TABLE')
-  const partIds = new Set(members.flatMap((member) => (member.kind === 'part' ? member.part.id : [])))
+  const partIds = new Set(members.flatMap((member) => ('part' in member ? member.part.id : [])))
   const defaults = new Set(members.flatMap((member) => (member.kind === 'default' ? member.column : [])))
   const stays = ({ id }: { readonly id: ObjectId }): boolean => !partIds.has(id)
   for (const index of table.indexes)
@@ -72,6 +72,7 @@ function* removeParts(execution: Execution, table: TableDefinition, members: rea
     ),
     indexes: table.indexes.filter(stays),
     checks: table.checks.filter(stays),
+    triggers: table.triggers.filter(stays),
     foreignKeys: table.foreignKeys.filter(stays),
   })
 }
@@ -95,6 +96,7 @@ function* removeColumns(execution: Execution, table: TableDefinition, positions:
       ),
     })),
     checks: table.checks.map((check) => ({ ...check, columns: check.columns.map(moved) })),
+    triggers: table.triggers.map((trigger) => ({ ...trigger, updateOf: trigger.updateOf.map(moved) })),
     foreignKeys: repointed(table),
   }
   const after = execution.catalog.with(new Map([[table.id, narrowed]]))

@@ -73,6 +73,7 @@ function* createBareTable(
     columns,
     indexes: [],
     checks: [],
+    triggers: [],
     foreignKeys: [],
     onCommit,
   }

@@ -1,9 +1,11 @@
 /** TRUNCATE: the table moves to empty spaces, at a cost that does not depend on its size. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { Definition } from '../../bind/definition/definitions.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
+import { fireTruncateTriggers } from '../write/index.ts'
 import { dependentsOf, notice, requireNoDeferredChecks, save } from './changes.ts'
 import { lockTable } from './lookup.ts'
 import { alterSequence, sequencesOf } from './sequences.ts'
@@ -28,12 +30,17 @@ export function* truncate(execution: Execution, statement: Extract<Definition, {
       tables.add(child)
     }
   }
+  const fire = function* (timing: 'BEFORE' | 'AFTER'): Task<void> {
+    for (const table of tables) yield* fireTruncateTriggers(table, timing, execution)
+  }
+  yield* fire('BEFORE')
   for (const table of tables) {
     yield* empty(execution, table)
     for (const sequence of statement.restartIdentity ? sequencesOf(execution, table) : []) {
       yield* alterSequence(execution, sequence, { restart: null })
     }
   }
+  yield* fire('AFTER')
 }
 
 export function* empty(execution: Execution, table: TableDefinition): Task<void> {

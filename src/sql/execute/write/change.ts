@@ -2,9 +2,11 @@
  * UPDATE and DELETE. Each row is found in the snapshot and then locked; if another transaction got
  * there first, read committed tests its conditions again on the newest version and works from that.
  */
+
 import { invariant } from '../../../context/invariant.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
+import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
@@ -13,6 +15,7 @@ import { assignTo, programOf, type RowProgram } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { laterVersion, lockRow } from './table/row-versions.ts'
 import { shapeOf } from './table/table-shape.ts'
+import { alreadyChanged } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
 export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder): Operator {
@@ -23,10 +26,13 @@ export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder)
     node.kind === 'update'
       ? programOf(node.set.map(({ position, value }) => assignTo(position, builder.expression(value, layout))))
       : undefined
+  const operations: TriggerOperation[] = [node.kind === 'update' ? 'UPDATE' : 'DELETE']
+  const assigned = node.kind === 'update' ? node.set.map(({ position }) => position) : []
   return {
     open(run: Run): RowSource {
-      const writer = new TableWriter(shapeOf(node.target.table, run.execution), run)
-      return new Changes(source.open(run), writer, recheck, assign, run)
+      const writer = new TableWriter(shapeOf(node.target.table, run.execution), run, operations, assigned)
+      const rows = new Changes(source.open(run), writer, recheck, assign, run)
+      return writer.triggers?.around(rows) ?? rows
     },
   }
 }
@@ -54,14 +60,17 @@ class Changes extends RowFeed {
 
   protected *process(rows: Row[]): Task<Row[]> {
     const { execution } = this.#run
-    const { shape } = this.#writer
+    const { shape, triggers } = this.#writer
     const changed: Row[] = []
     let step = 0
     for (const input of rows) {
       if (isBreak(step++) && execution.shouldPause()) yield PAUSE
       const key = input[shape.width]
       invariant(typeof key === 'string', 'a row key')
-      if (execution.writes.changedSince(execution.startPosition, shape.space, key)) continue
+      if (execution.writes.changedSince(execution.startPosition, shape.space, key)) {
+        if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
+        continue
+      }
       // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
       const next = this.#assign && input.slice(0, shape.width)
       const assigning = next && this.#assign?.(input, next, this.#run)
@@ -73,6 +82,9 @@ class Changes extends RowFeed {
       const version = laterVersion(execution, shape, key, mode)
       if (version === 'deleted') execution.unlockTo(mark)
       else if (version === 'unchanged' || (yield* this.#moveTo(version, input, next))) {
+        // A function in SET may just have changed the row itself.
+        if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
+        if (triggers !== undefined && !(yield* triggers.beforeRow({ key, row: input }, next))) continue
         const writing = this.#write(key, input, next)
         if (writing !== undefined) yield* writing
         if (next !== undefined) this.#copyColumns(next, input)

@@ -1,4 +1,5 @@
 import { PAUSE, type Task } from '../../../context/task.ts'
+import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
@@ -6,17 +7,21 @@ import type { Builder, Operator, RowSource, Run } from '../operator.ts'
 import { compileOnConflict, Upserts } from './on-conflict.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { shapeOf } from './table/table-shape.ts'
+import type { TableTriggers } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
 export function buildInsert({ input, target, onConflict }: NodeOf<'insert'>, builder: Builder): Operator {
   const source = builder.operator(input)
   const clause = onConflict && compileOnConflict(onConflict, target, builder)
+  const operations: TriggerOperation[] = clause?.update ? ['INSERT', 'UPDATE'] : ['INSERT']
   return {
     open(run: Run): RowSource {
-      const writer = new TableWriter(shapeOf(target.table, run.execution), run)
-      return clause === undefined
-        ? new Inserts(source.open(run), writer, run.execution)
-        : new Upserts(source.open(run), writer, clause, run)
+      const writer = new TableWriter(shapeOf(target.table, run.execution), run, operations, clause?.update?.positions)
+      const rows =
+        clause === undefined
+          ? new Inserts(source.open(run), writer, run.execution)
+          : new Upserts(source.open(run), writer, clause, run)
+      return writer.triggers?.around(rows) ?? rows
     },
   }
 }
@@ -32,6 +37,8 @@ class Inserts extends RowFeed {
   }
 
   protected *process(rows: Row[]): Task<Row[]> {
+    const { triggers } = this.#writer
+    if (triggers !== undefined) return yield* this.#processWithTriggers(rows, triggers)
     let step = 0
     for (const row of rows) {
       const writing = this.#writer.insert(row)
@@ -39,5 +46,15 @@ class Inserts extends RowFeed {
       if (isBreak(step++) && this.#execution.shouldPause()) yield PAUSE
     }
     return rows
+  }
+
+  *#processWithTriggers(rows: Row[], triggers: TableTriggers): Task<Row[]> {
+    const inserted: Row[] = []
+    for (const row of rows) {
+      if (!(yield* triggers.beforeRow(undefined, row))) continue
+      yield* this.#writer.insert(row) ?? []
+      inserted.push(row)
+    }
+    return inserted
   }
 }

@@ -80,6 +80,7 @@ export class Upserts extends RowFeed {
     let step = 0
     for (const row of rows) {
       if (isBreak(step++) && execution.shouldPause()) yield PAUSE
+      if (this.#writer.triggers && !(yield* this.#writer.triggers.beforeRow(undefined, row))) continue
       const admitting = this.#writer.admit(row)
       if (admitting !== undefined) yield* admitting
       const mark = execution.lockMark
@@ -158,6 +159,7 @@ export class Upserts extends RowFeed {
     const next = row.slice()
     const assigning = assign(both, next, run)
     if (assigning !== undefined) yield* assigning
+    if (this.#writer.triggers && !(yield* this.#writer.triggers.beforeRow({ key, row }, next))) return undefined
     const writing = this.#writer.update({ key, row }, next)
     if (writing !== undefined) yield* writing
     return next

@@ -1,6 +1,7 @@
 /**
  * What a statement's changes leave to be done at its end. Referential actions go first, in the order
- * they arose, and may queue more: a cascade of any depth is a loop. Checks see what they leave.
+ * they arose, and may queue more: a cascade of any depth is a loop. Checks see what they leave,
+ * and AFTER triggers come last.
  */
 import type { Task } from '../../../../context/task.ts'
 import type { PendingCheck } from '../../execution.ts'
@@ -11,6 +12,7 @@ type FollowUp = () => Task<void>
 interface Queues {
   actions: FollowUp[]
   checks: FollowUp[]
+  triggers: Record<'row' | 'statement', FollowUp[]>
 }
 
 const queuesByRun = new WeakMap<Run, Queues>()
@@ -26,15 +28,20 @@ export function queueCheck(run: Run, check: PendingCheck): void {
   else queuesOf(run).checks.push(() => check.run(execution))
 }
 
+export function queueTriggers(run: Run, level: 'row' | 'statement', fire: FollowUp): void {
+  queuesOf(run).triggers[level].push(fire)
+}
+
 function queuesOf(run: Run): Queues {
   const known = queuesByRun.get(run)
   if (known !== undefined) return known
-  const queues: Queues = { actions: [], checks: [] }
+  const queues: Queues = { actions: [], checks: [], triggers: { row: [], statement: [] } }
   queuesByRun.set(run, queues)
   run.atEnd.push(function* (): Task<void> {
     while (queues.actions.length > 0) for (const action of queues.actions.splice(0)) yield* action()
     queuesByRun.delete(run)
     for (const check of queues.checks) yield* check()
+    for (const fire of [...queues.triggers.row, ...queues.triggers.statement]) yield* fire()
   })
   return queues
 }

@@ -1,4 +1,5 @@
 /** What becomes of children when their parents' keys are deleted or changed. */
+
 import { required } from '../../../../context/invariant.ts'
 import { PAUSE, type Task } from '../../../../context/task.ts'
 import type { Reference } from '../../../catalog/catalog.ts'
@@ -10,7 +11,8 @@ import type { Evaluator, Run } from '../../operator.ts'
 import { assignTo, programOf, type RowProgram } from '../pending.ts'
 import { concurrentChange, hasChanged, isBehind, lockRow, recordRead } from '../table/row-versions.ts'
 import { compileDefault } from '../table/table-rules.ts'
-import type { TableShape } from '../table/table-shape.ts'
+import type { StoredRow, TableShape } from '../table/table-shape.ts'
+import type { TableTriggers } from '../table/table-triggers.ts'
 import type { TableWriter } from '../table/table-writer.ts'
 import { type Child, findChildren } from './children.ts'
 import { assignedValue } from './conversions.ts'
@@ -19,7 +21,7 @@ import { type ForeignKeyLink, findLink } from './foreign-key-link.ts'
 import { stillReferenced } from './violations.ts'
 import type { WorkList } from './work-list.ts'
 
-export type OpenWriter = (shape: TableShape) => TableWriter
+export type OpenWriter = (shape: TableShape, operation: 'UPDATE' | 'DELETE', assigned: readonly number[]) => TableWriter
 
 export function* runAction(
   run: Run,
@@ -37,7 +39,9 @@ export function* runAction(
   else {
     const deletes = action === 'cascade' && event === 'delete'
     const reassign = deletes ? undefined : reassignment(link, action, execution)
-    yield* changeChildren(run, link, parents, openWriter(link.child), reassign)
+    const writer = openWriter(link.child, deletes ? 'DELETE' : 'UPDATE', foreignKey.columns)
+    yield* writer.triggers?.beginStatement() ?? []
+    yield* changeChildren(run, link, parents, writer, reassign)
     // The default may be the very key that went away.
     if (action === 'set default') yield* refuseChildren(execution, link, parents, 'no action')
   }
@@ -108,8 +112,25 @@ function* changeChildren(
     const assigning = next && reassign?.(child.values, next, run)
     if (assigning !== undefined) yield* assigning
     const old = { key: child.rowKey, row }
+    if (writer.triggers !== undefined) yield* fireForAction(writer.triggers, link, old, next, child, execution)
     const writing = next === undefined ? writer.delete(old) : writer.update(old, next)
     if (writing !== undefined) yield* writing
+  }
+}
+
+/** PostgreSQL lets a trigger undo a referential action and leave an orphan. Here the statement fails. */
+function* fireForAction(
+  triggers: TableTriggers,
+  link: ForeignKeyLink,
+  old: StoredRow,
+  next: Row | undefined,
+  child: Child,
+  execution: Execution,
+): Task<void> {
+  const intended = next?.slice()
+  const goesOn = yield* triggers.beforeRow(old, next)
+  if (!goesOn || (next && intended && link.child.differ(link.foreignKey.columns, intended, next))) {
+    throw stillReferenced(link, child.values, execution)
   }
 }
 

@@ -3,9 +3,11 @@
  * foreign keys. The caller has locked the row it changes. A new row needs no lock, since nobody
  * else can see it; the unique keys that it takes do.
  */
+
 import { required } from '../../../../context/invariant.ts'
 import type { Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
+import type { TriggerOperation } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
@@ -18,17 +20,21 @@ import type { IndexShape } from './index-shape.ts'
 import { lockRow } from './row-versions.ts'
 import { sliceOf } from './stored-bytes.ts'
 import type { StoredRow, TableShape } from './table-shape.ts'
+import { type TableTriggers, triggersOf } from './table-triggers.ts'
 
 /** Serves one statement's changes to one table, or one pass of a referential action. It changes the rows it is given. */
 export class TableWriter {
   readonly shape: TableShape
+  /** The caller fires those that come before a row, since they may skip it. */
+  readonly triggers: TableTriggers | undefined
   readonly #run: Run
   readonly #execution: Execution
   #parentChecks: ParentCheck[] | undefined
   #removedKeys: RemovedKeys | undefined
   #deferrableKeys: Map<IndexShape, DeferrableKey> | undefined
 
-  constructor(shape: TableShape, run: Run) {
+  constructor(shape: TableShape, run: Run, operations: readonly TriggerOperation[], assigned?: readonly number[]) {
+    this.triggers = triggersOf(shape, run, operations, assigned)
     this.shape = shape
     this.#run = run
     this.#execution = run.execution
@@ -80,7 +86,7 @@ export class TableWriter {
       const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
       if (obstacle !== undefined) return this.#resumeAfter(obstacle, place, old, next)
     }
-    const watching = this.#watchForeignKeys(old, next)
+    const watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
     this.#store(old, next)
     const { writes } = this.#execution
     return writes.isFull ? andThen(watching, () => writes.spill()) : watching
@@ -137,7 +143,11 @@ export class TableWriter {
   #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Pending {
     const { shape } = this
     if (old !== undefined && (next === undefined || shape.differ(shape.keyColumns, old.row, next.row))) {
-      this.#removedKeys ??= new RemovedKeys(shape, this.#run, (child) => new TableWriter(child, this.#run))
+      this.#removedKeys ??= new RemovedKeys(
+        shape,
+        this.#run,
+        (child, operation, assigned) => new TableWriter(child, this.#run, [operation], assigned),
+      )
       this.#removedKeys.note(old.row, next?.row)
     }
     if (next === undefined || shape.table.foreignKeys.length === 0) return undefined
