@@ -1,4 +1,5 @@
 import type { Host } from '../host/host.ts'
+import type { ActorObserver } from '../host/observer.ts'
 import type { Catalog } from '../sql/catalog/catalog.ts'
 import type { ObjectId } from '../sql/catalog/objects.ts'
 import type { LockActivity, SessionActivity } from '../sql/catalog/session-services.ts'
@@ -13,6 +14,20 @@ import type { StatementCache } from './statement-cache.ts'
 /** Where to send an actor's messages. */
 export interface Address<Message> {
   send(message: Message): void
+}
+
+/** The address itself, unless there is an observer to show each message to once it has been handled. */
+export function observed<Message extends { readonly type: string }>(
+  address: Address<Message>,
+  observer: ActorObserver | undefined,
+): Address<Message> {
+  if (observer === undefined) return address
+  return {
+    send(message: Message): void {
+      address.send(message)
+      observer.received(message)
+    },
+  }
 }
 
 /** What commits publish besides rows. It is replaced in the same step that makes the rows visible. */

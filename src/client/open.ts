@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { startDatabase } from '../actors/database/start.ts'
+import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
 import type { LogEntry } from '../actors/diagnostics.ts'
 import { formatMilliseconds } from '../actors/session/setting-definitions.ts'
 import { Settings } from '../actors/session/settings.ts'
@@ -64,10 +65,31 @@ export async function openOn(
   options: OpenOptions,
   onStopping: (stopped: Promise<unknown>) => void = () => {},
 ): Promise<Database> {
+  return new Database(await startOn(host, directory, options, onStopping, {}))
+}
+
+/** Thresholds that users have no need to change. The simulator lowers them, so that rare paths run. */
+export interface Tuning {
+  readonly cacheSizeBytes?: number
+  readonly checkpointIntervalBytes?: number
+  readonly writeSetMemoryBytes?: number
+  readonly workMemoryKilobytes?: number
+  readonly lockEscalationThreshold?: number
+}
+
+/** The engine behind a `Database`. */
+export function startOn(
+  host: Host,
+  directory: string,
+  options: OpenOptions,
+  onStopping: (stopped: Promise<unknown>) => void,
+  { workMemoryKilobytes, ...thresholds }: Tuning,
+): Promise<DatabaseSupervisor> {
   checkOptions(options, OPEN_RULES)
   const timeout = (durationMs: number): string => formatMilliseconds(timeoutOrNone(durationMs))
-  const supervisor = await startDatabase(host, directory, {
-    cacheSizeBytes: options.cacheSize ?? 128 * 2 ** 20,
+  return startDatabase(host, directory, {
+    ...thresholds,
+    cacheSizeBytes: options.cacheSize ?? thresholds.cacheSizeBytes ?? 128 * 2 ** 20,
     durability: options.durability ?? 'full',
     int8: options.int8 ?? 'auto',
     maxSessions: options.maxSessions ?? 100_000,
@@ -76,11 +98,11 @@ export async function openOn(
       lock_timeout: timeout(options.lockTimeout ?? 30_000),
       idle_in_transaction_session_timeout: timeout(options.idleTransactionTimeout ?? 300_000),
       on_error: options.onError ?? 'statement',
+      ...(workMemoryKilobytes && { work_mem: `${workMemoryKilobytes}kB` }),
     }),
     log: (entry) => logSafely(options.logger, entry),
     onStopping,
   })
-  return new Database(supervisor)
 }
 
 /** Entries are written in the middle of cleanup, which a broken logger must not stop. */

@@ -7,9 +7,22 @@ import { invariant } from './invariant.ts'
 import { isAtLeast } from './severity.ts'
 import { type ContextInfo, type ContextKind, type SqlError, toSqlError } from './sql-error.ts'
 
+/** `pushed` and `cleaning` may throw, as the setting up of a context and its cleanup handler may. */
+export interface StackObserver {
+  pushed(context: Context): void
+  cleaning(context: Context, error: SqlError): void
+  /** `error` is what unwound it, if anything did. */
+  popped(context: Context, error: SqlError | undefined): void
+}
+
 export class ContextStack {
   readonly #contexts: Context[] = []
   readonly #byKind: Record<ContextKind, Context[]> = { session: [], transaction: [], statement: [], lob: [] }
+  readonly #observer: StackObserver | undefined
+
+  constructor(observer?: StackObserver) {
+    this.#observer = observer
+  }
 
   get isEmpty(): boolean {
     return this.#contexts.length === 0
@@ -18,13 +31,14 @@ export class ContextStack {
   push<C extends Context>(context: C): C {
     this.#contexts.push(context)
     this.#byKind[context.kind].push(context)
+    this.#observer?.pushed(context)
     return context
   }
 
   /** Ends a context whose work succeeded. If a release throws, the context stays for `cleanupOnError`. */
   pop(context: Context): void {
     context.releaseAll()
-    this.#remove(context)
+    this.#remove(context, undefined)
   }
 
   /** Outermost first. */
@@ -59,10 +73,11 @@ export class ContextStack {
       const isLast = context.isLastHandler(severity)
       // Newer resources may rest on what the cleanup undoes, so they go first.
       while (ends && context.ownsResources) attempt(error, () => context.releaseAll())
+      attempt(error, () => this.#observer?.cleaning(context, error))
       attempt(error, () => context.cleanupOnError(error))
       if (error.severity !== severity) return false
       if (ends) {
-        this.#remove(context)
+        this.#remove(context, error)
         error.contexts.push(infoOf(context))
       }
       if (isLast) break
@@ -70,7 +85,8 @@ export class ContextStack {
     return true
   }
 
-  #remove(context: Context): void {
+  #remove(context: Context, error: SqlError | undefined): void {
+    this.#observer?.popped(context, error)
     remove(this.#contexts, context)
     remove(this.#byKind[context.kind], context)
   }

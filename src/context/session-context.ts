@@ -4,15 +4,15 @@ import { isAtLeast, type Severity } from './severity.ts'
 /** The bottom of every stack. It owns what outlasts transactions, such as session-level advisory locks. */
 export class SessionContext extends Context {
   readonly kind = 'session'
-  readonly #id: number
+  readonly id: number
 
   constructor(id: number) {
     super()
-    this.#id = id
+    this.id = id
   }
 
   get description(): string {
-    return `session ${this.#id}`
+    return `session ${this.id}`
   }
 
   endsOn(severity: Severity): boolean {

@@ -1,12 +1,14 @@
 /** The only way to the outside world. Swapping a `Host` puts the shipped engine under a test's control. */
 import type { Resource } from '../context/resource.ts'
 import type { Disk } from './disk.ts'
+import type { Observer } from './observer.ts'
 
 export interface Host {
   readonly disk: Disk
   readonly clock: Clock
   readonly scheduler: Scheduler
   readonly random: Random
+  readonly observer?: Observer
 }
 
 export interface Clock {

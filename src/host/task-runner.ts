@@ -1,5 +1,6 @@
 import { PAUSE, type Task, type Wait } from '../context/task.ts'
 import type { Scheduler } from './host.ts'
+import type { RunObserver } from './observer.ts'
 
 /** Exactly one of the two is called, once. */
 export interface TaskObserver<T> {
@@ -15,6 +16,7 @@ export class TaskRunner<T> {
   readonly #task: Task<T>
   readonly #scheduler: Scheduler
   readonly #observer: TaskObserver<T>
+  readonly #runObserver: RunObserver | undefined
   #waitingOn: Wait | undefined
   /** Those not yet thrown into the task, oldest first. */
   #interruptions: Error[] | undefined
@@ -22,10 +24,11 @@ export class TaskRunner<T> {
   /** Tells a wake-up for the current wait from one for a wait that was interrupted. */
   #waitNumber = 0
 
-  constructor(task: Task<T>, scheduler: Scheduler, observer: TaskObserver<T>) {
+  constructor(task: Task<T>, scheduler: Scheduler, observer: TaskObserver<T>, runObserver?: RunObserver) {
     this.#task = task
     this.#scheduler = scheduler
     this.#observer = observer
+    this.#runObserver = runObserver
   }
 
   get waitingOn(): Wait | undefined {
@@ -58,12 +61,15 @@ export class TaskRunner<T> {
 
   #advance(error: Error | undefined): void {
     let step: IteratorResult<Wait, T>
+    this.#runObserver?.running()
     try {
       step = error === undefined ? this.#task.next() : this.#task.throw(error)
     } catch (thrown) {
+      this.#runObserver?.stopped(undefined)
       this.#observer.failed(thrown)
       return
     }
+    this.#runObserver?.stopped(step.done ? undefined : step.value)
     if (step.done) this.#observer.completed(step.value)
     else this.#suspend(step.value)
   }

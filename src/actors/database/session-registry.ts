@@ -38,7 +38,7 @@ export class SessionRegistry implements SessionDirectory {
       actor = this.#startActor()
       this.#actors.add(actor)
     }
-    actor.session.open(++this.#lastId)
+    actor.open(++this.#lastId)
     return actor
   }
 

@@ -10,7 +10,7 @@ import type { Environment } from '../../sql/types/type.ts'
 import type { Store } from '../../store/store.ts'
 import { CounterTable } from '../counter-table.ts'
 import { type LogEntry, logEntryOf } from '../diagnostics.ts'
-import type { Engine } from '../engine.ts'
+import { type Engine, observed } from '../engine.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
@@ -26,6 +26,7 @@ export interface EngineOptions {
   readonly defaults: Settings
   readonly int8: Environment['int8']
   readonly maxSessions: number
+  readonly lockEscalationThreshold?: number | undefined
   readonly log: (entry: LogEntry) => void
   /** Told when the database begins to stop, with a promise for the release of its directory. */
   readonly onStopping: (stopped: Promise<unknown>) => void
@@ -33,7 +34,7 @@ export interface EngineOptions {
 
 export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   readonly engine: Engine
-  readonly lockTable = new LockTable(ESCALATION_THRESHOLD)
+  readonly lockTable: LockTable
   readonly sessions = new SessionRegistry(() => new SessionActor(this.engine, this))
   readonly #options: EngineOptions
   readonly #actor: Actor<typeof databaseChart>
@@ -46,6 +47,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: EngineOptions) {
     const catalog = Catalog.load(store.latest)
     const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
+    this.lockTable = new LockTable(options.lockEscalationThreshold ?? ESCALATION_THRESHOLD)
     this.#options = options
     this.#releaseResources = releaseResources
     this.#actor = createActor(databaseChart, { input: { lockTable: this.lockTable, storage, shutdown: this } }).start()
@@ -54,7 +56,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
     this.engine = {
       host,
       store,
-      locks: required(children.locks, 'the lock actor'),
+      locks: observed(required(children.locks, 'the lock actor'), host.observer?.watch('locks')),
       storage: required(children.storage, 'the storage actor'),
       sessions: this.sessions,
       counters: new CounterTable(store.latest),

@@ -6,7 +6,8 @@ import { AsyncResource } from 'node:async_hooks'
 import { type Actor, createActor } from 'xstate'
 import { required } from '../../context/invariant.ts'
 import { isAtLeast } from '../../context/severity.ts'
-import { copyOf, hasCondition, type SqlError, sqlError } from '../../context/sql-error.ts'
+import { copyOf, hasCondition, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import type { ActorObserver } from '../../host/observer.ts'
 import { type TaskObserver, TaskRunner } from '../../host/task-runner.ts'
 import { canceledError } from '../abort.ts'
 import { hasSubscribers } from '../diagnostics.ts'
@@ -27,6 +28,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   readonly session: Session
   readonly #actor: Actor<HandlerLogic<SessionMessage>>
   readonly #supervisor: Supervisor<SessionActor>
+  readonly #observer: ActorObserver | undefined
   readonly #queue = new RequestQueue()
   #request: Request<unknown> | undefined
   #runner: TaskRunner<unknown> | undefined
@@ -37,7 +39,8 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #closings: CloseMessage[] | undefined
 
   constructor(engine: Engine, supervisor: Supervisor<SessionActor>) {
-    this.session = new Session(engine, this)
+    this.#observer = engine.host.observer?.watch('session')
+    this.session = new Session(engine, this, this.#observer)
     this.#supervisor = supervisor
     this.#actor = createActor(sessionLogic, { input: this }).start()
   }
@@ -58,6 +61,18 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     return this.#queue.depth > 0
   }
 
+  /** Begins a session. One that cannot be set up is unwound, since nobody will get a handle to close it with. */
+  open(id: number): void {
+    try {
+      this.session.open(id)
+    } catch (thrown) {
+      const error = toSqlError(thrown)
+      error.severity = 'session'
+      this.#unwindAll(error)
+      throw error
+    }
+  }
+
   send(message: SessionMessage): void {
     // Only the sender's own asynchronous context can tell these two things.
     if (message.type === 'request') {
@@ -66,6 +81,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
       if (reentry !== undefined) throw reentry
       if (engine.routines.version > 0 || hasSubscribers()) message.callerScope = new AsyncResource('furlong')
     }
+    this.#observer?.received(message)
     this.#actor.send(message)
   }
 
@@ -190,7 +206,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #start(request: Request<unknown>): void {
     this.#idleTimer?.stop()
     this.#request = request
-    this.#runner = new TaskRunner(request.run(this.session), this.session.engine.host.scheduler, this)
+    this.#runner = new TaskRunner(request.run(this.session), this.session.engine.host.scheduler, this, this.#observer)
     this.#runner.start()
   }
 

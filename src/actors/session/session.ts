@@ -1,5 +1,5 @@
 /** What a session actor owns: its context stack, its transaction and its settings. */
-import { ContextStack } from '../../context/context-stack.ts'
+import { ContextStack, type StackObserver } from '../../context/context-stack.ts'
 import { required } from '../../context/invariant.ts'
 import { SessionContext } from '../../context/session-context.ts'
 import { isAtLeast } from '../../context/severity.ts'
@@ -32,7 +32,7 @@ export interface RequestControl {
 export class Session {
   readonly engine: Engine
   readonly control: RequestControl
-  readonly stack = new ContextStack()
+  readonly stack: ContextStack
   readonly locks: SessionLocks
   /** The error that failed the transaction block, or ended the session. */
   failure: SqlError | undefined
@@ -49,9 +49,10 @@ export class Session {
   #cursors: Set<OpenCursor> | undefined
   #drawnValues: Map<ObjectId, number | bigint> | undefined
 
-  constructor(engine: Engine, control: RequestControl) {
+  constructor(engine: Engine, control: RequestControl, observer: StackObserver | undefined) {
     this.engine = engine
     this.control = control
+    this.stack = new ContextStack(observer)
     this.locks = new SessionLocks(engine)
     this.#settings = engine.defaults
   }

@@ -6,6 +6,7 @@ import { type CallbackActorLogic, fromCallback } from 'xstate'
 import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import type { Host } from '../../host/host.ts'
+import type { ActorObserver } from '../../host/observer.ts'
 import { runTask, TaskRunner } from '../../host/task-runner.ts'
 import type { CommitRequest } from '../../store/contract.ts'
 import type { Store } from '../../store/store.ts'
@@ -36,6 +37,7 @@ export const storageLogic: CallbackActorLogic<StorageEvent, StorageInput> = from
 class StorageQueue {
   readonly #store: Store
   readonly #host: Host
+  readonly #observer: ActorObserver | undefined
   #commits: CommitRequest[] = []
   readonly #verifyReplies: VerifyReply[] = []
   readonly #closeReplies: CloseReply[] = []
@@ -47,10 +49,12 @@ class StorageQueue {
   constructor(input: StorageInput) {
     this.#store = input.store
     this.#host = input.host
+    this.#observer = input.host.observer?.watch('storage')
     input.store.health.onFailure = (error: SqlError): void => input.onFailure(error)
   }
 
   accept(event: StorageEvent): void {
+    this.#observer?.received(event)
     if (event.type === 'close') {
       this.#isClosing = true
       this.#closeReplies.push(event.reply)
@@ -73,7 +77,7 @@ class StorageQueue {
       this.#store.health.fail(error)
       this.#start()
     }
-    new TaskRunner(this.#work(), this.#host.scheduler, { completed: (): void => {}, failed }).start()
+    new TaskRunner(this.#work(), this.#host.scheduler, { completed: (): void => {}, failed }, this.#observer).start()
   }
 
   *#work(): Task<void> {
