@@ -83,5 +83,3 @@ export function parseDottedName(text: string): [schema: string | undefined, name
   if (names.length > 2) throw unsupported('a cross-database reference')
   return [names.at(-2), names.at(-1) ?? '']
 }
-
-export { quoteIdentifier as quoteName }

@@ -216,8 +216,6 @@ create type p as (a int);
 > ERROR 0A000: a composite type is not supported
 create database template1;
 > ERROR 0A000: CREATE DATABASE is not supported
-create trigger p after insert on t execute function f();
-> ERROR 0A000: CREATE TRIGGER is not supported
 -- What cannot change a result gives a notice.
 [notices] create unlogged table p (a int) with (fillfactor = 70);
 > NOTICE: WITH (…) has no effect: storage needs no tuning

@@ -94,3 +94,14 @@ alter type level rename to grade;
 select pick();
 > pick
 > least
+
+-- An index on a function that only returns its argument still depends on it.
+create function same(n varchar) returns varchar language sql immutable as 'select n';
+create index on words (same(w));
+drop function same;
+> ERROR 2BP01: cannot drop function same(character varying) because other objects depend on it
+create function mismatched(out a int) returns text language sql as 'select 1';
+> ERROR 42P13: function result type must be integer because of OUT parameters
+-- A whole row changes its shape with the table, so its text could not be kept right.
+[differs] alter table words add check (words is not null);
+> ERROR 0A000: a reference to the whole row in a table's expression is not supported

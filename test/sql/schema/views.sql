@@ -140,3 +140,28 @@ select * from whole;
 > to_json    | row
 > {"t_id":1} | (1)
 > {"t_id":2} | (2)
+
+-- A new column may take a name that a view still uses for something else.
+create table l (id int, old int);
+create table r (id int);
+create table other (n int);
+insert into l values (1, 2);
+> INSERT 1
+insert into r values (1);
+> INSERT 1
+insert into other values (3);
+> INSERT 1
+create view lr as select id, old, n from l join r using (id), other;
+create view over_lr as select old from lr;
+alter table l rename old to new;
+alter table l add old int default 0;
+alter table other add id int;
+alter table l rename new to newer;
+alter view lr rename old to kept;
+select * from lr;
+> id | kept | n
+> 1  | 2    | 3
+create or replace view lr as select id, newer as kept, n, 9 as old from l cross join (select n from other) o;
+select * from lr, over_lr;
+> id | kept | n | old | old
+> 1  | 2    | 3 | 9   | 2

@@ -33,6 +33,15 @@ export function bindCreateFunction(node: CreateFunctionStmt, context: Definition
   const outputs = parameters.filter(({ mode = '' }) => OUTPUT_MODES.includes(mode))
   checkParameters(inputs, outputs)
   const args = inputs.map((parameter) => bindArgument(parameter, context))
+  const result = outputs.length > 0 ? outputResult(outputs, context) : declaredResult(node.returnType, context)
+  if (
+    outputs.length > 0 &&
+    node.returnType &&
+    declaredResult(node.returnType, context).returnTypeOid !== result.returnTypeOid
+  ) {
+    const { name } = context.session.catalog.typeByOid(result.returnTypeOid)
+    throw invalid(`function result type must be ${name} because of OUT parameters`)
+  }
   return {
     kind: 'createFunction',
     name: qualifiedName(namesOf(node.funcname)),
@@ -40,7 +49,7 @@ export function bindCreateFunction(node: CreateFunctionStmt, context: Definition
     function: {
       args: args.map(({ arg }) => arg),
       uses: args.flatMap(({ uses }) => uses ?? []),
-      ...(outputs.length > 0 ? outputResult(outputs, context) : declaredResult(node.returnType, context)),
+      ...result,
       returnsSet: node.returnType?.setof ?? false,
       volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
       strict: isTrue(option('strict')),

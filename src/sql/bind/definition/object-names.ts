@@ -50,6 +50,7 @@ export function bindObjectName(
   if (kind !== undefined) return { kind, name: qualifiedName(partsOf(node)) }
   switch (type) {
     case 'OBJECT_TYPE':
+      if (node && 'TypeName' in node && node.TypeName.arrayBounds) throw unsupported(`${verb} an array type`)
       return { kind: 'type', name: qualifiedName(partsOf(node)) }
     case 'OBJECT_SCHEMA':
     case 'OBJECT_EXTENSION':

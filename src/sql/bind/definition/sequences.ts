@@ -34,6 +34,9 @@ function bindOption({ defname = '', arg }: DefElem, context: DefinitionContext):
     case 'cycle':
       return { cycle: isTrue(arg) }
     case 'sequence_name':
+      if ('CreateSeqStmt' in context.statement.node || 'AlterSeqStmt' in context.statement.node) {
+        throw sqlError('syntax_error', 'invalid sequence option SEQUENCE NAME')
+      }
       return { name: qualifiedName(names) }
     case 'owned_by':
       if (names.length > 1) return { ownedBy: columnName(names) }

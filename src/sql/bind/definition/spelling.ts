@@ -60,6 +60,15 @@ export class Speller implements BindObserver {
     })
   }
 
+  /** Whether a reference in the tree stands for a whole row, whose shape no stored text could pin down. */
+  readsWholeRow(tree: Node): boolean {
+    let count = 0
+    visitProperties(tree, (key) => {
+      if (key === 'ColumnRef') count++
+    })
+    return count > this.#columns.size
+  }
+
   relation(node: RangeVar, relation: RelationDefinition | SystemView): void {
     if (relation.kind === 'system view') {
       this.#edits.set(node, () => Object.assign(node, { schemaname: relation.schema }))
@@ -153,7 +162,7 @@ export class Speller implements BindObserver {
   }
 }
 
-/** The shortest alias list under which columns that were renamed or that follow a dropped one keep their names. */
+/** The shortest alias list under which the old columns keep their names, and new ones have names that no query uses. */
 function columnAliases(
   written: readonly string[],
   before: readonly ColumnDefinition[],
@@ -162,5 +171,6 @@ function columnAliases(
   const survives = ({ name }: ColumnDefinition): boolean =>
     after.length >= before.length || after.some((column) => column.name === name)
   const names = before.flatMap((column, position) => (survives(column) ? (written[position] ?? column.name) : []))
+  for (const { name } of after.slice(before.length)) names.push(`${name} (column ${names.length + 1})`)
   return names.slice(0, names.findLastIndex((name, position) => name !== after[position]?.name) + 1)
 }

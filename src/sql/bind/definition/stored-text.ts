@@ -44,6 +44,7 @@ function spellExpression(
   const node = structuredClone(source.node)
   const speller = new Speller(session, after, purpose.table, purpose.kind === 'trigger')
   const expression = bindTableExpression(node, source.statement, session, { ...purpose, observer: speller })
+  if (speller.readsWholeRow(node)) throw unsupported("a reference to the whole row in a table's expression")
   speller.applyTo(node, 'respelled')
   return { node, expression, uses: [...speller.uses] }
 }
@@ -90,6 +91,11 @@ export function storeQuery(source: Source, session: SessionServices): Stored & {
   })
 }
 
+/** Not the same as binding to a column, which a call of a SQL function may also do. */
+export function isColumnReference({ node }: Source): boolean {
+  return isKind(node, 'ColumnRef')
+}
+
 function binds(query: string, session: SessionServices): boolean {
   const { node, statement } = parseQuery(query)
   try {
@@ -101,8 +107,12 @@ function binds(query: string, session: SessionServices): boolean {
   }
 }
 
-/** Whether the view needs the table as it is, as one that groups by its primary key alone does. */
-export function isBrokenBy(view: ViewDefinition, changed: TableDefinition, session: SessionServices): boolean {
+/** Whether the view needs the relation as it is, as one that groups by its primary key alone does. */
+export function isBrokenBy(
+  view: ViewDefinition,
+  changed: TableDefinition | ViewDefinition,
+  session: SessionServices,
+): boolean {
   const catalog = session.catalog.with(new Map([[changed.id, changed]]))
   const afterwards = new Proxy(session, {
     get: (target, property) => (property === 'catalog' ? catalog : Reflect.get(target, property)),

@@ -5,12 +5,12 @@ import { MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnFill, ColumnType, Identity, NewColumn, SequenceOptions } from '../../bind/definition/definitions.ts'
-import { storeExpression } from '../../bind/definition/stored-text.ts'
+import { isBrokenBy, respell, storeExpression } from '../../bind/definition/stored-text.ts'
 import type { Expression } from '../../bind/expression.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import { volatilityOf } from '../../bind/walk.ts'
 import { qualifiedText } from '../../catalog/names.ts'
-import type { ColumnDefinition, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
+import type { ColumnDefinition, SequenceDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import { ByteWriter } from '../../types/bytes.ts'
 import { quoteLiteral } from '../../types/identifier.ts'
 import { evaluate } from '../compile/evaluate.ts'
@@ -18,7 +18,7 @@ import { compileExpression } from '../compile/expression.ts'
 import type { Execution } from '../execution.ts'
 import { createRun } from '../run.ts'
 import { validateTable } from '../write/index.ts'
-import { edited, save } from './changes.ts'
+import { dependentsOf, edited, save } from './changes.ts'
 import { firstRepeated } from './lookup.ts'
 import { generateName } from './naming.ts'
 import { createSequence, isSequenceType } from './sequences.ts'
@@ -111,6 +111,7 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
   checkColumnList(columns)
   const column = yield* filledColumn(execution, { ...table, columns }, position, added.fill)
   const widened = { ...table, columns: [...table.columns, column] }
+  yield* hideNewColumns(execution, widened)
   const value = bindColumnDefault(widened, position, execution)
   if (column.generated !== undefined || volatilityOf(value) === 'volatile') {
     return yield* rewrite(execution, table, widened, new Map([[column.name, value]]))
@@ -119,6 +120,15 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
   const result = { ...widened, columns: edited(widened.columns, column, { missing }) }
   yield* save(execution, result)
   if (column.notNull && missing === undefined) yield* validateTable(result, { notNull: [position] }, execution)
+}
+
+/** Gives columns that are about to be added an alias in each view where their names would be ambiguous. */
+export function* hideNewColumns(execution: Execution, widened: TableDefinition | ViewDefinition): Task<void> {
+  const after = execution.catalog.with(new Map([[widened.id, widened]]))
+  for (const view of dependentsOf(execution, widened.id)) {
+    if (view.kind === 'view' && isBrokenBy(view, widened, execution))
+      yield* save(execution, respell(view, execution, after))
+  }
 }
 
 function* storedValueOf(execution: Execution, expression: Expression): Task<string | undefined> {

@@ -4,7 +4,7 @@ import { MAX_INDEX_PARTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateIndex, NewIndexPart, NewKey } from '../../bind/definition/definitions.ts'
-import { storeExpression } from '../../bind/definition/stored-text.ts'
+import { isColumnReference, storeExpression } from '../../bind/definition/stored-text.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import type { Dependent, IndexDefinition, IndexPart, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
@@ -47,7 +47,14 @@ function bindPart(execution: Execution, table: TableDefinition, part: NewIndexPa
     return { part: { source: position, descending, nullsFirst } }
   }
   const { text, uses, expression } = storeExpression(source, execution, { kind: 'index', table })
-  return { part: { source: expression.kind === 'column' ? expression.id : text, descending, nullsFirst }, uses }
+  return {
+    part: {
+      source: isColumnReference(source) && expression.kind === 'column' ? expression.id : text,
+      descending,
+      nullsFirst,
+    },
+    uses,
+  }
 }
 
 /** Throws unless every part has a type that can be ordered. */

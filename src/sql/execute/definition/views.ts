@@ -7,7 +7,7 @@ import { formatType, isTemporarySchema } from '../../catalog/names.ts'
 import type { ColumnDefinition, ObjectId, ViewDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { notice, save } from './changes.ts'
-import { bareColumn, checkColumnList } from './columns.ts'
+import { bareColumn, checkColumnList, hideNewColumns } from './columns.ts'
 import { notA } from './lookup.ts'
 import { claimName, creationSchema } from './naming.ts'
 
@@ -38,7 +38,9 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   checkReplacement(execution, existing, columns)
   yield* requireNoCycle(execution, existing, uses)
   const commented = columns.map((column, position) => existing.columns[position] ?? column)
-  yield* save(execution, { ...existing, query, uses, columns: commented })
+  const replacement = { ...existing, query, uses, columns: commented }
+  yield* hideNewColumns(execution, replacement)
+  yield* save(execution, replacement)
 }
 
 function isTemporary({ catalog }: Execution, id: ObjectId): boolean {
