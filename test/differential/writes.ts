@@ -3,7 +3,7 @@ import type { Dice } from './dice.ts'
 import { expression, predicate } from './expressions.ts'
 import { columnList, QueryBuilder, termsOf } from './queries.ts'
 import type { Table } from './schema.ts'
-import { untypedLiteral } from './types.ts'
+import { TYPES, untypedLiteral } from './types.ts'
 
 export function insertRow(dice: Dice, table: Table, id: number): string {
   const values = table.columns.map(({ name, type }) => {
@@ -23,15 +23,18 @@ export function write(dice: Dice, table: Table, tables: readonly Table[]): strin
   const only = column.isUnique ? `${table.name}.id = ${id} and ` : ''
   const set = `update ${table.name} set ${column.name} =`
   const match = `o.id = ${table.name}.id + ${dice.between(-1, 1)}`
-  const assignment = `${column.name} = ${dice.pick([`excluded.${column.name}`, expression(scope, column.type, 0)])}`
+  // PostgreSQL refuses a constant that does not fit its column even when no row is to be changed.
+  const value = (sql: string): string =>
+    TYPES[column.type].narrow ? `case when ${table.name}.id = ${table.name}.id then ${sql} end` : sql
+  const assignment = `${column.name} = ${dice.pick([`excluded.${column.name}`, value(expression(scope, column.type, 0))])}`
   const statement = dice.pick([
     () => insertRow(dice, table, id),
     () => `${insertRow(dice, table, id)} on conflict do nothing`,
     () => `${insertRow(dice, table, id)} on conflict (id) do update set ${assignment}`,
     () =>
       `insert into ${table.name} (id) select id + ${id} from ${other.name} where id < 5 on conflict (id) do nothing`,
-    () => `${set} ${expression(scope, column.type, 2)} where ${only}${predicate(scope)}`,
-    () => `${set} ${expression(joined, column.type, 1)} from ${other.name} o where ${only}${match}`,
+    () => `${set} ${value(expression(scope, column.type, 2))} where ${only}${predicate(scope)}`,
+    () => `${set} ${value(expression(joined, column.type, 1))} from ${other.name} o where ${only}${match}`,
     () => `delete from ${table.name} where id % 3 = ${dice.between(0, 2)} and ${predicate(scope)}`,
     () => `delete from ${table.name} using ${other.name} o where ${match} and o.id % 4 = 0 and ${predicate(joined)}`,
   ])()

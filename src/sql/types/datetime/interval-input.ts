@@ -100,11 +100,12 @@ function addClock(sum: IntervalSum, text: string, minutesFirst: boolean): void {
 
 /** Returns the unit that the number took. */
 function addQuantity(sum: IntervalSum, text: string, unit: Unit): Unit {
+  // The months of `years-months` are checked before whatever follows them.
+  if (Number(/^[+-]?\d+-(\d+)/.exec(text)?.[1]) > 11) throw sum.overflow()
   const match = /^([+-]?)(\d*)(?:(\.\d*)|-(\d*))?$/.exec(text)
   if (match === null) throw sum.malformed()
   const [, sign, digits = '', decimals = '', months] = match
   const negative = sign === '-'
-  if (months !== undefined && Number(months) > 11) throw sum.overflow()
   const whole = months === undefined ? BigInt(digits) : BigInt(digits) * 12n + BigInt(months)
   const fraction = Number(`0${decimals}`)
   const taken = months === undefined ? unit : 'month'
