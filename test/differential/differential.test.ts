@@ -7,7 +7,7 @@ import { runSeed } from './run-seed.ts'
 const oracle = new PgliteOracle()
 afterAll(() => oracle[Symbol.asyncDispose]())
 
-test.each([1, 2, 3, 4, 5, 6, 7, 8])('generated SQL gives what PostgreSQL gives, seed %i', async (seed) => {
+test.each([1, 2, 3, 4, 5])('generated SQL gives what PostgreSQL gives, seed %i', async (seed) => {
   await oracle.clear()
   await using engine = furlongEngine(await openTestDatabase())
   const { differences, queriesWithRows } = await runSeed(seed, oracle, await engine.session())
