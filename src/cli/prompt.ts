@@ -48,5 +48,7 @@ export async function runPrompt(shell: Shell, io: Io): Promise<boolean> {
     inTransaction = await shell.isInTransaction()
     prompt()
   }
+  // Ctrl-D leaves the cursor after the prompt.
+  await writeLines(io.stderr, [''])
   return true
 }
