@@ -49,7 +49,7 @@ export function notA(kind: RelationKind, name: string, hint?: string): SqlError 
   return sqlError('wrong_object_type', `"${name}" is not ${withArticle(kind)}`, { hint })
 }
 
-export function requireSchema(execution: Execution, name: string): SchemaDefinition {
+function requireSchema(execution: Execution, name: string): SchemaDefinition {
   const schema = execution.catalog.findSchema(name, execution)
   if (schema === undefined) throw sqlError('invalid_schema_name', `schema "${name}" does not exist`)
   return schema
