@@ -19,7 +19,7 @@ const NATIVE_TESTS: Record<Comparison, Test> = {
 }
 
 /** Whether `===` is the type's equality, so that a value is its own hash key. */
-export function hasNativeEquality({ ordering }: SqlType): boolean {
+function hasNativeEquality({ ordering }: SqlType): boolean {
   return ordering === int4Type.ordering || ordering === textType.ordering
 }
 
