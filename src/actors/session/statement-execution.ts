@@ -11,6 +11,7 @@ import type { CatalogChanges, ObjectId, TableDefinition } from '../../sql/catalo
 import type { Execution, PendingCheck, RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
 import type { Value } from '../../sql/types/type.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
+import type { Published } from '../engine.ts'
 import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
 import { ROW_MODES, TABLE_MODES } from '../lock/modes.ts'
 import { callTrigger, findTriggerFunction } from './routines/call-trigger.ts'
@@ -152,16 +153,14 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   *lockName(schemaId: ObjectId, name: string): Task<void> {
-    const { locks, engine } = this.session
-    const heldBefore = locks.position
     yield* this.acquire({
       space: NAME_LOCKS,
       key: `${schemaId}.${name}`,
       subject: { name },
       mode: TABLE_MODES.exclusive,
     })
-    // A name that was held already has been safe since before this attempt, so restarts cannot go on for ever.
-    if (locks.position > heldBefore && engine.published.catalog !== this.published.catalog) this.restart()
+    const holdersIn = ({ catalog }: Published): string => catalog.holdersOf(schemaId, name).join()
+    if (holdersIn(this.session.engine.published) !== holdersIn(this.published)) this.restart()
   }
 
   restart(): never {

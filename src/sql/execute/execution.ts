@@ -77,7 +77,7 @@ export interface Execution extends SessionServices {
   unlockTo(mark: number): void
   /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
   lockObject(id: ObjectId, mode: TableLockMode): Task<void>
-  /** Reserves a name for creation; calls `restart` if the catalog changed meanwhile. */
+  /** Reserves a name for creation; calls `restart` if it has changed hands since `catalog`. */
   lockName(schemaId: ObjectId, name: string): Task<void>
   /** Undoes the statement and runs it again on a new snapshot and catalog; above read committed, throws 40001. */
   restart(): never
