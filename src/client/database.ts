@@ -1,30 +1,31 @@
 import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
 import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
-import { NO_OPTIONS, type TransactionOptions } from './options.ts'
+import { type ListenOptions, Subscription } from './subscription.ts'
+import { badArgument, NO_OPTIONS, type TransactionOptions } from './options.ts'
 import { Queryable } from './queryable.ts'
 import { withRetries } from './retries.ts'
-import { routeTo } from './route.ts'
+import { callRoute } from './route.ts'
 import { type FunctionOptions, hostRoutine, type ProcedureOptions, type RoutineBody } from './routines.ts'
 import { Session } from './session.ts'
 import { Block, checkCall, type TransactionBody } from './transaction.ts'
+
+const supervisors = new WeakMap<Database, DatabaseSupervisor>()
+
+/** The engine behind a database, for the parts of the package that drive sessions themselves. */
+export function supervisorOf(db: Database): DatabaseSupervisor {
+  const supervisor = supervisors.get(db)
+  if (supervisor === undefined) throw badArgument('the database must be one that open() returned')
+  return supervisor
+}
 
 /** An open database. Each call runs in a session of its own, so there is no pool and no state between calls. */
 export class Database extends Queryable implements AsyncDisposable {
   readonly #supervisor: DatabaseSupervisor
 
   constructor(supervisor: DatabaseSupervisor) {
-    super({
-      origin: 'call',
-      send(request) {
-        request.isLast = true
-        supervisor.openSession().send(request)
-      },
-      lease() {
-        const actor = supervisor.openSession()
-        return { origin: 'call', send: routeTo(actor).send, release: () => actor.send({ type: 'recycle' }) }
-      },
-    })
+    super(callRoute(supervisor))
     this.#supervisor = supervisor
+    supervisors.set(this, supervisor)
   }
 
   /**
@@ -64,6 +65,16 @@ export class Database extends Queryable implements AsyncDisposable {
   procedure<Args extends unknown[]>(name: string, options: ProcedureOptions, body: RoutineBody<Args>): void
   procedure(name: string, options: ProcedureOptions, body: RoutineBody<unknown[]>): void {
     this.#supervisor.engine.routines.register(hostRoutine('procedure', name, options, body))
+  }
+
+  /**
+   * Hears every NOTIFY on a channel that commits from now on.
+   *
+   * @example
+   * for await (const { payload } of await db.listen('jobs')) await work(payload)
+   */
+  async listen(channel: string, options: ListenOptions = NO_OPTIONS): Promise<Subscription> {
+    return new Subscription(this.#supervisor, channel, options)
   }
 
   /** The sessions with their context stacks, and counts of everything that is held. */

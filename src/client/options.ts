@@ -41,6 +41,9 @@ export interface QueryOptions {
 /** `timeout` is for each fetch. */
 export type StreamOptions = Omit<QueryOptions, 'stats'>
 
+/** For `copyTo`, `timeout` is for each fetch. */
+export type CopyOptions = Pick<QueryOptions, 'signal' | 'timeout'>
+
 export interface CursorOptions extends StreamOptions {
   /** It can move backward too. The rows it has passed are kept, on disk when they are many. */
   readonly scroll?: boolean | undefined
@@ -70,7 +73,7 @@ export function oneOf(...choices: string[]): Rule {
   return { expected, accepts: (value) => typeof value === 'string' && choices.includes(value) }
 }
 
-function integerFrom(minimum: number): Rule {
+export function integerFrom(minimum: number): Rule {
   const accepts = (value: unknown): boolean =>
     typeof value === 'number' && value >= minimum && (Number.isInteger(value) || value === Number.POSITIVE_INFINITY)
   return { expected: `a whole number from ${minimum}`, accepts }
@@ -105,6 +108,7 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   logger: LOGGER,
 }
 
+export const COPY_RULES: Rules<CopyOptions> = { signal: SIGNAL, timeout: DURATION }
 export const STREAM_RULES: Rules<StreamOptions> = {
   signal: SIGNAL,
   timeout: DURATION,

@@ -1,3 +1,4 @@
+import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
 import type { Reply, Request } from '../actors/session/requests.ts'
 import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
 import type { Origin } from '../actors/session/sql-statement.ts'
@@ -25,6 +26,21 @@ export function routeTo(actor: SessionActor): Route {
     send(request: Request<unknown>): void {
       if (actor.session.id !== id) throw sessionClosedError()
       actor.send(request)
+    },
+  }
+}
+
+/** The database's own route, on which each request gets a session to itself. */
+export function callRoute(supervisor: DatabaseSupervisor): Route {
+  return {
+    origin: 'call',
+    send(request: Request<unknown>): void {
+      request.isLast = true
+      supervisor.openSession().send(request)
+    },
+    lease(): Lease {
+      const actor = supervisor.openSession()
+      return { origin: 'call', send: routeTo(actor).send, release: () => actor.send({ type: 'recycle' }) }
     },
   }
 }
