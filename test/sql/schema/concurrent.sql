@@ -131,3 +131,11 @@ a: [differs] select count(*) from t;
 a: [differs] insert into t values (3);
 > ERROR 40001
 a: [differs] rollback;
+-- Another session's DDL is no reason to fail.
+c: begin isolation level repeatable read;
+c: select 1;
+> ?column?
+> 1
+d: create table unrelated (a int);
+c: create temp table scratch (a serial primary key);
+c: commit;
