@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs'
 import { defineConfig, type Options } from 'tsup'
 
-const library = { index: 'src/index.ts' }
+const library = { index: 'src/index.ts', sim: 'src/sim/index.ts' }
 const common: Options = {
   target: 'node20',
   removeNodeProtocol: false,
@@ -16,6 +16,6 @@ const common: Options = {
 
 export default defineConfig([
   { ...common, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
-  { ...common, entry: library, format: 'cjs' },
+  { ...common, entry: library, format: 'cjs', splitting: true },
   { entry: library, format: ['esm', 'cjs'], dts: { only: true } },
 ])

@@ -4,6 +4,7 @@ import { systemCode, UsageError } from './errors.ts'
 export const HELP = `Run SQL on a Furlong database.
 
 Usage: furlong DIR [-c SQL]... [-f FILE]... [options]
+       furlong sim [SCENARIO-FILE] [--seeds N | --seed S] [--html FILE]
 
 DIR holds the database, and is created if it is missing. Every -c and -f runs in
 order on one session, until the first error. With neither, SQL is read from

@@ -8,6 +8,7 @@ import { describeError } from './output/diagnostics.ts'
 
 export async function runCommand(args: readonly string[], io: Io): Promise<number> {
   try {
+    if (args[0] === 'sim') return await (await import('./sim/sim-command.ts')).runSim(args.slice(1), io)
     const request = parseArguments(args)
     if (request.kind === 'sql') {
       // Loaded on demand, so that help and mistakes in the arguments do not wait for the engine.

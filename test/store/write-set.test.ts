@@ -99,7 +99,7 @@ test('after many spills, absent keys are rarely looked for on disk, and release 
   expect(view.estimateCount(1)).toBe(20_000)
   writes.release()
   await db.close()
-  expect((await disk.list()).sort()).toEqual(['furlong.data', 'furlong.log-0', 'furlong.log-1'])
+  expect((await disk.list('/db')).sort()).toEqual(['furlong.data', 'furlong.log-0', 'furlong.log-1'])
 })
 
 test('what was written to a dropped space is not committed', async () => {

@@ -1,0 +1,141 @@
+/** `furlong sim`: runs a scenario, or the engine's own workloads, and tells what failed. */
+import { writeFile } from 'node:fs/promises'
+import { resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { checkOptions } from '../../client/options.ts'
+import { SqlError } from '../../context/sql-error.ts'
+import { FAULT_KINDS } from '../../sim/faults.ts'
+import { planOf, SIMULATE_RULES } from '../../sim/options.ts'
+import type { FaultCounts, Report, Scenario, Summary } from '../../sim/scenario.ts'
+import { REPLAY_DIFFERS, Simulator } from '../../sim/simulator.ts'
+import { timelinePage } from '../../sim/timeline/page.ts'
+import { WORKLOADS, workloadOf } from '../../sim/workloads/index.ts'
+import { EXIT_FAILURE, systemCode, UsageError } from '../errors.ts'
+import { type Io, writeLines } from '../io.ts'
+import { parseSimArguments, SIM_HELP, type SimRequest, simMisuse } from './arguments.ts'
+
+const STORIES_TOLD = 3
+const REDRAW_EVERY_MS = 100
+const LOG_EVERY_MS = 10_000
+
+export async function runSim(args: readonly string[], io: Io): Promise<number> {
+  const request = parseSimArguments(args)
+  if (request.mode === 'help') {
+    await writeLines(io.stdout, [
+      SIM_HELP,
+      '',
+      `Faults: ${FAULT_KINDS.join(' ')}`,
+      `Workloads: ${[...WORKLOADS.keys()].join(' ')}`,
+    ])
+    return 0
+  }
+  const { seed, faults, only, html } = request
+  asMisuse(() => planOf(checkOptions({ faults, only }, SIMULATE_RULES)))
+  const simulator = await simulatorFor(request)
+  const runFirst = (): Promise<Report> =>
+    simulator.simulate({ seed, faults: request.mode === 'sweep' ? 'none' : faults, only })
+  const failures = request.mode === 'one' ? await runOne(runFirst, io) : await runMany(simulator, request, io)
+  await writeLines(io.stdout, failures.flatMap(tell))
+  const [first] = failures
+  // A failure that cannot be replayed says so itself. For a pass, only a second run can show it.
+  const passed = first === undefined && !io.stop.aborted ? await runFirst() : undefined
+  const isRepeatable = passed === undefined || passed.digest === (await runFirst()).digest
+  if (!isRepeatable) await writeLines(io.stdout, [`Seed ${seed}: ${REPLAY_DIFFERS}`])
+  const shown = first === undefined ? passed : await shrunk(simulator, first)
+  if (html !== undefined && shown !== undefined) await writeTimeline(html, shown, io)
+  return first === undefined && isRepeatable && !io.stop.aborted ? 0 : EXIT_FAILURE
+}
+
+async function runOne(run: () => Promise<Report>, io: Io): Promise<Report[]> {
+  const report = await run()
+  const verdict = `Seed ${report.seed} ${report.ok ? 'passed' : 'failed'}; digest ${report.digest}`
+  await writeLines(io.stdout, [verdict, describeFaults(report.faults)])
+  return report.ok ? [] : [report]
+}
+
+async function runMany(
+  simulator: Simulator,
+  { mode, seed, seeds, faults, keepsGoing }: SimRequest,
+  io: Io,
+): Promise<Report[]> {
+  const isTerminal = 'isTTY' in io.stderr && io.stderr.isTTY === true
+  const startMs = performance.now()
+  let nextMs = startMs
+  const onProgress = ({ runs, failures }: Summary, total: number): void => {
+    if (performance.now() < nextMs && runs < total) return
+    nextMs = performance.now() + (isTerminal ? REDRAW_EVERY_MS : LOG_EVERY_MS)
+    io.stderr.write(`${runs}/${total} runs, ${failures.length} failed${isTerminal ? '\r' : '\n'}`)
+  }
+  const options = { seed, faults, onProgress, signal: io.stop, maxFailures: keepsGoing ? undefined : 1 }
+  const summary = await (mode === 'sweep' ? simulator.sweep(options) : simulator.explore({ ...options, seeds }))
+  if (isTerminal) io.stderr.write('\x1b[K')
+  const { runs, failures } = summary
+  const seconds = (performance.now() - startMs) / 1000
+  const pace = `in ${seconds.toFixed(1)} s (${Math.round(runs / seconds)} a second)`
+  const verdict = `${runs} ${runs === 1 ? 'run' : 'runs'} ${pace}: ${runs - failures.length} passed, ${failures.length} failed`
+  await writeLines(io.stdout, [verdict, describeFaults(summary.faults)])
+  return failures
+}
+
+function describeFaults(counts: FaultCounts): string {
+  const struck = FAULT_KINDS.flatMap((kind) => (counts[kind] ? [`${kind} ${counts[kind]}`] : []))
+  return `Faults: ${struck.join(', ') || 'none'}`
+}
+
+function tell({ seed, failure }: Report, index: number): string[] {
+  if (failure === undefined) return []
+  return index < STORIES_TOLD
+    ? ['', failure.story]
+    : [`Seed ${seed} (${failure.kind}): ${failure.message.split('\n')[0]}`]
+}
+
+/** The run that the story is about. */
+async function shrunk(simulator: Simulator, report: Report): Promise<Report> {
+  const replayed = await simulator.simulate({ seed: report.seed, only: report.failure?.faults, shrink: false })
+  return replayed.ok || report.failure?.kind === 'escape' ? report : replayed
+}
+
+async function writeTimeline(path: string, report: Report, io: Io): Promise<void> {
+  await writeFile(path, timelinePage(report)).catch((error: unknown) => {
+    throw new UsageError(`cannot write "${path}": ${systemCode(error) ?? String(error)}`)
+  })
+  await writeLines(io.stdout, [`Timeline of seed ${report.seed}: ${path}`])
+}
+
+async function simulatorFor({ file, workload }: SimRequest): Promise<Simulator> {
+  if (file !== undefined) {
+    const scenario = await loadScenario(file)
+    return asMisuse(() => Simulator.of(scenario, `furlong sim ${quotedForShell(file)}`))
+  }
+  if (workload === undefined) return new Simulator(workloadOf, 'furlong sim')
+  const scenario = WORKLOADS.get(workload)
+  if (scenario !== undefined) return Simulator.of(scenario, `furlong sim --workload ${workload}`)
+  throw simMisuse(`unknown workload "${workload}"; the workloads are ${[...WORKLOADS.keys()].join(', ')}`)
+}
+
+async function loadScenario(file: string): Promise<Scenario> {
+  const exported: Record<string, unknown> = await import(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
+    const hint =
+      systemCode(error) === 'ERR_UNKNOWN_FILE_EXTENSION' ? '\nFor TypeScript, set NODE_OPTIONS="--import tsx".' : ''
+    throw new UsageError(`cannot load "${file}": ${error instanceof Error ? error.message : String(error)}${hint}`)
+  })
+  const scenario = [exported.default, exported.scenario, exported].find(isScenario)
+  if (scenario === undefined) throw simMisuse(`"${file}" must export a scenario, as its default or as "scenario"`)
+  return scenario
+}
+
+function isScenario(value: unknown): value is Scenario {
+  return typeof value === 'object' && value !== null && 'client' in value
+}
+
+function asMisuse<T>(check: () => T): T {
+  try {
+    return check()
+  } catch (error) {
+    throw error instanceof SqlError ? simMisuse([error.message, error.hint ?? []].flat().join('. ')) : error
+  }
+}
+
+function quotedForShell(word: string): string {
+  return /^[\w./@:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`
+}

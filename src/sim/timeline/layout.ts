@@ -1,0 +1,129 @@
+/**
+ * Turns a trace into shapes. Events go from left to right in their order, each with the room that its
+ * label needs: on a true time scale, a statement would be a speck beside a sync, and a sync beside a timeout.
+ */
+import type { TraceEvent } from '../trace.ts'
+
+const CHARACTER_PX = 6.7
+const TICK_EVERY_PX = 160
+const SERVICE_LANES: readonly string[] = ['locks', 'storage', 'disk', 'database']
+
+export interface Bar {
+  readonly kind: string
+  readonly row: number
+  readonly left: number
+  right: number | undefined
+  readonly text: string
+  readonly startMs: number
+  endMs: number | undefined
+  /** The error that unwound it. */
+  error: string | undefined
+}
+
+export interface Lane {
+  readonly name: string
+  readonly bars: Bar[]
+  /** Begun and not yet ended, outermost first. */
+  readonly open: Bar[]
+  rows: number
+}
+
+/** A message, or a fault, which comes from nowhere. */
+export interface Mark {
+  readonly left: number
+  readonly event: TraceEvent
+}
+
+export interface Layout {
+  readonly lanes: readonly Lane[]
+  readonly messages: readonly Mark[]
+  readonly faults: readonly Mark[]
+  readonly ticks: readonly Mark[]
+  readonly width: number
+}
+
+export function layOut(events: readonly TraceEvent[]): Layout {
+  const lanes = new Map<string, Lane>()
+  const messages: Mark[] = []
+  const faults: Mark[] = []
+  const ticks: Mark[] = []
+  let left = 12
+  for (const event of events) {
+    const lane = lanes.get(event.lane) ?? { name: event.lane, bars: [], open: [], rows: 1 }
+    lanes.set(lane.name, lane)
+    if (left >= (ticks.at(-1)?.left ?? -TICK_EVERY_PX) + TICK_EVERY_PX) ticks.push({ left, event })
+    if (event.kind === 'message') messages.push({ left, event })
+    if (event.kind === 'fault') faults.push({ left, event })
+    left += place(event, lane, left)
+  }
+  return { lanes: [...lanes.values()].sort(inLaneOrder), messages, faults, ticks, width: left + 300 }
+}
+
+/** Returns the room that the event takes. */
+function place(event: TraceEvent, lane: Lane, left: number): number {
+  const { kind, text, context, timeMs } = event
+  const begin = (barKind: string, barText: string): Bar => {
+    const row = (lane.open.at(-1)?.row ?? -1) + 1
+    const bar = {
+      kind: barKind,
+      row,
+      left,
+      right: undefined,
+      text: barText,
+      startMs: timeMs,
+      endMs: undefined,
+      error: undefined,
+    }
+    lane.bars.push(bar)
+    lane.rows = Math.max(lane.rows, row + 1)
+    return bar
+  }
+  const end = (barKind: string, error?: string): void => {
+    const index = lane.open.findLastIndex((bar) => bar.kind === barKind)
+    for (const bar of index < 0 ? [] : lane.open.splice(index, 1))
+      Object.assign(bar, { right: left + 3, endMs: timeMs, error })
+  }
+  const label = (barText: string, maxCharacters: number): number => {
+    const width = roomFor(barText, maxCharacters)
+    begin(kind, barText).right = left + width - 2
+    return width
+  }
+  const isScenario = !lane.name.startsWith('actor') && !SERVICE_LANES.includes(lane.name)
+  if (isScenario) {
+    if (text === 'starts') lane.open.push(begin('code', lane.name))
+    else end('code', kind === 'error' ? text : undefined)
+    return 6
+  }
+  switch (kind) {
+    case 'push':
+      lane.open.push(begin(context ?? kind, text))
+      return context === 'statement' ? roomFor(text, 16) : 4
+    case 'pop':
+    case 'unwind':
+      end(context ?? kind, kind === 'unwind' ? text : undefined)
+      return kind === 'unwind' ? 12 : 4
+    case 'wait':
+      lane.open.push(begin('wait', `waits for ${text}`))
+      return 10
+    case 'resume':
+      end('wait')
+      return 4
+    case 'io':
+      return label(text.replace('furlong.', ''), 11)
+    case 'error':
+    case 'note':
+      return label(text, lane.name === 'database' ? 24 : 5)
+    default:
+      return 8
+  }
+}
+
+function roomFor(text: string, maxCharacters: number): number {
+  return Math.ceil(Math.min(text.length, maxCharacters) * CHARACTER_PX) + 10
+}
+
+function inLaneOrder(left: Lane, right: Lane): number {
+  const rankOf = ({ name }: Lane): number =>
+    ['setup', 'client', 'check', 'actor', ...SERVICE_LANES].findIndex((prefix) => name.startsWith(prefix))
+  return rankOf(left) - rankOf(right) || left.name.length - right.name.length || (left.name < right.name ? -1 : 1)
+}

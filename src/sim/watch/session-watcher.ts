@@ -1,0 +1,176 @@
+/**
+ * Follows one session actor. It keeps a copy of the stack, to check that each context leaves once and
+ * in order, and it is where sessions are cancelled and killed and their pushes and cleanups fail.
+ */
+import { Request } from '../../actors/session/requests.ts'
+import type { Context } from '../../context/context.ts'
+import { SessionContext } from '../../context/session-context.ts'
+import type { Severity } from '../../context/severity.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { PAUSE, type Wait } from '../../context/task.ts'
+import type { ActorObserver } from '../../host/observer.ts'
+import type { World } from '../world.ts'
+
+export type Interruption = 'cancel' | 'timeout' | 'kill'
+
+const INTERRUPTIONS: readonly Interruption[] = ['cancel', 'timeout', 'kill']
+const VERBS: Readonly<Record<Interruption, string>> = {
+  cancel: 'is cancelled',
+  timeout: 'times out',
+  kill: 'is killed',
+}
+const CLEANUP_SEVERITIES: readonly Severity[] = [
+  'statement',
+  'statement',
+  'transaction',
+  'transaction',
+  'session',
+  'database',
+]
+
+export interface WatchedLife {
+  /** Whether its sessions are exposed to faults: it has opened, and has neither crashed nor begun to stop. */
+  readonly isServing: boolean
+  /** The session whose task is running now. */
+  running: SessionWatcher | undefined
+  lastToRun: SessionWatcher | undefined
+  interrupt(sessionId: number, how: Interruption): void
+  mayCrash(moment: string, isCheckpointing: boolean): void
+  /** Fails the run if nothing that the simulation did explains the error. */
+  examine(error: SqlError): void
+}
+
+export class SessionWatcher implements ActorObserver {
+  readonly lane: string
+  /** 0 between sessions. */
+  sessionId = 0
+  /** The lane of whoever made the latest request. */
+  caller: string | undefined
+  unansweredRequests = 0
+  readonly stack: Context[] = []
+  readonly #world: World
+  readonly #life: WatchedLife
+  #wait: Wait | undefined
+  #outer: SessionWatcher | undefined
+
+  constructor(world: World, life: WatchedLife, lane: string) {
+    this.lane = lane
+    this.#world = world
+    this.#life = life
+  }
+
+  received(message: { readonly type: string }): void {
+    if (message instanceof Request) {
+      this.caller = this.#world.caller
+      this.#awaitAnswer(message)
+    }
+    this.#world.trace.record(this.lane, 'message', message.type, undefined, this.#world.caller)
+  }
+
+  pushed(context: Context): void {
+    if (context instanceof SessionContext) this.sessionId = context.id
+    this.stack.push(context)
+    this.#world.trace.record(this.lane, 'push', context.description, context.kind)
+    const strike = this.#life.isServing ? this.#world.faults.at('pushError') : undefined
+    if (strike === undefined) return
+    strike.report(this.lane, `setting up a ${context.kind} context fails`)
+    const error = sqlError('out_of_memory', `simulated failure to set up a ${context.kind} context`)
+    if (context.kind === 'transaction') error.severity = 'transaction'
+    throw error
+  }
+
+  cleaning(context: Context): void {
+    const strike = this.#life.isServing ? this.#world.faults.at('cleanupError') : undefined
+    if (strike === undefined) return
+    const error = sqlError('out_of_memory', `simulated failure to clean up a ${context.kind} context`)
+    error.severity = strike.dice.pick(CLEANUP_SEVERITIES)
+    strike.report(this.lane, `cleaning up a ${context.kind} context raises an error of ${error.severity} severity`)
+    throw error
+  }
+
+  popped(context: Context, error: SqlError | undefined): void {
+    const text = error === undefined ? '' : `${error.code} ${error.message}`
+    this.#world.trace.record(this.lane, error === undefined ? 'pop' : 'unwind', text, context.kind)
+    if (error !== undefined) this.#life.examine(error)
+    const index = this.stack.lastIndexOf(context)
+    const problem = problemOfPop(context, index < 0 ? undefined : this.stack.slice(index + 1))
+    if (problem !== undefined) {
+      this.#world.fail({ kind: 'engine', message: `The ${context.kind} context "${context.description}" ${problem}.` })
+    }
+    if (index >= 0) this.stack.splice(index, 1)
+    if (context.kind === 'session') this.sessionId = 0
+  }
+
+  running(): void {
+    this.#outer = this.#life.running
+    this.#life.running = this.#life.lastToRun = this
+    if (this.#wait !== undefined) this.#world.trace.record(this.lane, 'resume', this.#wait.reason)
+  }
+
+  /** A pause was a point for faults already, when the task asked whether to take it. */
+  stopped(wait: Wait | undefined): void {
+    this.#life.running = this.#outer
+    this.#wait = wait === PAUSE ? undefined : wait
+    if (this.#wait !== undefined) {
+      const moment = `while it waits for ${this.#wait.reason}`
+      this.#world.trace.record(this.lane, 'wait', this.#wait.reason)
+      this.#mayInterrupt(INTERRUPTIONS, moment)
+      if (this.#life.isServing)
+        this.#life.mayCrash(`as session ${this.sessionId} waits for ${this.#wait.reason}`, false)
+    } else if (wait === undefined && this.stack.at(-1)?.kind === 'transaction') {
+      this.#mayInterrupt(['kill'], 'between two statements')
+    }
+  }
+
+  /** True if the running task is to pause, because a fault awaits it there. */
+  mayPause(): boolean {
+    return this.#mayInterrupt(INTERRUPTIONS, 'as it runs')
+  }
+
+  granted(): void {
+    this.#world.trace.record(this.lane, 'message', 'granted', undefined, 'locks')
+    this.#mayInterrupt(INTERRUPTIONS, 'just as its lock is granted')
+  }
+
+  #mayInterrupt(kinds: readonly Interruption[], moment: string): boolean {
+    if (!this.#life.isServing) return false
+    const { sessionId } = this
+    for (const kind of kinds) {
+      const strike = this.#world.faults.at(kind)
+      if (strike === undefined) continue
+      strike.report(this.lane, `session ${sessionId} ${VERBS[kind]} ${moment}`)
+      this.#world.loop.interject(() => this.#life.interrupt(sessionId, kind))
+      return true
+    }
+    return false
+  }
+
+  #awaitAnswer({ reply }: Request<unknown>): void {
+    const { resolve, reject } = reply
+    let isAnswered = false
+    const answered = (): void => {
+      if (!isAnswered) this.unansweredRequests--
+      isAnswered = true
+    }
+    this.unansweredRequests++
+    reply.resolve = (value): void => {
+      answered()
+      resolve.call(reply, value)
+    }
+    reply.reject = (error): void => {
+      answered()
+      this.#world.trace.record(this.lane, 'error', `${error.code} ${error.message}`)
+      this.#life.examine(error)
+      reject.call(reply, error)
+    }
+  }
+}
+
+/** A large object outlives the statement that made it, so it alone may be passed over. */
+function problemOfPop(context: Context, above: readonly Context[] | undefined): string | undefined {
+  if (above === undefined) return 'left its stack twice'
+  if (context.ownsResources) return 'left its stack with resources that it had not released'
+  if (context.kind === 'lob') return undefined
+  const newer = above.find(({ kind }) => kind !== 'lob' || context.kind === 'session')
+  return newer && `left its stack before the ${newer.kind} context above it`
+}
