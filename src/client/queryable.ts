@@ -1,9 +1,18 @@
 /** The calls that a database, a session, a transaction and a routine's context have in common. */
+import type { Readable } from 'node:stream'
 import { QueryRequest, ScriptRequest } from '../actors/session/requests.ts'
 import type { QueryResult } from '../actors/session/results.ts'
 import { readCall, readOptions } from './call.ts'
+import { type CopySource, copyFrom, copyTo } from './copy.ts'
 import { MultiOperation } from './multi-operation.ts'
-import { badArgument, QUERY_RULES, type QueryOptions, STREAM_RULES, type StreamOptions } from './options.ts'
+import {
+  badArgument,
+  type CopyOptions,
+  QUERY_RULES,
+  type QueryOptions,
+  STREAM_RULES,
+  type StreamOptions,
+} from './options.ts'
 import type { Route } from './route.ts'
 import type { SqlTemplate } from './sql-template.ts'
 import { streamQuery } from './stream.ts'
@@ -72,6 +81,27 @@ export abstract class Queryable {
     third?: StreamOptions,
   ): AsyncIterableIterator<unknown> {
     return streamQuery(this.#route, readCall(source, second, third, STREAM_RULES))
+  }
+
+  /**
+   * Runs `COPY … FROM STDIN` as one statement: every row is loaded, or none.
+   *
+   * @example
+   * await db.copyFrom('copy sale from stdin (format csv, header)', createReadStream('sales.csv'))
+   */
+  copyFrom(statement: string, source: CopySource, options?: CopyOptions): Promise<QueryResult<never>>
+  copyFrom(statement: string, source: CopySource, options?: CopyOptions): Promise<QueryResult<unknown>> {
+    return copyFrom(this.#route, statement, source, options)
+  }
+
+  /**
+   * Gives the bytes of `COPY … TO STDOUT`, no faster than they are read. Destroying the stream frees it.
+   *
+   * @example
+   * await pipeline(db.copyTo('copy sale to stdout (format csv, header)'), createWriteStream('sales.csv'))
+   */
+  copyTo(statement: string, options?: CopyOptions): Readable {
+    return copyTo(this.#route, statement, options)
   }
 
   /** Sets up a CALL or a script that has several results. */

@@ -31,6 +31,8 @@ export class SqlError extends Error {
   hint: string | undefined
   /** Where in the SQL text the error is, in characters from 1. */
   position: number | undefined
+  /** The line of a COPY's data that failed, from 1. */
+  declare line?: number
   table: string | undefined
   column: string | undefined
   constraint: string | undefined

@@ -53,7 +53,10 @@ function needsTableLocks({ writingAction }: QueryPlan, { session }: StatementExe
 }
 
 /** Readers need no lock, as a snapshot keeps its own catalog. Only an explicit LOCK TABLE holds them up. */
-export function* lockTables({ bound, writingAction }: QueryPlan, execution: StatementExecution): Task<void> {
+export function* lockTables(
+  { bound, writingAction }: Pick<QueryPlan, 'bound' | 'writingAction'>,
+  execution: StatementExecution,
+): Task<void> {
   const { engine } = execution.session
   if (writingAction !== undefined) execution.requireWritable(writingAction)
   else if (bound.tables.length > 0) requireSqlAllowed(execution.session.routine, 'reads sql data')

@@ -1,9 +1,10 @@
 /** Relational algebra over typed expressions: what a statement means, before any choice of how to run it. */
+import type { Task } from '../../context/task.ts'
 import type { IndexDefinition, TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { SystemView } from '../catalog/system-view.ts'
 import type { AggregateFunction, SetFunction, WindowFunction } from '../functions/routine.ts'
-import type { SqlType } from '../types/type.ts'
+import type { Row, SqlType } from '../types/type.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
 
 export interface Computed {
@@ -132,8 +133,16 @@ export interface Delete {
   readonly recheck: Expression | undefined
 }
 
+/** Rows that come from outside the database, as those of COPY do. They can be read once, and may have to be waited for. */
+export interface Feed {
+  readonly kind: 'feed'
+  readonly source: { next(wanted: number): Task<Row[] | undefined> }
+  readonly columns: readonly Column[]
+}
+
 export type Relation =
   | TableScan
+  | Feed
   | LockRows
   | Insert
   | Update

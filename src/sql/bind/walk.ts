@@ -68,6 +68,7 @@ export function mapRelation(node: Relation, mapper: Mapper): Relation {
   switch (node.kind) {
     case 'table':
     case 'systemView':
+    case 'feed':
     case 'commonTable':
       return node
     case 'values':

@@ -31,6 +31,8 @@ function build(node: PlanNode, builder: PlanBuilder): Operator {
       return buildScan(node, builder)
     case 'systemView':
       return buildSystemView(node)
+    case 'feed':
+      return { open: () => node.source }
     case 'values':
       return buildValues(node, builder)
     case 'filter':

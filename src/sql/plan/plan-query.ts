@@ -127,6 +127,7 @@ class QueryPlanner implements Planner {
         return meet(this, { kind: 'values', tuples, columns: relation.columns, ...reading(tuples.length) }, request)
       }
       case 'systemView':
+      case 'feed':
         return meet(this, { ...relation, ...reading(ASSUMED_VIEW_ROWS) }, request)
       case 'commonTable':
         return meet(this, { ...relation, ...reading(this.tableRows.get(relation.id) ?? ASSUMED_VIEW_ROWS) }, request)

@@ -6,6 +6,7 @@ import type { Column, Expression } from '../bind/expression.ts'
 import type {
   AggregateCall,
   Assignment,
+  Feed,
   Frame,
   LockRows,
   OnConflict,
@@ -152,6 +153,7 @@ export type Step =
   | HashJoinPlan
   | WritePlan
   | { readonly kind: 'systemView'; readonly view: SystemView }
+  | Pick<Feed, 'kind' | 'source'>
   | { readonly kind: 'values'; readonly tuples: readonly (readonly Expression[])[] }
   | { readonly kind: 'filter'; readonly input: PlanNode; readonly predicate: Expression }
   | { readonly kind: 'project'; readonly input: PlanNode; readonly expressions: readonly Expression[] }

@@ -42,7 +42,10 @@ export function reentryError(session: Session): SqlError | undefined {
     const { traits, hasEnded } = chain.call
     if (chain.call.session !== session || hasEnded) continue
     return sqlError('object_in_use', `the session is busy running ${traits.kind} ${traits.name}`, {
-      hint: 'Inside a routine, run statements on the ctx that it was given.',
+      hint:
+        traits.kind === 'source'
+          ? 'Read from another session, or use INSERT … SELECT.'
+          : 'Inside a routine, run statements on the ctx that it was given.',
     })
   }
   return undefined

@@ -42,6 +42,8 @@ export function describe(node: PlanNode, text: ExpressionText): Description {
       return describeScan(node, text)
     case 'systemView':
       return described(`System Scan on ${node.view.name}`)
+    case 'feed':
+      return described('Copy Input')
     case 'values':
       return described(node.tuples.length > 1 ? 'Values Scan' : 'Result', {
         'One-Time Filter': node.tuples.length === 0 ? 'false' : undefined,

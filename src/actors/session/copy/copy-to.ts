@@ -1,0 +1,75 @@
+/** COPY TO is a cursor whose rows become lines, read either by the statement itself or a fetch at a time. */
+import { sqlError } from '../../../context/sql-error.ts'
+import { PAUSE, type Task } from '../../../context/task.ts'
+import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
+import { copiedQuery } from '../../../sql/bind/copy/queries.ts'
+import { RowWriter } from '../../../sql/execute/copy/row-writer.ts'
+import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
+import { OpenCursor } from '../cursors/open-cursor.ts'
+import { Parameters } from '../parameters.ts'
+import { QueryPlan } from '../query-plan.ts'
+import { commandResult, type QueryResult } from '../results.ts'
+import { RESTART, type StatementExecution, staleViewError } from '../statement-execution.ts'
+import type { CopyChannel } from './channel.ts'
+
+const BATCH_CHARACTERS = 256 * 1024
+
+export class CopyOutput {
+  readonly cursor: OpenCursor
+  rowCount = 0
+  readonly #writer: RowWriter
+  #header: string | undefined
+  #batchRows = 1
+
+  private constructor(cursor: OpenCursor, writer: RowWriter) {
+    this.cursor = cursor
+    this.#writer = writer
+    this.#header = writer.header
+  }
+
+  static *open(command: CopyCommand, execution: StatementExecution): Task<CopyOutput> {
+    const plan = QueryPlan.of({ kind: 'query', parsed: copiedQuery(command, execution), plan: undefined }, execution)
+    if (!plan.bound.returnsRows) throw sqlError('feature_not_supported', 'COPY query must have a RETURNING clause')
+    const writer = new RowWriter(plan.bound.columns, command.options)
+    const options = { scroll: false, hold: !execution.session.isInTransaction }
+    return new CopyOutput(yield* OpenCursor.open(plan, Parameters.NONE, options, execution), writer)
+  }
+
+  /** The next lines, or none at the end. The longer they are, the fewer come at once. */
+  *next(execution: StatementExecution): Task<string[]> {
+    this.cursor.attachTo(execution)
+    const rows = yield* this.cursor.next(this.#batchRows)
+    const lines = rows.map((row) => this.#writer.line(row, execution))
+    const characters = lines.reduce((sum, line) => sum + line.length, 1)
+    const fitting = Math.ceil((BATCH_CHARACTERS * Math.max(1, lines.length)) / characters)
+    this.#batchRows = Math.min(BATCH_ROWS, 4 * this.#batchRows, fitting)
+    this.rowCount += rows.length
+    if (this.#header !== undefined) lines.unshift(this.#header)
+    this.#header = undefined
+    return lines
+  }
+}
+
+export function* copyTo(
+  command: CopyCommand,
+  channel: CopyChannel | undefined,
+  execution: StatementExecution,
+): Task<QueryResult<object>> {
+  if (channel?.send === undefined) {
+    throw sqlError('feature_not_supported', 'COPY TO STDOUT has nowhere to write here', {
+      hint: 'Use copyTo(statement).',
+    })
+  }
+  const output = yield* CopyOutput.open(command, execution)
+  const sink = channel.send(output.cursor.plan.bound.columns.length)
+  try {
+    for (let lines = yield* output.next(execution); lines.length > 0; lines = yield* output.next(execution)) {
+      yield* sink(lines)
+      if (execution.shouldPause()) yield PAUSE
+    }
+  } catch (thrown) {
+    throw thrown === RESTART ? staleViewError() : thrown
+  }
+  output.cursor.release()
+  return { ...commandResult('COPY', execution), rowCount: output.rowCount }
+}

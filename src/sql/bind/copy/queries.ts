@@ -1,0 +1,118 @@
+/** The query behind a COPY: an INSERT of the rows that come in, or a SELECT of those that go out. */
+import type { CopyStmt, Node } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import type { TableDefinition } from '../../catalog/objects.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import type { ParsedStatement } from '../../parse/parse.ts'
+import { boolType } from '../../types/boolean.ts'
+import { isQuery } from '../bind-query.ts'
+import { startBinding } from '../binders.ts'
+import type { Binding } from '../binding.ts'
+import { choice, compute, filter, reference } from '../build.ts'
+import type { Column, Expression } from '../expression.ts'
+import { namesOf } from '../nodes.ts'
+import { bindTable, findRelation } from '../query/range-item.ts'
+import type { BoundQuery, Computed, Feed, Relation } from '../relation.ts'
+import { Scope } from '../scope.ts'
+import { asCondition } from '../typing/coerce.ts'
+import { visit } from '../walk.ts'
+import { defaultOf, positionOfColumn } from '../write/target.ts'
+import type { CopyCommand } from './command.ts'
+
+export interface CopyTarget {
+  readonly table: TableDefinition
+  /** One for each field of a line. */
+  readonly fields: readonly Column[]
+  /** With the DEFAULT option, each of its rows goes on with one flag for each field that asked for its default. */
+  insertOf(source: Feed['source']): BoundQuery
+}
+
+export function bindCopyTarget({ node, statement, options }: CopyCommand, session: SessionServices): CopyTarget {
+  const binding = startBinding(session, { statement })
+  const table = tableOf(node, binding)
+  binding.useTable(table, 'write')
+  const scope = new Scope(binding).nested()
+  const item = bindTable(table, {}, scope)
+  const { columns } = item.scan
+  const positions = positionsOf(node, table, binding)
+  const fields = positions.map((position) => required(columns[position], 'column'))
+  const marksDefaults = options.defaultText !== undefined
+  const values = marksDefaults ? fields.map(({ name, type }) => binding.column(name, type)) : fields
+  const flags = marksDefaults ? fields.map(({ name }) => binding.column(name, boolType)) : []
+  const filled = columns.flatMap((column, position): Computed[] => {
+    const index = positions.indexOf(position)
+    const [value, flag] = [values[index], flags[index]]
+    if (value && !flag) return []
+    const fallback = defaultOf(table, position, binding)
+    return [{ column, expression: value && flag ? choice(reference(flag), fallback, reference(value)) : fallback }]
+  })
+  const condition = node.whereClause && bindCondition(node.whereClause, scope.in('WHERE', [item]), table, columns)
+  const { scan: target } = bindTable(table, {}, new Scope(binding).nested())
+  const insertOf = (rows: Feed['source']): BoundQuery => {
+    const feed: Relation = { kind: 'feed', source: rows, columns: [...values, ...flags] }
+    const source = { relation: filter(compute(feed, filled), condition), columns }
+    return {
+      relation: { kind: 'insert', target, source, onConflict: undefined },
+      columns: [],
+      command: 'INSERT',
+      returnsRows: false,
+      parameterTypes: [],
+      tables: binding.tables,
+      nextColumnId: binding.nextColumnId,
+    }
+  }
+  return { table, fields, insertOf }
+}
+
+function bindCondition(node: Node, scope: Scope, table: TableDefinition, columns: readonly Column[]): Expression {
+  const condition = asCondition(scope.bind(node), 'WHERE', scope.binding)
+  const generated = columns.filter((_, position) => table.columns[position]?.generated !== undefined)
+  visit(condition, {
+    relation(): never {
+      throw unsupported('a subquery in the WHERE condition of COPY')
+    },
+    expression(part: Expression): void {
+      if (part.kind === 'column' && generated.some(({ id }) => id === part.id)) {
+        throw unsupported('a generated column in the WHERE condition of COPY')
+      }
+    },
+  })
+  return condition
+}
+
+export function copiedQuery({ node, statement }: CopyCommand, session: SessionServices): ParsedStatement {
+  const query = { ...statement, node: node.query ?? selectOf(node, startBinding(session, { statement })) }
+  if (isQuery(query)) return query
+  throw unsupported('COPY of anything but SELECT, INSERT, UPDATE and DELETE')
+}
+
+function selectOf(node: CopyStmt, binding: Binding): Node {
+  const table = tableOf(node, binding)
+  const targetList = positionsOf(node, table, binding).map((position): Node => {
+    const fields = [{ String: { sval: required(table.columns[position], 'column').name } }]
+    return { ResTarget: { val: { ColumnRef: { fields } } } }
+  })
+  const fromClause = [{ RangeVar: required(node.relation, 'a table') }]
+  return { SelectStmt: { targetList, fromClause, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } }
+}
+
+function tableOf({ relation, is_from: isFrom }: CopyStmt, binding: Binding): TableDefinition {
+  const found = findRelation(required(relation, 'a table'), binding)
+  if (found.kind === 'table') return found
+  throw sqlError('wrong_object_type', `cannot copy ${isFrom ? 'to' : 'from'} ${found.kind} "${found.name}"`, {
+    hint: isFrom ? undefined : 'Try the COPY (SELECT ...) TO variant.',
+  })
+}
+
+function positionsOf({ attlist }: CopyStmt, table: TableDefinition, binding: Binding): number[] {
+  if (!attlist) return table.columns.flatMap(({ generated }, position) => (generated === undefined ? position : []))
+  return namesOf(attlist).map((name, index, names) => {
+    const position = positionOfColumn({ name, location: -1 }, table, binding)
+    if (names.indexOf(name) < index) throw sqlError('duplicate_column', `column "${name}" specified more than once`)
+    if (table.columns[position]?.generated === undefined) return position
+    throw sqlError('invalid_column_reference', `column "${name}" is a generated column`, {
+      detail: 'Generated columns cannot be used in COPY.',
+    })
+  })
+}
