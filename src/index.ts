@@ -1,14 +1,17 @@
 export type { Inspection, SessionInfo, Verification } from './actors/database/inspection.ts'
 export type { CommitEvent, ErrorEvent, LogEntry, StatementEvent } from './actors/diagnostics.ts'
+export type { Notification } from './actors/notifications/channels.ts'
 export type { Field, QueryResult } from './actors/session/results.ts'
 export type { TriggerEvent } from './actors/session/routines/routine-registry.ts'
 export type { SqlAllowed } from './actors/session/routines/sql-allowed.ts'
+export type { CopySource } from './client/copy.ts'
 export type { Cursor } from './client/cursor.ts'
 export type { Database } from './client/database.ts'
 export type { MultiOperation } from './client/multi-operation.ts'
 export type { RowList } from './client/multi-results.ts'
 export { open } from './client/open.ts'
 export type {
+  CopyOptions,
   CursorOptions,
   Logger,
   OpenOptions,
@@ -20,6 +23,7 @@ export type { Queryable, Row } from './client/queryable.ts'
 export type { FunctionOptions, ProcedureOptions, RoutineContext } from './client/routines.ts'
 export type { Session } from './client/session.ts'
 export { type SqlTemplate, sql } from './client/sql-template.ts'
+export type { ListenOptions, Subscription } from './client/subscription.ts'
 export type { Transaction } from './client/transaction.ts'
 export type { Severity } from './context/severity.ts'
 export { type ContextInfo, type ContextKind, SqlError, type SqlWarning } from './context/sql-error.ts'

@@ -7,6 +7,7 @@ import type { Environment } from '../sql/types/type.ts'
 import type { CommitRequest, StoreAccess } from '../store/contract.ts'
 import type { CounterTable } from './counter-table.ts'
 import type { LockMessage } from './lock/messages.ts'
+import type { Channels } from './notifications/channels.ts'
 import type { RoutineRegistry } from './session/routines/routine-registry.ts'
 import type { Settings } from './session/settings.ts'
 import type { StatementCache } from './statement-cache.ts'
@@ -53,6 +54,7 @@ export interface Engine {
   readonly counters: CounterTable
   readonly statements: StatementCache
   readonly routines: RoutineRegistry
+  readonly channels: Channels
   readonly defaults: Settings
   readonly int8: Environment['int8']
   /** Tables under an explicit LOCK TABLE in access exclusive mode: the only locks that readers heed. */

@@ -15,6 +15,10 @@ export interface QueryStatement {
   readonly parsed: ParsedStatement
   /** The latest plan. It is made again for another catalog or other settings. */
   plan: QueryPlan | undefined
+  /** The types that its caller gave its parameters, where 0 is none. */
+  readonly declaredOids?: readonly number[]
+  /** The same query with the types that were last declared for it. */
+  declared?: QueryStatement
 }
 
 export type Statement =
@@ -57,6 +61,13 @@ export class StatementCache {
       else this.#characters -= text.length
     }
   }
+}
+
+export function withDeclaredTypes(statement: QueryStatement, declaredOids: readonly number[]): QueryStatement {
+  if (declaredOids.every((oid) => oid === 0)) return statement
+  if (statement.declared?.declaredOids?.join() !== declaredOids.join()) statement.declared = undefined
+  statement.declared ??= { kind: 'query', parsed: statement.parsed, plan: undefined, declaredOids }
+  return statement.declared
 }
 
 function classify(text: string): Statement {

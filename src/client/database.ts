@@ -1,12 +1,12 @@
 import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
 import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
-import { type ListenOptions, Subscription } from './subscription.ts'
 import { badArgument, NO_OPTIONS, type TransactionOptions } from './options.ts'
 import { Queryable } from './queryable.ts'
 import { withRetries } from './retries.ts'
 import { callRoute } from './route.ts'
 import { type FunctionOptions, hostRoutine, type ProcedureOptions, type RoutineBody } from './routines.ts'
 import { Session } from './session.ts'
+import { type ListenOptions, Subscription } from './subscription.ts'
 import { Block, checkCall, type TransactionBody } from './transaction.ts'
 
 const supervisors = new WeakMap<Database, DatabaseSupervisor>()

@@ -57,6 +57,8 @@ export const CONDITIONS = {
   idle_in_transaction_session_timeout: { code: '25P03', severity: 'session' },
   invalid_sql_statement_name: { code: '26000', severity: 'statement' },
   triggered_data_change_violation: { code: '27000', severity: 'statement' },
+  invalid_authorization_specification: { code: '28000', severity: 'session' },
+  invalid_password: { code: '28P01', severity: 'session' },
   dependent_objects_still_exist: { code: '2BP01', severity: 'statement' },
   invalid_transaction_termination: { code: '2D000', severity: 'statement' },
   invalid_cursor_name: { code: '34000', severity: 'statement' },

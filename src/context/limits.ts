@@ -18,6 +18,13 @@ export const MAX_JSON_DEPTH = 1000
 export const MAX_RESULT_BYTES = 512 * 1024 * 1024
 /** UTF-16 code units of one text value, or bytes of one bytea. */
 export const MAX_VALUE_LENGTH = 128 * 1024 * 1024
+/** Characters in one row of COPY's input: room for the longest bytea, in hex. */
+export const MAX_COPY_LINE_LENGTH = 3 * MAX_VALUE_LENGTH
+export const MAX_LOB_BYTES = 2 ** 46
+/** The largest BLOB or CLOB that a query outside a transaction copies into its result. */
+export const MAX_DETACHED_LOB_BYTES = 16 * 1024 * 1024
+/** Bytes or characters that one call of a `sysibm` routine returns. */
+export const MAX_LOCATOR_READ_LENGTH = 1024 * 1024
 export const MAX_NUMERIC_INTEGER_DIGITS = 131_072
 export const MAX_NUMERIC_SCALE = 16_383
 export const MAX_PATTERN_LENGTH = 1_000_000
@@ -29,3 +36,8 @@ export const MAX_TABLE_COLUMNS = 1600
 export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64
+export const MAX_PREPARED_STATEMENTS = 100_000
+export const MAX_PAYLOAD_BYTES = 7999
+/** The notifications of one transaction, and those that one listener has yet to read. */
+export const MAX_OUTBOX_BYTES = 16 * 1024 * 1024
+export const MAX_INBOX_BYTES = 64 * 1024 * 1024

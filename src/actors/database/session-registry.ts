@@ -97,5 +97,5 @@ function activityOf(actor: SessionActor): SessionActivity {
 function stateOf({ isBusy, session }: SessionActor): string {
   if (isBusy) return 'active'
   if (session.lifecycle.isFailed) return 'idle in transaction (aborted)'
-  return session.lifecycle.isInBlock ? 'idle in transaction' : 'idle'
+  return session.isInTransaction ? 'idle in transaction' : 'idle'
 }

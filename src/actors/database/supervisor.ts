@@ -12,6 +12,7 @@ import { CounterTable } from '../counter-table.ts'
 import { type LogEntry, logEntryOf } from '../diagnostics.ts'
 import { type Engine, observed } from '../engine.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
+import { Channels } from '../notifications/channels.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
 import { RoutineRegistry } from '../session/routines/routine-registry.ts'
@@ -62,6 +63,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       counters: new CounterTable(store.latest),
       statements: new StatementCache(),
       routines: new RoutineRegistry(),
+      channels: new Channels(),
       defaults: options.defaults,
       int8: options.int8,
       fencedTables: [],

@@ -12,7 +12,7 @@ import type { Transaction, TransactionState } from './transaction.ts'
 
 /** False for a transaction that only read, which just ends. */
 export function needsCommit({ session, transaction }: StatementExecution): boolean {
-  const hasChanges = transaction.writePosition > 0 || transaction.hasMovedCounters
+  const hasChanges = transaction.writePosition > 0 || transaction.hasMovedCounters || transaction.state.outboxLength > 0
   return hasChanges || session.temporarySchema !== undefined || session.cursorCount > 0
 }
 
@@ -54,7 +54,7 @@ export function onNewSnapshot<T>(outer: StatementExecution, work: (execution: St
 
 /** Once this has begun, its outcome is always seen through and reported. */
 export function* storeCommit(session: Session, transaction: Transaction): Task<void> {
-  if (transaction.writePosition === 0 && !transaction.hasMovedCounters) return
+  if (transaction.writePosition === 0 && !transaction.hasMovedCounters) return transaction.deliver(session.inbox)
   const { engine } = session
   const { writes, state, fixedView } = transaction
   let failure: SqlError | undefined
@@ -66,6 +66,7 @@ export function* storeCommit(session: Session, transaction: Transaction): Task<v
       const published = (): void => {
         countersSaved()
         engine.published = publish(engine.published, transaction)
+        transaction.deliver(session.inbox)
         wake()
       }
       const failed = (error: SqlError): void => {

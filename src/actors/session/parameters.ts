@@ -26,6 +26,11 @@ export class Parameters {
     this.#promised.catch(() => {})
   }
 
+  /** The types that the caller has fixed, where 0 is none. */
+  get declaredOids(): readonly number[] {
+    return []
+  }
+
   get arePending(): boolean {
     return this.#promised !== undefined
   }

@@ -1,7 +1,11 @@
+import { sqlError } from '../../context/sql-error.ts'
 import { bindQuery } from '../../sql/bind/bind-query.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
+import type { ParsedStatement } from '../../sql/parse/parse.ts'
+import { unknownType } from '../../sql/types/text.ts'
+import type { SqlType } from '../../sql/types/type.ts'
 import type { QueryStatement } from '../statement-cache.ts'
 import { ResultShape } from './results.ts'
 import type { StatementExecution } from './statement-execution.ts'
@@ -20,7 +24,8 @@ export class QueryPlan {
   #prepared: PreparedQuery | undefined
 
   private constructor(statement: QueryStatement, execution: StatementExecution) {
-    const bound = bindQuery(statement.parsed, execution)
+    const declared = statement.declaredOids?.map((oid) => declaredType(oid, execution.catalog))
+    const bound = bindQuery(statement.parsed, execution, declared)
     this.text = statement.parsed.text
     this.bound = bound
     this.#routinesVersion = execution.session.engine.routines.version
@@ -36,6 +41,11 @@ export class QueryPlan {
       statement.plan = new QueryPlan(statement, execution)
     }
     return statement.plan
+  }
+
+  /** For the query inside a command, such as EXPLAIN. */
+  static within(parsed: ParsedStatement, declaredOids: readonly number[], execution: StatementExecution): QueryPlan {
+    return new QueryPlan({ kind: 'query', parsed, plan: undefined, declaredOids }, execution)
   }
 
   /** Planning reads statistics, so it waits until the statement has its snapshot. */
@@ -54,6 +64,13 @@ export class QueryPlan {
       this.#temporarySchema === execution.temporarySchema
     )
   }
+}
+
+function declaredType(oid: number, catalog: Catalog): SqlType | undefined {
+  if (oid === 0 || oid === unknownType.oid) return undefined
+  const type = catalog.findTypeByOid(oid)
+  if (type === undefined) throw sqlError('undefined_object', `type with OID ${oid} does not exist`)
+  return type
 }
 
 function writingActionOf({ command, tables }: BoundQuery): string | undefined {

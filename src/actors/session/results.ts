@@ -2,7 +2,8 @@
 import { MAX_RESULT_BYTES } from '../../context/limits.ts'
 import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import type { OperatorStatistics } from '../../sql/execute/statistics.ts'
-import type { Environment, Row, SqlType, Value } from '../../sql/types/type.ts'
+import type { Environment, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
+import type { CopyChannel } from './copy/channel.ts'
 
 export interface Field {
   readonly name: string
@@ -29,11 +30,15 @@ export interface ResultOptions {
   /** Every value as the text that PostgreSQL prints, or null. */
   readonly raw?: boolean | undefined
   readonly stats?: boolean | undefined
+  readonly copy?: CopyChannel | undefined
+  /** For a caller that encodes values itself: makes what stands for a row in the result. */
+  readonly convertRow?: ((row: Row) => object) | undefined
 }
 
-interface ResultColumn {
+export interface ResultColumn {
   readonly name: string
   readonly type: SqlType
+  readonly modifier?: Modifier
 }
 
 const ROW_OVERHEAD_BYTES = 48
@@ -56,6 +61,7 @@ export class ResultShape {
   }
 
   toJs(row: Row, options: ResultOptions, environment: Environment): object {
+    if (options.convertRow !== undefined) return options.convertRow(row)
     const isRaw = options.raw === true
     if (options.rowMode === 'array') {
       return this.#columns.map(({ type }, index) => convert(row[index] ?? null, type, isRaw, environment))

@@ -9,12 +9,15 @@ import { BATCH_ROWS } from '../../sql/execute/operator.ts'
 import { textType } from '../../sql/types/text.ts'
 import { runDeferredChecks } from './commit.ts'
 import { changeSetting, readSetting } from './configure.ts'
+import { copyFrom } from './copy/copy-from.ts'
+import { copyTo } from './copy/copy-to.ts'
 import { closeDeclaredCursors, runCursorCommand } from './cursors/cursor-commands.ts'
+import { runPreparedCommand } from './prepared/prepared-commands.ts'
 import { QueryPlan } from './query-plan.ts'
 import { commandResult, type QueryResult, ResultShape } from './results.ts'
 import { callProcedure } from './routines/call-procedure.ts'
 import { lockTables, startQuery } from './run-query.ts'
-import { SETTING_DEFINITIONS } from './setting-definitions.ts'
+import { settingLabel } from './setting-definitions.ts'
 import { unknownSetting } from './settings.ts'
 import type { SqlStatement } from './sql-statement.ts'
 import type { StatementExecution } from './statement-execution.ts'
@@ -34,6 +37,19 @@ export function* runCommand(
   }
   statement.parameters.convert([], execution)
   switch (command.kind) {
+    case 'prepare':
+    case 'execute':
+    case 'deallocate':
+      return yield* runPreparedCommand(command, statement, execution)
+    case 'listen':
+    case 'unlisten':
+    case 'notify':
+      execution.signalChannel(command)
+      return commandResult(command.kind.toUpperCase(), execution)
+    case 'copyFrom':
+      return yield* copyFrom(command, statement.options.copy, execution)
+    case 'copyTo':
+      return yield* copyTo(command, statement.options.copy, execution)
     case 'show':
       return show(command, statement, execution)
     case 'set':
@@ -76,7 +92,7 @@ function show(
   if (name === 'all') throw unsupported('SHOW ALL')
   const value = readSetting(execution.transaction, name)
   if (value === undefined) throw unknownSetting(name)
-  return textResult('SHOW', SETTING_DEFINITIONS.get(name.toLowerCase())?.name ?? name, [value], statement, execution)
+  return textResult('SHOW', settingLabel(name), [value], statement, execution)
 }
 
 function set({ changes, local }: CommandOf<'set'>, { origin }: SqlStatement, execution: StatementExecution): void {
@@ -98,8 +114,9 @@ function warnOutsideBlock(action: string, execution: StatementExecution): void {
   execution.warn({ level: 'warning', code: '25P01', message: `${action} can only be used in transaction blocks` })
 }
 
-function resetSettings({ session, transaction }: StatementExecution): void {
-  transaction.change({ settings: session.engine.defaults, lastingSettings: session.engine.defaults })
+function resetSettings({ transaction }: StatementExecution): void {
+  const { initial } = transaction.state.settings
+  transaction.change({ settings: initial, lastingSettings: initial })
 }
 
 /** Plans need no discarding: one that is out of date is never used. */
@@ -117,6 +134,8 @@ function* discard({ target }: CommandOf<'discard'>, execution: StatementExecutio
     closeDeclaredCursors(execution.session)
     resetSettings(execution)
     execution.unlockAllAdvisory()
+    execution.session.preparedStatements.clear()
+    execution.signalChannel({ kind: 'unlisten', channel: undefined })
   }
 }
 
@@ -194,7 +213,7 @@ function* explain(
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   if (!isQuery(query)) throw unsupported('EXPLAIN of anything but SELECT, INSERT, UPDATE and DELETE')
-  const plan = QueryPlan.of({ kind: 'query', parsed: query, plan: undefined }, execution)
+  const plan = QueryPlan.within(query, statement.parameters.declaredOids, execution)
   if (analyze) yield* lockTables(plan, execution)
   const prepared = startQuery(plan, statement.parameters, execution)
   const { clock } = execution.session.engine.host

@@ -8,9 +8,11 @@ import { StatementContext } from '../../context/statement-context.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
 import { type ErrorEvent, errorChannel } from '../diagnostics.ts'
 import type { Engine } from '../engine.ts'
+import type { Inbox } from '../notifications/channels.ts'
 import type { OpenCursor } from './cursors/open-cursor.ts'
 import { Handles } from './handles.ts'
 import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
+import { PreparedStatements } from './prepared/prepared-statements.ts'
 import type { RoutineCall } from './routines/routine-call.ts'
 import { SessionLocks } from './session-locks.ts'
 import type { Settings } from './settings.ts'
@@ -41,6 +43,11 @@ export class Session {
   routine: RoutineCall | undefined
   /** What a statement error does to the transaction block, as decided when the statement began. */
   onError: 'goes on' | 'fails' | 'ends' = 'goes on'
+  /** Set while statements share a transaction that no BEGIN started, as those of one client message do. */
+  isInImplicitBlock = false
+  /** Set if someone reads its notifications. */
+  inbox: Inbox | undefined
+  #preparedStatements: PreparedStatements | undefined
   #lifecycle: Lifecycle = Lifecycle.CLOSED
   #context: SessionContext | undefined
   #transaction: Transaction | undefined
@@ -71,7 +78,7 @@ export class Session {
 
   /** Whether the running statement's transaction goes on after it. */
   get isInTransaction(): boolean {
-    return this.#lifecycle.isInBlock || this.routine !== undefined
+    return this.#lifecycle.isInBlock || this.isInImplicitBlock || this.routine !== undefined
   }
 
   /** The innermost one. */
@@ -90,6 +97,11 @@ export class Session {
   get cursors(): Set<OpenCursor> {
     this.#cursors ??= new Set()
     return this.#cursors
+  }
+
+  get preparedStatements(): PreparedStatements {
+    this.#preparedStatements ??= new PreparedStatements()
+    return this.#preparedStatements
   }
 
   get cursorCount(): number {
@@ -115,8 +127,16 @@ export class Session {
     this.#settings = this.engine.defaults
     this.#drawnValues = undefined
     this.#handles = undefined
+    this.#preparedStatements = undefined
+    this.inbox = undefined
+    this.isInImplicitBlock = false
     this.#context = this.stack.push(new SessionContext(id))
     this.#context.own(this.locks)
+  }
+
+  /** Before its first statement: gives it other settings than the database's, which RESET then goes back to. */
+  startWith(settings: Settings): void {
+    this.#settings = settings.asInitial()
   }
 
   /** Ends a session that is idle. Any other is ended by unwinding it. */

@@ -119,7 +119,8 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   setting('xmloption', 'content', oneOf('content', 'document')),
 
   fixed('bytea_output', 'hex', /^hex$/i),
-  fixed('client_encoding', 'UTF8', /^(utf-?8|unicode)$/i),
+  // SQL_ASCII asks for no conversion, and some drivers quote the name.
+  fixed('client_encoding', 'UTF8', /^'?(utf-?8|unicode|sql_ascii)'?$/i),
   fixed('DateStyle', 'ISO, MDY', /^(iso|mdy|iso\s*,\s*mdy)$/i),
   fixed('default_table_access_method', 'heap', /^heap$/),
   fixed('default_tablespace', '', /^$/),
@@ -130,7 +131,9 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('standard_conforming_strings', 'on', /^(on|true)$/i),
   fixed('transaction_timeout', '0', /^0$/),
 
+  readOnly('in_hot_standby', 'off'),
   readOnly('integer_datetimes', 'on'),
+  readOnly('is_superuser', 'on'),
   readOnly('lc_collate', 'C'),
   readOnly('lc_ctype', 'C'),
   readOnly('max_identifier_length', '63'),
@@ -143,3 +146,8 @@ const DEFINITIONS: readonly SettingDefinition[] = [
 export const SETTING_DEFINITIONS: ReadonlyMap<string, SettingDefinition> = new Map(
   DEFINITIONS.map((definition) => [definition.name.toLowerCase(), definition]),
 )
+
+/** The name of SHOW's column. */
+export function settingLabel(name: string): string {
+  return SETTING_DEFINITIONS.get(name.toLowerCase())?.name ?? name
+}

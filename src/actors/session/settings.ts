@@ -51,6 +51,15 @@ export class Settings {
     return new Settings(new Map(initial), undefined)
   }
 
+  /** What RESET ALL goes back to. */
+  get initial(): Settings {
+    return this.#defaults
+  }
+
+  asInitial(): Settings {
+    return new Settings(this.#values, undefined)
+  }
+
   get(name: string): string | undefined {
     return this.#values.get(name.toLowerCase())
   }

@@ -5,7 +5,7 @@ import type { Conclusion } from '../../sql/bind/command.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { type StatementEvent, statementChannel } from '../diagnostics.ts'
-import type { Statement } from '../statement-cache.ts'
+import type { QueryStatement, Statement } from '../statement-cache.ts'
 import type { Parameters } from './parameters.ts'
 import { commandResult, type QueryResult, type ResultOptions } from './results.ts'
 import { runCommand } from './run-command.ts'
@@ -37,8 +37,7 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
   }
 
   get endsFailure(): boolean {
-    const statement = this.#statement
-    return statement?.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
+    return endsFailure(this.#statement)
   }
 
   run(session: Session): Task<QueryResult<object>> {
@@ -46,13 +45,24 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
   }
 
   prepare(session: Session): Task<void> | undefined {
-    this.#statement = session.engine.statements.get(this.text)
+    this.#statement = this.lookUp(session)
     return this.parameters.arePending ? this.parameters.resolve() : undefined
   }
 
   attempt(execution: StatementExecution): Task<QueryResult<object>> {
-    const statement = required(this.#statement, 'the parsed statement')
-    if (statement.kind === 'query') return runQuery(statement, this.parameters, this.options, execution)
+    return this.runAs(required(this.#statement, 'the parsed statement'), execution)
+  }
+
+  runQuery(query: QueryStatement, parameters: Parameters, execution: StatementExecution): Task<QueryResult<object>> {
+    return runQuery(query, parameters, this.options, execution)
+  }
+
+  protected lookUp(session: Session): Statement {
+    return session.engine.statements.get(this.text)
+  }
+
+  protected runAs(statement: Statement, execution: StatementExecution): Task<QueryResult<object>> {
+    if (statement.kind === 'query') return this.runQuery(statement, this.parameters, execution)
     if (statement.kind === 'command') return runCommand(statement.command, this, execution)
     this.parameters.convert([], execution)
     return runDefinition(statement.kind === 'definition' ? statement.parsed : undefined, execution)
@@ -68,6 +78,11 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     session.control.inCallerScope(() => statementChannel.publish(event))
     return result
   }
+}
+
+/** Whether it may run in a failed transaction. */
+export function endsFailure(statement: Statement | undefined): boolean {
+  return statement?.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
 }
 
 function* runDefinition(parsed: ParsedStatement | undefined, execution: StatementExecution): Task<QueryResult<object>> {

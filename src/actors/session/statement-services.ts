@@ -1,8 +1,9 @@
 /** The session as functions and system views see it during one statement. */
 
 import type { ResourceScope } from '../../context/resource.ts'
-import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
+import { type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
+import type { ChannelCommand } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
 import type {
@@ -158,6 +159,21 @@ export class StatementServices implements SessionServices {
 
   unlockAllAdvisory(): void {
     this.session.locks.release()
+  }
+
+  signalChannel(command: ChannelCommand): void {
+    if (command.kind === 'listen' && this.session.inbox === undefined) {
+      throw unsupported('LISTEN outside a connection to the server', { hint: 'Use db.listen().' })
+    }
+    this.transaction.post(command)
+  }
+
+  notify(channel: string, payload: string): void {
+    this.signalChannel({ kind: 'notify', channel, payload })
+  }
+
+  listeningChannels(): readonly string[] {
+    return this.session.inbox?.channels ?? []
   }
 
   sessions(): readonly SessionActivity[] {

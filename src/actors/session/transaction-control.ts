@@ -1,6 +1,6 @@
 /** BEGIN, COMMIT, ROLLBACK and savepoints. */
 import { rollbackOrStop } from '../../context/rollback.ts'
-import { type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
+import { type SqlError, type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Conclusion, TransactionCommand } from '../../sql/bind/command.ts'
 import { changeSetting } from './configure.ts'
 import type { RoutineCall } from './routines/routine-call.ts'
@@ -31,18 +31,18 @@ export function controlTransaction(
     case 'rollback':
       return end(command, statement, execution)
     case 'savepoint':
-      requireBlock('SAVEPOINT', execution)
+      requireExplicitBlock('SAVEPOINT', execution)
       transaction.savepoints ??= []
       transaction.savepoints.push({ name: command.name, point: transaction.savepoint(), isManaged })
       return 'SAVEPOINT'
     case 'release':
-      requireBlock('RELEASE SAVEPOINT', execution)
+      requireExplicitBlock('RELEASE SAVEPOINT', execution)
       // As in PostgreSQL, SET TRANSACTION READ ONLY under a savepoint ends with it.
       transaction.change({ readOnly: transaction.returnToSavepoint(command.name, isManaged).point.wasReadOnly })
       transaction.savepoints?.pop()
       return 'RELEASE'
     case 'rollbackTo':
-      requireBlock('ROLLBACK TO SAVEPOINT', execution)
+      requireExplicitBlock('ROLLBACK TO SAVEPOINT', execution)
       if (session.lifecycle.isFailed && session.failure?.severity === 'transaction') throw session.abortedError()
       rollbackOrStop(transaction.returnToSavepoint(command.name, isManaged).point)
       if (session.lifecycle.isFailed) session.advance('recover')
@@ -67,8 +67,19 @@ function checkInRoutine({ kind }: TransactionCommand, { traits, isAtomic }: Rout
 }
 
 export function requireBlock(action: string, { session }: StatementExecution): void {
-  if (session.isInTransaction) return
-  throw sqlError('no_active_sql_transaction', `${action} can only be used in transaction blocks`)
+  if (!session.isInTransaction) throw outsideBlock(action)
+}
+
+function requireExplicitBlock(action: string, execution: StatementExecution): void {
+  if (!isInExplicitBlock(execution)) throw outsideBlock(action)
+}
+
+function isInExplicitBlock({ session }: StatementExecution): boolean {
+  return session.lifecycle.isInBlock || session.routine !== undefined
+}
+
+function outsideBlock(action: string): SqlError {
+  return sqlError('no_active_sql_transaction', `${action} can only be used in transaction blocks`)
 }
 
 function begin(
@@ -103,8 +114,8 @@ function end({ kind, chain }: Conclusion, statement: SqlStatement, execution: St
       hint: 'Return from the body to commit, or throw to roll back.',
     })
   }
-  if (chain) requireBlock(`${kind.toUpperCase()} AND CHAIN`, execution)
-  if (!session.isInTransaction) execution.warn(NOT_IN_BLOCK)
+  if (chain) requireExplicitBlock(`${kind.toUpperCase()} AND CHAIN`, execution)
+  if (!isInExplicitBlock(execution)) execution.warn(NOT_IN_BLOCK)
   statement.conclusion = { kind: session.lifecycle.isFailed ? 'rollback' : kind, chain }
   return statement.conclusion.kind.toUpperCase()
 }

@@ -2,7 +2,7 @@
 import type { Undoable } from '../../context/rollback.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import { TransactionContext, type TransactionWork } from '../../context/transaction-context.ts'
-import type { Isolation } from '../../sql/bind/command.ts'
+import type { ChannelCommand, Isolation } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { writeCatalogChanges } from '../../sql/catalog/catalog-store.ts'
 import type { CatalogChanges, ObjectId } from '../../sql/catalog/objects.ts'
@@ -10,6 +10,8 @@ import type { Counters } from '../../sql/catalog/session-services.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import type { ReadSet, Snapshot, WriteSet } from '../../store/contract.ts'
 import type { Engine, Published } from '../engine.ts'
+import type { Inbox } from '../notifications/channels.ts'
+import { Outbox } from '../notifications/outbox.ts'
 import { Handles } from './handles.ts'
 import type { SessionLocks } from './session-locks.ts'
 import type { Settings } from './settings.ts'
@@ -25,6 +27,8 @@ export interface TransactionState {
   readonly tablesWithKeyChanges: readonly ObjectId[]
   /** From SET CONSTRAINTS, by constraint; `all` stands for the rest. */
   readonly deferrals: ReadonlyMap<ObjectId | 'all', boolean>
+  /** How many of the commands in its outbox count. */
+  readonly outboxLength: number
 }
 
 /** Newest first, sharing its tail, so that a savepoint keeps the list as it was for nothing. */
@@ -69,6 +73,7 @@ export class Transaction implements TransactionWork {
   #writes: WriteSet | undefined
   #handles: Handles | undefined
   #counters: Counters | undefined
+  #outbox: Outbox | undefined
   #ownCatalog: { readonly base: Catalog; readonly changes: CatalogChanges; readonly catalog: Catalog } | undefined
 
   constructor(engine: Engine, locks: SessionLocks, settings: Settings, startMs: number) {
@@ -136,6 +141,16 @@ export class Transaction implements TransactionWork {
     writeCatalogChanges(this.writes, changes)
     this.change({ catalogChanges: new Map([...this.state.catalogChanges, ...changes]) })
     this.#ownCatalog = { base, changes: this.state.catalogChanges, catalog }
+  }
+
+  post(command: ChannelCommand): void {
+    this.#outbox ??= new Outbox()
+    this.change({ outboxLength: this.#outbox.add(command, this.state.outboxLength) })
+  }
+
+  /** Call in the step that publishes its commit. */
+  deliver(inbox: Inbox | undefined): void {
+    this.#outbox?.deliver(this.state.outboxLength, this.#locks.owner.sessionId, inbox, this.#engine.channels)
   }
 
   savepoint(): Savepoint {
@@ -227,5 +242,6 @@ function initialState(settings: Settings): TransactionState {
     droppedCounters: NONE,
     tablesWithKeyChanges: NONE,
     deferrals: EMPTY_MAP,
+    outboxLength: 0,
   }
 }

@@ -4,7 +4,9 @@ import { required } from '../../context/invariant.ts'
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { bindCall, type CallCommand } from './call.ts'
+import { bindCopy, type CopyCommand } from './copy/command.ts'
 import { bindCursorCommand, type CursorCommand } from './cursor-command.ts'
+import { bindPreparedCommand, type PreparedCommand } from './prepared-command.ts'
 
 export type Isolation = 'read committed' | 'repeatable read' | 'serializable'
 
@@ -45,10 +47,19 @@ export type TransactionCommand =
   | Conclusion
   | { readonly kind: 'savepoint' | 'release' | 'rollbackTo'; readonly name: string }
 
+export type ChannelCommand =
+  | { readonly kind: 'listen'; readonly channel: string }
+  /** No channel means all. */
+  | { readonly kind: 'unlisten'; readonly channel: string | undefined }
+  | { readonly kind: 'notify'; readonly channel: string; readonly payload: string }
+
 export type Command =
+  | ChannelCommand
+  | PreparedCommand
   | TransactionCommand
   | CursorCommand
   | CallCommand
+  | CopyCommand
   | { readonly kind: 'set'; readonly tag: string; readonly changes: readonly SettingChange[]; readonly local: boolean }
   | { readonly kind: 'resetAll' }
   | { readonly kind: 'show'; readonly name: string }
@@ -79,8 +90,15 @@ export function bindCommand(statement: ParsedStatement): Command | undefined {
     const query = { ...statement, node: required(node.ExplainStmt.query, 'the statement to explain') }
     return { kind: 'explain', query, ...explainOptions(node.ExplainStmt.options) }
   }
+  if ('CopyStmt' in node) return bindCopy(node.CopyStmt, statement)
   if ('CallStmt' in node) return bindCall(required(node.CallStmt.funccall, 'the call'), statement)
-  return bindCursorCommand(statement)
+  if ('ListenStmt' in node) return { kind: 'listen', channel: node.ListenStmt.conditionname ?? '' }
+  if ('UnlistenStmt' in node) return { kind: 'unlisten', channel: node.UnlistenStmt.conditionname }
+  if ('NotifyStmt' in node) {
+    const { conditionname = '', payload = '' } = node.NotifyStmt
+    return { kind: 'notify', channel: conditionname, payload }
+  }
+  return bindPreparedCommand(statement) ?? bindCursorCommand(statement)
 }
 
 function bindTransaction({ kind, options, savepoint_name: name = '', chain = false }: TransactionStmt): Command {

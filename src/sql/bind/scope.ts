@@ -110,6 +110,7 @@ export type Clause =
   | `window ${'ROWS' | 'RANGE' | 'GROUPS'}`
   | `${'DEFAULT' | 'index' | 'column generation' | 'transform'} expressions`
   | 'check constraints'
+  | 'EXECUTE parameters'
   | 'trigger WHEN conditions'
   | 'index predicates'
 

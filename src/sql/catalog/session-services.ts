@@ -74,6 +74,9 @@ export interface SessionServices extends Environment, NamePath {
   /** False if the session does not hold it. */
   unlockAdvisory(lock: AdvisoryLock): boolean
   unlockAllAdvisory(): void
+  /** Sent if the transaction commits. */
+  notify(channel: string, payload: string): void
+  listeningChannels(): readonly string[]
   sessions(): readonly SessionActivity[]
   locks(): readonly LockActivity[]
   /** False if there is no such session. */

@@ -63,13 +63,13 @@ function* declare(
     throw sqlError('no_active_sql_transaction', 'DECLARE CURSOR can only be used in transaction blocks')
   }
   if (findCursor(options.name, session)) throw sqlError('duplicate_cursor', `cursor "${options.name}" already exists`)
-  const plan = QueryPlan.of({ kind: 'query', parsed: query, plan: undefined }, execution)
+  const plan = QueryPlan.within(query, parameters.declaredOids, execution)
   if (plan.bound.tables.some(({ access }) => access === 'write'))
     throw unsupported('DECLARE CURSOR with a query that writes')
   yield* OpenCursor.open(plan, parameters, options, execution)
 }
 
-function findCursor(name: string | undefined, { cursors }: Session): OpenCursor | undefined {
+export function findCursor(name: string | undefined, { cursors }: Session): OpenCursor | undefined {
   return [...cursors].find(({ options }) => options.name === name)
 }
 

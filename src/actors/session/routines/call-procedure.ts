@@ -5,8 +5,9 @@ import type { Task } from '../../../context/task.ts'
 import { bindTypeText, type CallCommand } from '../../../sql/bind/call.ts'
 import type { Row } from '../../../sql/types/type.ts'
 import { readValue } from '../parameters.ts'
+import type { Description } from '../prepared/describe.ts'
 import { QueryPlan } from '../query-plan.ts'
-import { commandResult, type QueryResult, ResultShape } from '../results.ts'
+import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../results.ts'
 import { lockTables, startQuery } from '../run-query.ts'
 import type { SqlStatement } from '../sql-statement.ts'
 import type { StatementExecution } from '../statement-execution.ts'
@@ -21,7 +22,7 @@ export function* callProcedure(
 ): Task<QueryResult<object>> {
   const procedure = findProcedure(command, execution)
   const args = yield* evaluateArguments(command, procedure, statement, execution)
-  const columns = procedure.out.map(([name, type]) => ({ name, type: bindTypeText(type, execution) }))
+  const columns = outColumns(procedure, execution)
   const emitted: QueryResult<object>[] = []
   const returned = yield* RoutineCall.run(procedure, execution, (call) => procedure.invoke(call, args, { emitted }))
   const result = { ...commandResult('CALL', execution), results: emitted }
@@ -36,6 +37,29 @@ export function* callProcedure(
   )
   const shape = new ResultShape(columns)
   return { ...result, rows: [shape.toJs(row, statement.options, execution)], rowCount: 1, fields: shape.fields }
+}
+
+export function describeCall(
+  command: CallCommand,
+  declaredOids: readonly number[],
+  execution: StatementExecution,
+): Description {
+  const procedure = findProcedure(command, execution)
+  const { parameterTypes } = planArguments(command, procedure, declaredOids, execution).bound
+  return { parameterTypes, columns: procedure.out.length > 0 ? outColumns(procedure, execution) : undefined }
+}
+
+function outColumns({ out }: HostRoutine, execution: StatementExecution): ResultColumn[] {
+  return out.map(([name, type]) => ({ name, type: bindTypeText(type, execution) }))
+}
+
+function planArguments(
+  command: CallCommand,
+  { args, out }: HostRoutine,
+  declaredOids: readonly number[],
+  execution: StatementExecution,
+): QueryPlan {
+  return QueryPlan.within(command.argumentQuery([...args, ...out.map(([, type]) => type)]), declaredOids, execution)
 }
 
 /** The placeholders for OUT parameters follow the arguments, and may be left out. */
@@ -59,20 +83,19 @@ function findProcedure({ name, argumentCount }: CallCommand, { session }: Statem
 /** Their snapshot is given back at once, since a procedure may run and commit for a long time. */
 function* evaluateArguments(
   command: CallCommand,
-  { args, out }: HostRoutine,
+  procedure: HostRoutine,
   { parameters }: SqlStatement,
   statement: StatementExecution,
 ): Task<unknown[]> {
   const scope = new ResourceScope()
   const owned = statement.own({ release: () => scope.releaseAll() })
   const execution = statement.within(scope)
-  const parsed = command.argumentQuery([...args, ...out.map(([, type]) => type)])
-  const plan = QueryPlan.of({ kind: 'query', parsed, plan: undefined }, execution)
+  const plan = planArguments(command, procedure, parameters.declaredOids, execution)
   yield* lockTables(plan, execution)
   const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
   const values = toJs(
     row,
-    plan.bound.columns.slice(0, args.length).map(({ type }) => type),
+    plan.bound.columns.slice(0, procedure.args.length).map(({ type }) => type),
     execution,
   )
   statement.resources.releaseEarly(owned)

@@ -20,7 +20,8 @@ import { runAsRoutine } from './reentry.ts'
 import { type SqlAllowed, tighter } from './sql-allowed.ts'
 
 export interface RoutineTraits {
-  readonly kind: 'function' | 'trigger' | 'procedure'
+  /** A `source` supplies the data of a COPY. */
+  readonly kind: 'function' | 'trigger' | 'procedure' | 'source'
   readonly name: string
   readonly sqlAllowed: SqlAllowed
 }
@@ -58,7 +59,7 @@ export class RoutineCall extends ResourceScope implements Resource {
     this.statement = caller.session.statement
     this.traits = traits
     this.sqlAllowed = tighter(traits.sqlAllowed, parent?.sqlAllowed)
-    this.isAtomic = traits.kind !== 'procedure' || (parent?.isAtomic ?? caller.session.lifecycle.isInBlock)
+    this.isAtomic = traits.kind !== 'procedure' || (parent?.isAtomic ?? caller.session.isInTransaction)
     this.#parent = parent
     this.#depth = parent === undefined ? 1 : parent.#depth + 1
     this.#callersState = caller.transaction.state

@@ -1,5 +1,5 @@
 import { contextual, type DatumsOf } from '../../functions/define.ts'
-import type { ScalarFunction, Volatility } from '../../functions/routine.ts'
+import type { ScalarFunction, SetFunction, Volatility } from '../../functions/routine.ts'
 import type { Datum, SqlType, Value } from '../../types/type.ts'
 import type { SessionServices } from '../session-services.ts'
 
@@ -38,4 +38,16 @@ export function lenient(
     strict: false,
     implement: () => ({ kind: 'contextual', call }),
   }
+}
+
+/** A strict function that gives a row for each value. */
+export function setOf(
+  name: string,
+  args: readonly SqlType[],
+  returns: SqlType,
+  values: (session: SessionServices, ...args: Value[]) => readonly Value[],
+): SetFunction<SessionServices> {
+  const rows = (session: SessionServices, ...given: Value[]): Value[][] =>
+    values(session, ...given).map((value) => [value])
+  return { kind: 'set', name, args, returns, strict: true, implement: () => ({ rows }) }
 }

@@ -1,17 +1,21 @@
 /** The built-in functions that need a session or its catalog. */
+
+import type { Routine } from '../../functions/routine.ts'
+import type { SessionServices } from '../session-services.ts'
 import { ADVISORY_LOCK_FUNCTIONS } from './advisory-locks.ts'
-import type { SessionFunction } from './define.ts'
 import { ENUM_FUNCTIONS } from './enums.ts'
 import { HASH_TEXT } from './hash-text.ts'
 import { INTROSPECTION_FUNCTIONS } from './introspection.ts'
+import { NOTIFICATION_FUNCTIONS } from './notifications.ts'
 import { SEQUENCE_FUNCTIONS } from './sequences.ts'
 import { SESSION_FUNCTIONS } from './session.ts'
 
-const BY_NAME = new Map<string, SessionFunction[]>()
+const BY_NAME = new Map<string, Routine<SessionServices>[]>()
 for (const routine of [
   ...ADVISORY_LOCK_FUNCTIONS,
   ...ENUM_FUNCTIONS,
   ...INTROSPECTION_FUNCTIONS,
+  ...NOTIFICATION_FUNCTIONS,
   ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
   HASH_TEXT,
@@ -19,6 +23,6 @@ for (const routine of [
   BY_NAME.set(routine.name, [...sessionRoutines(routine.name), routine])
 }
 
-export function sessionRoutines(name: string): readonly SessionFunction[] {
+export function sessionRoutines(name: string): readonly Routine<SessionServices>[] {
   return BY_NAME.get(name) ?? []
 }

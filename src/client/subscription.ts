@@ -1,0 +1,61 @@
+import { canceledError, watchSignal } from '../actors/abort.ts'
+import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import type { Inbox, Notification } from '../actors/notifications/channels.ts'
+import { checkChannel } from '../actors/notifications/outbox.ts'
+import { watchSession } from '../actors/notifications/watch-session.ts'
+import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
+import { Bell } from '../context/bell.ts'
+import type { SqlError } from '../context/sql-error.ts'
+import { badArgument, checkOptions, STREAM_RULES } from './options.ts'
+
+export interface ListenOptions {
+  readonly signal?: AbortSignal | undefined
+}
+
+/** The notifications of one channel, in commit order. They wait for the loop that reads them, and leaving it closes it. */
+export class Subscription implements AsyncIterable<Notification>, AsyncDisposable {
+  readonly #actor: SessionActor
+  readonly #inbox: Inbox
+  readonly #changed = new Bell()
+  /** What `close` ends the session with: the one ending that is no error for the loop. */
+  readonly #closed = sessionClosedError()
+
+  constructor(supervisor: DatabaseSupervisor, channel: string, options: ListenOptions) {
+    const { signal } = checkOptions(options, { signal: STREAM_RULES.signal })
+    if (typeof channel !== 'string') throw badArgument('a channel must be a string')
+    checkChannel(channel)
+    if (signal?.aborted) throw canceledError(signal.reason)
+    this.#actor = supervisor.openSession()
+    this.#inbox = watchSession(this.#actor, () => this.#changed.ring())
+    this.#inbox.listen(channel)
+    if (signal) this.#actor.session.handles.add(watchSignal(signal, () => void this.#end(canceledError(signal.reason))))
+  }
+
+  async *[Symbol.asyncIterator](): AsyncIterator<Notification> {
+    const { session } = this.#actor
+    try {
+      while (!session.lifecycle.isClosed) {
+        const notification = this.#inbox.take()
+        if (notification === undefined) await this.#changed.next()
+        else yield { ...notification }
+      }
+      if (session.failure !== this.#closed) throw session.failure
+    } finally {
+      await this.close()
+    }
+  }
+
+  /** Ends the loop, and drops what it has not read. */
+  close(): Promise<void> {
+    return this.#end(this.#closed)
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  #end(error: SqlError): Promise<void> {
+    error.severity = 'session'
+    return new Promise((reply) => this.#actor.send({ type: 'close', error, isLogged: false, reply }))
+  }
+}
