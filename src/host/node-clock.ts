@@ -12,13 +12,17 @@ const wallMs = Date.now
 const MAX_DELAY_MS = 2 ** 31 - 1
 
 let originMs = performance.timeOrigin
+let comparedAtMs = Number.NEGATIVE_INFINITY
 
 /** The wall clock has whole milliseconds, so the fraction comes from the monotonic one, which is kept in step with it. */
 function nowMs(): number {
   const elapsedMs = monotonicMs()
-  const wholeMs = wallMs()
-  const aheadMs = originMs + elapsedMs - wholeMs
-  if (aheadMs < -1 || aheadMs > 2) originMs = wholeMs - elapsedMs
+  if (elapsedMs - comparedAtMs >= 1) {
+    comparedAtMs = elapsedMs
+    const wholeMs = wallMs()
+    const aheadMs = originMs + elapsedMs - wholeMs
+    if (aheadMs < -1 || aheadMs > 2) originMs = wholeMs - elapsedMs
+  }
   return originMs + elapsedMs
 }
 

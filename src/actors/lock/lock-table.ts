@@ -11,9 +11,14 @@ import { deadlockError } from './reports.ts'
 /** How many locks a transaction holds one by one before further row locks merge into ranges. */
 export const ESCALATION_THRESHOLD = 32_768
 
+/** A space with no locks will soon have some again, unless there are so many that it may have been dropped. */
+const KEPT_SPACES = 256
+
 interface SpaceLocks {
   readonly byKey: Map<LockKey, Lock>
   readonly ranges: RangeLock[]
+  /** No key in `byKey` is higher. An ascending load gets past it, and then hashes nothing. */
+  highestKey: LockKey | undefined
 }
 
 export class LockTable implements Handler<LockMessage> {
@@ -57,7 +62,7 @@ export class LockTable implements Handler<LockMessage> {
   #acquire(request: LockRequest): void {
     const { owner, mode, key } = request
     const space = this.#spaceFor(request.space)
-    const lock = space.byKey.get(key)
+    const lock = space.highestKey === undefined || key > space.highestKey ? undefined : space.byKey.get(key)
     if (lock?.isHeldIn(owner, mode.index)) {
       if (mode.outlastsTransaction) this.#grant(lock, request)
       else request.outcome = 'granted'
@@ -74,6 +79,7 @@ export class LockTable implements Handler<LockMessage> {
     const { owner, mode, key } = request
     if (request.space < 0 || owner.grants.length < this.#escalationThreshold) {
       const lock = new Lock(request.space, key, request.subject)
+      if (space.byKey.size === 0 || key > (space.highestKey ?? key)) space.highestKey = key
       space.byKey.set(key, lock)
       this.#grant(lock, request)
       return
@@ -192,7 +198,7 @@ export class LockTable implements Handler<LockMessage> {
   #spaceFor(space: number): SpaceLocks {
     let locks = this.#spaces.get(space)
     if (locks === undefined) {
-      locks = { byKey: new Map(), ranges: [] }
+      locks = { byKey: new Map(), ranges: [], highestKey: undefined }
       this.#spaces.set(space, locks)
     }
     return locks
@@ -202,7 +208,7 @@ export class LockTable implements Handler<LockMessage> {
     const { byKey, ranges } = this.#spaceFor(lock.space)
     if (lock instanceof RangeLock) ranges.splice(ranges.indexOf(lock), 1)
     else byKey.delete(lock.key)
-    if (byKey.size === 0 && ranges.length === 0) this.#spaces.delete(lock.space)
+    if (this.#spaces.size > KEPT_SPACES && byKey.size === 0 && ranges.length === 0) this.#spaces.delete(lock.space)
   }
 }
 

@@ -7,7 +7,7 @@ import type { PlanBuilder } from '../builder.ts'
 import { BATCH_ROWS, type Operator, type RowSource, type Run } from '../operator.ts'
 import { type HashKey, keyReader } from '../rows/hash-key.ts'
 import { allFields } from '../rows/layout.ts'
-import { type Demand, type Producer, ProducerSource } from '../rows/sources.ts'
+import { type Demand, type Producer, ProducerSource, StepSource } from '../rows/sources.ts'
 import { RowStore } from '../rows/spill.ts'
 
 /** Rows that are computed when the first reader wants them, and kept for the others. */
@@ -75,17 +75,16 @@ export function buildCommonTable(node: NodeOf<'commonTable'>, builder: PlanBuild
     open(run: Run): RowSource {
       const table = run.slots[slot]
       invariant(table instanceof SharedRows, 'a common table to be open before its readers')
-      let taken = 0
-      return {
-        *next(wanted: number): Task<Row[] | undefined> {
-          if (run.execution.shouldPause()) yield PAUSE
-          const rows = yield* table.read(taken, Math.min(wanted, BATCH_ROWS))
-          taken += rows?.length ?? 0
-          return rows
-        },
-      }
+      return new StepSource(readShared, { table, run, taken: 0 })
     },
   }
+}
+
+function* readShared(state: { table: SharedRows; run: Run; taken: number }, wanted: number): Task<Row[] | undefined> {
+  if (state.run.execution.shouldPause()) yield PAUSE
+  const rows = yield* state.table.read(state.taken, Math.min(wanted, BATCH_ROWS))
+  state.taken += rows?.length ?? 0
+  return rows
 }
 
 export function buildRecursive(node: NodeOf<'recursive'>, builder: PlanBuilder): Operator {

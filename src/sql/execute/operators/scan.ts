@@ -1,4 +1,5 @@
 /** Reads a table, directly or through indexes, and decodes just the columns that the plan needs. */
+
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
@@ -11,6 +12,7 @@ import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { directFunctions, evaluateAll } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type RowFunction, type RowSource, type Run } from '../operator.ts'
+import { singleRowSource } from '../rows/sources.ts'
 import { type PartEncoder, partEncoders, type Span, spansOf } from './key-ranges.ts'
 import { filterOperator } from './simple.ts'
 
@@ -47,7 +49,11 @@ export function buildScan(node: NodeOf<'scan'>, builder: PlanBuilder): Operator 
     givesKey: positions.length < node.columns.length,
     filter: filter?.suspends ? undefined : filter?.evaluate,
   }
-  const operator: Operator = { open: (run) => new ScanSource(scan, run), single: lookupFunction(scan) }
+  const single = lookupFunction(scan)
+  const operator: Operator = {
+    open: (run) => (single ? singleRowSource(single, run) : new ScanSource(scan, run)),
+    single,
+  }
   return filter?.suspends ? filterOperator(operator, filter) : operator
 }
 

@@ -8,7 +8,7 @@ import type { Row, Value } from '../../types/type.ts'
 import { directFunctions, evaluate, evaluateAll, rowMaker } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Builder, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
 import { type Comparator, rowComparator } from '../rows/comparator.ts'
-import { type Demand, forward, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
+import { type Demand, forward, type Producer, ProducerSource, StepSource, sourceOf } from '../rows/sources.ts'
 
 const NO_ROW: Row = []
 
@@ -61,22 +61,7 @@ export function buildSystemView({ view }: NodeOf<'systemView'>): Operator {
 export function filterOperator(input: Operator, predicate: Evaluator): Operator {
   const { single } = input
   return {
-    open(run: Run): RowSource {
-      const source = input.open(run)
-      return {
-        *next(wanted: number): Task<Row[] | undefined> {
-          for (let rows = yield* source.next(wanted); rows !== undefined; rows = yield* source.next(wanted)) {
-            const kept: Row[] = []
-            for (const row of rows) {
-              const verdict = predicate.suspends ? yield* predicate.evaluate(row, run) : predicate.evaluate(row, run)
-              if (verdict === true) kept.push(row)
-            }
-            if (kept.length > 0) return kept
-          }
-          return undefined
-        },
-      }
-    },
+    open: (run) => new StepSource(filterBatch, { source: input.open(run), predicate, run }),
     single:
       single === undefined || predicate.suspends
         ? undefined
@@ -87,6 +72,37 @@ export function filterOperator(input: Operator, predicate: Evaluator): Operator 
   }
 }
 
+function* filterBatch(
+  { source, predicate, run }: { source: RowSource; predicate: Evaluator; run: Run },
+  wanted: number,
+): Task<Row[] | undefined> {
+  for (let rows = yield* source.next(wanted); rows !== undefined; rows = yield* source.next(wanted)) {
+    const kept: Row[] = []
+    for (const row of rows) {
+      const verdict = predicate.suspends ? yield* predicate.evaluate(row, run) : predicate.evaluate(row, run)
+      if (verdict === true) kept.push(row)
+    }
+    if (kept.length > 0) return kept
+  }
+  return undefined
+}
+
+interface Projection {
+  readonly source: RowSource
+  readonly evaluators: readonly Evaluator[]
+  /** Set when no expression suspends. */
+  readonly makeRow: ((row: Row, run: Run) => Row) | undefined
+  readonly run: Run
+}
+
+function* projectBatch({ source, evaluators, makeRow, run }: Projection, wanted: number): Task<Row[] | undefined> {
+  const rows = yield* source.next(wanted)
+  if (rows === undefined) return undefined
+  let position = 0
+  for (const row of rows) rows[position++] = makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run)
+  return rows
+}
+
 export function buildProject(node: NodeOf<'project'>, builder: Builder): Operator {
   const input = builder.operator(node.input)
   const evaluators = node.expressions.map((expression) => builder.expression(expression, node.input.columns))
@@ -94,20 +110,7 @@ export function buildProject(node: NodeOf<'project'>, builder: Builder): Operato
   const makeRow = functions && rowMaker(functions)
   const { single } = input
   return {
-    open(run: Run): RowSource {
-      const source = input.open(run)
-      return {
-        *next(wanted: number): Task<Row[] | undefined> {
-          const rows = yield* source.next(wanted)
-          if (rows === undefined) return undefined
-          let position = 0
-          for (const row of rows) {
-            rows[position++] = makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run)
-          }
-          return rows
-        },
-      }
-    },
+    open: (run) => new StepSource(projectBatch, { source: input.open(run), evaluators, makeRow, run }),
     single:
       single &&
       makeRow &&

@@ -2,7 +2,7 @@
 import { PAUSE, type Task, type Wait } from '../../../context/task.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
-import { BATCH_ROWS, type RowSource } from '../operator.ts'
+import { BATCH_ROWS, type RowSource, type Run } from '../operator.ts'
 
 /** Gives the next row at once, or undefined at the end. */
 export type RowReader = () => Row | undefined
@@ -12,24 +12,61 @@ export function readArray(rows: readonly Row[]): RowReader {
   return () => rows[next++]
 }
 
-export function sourceOf(read: RowReader, execution: Execution): RowSource {
-  let isDone = false
-  return {
-    *next(wanted: number): Task<Row[] | undefined> {
-      if (isDone) return undefined
-      if (execution.shouldPause()) yield PAUSE
-      const rows: Row[] = []
-      while (rows.length < wanted && rows.length < BATCH_ROWS) {
-        const row = read()
-        if (row === undefined) {
-          isDone = true
-          break
-        }
-        rows.push(row)
-      }
-      return rows.length === 0 ? undefined : rows
-    },
+/**
+ * A source made of a generator function and what it works on. A generator written as a closure or
+ * an object's literal method would get a prototype of its own each time, which takes V8 microseconds.
+ */
+export class StepSource<State> implements RowSource {
+  readonly #step: (state: State, wanted: number) => Task<Row[] | undefined>
+  readonly #state: State
+
+  constructor(step: (state: State, wanted: number) => Task<Row[] | undefined>, state: State) {
+    this.#step = step
+    this.#state = state
   }
+
+  next(wanted: number): Task<Row[] | undefined> {
+    return this.#step(this.#state, wanted)
+  }
+}
+
+export function sourceOf(read: RowReader, execution: Execution): RowSource {
+  return new StepSource(readBatch, { read, execution, isDone: false })
+}
+
+function* readBatch(
+  state: { read: RowReader; execution: Execution; isDone: boolean },
+  wanted: number,
+): Task<Row[] | undefined> {
+  if (state.isDone) return undefined
+  if (state.execution.shouldPause()) yield PAUSE
+  const rows: Row[] = []
+  while (rows.length < wanted && rows.length < BATCH_ROWS) {
+    const row = state.read()
+    if (row === undefined) {
+      state.isDone = true
+      break
+    }
+    rows.push(row)
+  }
+  return rows.length === 0 ? undefined : rows
+}
+
+/** The source of an operator that has `single`. */
+export function singleRowSource(single: (run: Run) => Row | undefined, run: Run): RowSource {
+  return new StepSource(readSingle, { single, run, isDone: false })
+}
+
+function* readSingle(state: {
+  single: (run: Run) => Row | undefined
+  run: Run
+  isDone: boolean
+}): Task<Row[] | undefined> {
+  if (state.isDone) return undefined
+  state.isDone = true
+  if (state.run.execution.shouldPause()) yield PAUSE
+  const row = state.single(state.run)
+  return row && [row]
 }
 
 /** An operator's whole life as one generator, which yields batches of any size as well as waits. */

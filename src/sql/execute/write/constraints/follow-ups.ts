@@ -37,11 +37,13 @@ function queuesOf(run: Run): Queues {
   if (known !== undefined) return known
   const queues: Queues = { actions: [], checks: [], triggers: { row: [], statement: [] } }
   queuesByRun.set(run, queues)
-  run.atEnd.push(function* (): Task<void> {
-    while (queues.actions.length > 0) for (const action of queues.actions.splice(0)) yield* action()
-    queuesByRun.delete(run)
-    for (const check of queues.checks) yield* check()
-    for (const fire of [...queues.triggers.row, ...queues.triggers.statement]) yield* fire()
-  })
+  run.atEnd.push(() => drain(run, queues))
   return queues
+}
+
+function* drain(run: Run, queues: Queues): Task<void> {
+  while (queues.actions.length > 0) for (const action of queues.actions.splice(0)) yield* action()
+  queuesByRun.delete(run)
+  for (const check of queues.checks) yield* check()
+  for (const fire of [...queues.triggers.row, ...queues.triggers.statement]) yield* fire()
 }
