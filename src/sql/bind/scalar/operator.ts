@@ -2,7 +2,7 @@
 import type { A_Expr, Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
-import { textType } from '../../types/text.ts'
+import { textType, varcharType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
 import { isNull, junction, not, nullWhen, reference } from '../build.ts'
@@ -153,9 +153,10 @@ function bindNullIf({ lexpr, rexpr, location }: A_Expr, scope: Scope): Expressio
   const left = scope.bind(lexpr)
   const right = scope.bind(rexpr)
   const type = comparisonType('=', left.type, right.type, location, binding)
+  // PostgreSQL has no operators of its own for varchar, and compares it as text.
   const value =
     type === textType || left.type.category === 'string'
-      ? coerce(left, type, binding)
+      ? coerce(left, type === varcharType ? textType : type, binding)
       : keepIfPeer(left, right.type, type, binding)
   const result = share(value, binding, (shared) =>
     nullWhen(applyOperator('=', shared, right, location, binding), shared),
