@@ -1,6 +1,8 @@
+import { backUp, fork } from '../actors/database/copies.ts'
 import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
 import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
 import { badArgument, NO_OPTIONS, type TransactionOptions } from './options.ts'
+import { directoryOf } from './directory.ts'
 import { Queryable } from './queryable.ts'
 import { withRetries } from './retries.ts'
 import { callRoute } from './route.ts'
@@ -85,6 +87,26 @@ export class Database extends Queryable implements AsyncDisposable {
   /** Checks every page, row and index entry, while other work goes on. */
   verify(): Promise<Verification> {
     return verify(this.#supervisor)
+  }
+
+  /**
+   * Copies the database, as of one commit, into a directory that is empty or missing. Other work goes on meanwhile.
+   *
+   * @example
+   * await db.backup('./backups/monday') // To restore it, open it.
+   */
+  async backup(directory: string | URL): Promise<void> {
+    await backUp(this.#supervisor, directoryOf(directory))
+  }
+
+  /**
+   * An independent copy in memory, with the same options and routines.
+   *
+   * @example
+   * await using db = await seeded.fork() // A database for one test.
+   */
+  async fork(): Promise<Database> {
+    return new Database(await fork(this.#supervisor))
   }
 
   /** Cancels what is running, rolls back what is open, and releases the directory. */

@@ -1,23 +1,14 @@
-import { resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { startDatabase } from '../actors/database/start.ts'
 import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
 import type { LogEntry } from '../actors/diagnostics.ts'
 import { formatMilliseconds } from '../actors/session/setting-definitions.ts'
 import { Settings } from '../actors/session/settings.ts'
-import { unsupported } from '../context/sql-error.ts'
 import type { Host } from '../host/host.ts'
 import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
+import type { LobTuning } from '../store/lob/sizes.ts'
 import { Database } from './database.ts'
-import {
-  badArgument,
-  checkOptions,
-  type Logger,
-  NO_OPTIONS,
-  OPEN_RULES,
-  type OpenOptions,
-  timeoutOrNone,
-} from './options.ts'
+import { directoryOf } from './directory.ts'
+import { checkOptions, type Logger, NO_OPTIONS, OPEN_RULES, type OpenOptions, timeoutOrNone } from './options.ts'
 
 const MEMORY_DIRECTORY = '/memory'
 
@@ -45,19 +36,6 @@ export async function open(first?: string | URL | OpenOptions, second: OpenOptio
   })
 }
 
-function directoryOf(location: string | URL): string {
-  const text = location instanceof URL ? location.href : location
-  if (typeof text !== 'string' || text === '' || text.includes('\0')) {
-    throw badArgument('the directory must be a path', 'Call open() with no directory for a database in memory.')
-  }
-  if (text === ':memory:')
-    throw badArgument('":memory:" is not special', 'Call open() with no directory for a database in memory.')
-  if (text.startsWith('file://')) return resolve(fileURLToPath(text))
-  const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(text)?.[1]
-  if (scheme !== undefined) throw unsupported(`opening a ${scheme}:// URL`)
-  return resolve(text)
-}
-
 /** Opens on any host, which is how tests put the engine on a faulty disk. */
 export async function openOn(
   host: Host,
@@ -69,7 +47,7 @@ export async function openOn(
 }
 
 /** Thresholds that users have no need to change. The simulator lowers them, so that rare paths run. */
-export interface Tuning {
+export interface Tuning extends LobTuning {
   readonly cacheSizeBytes?: number
   readonly checkpointIntervalBytes?: number
   readonly writeSetMemoryBytes?: number

@@ -39,6 +39,15 @@ export class MemoryDisk implements Disk {
     this.#entriesOf(dirname(path)).delete(basename(path))
   }
 
+  /** An independent disk with the same contents. The two share each block until one of them writes to it. */
+  clone(): MemoryDisk {
+    const copy = new MemoryDisk()
+    for (const [directory, entries] of this.#directories) {
+      copy.#directories.set(directory, new Map([...entries].map(([name, file]) => [name, file.clone()])))
+    }
+    return copy
+  }
+
   #entriesOf(directory: string): Map<string, MemoryFile> {
     const entries = this.#directories.get(canonical(directory))
     if (entries === undefined) throw diskError('ENOENT', `no such directory, '${directory}'`)
@@ -58,8 +67,18 @@ function canonical(directory: string): string {
 
 /** Each read or write stops at the end of a block, as the interface allows. */
 class MemoryFile implements DiskFile {
-  readonly #blocks: (Uint8Array | undefined)[] = []
+  #blocks: (Uint8Array | undefined)[] = []
+  /** The blocks as they were at the last clone, which other files may be reading. */
+  #shared: readonly (Uint8Array | undefined)[] = []
   #sizeBytes = 0
+
+  clone(): MemoryFile {
+    const copy = new MemoryFile()
+    this.#shared = copy.#shared = this.#blocks.slice()
+    copy.#blocks = this.#blocks.slice()
+    copy.#sizeBytes = this.#sizeBytes
+    return copy
+  }
 
   sizeBytes(): number {
     return this.#sizeBytes
@@ -78,7 +97,7 @@ class MemoryFile implements DiskFile {
     const index = Math.floor(offset / BLOCK_BYTES)
     const start = offset % BLOCK_BYTES
     const count = Math.min(bytes.length, BLOCK_BYTES - start)
-    const block = this.#blocks[index] ?? new Uint8Array(BLOCK_BYTES)
+    const block = this.#ownBlock(index) ?? new Uint8Array(BLOCK_BYTES)
     block.set(count === bytes.length ? bytes : bytes.subarray(0, count), start)
     this.#blocks[index] = block
     this.#sizeBytes = Math.max(this.#sizeBytes, offset + count)
@@ -87,11 +106,17 @@ class MemoryFile implements DiskFile {
 
   truncate(sizeBytes: number): void {
     this.#blocks.length = Math.ceil(sizeBytes / BLOCK_BYTES)
-    this.#blocks[Math.floor(sizeBytes / BLOCK_BYTES)]?.fill(0, sizeBytes % BLOCK_BYTES)
+    this.#ownBlock(Math.floor(sizeBytes / BLOCK_BYTES))?.fill(0, sizeBytes % BLOCK_BYTES)
     this.#sizeBytes = sizeBytes
   }
 
   async sync(): Promise<void> {}
 
   async close(): Promise<void> {}
+
+  #ownBlock(index: number): Uint8Array | undefined {
+    const block = this.#blocks[index]
+    if (block !== undefined && block === this.#shared[index]) this.#blocks[index] = block.slice()
+    return this.#blocks[index]
+  }
 }

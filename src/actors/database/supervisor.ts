@@ -7,7 +7,7 @@ import type { Host } from '../../host/host.ts'
 import { Catalog } from '../../sql/catalog/catalog.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
 import type { Environment } from '../../sql/types/type.ts'
-import type { Store } from '../../store/store.ts'
+import type { Store, StoreOptions } from '../../store/store.ts'
 import { CounterTable } from '../counter-table.ts'
 import { type LogEntry, logEntryOf } from '../diagnostics.ts'
 import { type Engine, observed } from '../engine.ts'
@@ -37,7 +37,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   readonly engine: Engine
   readonly lockTable: LockTable
   readonly sessions = new SessionRegistry(() => new SessionActor(this.engine, this))
-  readonly #options: EngineOptions
+  readonly options: StoreOptions & EngineOptions
   readonly #actor: Actor<typeof databaseChart>
   readonly #stopped: Promise<unknown>
   readonly #releaseResources: () => Promise<void>
@@ -45,11 +45,11 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   #failure: SqlError | undefined
   #closeError: SqlError | undefined
 
-  constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: EngineOptions) {
+  constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: StoreOptions & EngineOptions) {
     const catalog = Catalog.load(store.latest)
     const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
     this.lockTable = new LockTable(options.lockEscalationThreshold ?? ESCALATION_THRESHOLD)
-    this.#options = options
+    this.options = options
     this.#releaseResources = releaseResources
     this.#actor = createActor(databaseChart, { input: { lockTable: this.lockTable, storage, shutdown: this } }).start()
     this.#stopped = toPromise(this.#actor)
@@ -72,7 +72,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   }
 
   openSession(): SessionActor {
-    const { maxSessions } = this.#options
+    const { maxSessions } = this.options
     if (this.sessions.count >= maxSessions && this.#isRunning) {
       throw sqlError('too_many_connections', `too many sessions: the limit is ${maxSessions}`, {
         hint: 'Each call in flight is a session. Close those that are finished, or raise maxSessions.',
@@ -121,7 +121,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   }
 
   log(error: SqlError, sessionId: number | undefined): void {
-    this.#options.log(logEntryOf(error, sessionId))
+    this.options.log(logEntryOf(error, sessionId))
   }
 
   recycled(actor: SessionActor): void {
@@ -169,7 +169,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   #stop(message: { type: 'close' } | { type: 'fail'; error: SqlError }): boolean {
     if (!this.#isRunning) return false
     this.#isRunning = false
-    this.#options.onStopping(this.#stopped)
+    this.options.onStopping(this.#stopped)
     this.#actor.send(message)
     return true
   }

@@ -1,7 +1,9 @@
 /** What a database's directory holds, how it comes to, and how to tell it from someone else's. */
+
 import { join } from 'node:path'
 import { sqlError } from '../../context/sql-error.ts'
 import { type DirectoryLock, type Disk, errorCodeOf, LOCK_PREFIX } from '../../host/disk.ts'
+import type { FileSlot } from '../lob/lob-file.ts'
 import { SCRATCH_PREFIX } from '../scratch.ts'
 import { damagedFile, fileError, StoreFile } from '../store-file.ts'
 import { hasMagic, refuseNewerFormat, writeFirstHeader } from './header.ts'
@@ -9,6 +11,7 @@ import { MIN_LOG_BYTES } from './log-format.ts'
 
 export const DATA_FILE = 'furlong.data'
 export const LOG_FILES: readonly string[] = ['furlong.log-0', 'furlong.log-1']
+export const LOB_FILE = 'furlong.lobs'
 /** The data file until creation is complete. Logs without either name have lost their data file. */
 const UNFINISHED_FILE = 'furlong.new'
 
@@ -43,7 +46,14 @@ export async function prepareDirectory(disk: Disk, directory: string): Promise<v
   }
 }
 
-async function listOrCreate(disk: Disk, directory: string): Promise<string[]> {
+/** It exists only once a large object has needed it. */
+export async function findLobFile(disk: Disk, directory: string): Promise<FileSlot> {
+  const path = join(directory, LOB_FILE)
+  const names = await attempt('read directory', directory, disk.list(directory))
+  return { path, file: names.includes(LOB_FILE) ? new StoreFile(disk, path, 'update') : undefined }
+}
+
+export async function listOrCreate(disk: Disk, directory: string): Promise<string[]> {
   try {
     return await disk.list(directory)
   } catch (error) {
@@ -67,7 +77,7 @@ async function inspectDataFile(disk: Disk, directory: string, names: readonly st
 }
 
 function refuseForeignFiles(directory: string, names: readonly string[]): void {
-  const foreign = names.find((name) => !isOwnName(name) && !INCIDENTAL_NAME.test(name))
+  const foreign = names.find((name) => !isOwnName(name) && !isIncidental(name))
   if (foreign === undefined) return
   throw sqlError('object_not_in_prerequisite_state', `directory "${directory}" is not a Furlong database`, {
     detail: `It holds "${foreign}".`,
@@ -75,9 +85,14 @@ function refuseForeignFiles(directory: string, names: readonly string[]): void {
   })
 }
 
+export function isIncidental(name: string): boolean {
+  return INCIDENTAL_NAME.test(name)
+}
+
 function isOwnName(name: string): boolean {
   return (
     name === UNFINISHED_FILE ||
+    name === LOB_FILE ||
     LOG_FILES.includes(name) ||
     name.startsWith(LOCK_PREFIX) ||
     name.startsWith(SCRATCH_PREFIX)
@@ -88,11 +103,15 @@ async function createDatabase(disk: Disk, directory: string): Promise<void> {
   const unfinished = join(directory, UNFINISHED_FILE)
   await createFile(disk, unfinished, writeFirstHeader)
   await syncDirectory(disk, directory)
+  await createLogs(disk, directory)
+  await syncDirectory(disk, directory)
+  await attempt('rename file', unfinished, disk.rename(unfinished, join(directory, DATA_FILE)))
+}
+
+export async function createLogs(disk: Disk, directory: string): Promise<void> {
   for (const name of LOG_FILES) {
     await createFile(disk, join(directory, name), (file) => file.write(0, Buffer.alloc(MIN_LOG_BYTES)))
   }
-  await syncDirectory(disk, directory)
-  await attempt('rename file', unfinished, disk.rename(unfinished, join(directory, DATA_FILE)))
 }
 
 async function createFile(disk: Disk, path: string, fill: (file: StoreFile) => void): Promise<void> {
@@ -109,6 +128,6 @@ function syncDirectory(disk: Disk, directory: string): Promise<void> {
   return attempt('sync directory', directory, disk.syncDirectory(directory))
 }
 
-function attempt<T>(action: string, path: string, outcome: Promise<T>): Promise<T> {
+export function attempt<T>(action: string, path: string, outcome: Promise<T>): Promise<T> {
   return outcome.catch((error: unknown) => Promise.reject(fileError(action, path, error)))
 }

@@ -47,6 +47,10 @@ export class RoutineRegistry {
     this.version++
   }
 
+  get all(): HostRoutine[] {
+    return [...this.#byName.values()].flat()
+  }
+
   /** The routine that has replaced this one, if it has the same signature. Compiled constraints outlive a registration. */
   latest(routine: HostRoutine): HostRoutine {
     const overloads = this.named(routine.name)
