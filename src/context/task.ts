@@ -17,6 +17,14 @@ export interface Wait {
 /** Yielded when the time slice is used up: the driver resumes the task after the event loop has had a turn. */
 export const PAUSE: Wait = { reason: 'its turn', interruptible: true, begin: (wake) => wake() }
 
+/** The same, for a task that does not know yet whether it may be interrupted. */
+export const FIRM_PAUSE: Wait = { ...PAUSE, interruptible: false }
+
+/** A task with nothing to do. */
+export function* finished<T>(value: T): Task<T> {
+  return value
+}
+
 type Outcome<T> = { readonly value: T } | { readonly error: unknown }
 
 export function* waitFor<T>(promise: PromiseLike<T>, reason: string, interruptible: boolean): Task<T> {

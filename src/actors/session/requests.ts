@@ -1,7 +1,8 @@
 /** What a session is asked to do. It runs its requests one at a time, in the order they were made. */
 import type { AsyncResource } from 'node:async_hooks'
 import type { Resource } from '../../context/resource.ts'
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { isAtLeast } from '../../context/severity.ts'
+import { hasCondition, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Clock } from '../../host/host.ts'
 import { splitScript } from '../../sql/parse/split.ts'
@@ -157,10 +158,22 @@ export class BlockRequest extends Request<SqlError | undefined> {
 
   *run(session: Session): Task<SqlError | undefined> {
     if (this.step === 'keep' && session.lifecycle.isFailed) return session.failure
-    for (const text of this.#statements)
-      yield* new SqlStatement(text, Parameters.NONE, this.options, 'manager').run(session)
+    try {
+      for (const text of this.#statements)
+        yield* new SqlStatement(text, Parameters.NONE, this.options, 'manager').run(session)
+    } catch (thrown) {
+      throw this.step === 'undo' ? failureToUndo(toSqlError(thrown)) : thrown
+    }
     return undefined
   }
+}
+
+/** The caller is about to be told that its changes are gone, so unless they are, they must go with the session. */
+function failureToUndo(error: SqlError): SqlError {
+  if (!hasCondition(error, 'in_failed_sql_transaction') && !isAtLeast(error.severity, 'session')) {
+    error.severity = 'session'
+  }
+  return error
 }
 
 /** The engine's own work, run as a statement with a snapshot. */

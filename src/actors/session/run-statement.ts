@@ -5,7 +5,7 @@
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { StatementContext } from '../../context/statement-context.ts'
-import { PAUSE, type Task } from '../../context/task.ts'
+import { FIRM_PAUSE, PAUSE, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../abort.ts'
 import { keepHeldCursors, needsCommit, prepareCommit, storeCommit } from './commit.ts'
@@ -24,6 +24,8 @@ export interface StatementBody<T> {
   attempt(execution: StatementExecution): Task<T>
   /** Set by those that may run in a failed transaction: COMMIT, ROLLBACK and ROLLBACK TO. */
   readonly endsFailure?: boolean
+  /** Set by those and by RELEASE. Cancelled before they began, they would leave open what the caller takes for ended. */
+  readonly endsBlock?: boolean
   /** Set by COMMIT and ROLLBACK. */
   readonly conclusion?: Conclusion | undefined
 }
@@ -39,13 +41,16 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
   session.locks.owner.statement = body.text
   const timer = startTimeout(session, context)
 
-  if (session.control.isInterrupted || scheduler.sliceExpired()) yield PAUSE
+  if (scheduler.sliceExpired()) yield FIRM_PAUSE
   if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
   const preparation = body.prepare?.(session)
+  if (session.control.isInterrupted && !body.endsBlock) yield PAUSE
   if (session.lifecycle.isFailed && !body.endsFailure) throw session.abortedError()
   if (preparation !== undefined) yield* preparation
   const execution = new StatementExecution(session, transaction, context, startMs)
+  const { lobCount } = session.engine
   const result = yield* withRestarts(execution, (attempt) => body.attempt(attempt))
+  if (session.hasLobs && !session.isInTransaction) yield* session.lobs.detachResults(lobCount)
 
   const conclusion = body.conclusion ?? (session.isInTransaction ? undefined : AUTOCOMMIT)
   if (conclusion?.kind === 'commit' && needsCommit(execution)) {

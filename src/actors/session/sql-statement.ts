@@ -40,6 +40,10 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     return endsFailure(this.#statement)
   }
 
+  get endsBlock(): boolean {
+    return this.endsFailure || (this.#statement?.kind === 'command' && this.#statement.command.kind === 'release')
+  }
+
   run(session: Session): Task<QueryResult<object>> {
     return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : runStatement(session, this)
   }

@@ -110,7 +110,7 @@ export class SessionWatcher implements ActorObserver {
   /** A pause was a point for faults already, when the task asked whether to take it. */
   stopped(wait: Wait | undefined): void {
     this.#life.running = this.#outer
-    this.#wait = wait === PAUSE ? undefined : wait
+    this.#wait = wait?.reason === PAUSE.reason ? undefined : wait
     if (this.#wait !== undefined) {
       const moment = `while it waits for ${this.#wait.reason}`
       this.#world.trace.record(this.lane, 'wait', this.#wait.reason)

@@ -62,7 +62,7 @@ class StorageWatcher extends ServiceWatcher {
   }
 
   override stopped(wait: Wait | undefined): void {
-    this.#wait = wait === PAUSE ? undefined : wait
+    this.#wait = wait?.reason === PAUSE.reason ? undefined : wait
     if (this.#wait !== undefined) this.#world.trace.record('storage', 'wait', this.#wait.reason)
   }
 }

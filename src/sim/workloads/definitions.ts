@@ -24,7 +24,7 @@ export const definitions: Scenario = ownedWorkload<Table | undefined>({
       const columns = Object.fromEntries(fields.map(({ name, type }) => [name, type]))
       return { columns, rows, isIndexed: index.rows[0]?.found === true }
     } catch (error) {
-      if (hasCondition(error, 'undefined_table')) return undefined
+      if (hasCondition(error, 'undefined_table') && error.severity === 'statement') return undefined
       throw error
     }
   },

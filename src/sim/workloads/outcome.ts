@@ -1,7 +1,7 @@
 /** What a client can know about its own work, which is all that the models may rely on. */
 import assert from 'node:assert/strict'
 import { CONDITIONS, type Condition } from '../../context/conditions.ts'
-import { SqlError } from '../../context/sql-error.ts'
+import { hasCondition, SqlError } from '../../context/sql-error.ts'
 
 export type Outcome = 'committed' | 'failed' | 'in doubt'
 
@@ -27,8 +27,9 @@ const MISHAP_CODES: ReadonlySet<string> = new Set(MISHAPS.map((condition) => CON
 /** Thrown by a body that wants to roll back. */
 export const CHANGE_OF_MIND: Error = new Error('the client changed its mind')
 
+/** Any error is one if its cleanup failed too. */
 export function isMishap(error: unknown): error is SqlError {
-  return error instanceof SqlError && MISHAP_CODES.has(error.code)
+  return error instanceof SqlError && (MISHAP_CODES.has(error.code) || error.suppressed.length > 0)
 }
 
 /** Whether the transaction goes on after it. */
@@ -51,12 +52,11 @@ export async function outcomeOf(work: () => Promise<unknown>): Promise<Outcome> 
 
 /** For a statement that the model says must fail. */
 export async function refusal(statement: Promise<unknown>, condition: Condition): Promise<void> {
-  const { code } = CONDITIONS[condition]
   const isRefused = await statement.then(
     () => false,
-    (error: unknown) => (error instanceof SqlError && error.code === code) || Promise.reject(error),
+    (error: unknown) => (hasCondition(error, condition) && error.severity === 'statement') || Promise.reject(error),
   )
-  assert(isRefused, `a statement succeeded that should have failed with ${code}`)
+  assert(isRefused, `a statement succeeded that should have failed with ${condition}`)
 }
 
 export function checkPresence(what: string, outcome: Outcome | undefined, isPresent: boolean): void {
