@@ -28,8 +28,9 @@ export interface Scheduler {
   /**
    * Runs `callback` after the caller has returned and after everything deferred before it.
    * The queue drains for one slice at a time, and the event loop gets a turn between slices.
+   * An urgent callback may go first, so that a cancellation does not wait for every long statement's slice.
    */
-  defer(callback: () => void): void
+  defer(callback: () => void, isUrgent?: boolean): void
 }
 
 export interface Random {

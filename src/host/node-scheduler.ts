@@ -29,8 +29,9 @@ class NodeScheduler implements Scheduler {
     return false
   }
 
-  defer(callback: () => void): void {
-    this.#arriving.push(callback)
+  defer(callback: () => void, isUrgent = false): void {
+    if (isUrgent) this.#draining.push(callback)
+    else this.#arriving.push(callback)
     if (this.#isDrainDue) return
     this.#isDrainDue = true
     void RESOLVED.then(this.#drain)

@@ -84,7 +84,7 @@ export class TaskRunner<T> {
   #wake(waitNumber: number): void {
     if (waitNumber !== this.#waitNumber) return
     const resumeNumber = ++this.#waitNumber
-    this.#scheduler.defer(() => this.#resume(resumeNumber))
+    this.#scheduler.defer(() => this.#resume(resumeNumber), this.isInterrupted)
   }
 
   #resume(resumeNumber: number): void {

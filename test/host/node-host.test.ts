@@ -23,6 +23,15 @@ test('deferred callbacks run in order, after their caller, across slices', async
   expect(order).toEqual(['caller', 'first', 'second', 'third'])
 })
 
+test('an urgent callback goes ahead of those that wait', async () => {
+  const order: string[] = []
+  await new Promise<void>((done) => {
+    scheduler.defer(() => done(void order.push('ordinary')))
+    scheduler.defer(() => order.push('urgent'), true)
+  })
+  expect(order).toEqual(['urgent', 'ordinary'])
+})
+
 test('a flood of deferred work lets timers fire', async () => {
   let hasFired = false
   setTimeout(() => {
