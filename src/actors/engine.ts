@@ -8,6 +8,8 @@ import type { CommitRequest, StoreAccess } from '../store/contract.ts'
 import type { CounterTable } from './counter-table.ts'
 import type { LockMessage } from './lock/messages.ts'
 import type { Channels } from './notifications/channels.ts'
+import type { LobHandle } from './session/lobs/lob-handle.ts'
+import type { callSqlFunction } from './session/routines/call-sql-function.ts'
 import type { RoutineRegistry } from './session/routines/routine-registry.ts'
 import type { Settings } from './session/settings.ts'
 import type { StatementCache } from './statement-cache.ts'
@@ -54,10 +56,16 @@ export interface Engine {
   readonly counters: CounterTable
   readonly statements: StatementCache
   readonly routines: RoutineRegistry
+  /** Handed in, since statements and the functions that they call each run the other. */
+  readonly callSqlFunction: typeof callSqlFunction
   readonly channels: Channels
   readonly defaults: Settings
   readonly int8: Environment['int8']
   /** Tables under an explicit LOCK TABLE in access exclusive mode: the only locks that readers heed. */
   readonly fencedTables: ObjectId[]
   published: Published
+  /** How many handles to large objects its sessions have made. */
+  lobCount: number
+  /** Makes the object that the application gets for a handle. */
+  exposeLob(handle: LobHandle): object
 }

@@ -1,22 +1,38 @@
 import { FetchRequest, fetchBy, OpenCursorRequest } from '../actors/session/cursors/cursor-requests.ts'
 import { type OpenCursor, requireScroll } from '../actors/session/cursors/open-cursor.ts'
+import { CreateLobRequest } from '../actors/session/lobs/create-lob-request.ts'
+import type { LobHandle } from '../actors/session/lobs/lob-handle.ts'
 import type { Field, QueryResult } from '../actors/session/results.ts'
 import type { SqlWarning } from '../context/sql-error.ts'
 import type { Movement } from '../sql/bind/cursor-command.ts'
 import { readCall } from './call.ts'
+import { SqlBlob } from './lobs/sql-blob.ts'
+import { SqlClob } from './lobs/sql-clob.ts'
 import { badArgument, CURSOR_RULES, type CursorOptions } from './options.ts'
 import { Queryable, type Row } from './queryable.ts'
 import { ask, type Route } from './route.ts'
 import type { SqlTemplate } from './sql-template.ts'
 import { closeCursor } from './stream.ts'
 
-/** A handle whose calls all go to one session, so that it can keep cursors. */
+/** A handle whose calls all go to one session, so that it can keep cursors and large objects. */
 export abstract class SessionBound extends Queryable {
   readonly #route: Route
 
   protected constructor(route: Route) {
     super(route)
     this.#route = route
+  }
+
+  /** An empty BLOB to write to and then store. It lasts until its transaction ends or, outside one, its session. */
+  async createBlob(): Promise<SqlBlob> {
+    const handle = await ask<LobHandle>(this.#route, (reply) => new CreateLobRequest('blob', reply))
+    return handle.standBehind(new SqlBlob(handle))
+  }
+
+  /** The same for a CLOB. */
+  async createClob(): Promise<SqlClob> {
+    const handle = await ask<LobHandle>(this.#route, (reply) => new CreateLobRequest('clob', reply))
+    return handle.standBehind(new SqlClob(handle))
   }
 
   /**

@@ -8,6 +8,7 @@ import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
 import type { LobTuning } from '../store/lob/sizes.ts'
 import { Database } from './database.ts'
 import { directoryOf } from './directory.ts'
+import { exposeLob } from './lobs/expose.ts'
 import { checkOptions, type Logger, NO_OPTIONS, OPEN_RULES, type OpenOptions, timeoutOrNone } from './options.ts'
 
 const MEMORY_DIRECTORY = '/memory'
@@ -78,6 +79,7 @@ export function startOn(
       on_error: options.onError ?? 'statement',
       ...(workMemoryKilobytes && { work_mem: `${workMemoryKilobytes}kB` }),
     }),
+    exposeLob,
     log: (entry) => logSafely(options.logger, entry),
     onStopping,
   })

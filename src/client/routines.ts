@@ -1,4 +1,5 @@
 /** Routines written in TypeScript: how they are declared, and what they are given. */
+import { handleBehind } from '../actors/session/lobs/lob-handle.ts'
 import type { QueryResult } from '../actors/session/results.ts'
 import type { RoutineCall } from '../actors/session/routines/routine-call.ts'
 import type { HostRoutine, RoutineExtras, TriggerEvent } from '../actors/session/routines/routine-registry.ts'
@@ -67,6 +68,11 @@ export class RoutineContext extends SessionBound {
     if (!Array.isArray(result?.rows) || !Array.isArray(result.fields))
       throw badArgument('emit takes the result of a query, awaited')
     emitted.push(result)
+    if (!this.#call.session.hasLobs) return
+    for (const value of result.rows.flatMap((row) => Object.values(row))) {
+      const handle = handleBehind(value)
+      if (handle !== undefined) handle.isResult = true
+    }
   }
 }
 

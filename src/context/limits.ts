@@ -16,6 +16,8 @@ export const MAX_ARRAY_ELEMENTS = 16_777_216
 export const MAX_JSON_DEPTH = 1000
 /** The rough size in memory of the rows that one `query` returns. */
 export const MAX_RESULT_BYTES = 512 * 1024 * 1024
+/** The rough size in memory of rows that one step of a plan keeps and cannot spill, such as a window's partition. */
+export const MAX_HELD_BYTES = 512 * 1024 * 1024
 /** UTF-16 code units of one text value, or bytes of one bytea. */
 export const MAX_VALUE_LENGTH = 128 * 1024 * 1024
 /** Characters in one row of COPY's input: room for the longest bytea, in hex. */
@@ -23,6 +25,8 @@ export const MAX_COPY_LINE_LENGTH = 3 * MAX_VALUE_LENGTH
 export const MAX_LOB_BYTES = 2 ** 46
 /** The largest BLOB or CLOB that a query outside a transaction copies into its result. */
 export const MAX_DETACHED_LOB_BYTES = 16 * 1024 * 1024
+/** What one call on a handle returns; the longest string is a little longer. */
+export const MAX_LOB_READ_BYTES = 500 * 1024 * 1024
 /** Bytes or characters that one call of a `sysibm` routine returns. */
 export const MAX_LOCATOR_READ_LENGTH = 1024 * 1024
 export const MAX_NUMERIC_INTEGER_DIGITS = 131_072
@@ -37,6 +41,7 @@ export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64
 export const MAX_PREPARED_STATEMENTS = 100_000
+export const MAX_PORTALS = 10_000
 export const MAX_PAYLOAD_BYTES = 7999
 /** The notifications of one transaction, and those that one listener has yet to read. */
 export const MAX_OUTBOX_BYTES = 16 * 1024 * 1024

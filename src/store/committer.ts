@@ -4,7 +4,8 @@
  * no reader can see yet, and a checkpoint of those trees is its commit. So it is written once,
  * needs no more memory than the cache, and adds nothing to recovery.
  */
-import { invariant } from '../context/invariant.ts'
+
+import { invariant, required } from '../context/invariant.ts'
 import type { Resource } from '../context/resource.ts'
 import { copyOf, hasCondition, type SqlError, sqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
@@ -12,6 +13,8 @@ import { runTask } from '../host/task-runner.ts'
 import type { CommitRequest, Space } from './contract.ts'
 import { FrameBuilder, loggedBytesOf } from './durability/log-records.ts'
 import { type StoreParts, unlessDiskIsFull } from './durability/recovery.ts'
+import { LEDGER_SPACE } from './lob/ledger.ts'
+import { Tally } from './lob/tally.ts'
 import { State } from './tree/state.ts'
 import { RecordingReadSet } from './writes/read-set.ts'
 import { isBrief, replay, type Weight, weigh } from './writes/replay.ts'
@@ -27,7 +30,9 @@ const RELAXED_SYNC_DELAY_MS = 20
 interface Commit {
   readonly request: CommitRequest
   readonly writes: PrivateWriteSet
-  readonly weight: Weight
+  weight: Weight
+  /** Whether it may change the ledger of large objects. */
+  readonly needsTally: boolean
   isSettled: boolean
 }
 
@@ -61,8 +66,9 @@ export class Committer {
 
   /** Leaves everything in the data file, or in the log if the disk is full. */
   *finish(): Task<void> {
-    const { checkpointer, log, published } = this.#parts
+    const { checkpointer, log, published, lobs } = this.#parts
     this.cancelTimer()
+    yield* lobs.file.shrink()
     yield* checkpointer.idle()
     yield* log.sync()
     if (!checkpointer.covers(published.state)) yield* unlessDiskIsFull(checkpointer.write(published.state))
@@ -79,19 +85,24 @@ export class Committer {
     const groups: Commit[][] = []
     let keyCount = 0
     let sizeBytes = Number.POSITIVE_INFINITY
+    let hasLobs = this.#parts.published.estimateCount(LEDGER_SPACE) > 0
     for (const request of requests) {
       const { writes } = request
       invariant(writes instanceof PrivateWriteSet, 'a write set made by the store')
       const weight = weigh(writes)
-      const loggedBytes = weight.hasSpilled ? Number.POSITIVE_INFINITY : loggedBytesOf(weight)
-      keyCount += weight.keyCount
+      const ledgerKeyCount = writes.references?.keyCount ?? 0
+      hasLobs ||= ledgerKeyCount > 0
+      // Nothing tells how many large objects go with a dropped space.
+      const mayDropLobs = weight.hasDrop && hasLobs
+      const loggedBytes = weight.hasSpilled || mayDropLobs ? Number.POSITIVE_INFINITY : loggedBytesOf(weight)
+      keyCount += weight.keyCount + ledgerKeyCount
       sizeBytes += loggedBytes
       if (!this.#fitsFrame(keyCount, sizeBytes)) {
         groups.push([])
-        keyCount = weight.keyCount
+        keyCount = weight.keyCount + ledgerKeyCount
         sizeBytes = loggedBytes
       }
-      groups.at(-1)?.push({ request, writes, weight, isSettled: false })
+      groups.at(-1)?.push({ request, writes, weight, needsTally: mayDropLobs || ledgerKeyCount > 0, isSettled: false })
     }
     return groups
   }
@@ -104,15 +115,36 @@ export class Committer {
     const { checkpointer, health, published } = this.#parts
     health.check()
     const commits = group.some(({ request }) => request.reads !== undefined) ? yield* this.#validate(group) : group
-    const [first] = commits
-    if (first === undefined || commits.every(({ writes }) => writes.position === 0)) {
+    if (commits.every(({ writes }) => writes.position === 0)) {
       commits.forEach(acknowledge)
       return
     }
     if (checkpointer.isBehind) yield* checkpointer.catchUp(published.state)
+    yield* commits.some(({ needsTally }) => needsTally) ? this.#storeWithLobs(commits) : this.#store(commits)
+  }
+
+  #store(commits: readonly Commit[]): Task<void> {
+    const first = required(commits[0], 'a commit')
     const { weight } = first
-    if (weight.hasSpilled || !this.#fitsFrame(weight.keyCount, loggedBytesOf(weight))) yield* this.#commitLarge(first)
-    else yield* this.#commitThroughLog(commits)
+    const isLarge = weight.hasSpilled || !this.#fitsFrame(weight.keyCount, loggedBytesOf(weight))
+    return isLarge && commits.length === 1 ? this.#commitLarge(first) : this.#commitThroughLog(commits)
+  }
+
+  *#storeWithLobs(commits: readonly Commit[]): Task<void> {
+    const { lobs, log, published } = this.#parts
+    const tally = new Tally(lobs, published)
+    try {
+      for (const commit of commits.filter(({ needsTally }) => needsTally)) {
+        yield* tally.add(commit.writes)
+        commit.weight = weigh(commit.writes)
+      }
+      yield* this.#store(commits)
+      // Even when relaxed: a commit that a power failure takes back must find its blocks as they were.
+      if (tally.unlistsBlocks) yield* log.sync()
+      yield* tally.apply()
+    } finally {
+      tally.release()
+    }
   }
 
   /** Refuses the commits whose reads are out of date, and returns the others. */

@@ -5,6 +5,8 @@
 import type { Resource } from '../context/resource.ts'
 import type { SqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
+import type { LobStore } from './lob/lob-store.ts'
+import type { Block } from './lob/node.ts'
 
 /**
  * A string of bytes, one per code unit. Unlike a buffer it is cheap to make, `<` compares it in
@@ -75,6 +77,11 @@ export interface WriteSet extends Resource {
   delete(space: Space, key: Key): void
   /** Deletes every entry, at a cost that does not depend on their number. The space is never used again. */
   dropSpace(space: Space): void
+  /** Counts one entry more, or one fewer, that refers to a large object. Dropping a space removes all of its references. */
+  refer(space: Space, root: Block, change: 1 | -1): void
+  readonly refersToLobs: boolean
+  /** Makes those objects durable. A commit does it too, but others wait meanwhile. */
+  syncLobs(): Task<void>
   /** Whether the key has been put or deleted, at `position` or later. */
   changedSince(position: number, space: Space, key: Key): boolean
   rollbackTo(position: number): void
@@ -107,6 +114,7 @@ export interface StoreAccess {
   readonly latest: Reader
   readonly heldSnapshots: number
   readonly tempBytes: number
+  readonly lobs: LobStore
   snapshot(): Snapshot
   createWriteSet(): WriteSet
   createReadSet(snapshot: Snapshot): ReadSet

@@ -12,7 +12,7 @@ export function fileError(action: string, path: string, cause: unknown): SqlErro
   })
 }
 
-function ioError(action: string, path: string, cause: unknown): SqlError {
+export function ioError(action: string, path: string, cause: unknown): SqlError {
   const reason = cause instanceof Error ? cause.message : String(cause)
   return sqlError('io_error', `could not ${action} "${path}": ${reason}`, { cause })
 }

@@ -1,4 +1,5 @@
 /** An open store. Its scope owns the lock and the files; the storage actor alone commits, verifies and finishes. */
+
 import { join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type { Scope } from 'effect/Scope'
@@ -9,9 +10,11 @@ import type { Host } from '../host/host.ts'
 import { runTask } from '../host/task-runner.ts'
 import { Committer, type Durability } from './committer.ts'
 import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, StoreAccess, WriteSet } from './contract.ts'
-import { claimDirectory, DATA_FILE, LOG_FILES, prepareDirectory } from './durability/directory.ts'
+import { claimDirectory, DATA_FILE, findLobFile, LOG_FILES, prepareDirectory } from './durability/directory.ts'
 import type { Health } from './durability/health.ts'
 import { recover, type StoreParts } from './durability/recovery.ts'
+import type { LobStore } from './lob/lob-store.ts'
+import { type LobTuning, lobSizes } from './lob/sizes.ts'
 import { ScratchArea } from './scratch.ts'
 import { StoreFile } from './store-file.ts'
 import { HeldSnapshot } from './tree/state.ts'
@@ -22,7 +25,7 @@ import { PrivateWriteSet } from './writes/write-set.ts'
 const DEFAULT_CHECKPOINT_INTERVAL_BYTES = 16 * 1024 * 1024
 const DEFAULT_WRITE_SET_MEMORY_BYTES = 16 * 1024 * 1024
 
-export interface StoreOptions {
+export interface StoreOptions extends LobTuning {
   readonly cacheSizeBytes: number
   readonly durability: Durability
   /** How much log starts a checkpoint. */
@@ -48,10 +51,17 @@ export function openStore(host: Host, directory: string, options: StoreOptions):
     yield* Effect.uninterruptible(
       Effect.tryPromise({ try: () => prepareDirectory(disk, directory), catch: toSqlError }),
     )
-    const files = { data: yield* openFile(DATA_FILE), logs: yield* Effect.forEach(LOG_FILES, openFile) }
+    const lobs = yield* own(
+      () => findLobFile(disk, directory),
+      async ({ file }) => file?.close(),
+    )
+    const files = { data: yield* openFile(DATA_FILE), logs: yield* Effect.forEach(LOG_FILES, openFile), lobs }
     return yield* own(
       async () => {
-        const parts = await runTask(recover(host, files, options.cacheSizeBytes, intervalBytes), scheduler)
+        const parts = await runTask(
+          recover(host, files, options.cacheSizeBytes, intervalBytes, lobSizes(options)),
+          scheduler,
+        )
         const committer = new Committer(parts, options.durability, intervalBytes)
         const writeSetBytes = options.writeSetMemoryBytes ?? DEFAULT_WRITE_SET_MEMORY_BYTES
         return new Store(parts, committer, new ScratchArea(host, directory), writeSetBytes)
@@ -70,6 +80,7 @@ function own<A>(acquire: () => Promise<A>, release: (value: A) => Promise<void>)
 export class Store implements StoreAccess {
   readonly latest: Reader
   readonly health: Health
+  readonly lobs: LobStore
   readonly #parts: StoreParts
   readonly #committer: Committer
   readonly #scratch: ScratchArea
@@ -78,6 +89,7 @@ export class Store implements StoreAccess {
   constructor(parts: StoreParts, committer: Committer, scratch: ScratchArea, writeSetBytes: number) {
     this.latest = parts.published
     this.health = parts.health
+    this.lobs = parts.lobs
     this.#parts = parts
     this.#committer = committer
     this.#scratch = scratch
@@ -93,7 +105,7 @@ export class Store implements StoreAccess {
   }
 
   get tempBytes(): number {
-    return this.#scratch.sizeBytes
+    return this.#scratch.sizeBytes + this.lobs.tempBytes
   }
 
   snapshot(): Snapshot {
@@ -101,7 +113,7 @@ export class Store implements StoreAccess {
   }
 
   createWriteSet(): WriteSet {
-    return new PrivateWriteSet(this.#scratch, this.#writeSetBytes)
+    return new PrivateWriteSet(this.#scratch, this.lobs, this.#writeSetBytes)
   }
 
   createReadSet(snapshot: Snapshot): ReadSet {

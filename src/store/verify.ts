@@ -1,9 +1,11 @@
 /** Checks the files against themselves: the header, the log, every tree, and that each page has exactly one use. */
+
 import { hasCondition } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
 import type { Scheduler } from '../host/host.ts'
 import type { Key } from './contract.ts'
 import type { StoreParts } from './durability/recovery.ts'
+import { LobAudit } from './lob/verify-lobs.ts'
 import { type Chain, nextInChain } from './pages/chain.ts'
 import { BRANCH, CHAIN, FIRST_PAGE, LEAF, Page, type PagePointer } from './pages/page.ts'
 import type { PageCache } from './pages/page-cache.ts'
@@ -11,6 +13,7 @@ import { PageSet } from './pages/page-set.ts'
 import type { Allocation } from './pages/pager.ts'
 import { cellAt, childPointerOf, countOf, keyChainOf, keyOf, valueChainOf } from './tree/node.ts'
 import type { Tree } from './tree/spaces.ts'
+import { HeldSnapshot } from './tree/state.ts'
 
 const MAX_PROBLEMS = 100
 
@@ -24,15 +27,19 @@ export function* beginVerification(parts: StoreParts): Task<Task<string[]>> {
   const { state } = published
   const allocation = pager.allocation()
   const unused = pager.unusedPages()
-  pager.hold(state)
+  const snapshot = new HeldSnapshot(published)
+  const lobAudit = new LobAudit(parts.lobs, snapshot)
   return (function* walk(): Task<string[]> {
     try {
       for (const tree of state.spaces.trees()) yield* verifier.attempt(verifier.checkTree(tree))
       // After damage, the pages beyond it would only be reported as lost.
       if (verifier.problems.length === 0) yield* verifier.checkAllocation(allocation, unused)
+      if (verifier.problems.length > 0) return verifier.problems
+      for (const check of lobAudit.valueChecks()) yield* verifier.attempt(check)
+      if (verifier.problems.length === 0) yield* verifier.attempt(lobAudit.checkAllocation())
       return verifier.problems
     } finally {
-      pager.release(state)
+      snapshot.release()
     }
   })()
 }

@@ -15,6 +15,7 @@ import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
 import { Channels } from '../notifications/channels.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
+import { callSqlFunction } from '../session/routines/call-sql-function.ts'
 import { RoutineRegistry } from '../session/routines/routine-registry.ts'
 import { SessionActor } from '../session/session-actor.ts'
 import type { Settings } from '../session/settings.ts'
@@ -27,6 +28,7 @@ export interface EngineOptions {
   readonly defaults: Settings
   readonly int8: Environment['int8']
   readonly maxSessions: number
+  readonly exposeLob: Engine['exposeLob']
   readonly lockEscalationThreshold?: number | undefined
   readonly log: (entry: LogEntry) => void
   /** Told when the database begins to stop, with a promise for the release of its directory. */
@@ -63,10 +65,13 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       counters: new CounterTable(store.latest),
       statements: new StatementCache(),
       routines: new RoutineRegistry(),
+      callSqlFunction,
       channels: new Channels(),
       defaults: options.defaults,
       int8: options.int8,
       fencedTables: [],
+      lobCount: 0,
+      exposeLob: options.exposeLob,
       published: { catalog, keyChanges: new Map() },
     }
   }
@@ -108,7 +113,9 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
     if (isFirst && this.#closeError !== undefined) throw this.#closeError
   }
 
-  fail(error: SqlError): void {
+  /** If it was a session's cleanup that failed, the others hear of that, and not of the session's own error. */
+  fail(reported: SqlError): void {
+    const error = reported.suppressed.find(({ severity }) => severity === 'database') ?? reported
     this.#failure ??= error
     this.#stop({ type: 'fail', error })
   }

@@ -23,6 +23,7 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
   }
   if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
+  if (execution.transaction.writePosition > 0 && execution.writes.refersToLobs) yield* execution.writes.syncLobs()
   if (execution.session.control.isInterrupted) yield PAUSE
 }
 

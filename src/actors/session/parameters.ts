@@ -1,8 +1,10 @@
 /** From the values that a caller passes to the values that a plan reads. */
+import { Readable } from 'node:stream'
 import { SqlError, sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import { unknownType } from '../../sql/types/text.ts'
 import type { Environment, SqlType, Value } from '../../sql/types/type.ts'
+import type { ReceivedLob } from './lobs/receive.ts'
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
@@ -15,11 +17,14 @@ export class Parameters {
   readonly #areShared: boolean
   #values: readonly unknown[]
   #promised: Promise<unknown[]> | undefined
+  #lobs: Map<number, ReceivedLob> | undefined
 
   /** The statements of a script share its parameters, so each may leave some unused. */
   constructor(values: readonly unknown[], use: 'all' | 'shared' = 'all') {
     this.#areShared = use === 'shared'
     this.#values = values.slice()
+    // A stream may fail while the statement waits for its turn, and the process must live for it to report that.
+    for (const value of values) if (typeof value === 'object' && value instanceof Readable) value.on('error', () => {})
     if (!values.some(isThenable)) return
     this.#promised = Promise.all(values.map((value, index) => (isThenable(value) ? blame(value, index) : value)))
     // The statement reports a rejection when its turn comes, which may be never.
@@ -40,6 +45,19 @@ export class Parameters {
     this.#promised = undefined
   }
 
+  /** Lets `take` put a large object in a parameter's place, unless an earlier attempt at the statement has. */
+  *receiveLob(index: number, type: SqlType, take: (given: unknown) => Task<ReceivedLob | undefined>): Task<void> {
+    const received = this.#receivedLob(index, type) ?? (yield* take(this.#values[index]))
+    if (received === undefined) return
+    this.#lobs ??= new Map()
+    this.#lobs.set(index, received)
+  }
+
+  #receivedLob(index: number, type: SqlType): ReceivedLob | undefined {
+    const received = this.#lobs?.get(index)
+    return received?.parameter.type === type && !received.isReleased ? received : undefined
+  }
+
   convert(types: readonly SqlType[], environment: Environment): Value[] {
     const values = this.#values
     const skipped = this.#areShared ? -1 : types.indexOf(unknownType)
@@ -49,7 +67,12 @@ export class Parameters {
       const count = values.length === 1 ? '1 parameter was' : `${values.length} parameters were`
       throw sqlError('protocol_violation', `${count} given, but the statement takes ${types.length}`)
     }
-    return types.map((type, index) => convertParameter(values[index], index, type, environment))
+    return types.map((type, index) => {
+      const lob = this.#receivedLob(index, type)
+      return lob === undefined
+        ? convertParameter(values[index], index, type, environment)
+        : environment.lobs.keep(lob.value)
+    })
   }
 }
 

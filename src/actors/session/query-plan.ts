@@ -1,12 +1,14 @@
 import { sqlError } from '../../context/sql-error.ts'
 import { bindQuery } from '../../sql/bind/bind-query.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
+import { bindFunctionQuery } from '../../sql/bind/sql-function.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { unknownType } from '../../sql/types/text.ts'
 import type { SqlType } from '../../sql/types/type.ts'
 import type { QueryStatement } from '../statement-cache.ts'
+import { type LobParameter, lobParametersOf } from './lobs/receive.ts'
 import { ResultShape } from './results.ts'
 import type { StatementExecution } from './statement-execution.ts'
 
@@ -17,6 +19,7 @@ export class QueryPlan {
   readonly shape: ResultShape
   /** What to call it when a read-only transaction refuses it; undefined if it only reads. */
   readonly writingAction: string | undefined
+  readonly lobParameters: readonly LobParameter[]
   readonly #catalog: Catalog
   readonly #routinesVersion: number
   readonly #settingsKey: string
@@ -25,12 +28,14 @@ export class QueryPlan {
 
   private constructor(statement: QueryStatement, execution: StatementExecution) {
     const declared = statement.declaredOids?.map((oid) => declaredType(oid, execution.catalog))
-    const bound = bindQuery(statement.parsed, execution, declared)
+    const { parsed, partOf } = statement
+    const bound = partOf ? bindFunctionQuery(partOf, parsed, execution) : bindQuery(parsed, execution, declared)
     this.text = statement.parsed.text
     this.bound = bound
     this.#routinesVersion = execution.session.engine.routines.version
     this.shape = bound.returnsRows ? new ResultShape(bound.columns) : ResultShape.NONE
     this.writingAction = writingActionOf(bound)
+    this.lobParameters = lobParametersOf(bound)
     this.#catalog = execution.catalog
     this.#settingsKey = execution.session.settings.planKey
     this.#temporarySchema = execution.temporarySchema

@@ -16,7 +16,7 @@ import { runPreparedCommand } from './prepared/prepared-commands.ts'
 import { QueryPlan } from './query-plan.ts'
 import { commandResult, type QueryResult, ResultShape } from './results.ts'
 import { callProcedure } from './routines/call-procedure.ts'
-import { lockTables, startQuery } from './run-query.ts'
+import { lockTables, receiveLobs, startQuery } from './run-query.ts'
 import { settingLabel } from './setting-definitions.ts'
 import { unknownSetting } from './settings.ts'
 import type { SqlStatement } from './sql-statement.ts'
@@ -214,6 +214,7 @@ function* explain(
 ): Task<QueryResult<object>> {
   if (!isQuery(query)) throw unsupported('EXPLAIN of anything but SELECT, INSERT, UPDATE and DELETE')
   const plan = QueryPlan.within(query, statement.parameters.declaredOids, execution)
+  yield* receiveLobs(plan, statement.parameters, execution)
   if (analyze) yield* lockTables(plan, execution)
   const prepared = startQuery(plan, statement.parameters, execution)
   const { clock } = execution.session.engine.host

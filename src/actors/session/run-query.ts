@@ -1,8 +1,10 @@
 /** SELECT, INSERT, UPDATE and DELETE: bind, lock the tables, take the snapshot, and pull the rows. */
+
 import { PAUSE, type Task } from '../../context/task.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
 import type { QueryStatement } from '../statement-cache.ts'
+import { ReceivedLob } from './lobs/receive.ts'
 import type { Parameters } from './parameters.ts'
 import { QueryPlan } from './query-plan.ts'
 import { growResult, type QueryResult, type ResultOptions } from './results.ts'
@@ -18,6 +20,7 @@ export function* runQuery(
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   const plan = QueryPlan.of(statement, execution)
+  if (plan.lobParameters.length > 0) yield* receiveLobs(plan, parameters, execution)
   if (needsTableLocks(plan, execution)) yield* lockTables(plan, execution)
   const prepared = startQuery(plan, parameters, execution)
   const { bound, shape } = plan
@@ -42,6 +45,18 @@ export function* runQuery(
   return result
 }
 
+/** Comes before `lockTables` and `startQuery`, as it may wait for as long as a source likes. */
+export function* receiveLobs(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Task<void> {
+  if (plan.lobParameters.length === 0) return
+  if (plan.writingAction !== undefined) execution.requireWritable(plan.writingAction)
+  for (const parameter of plan.lobParameters) {
+    yield* parameters.receiveLob(parameter.index, parameter.type, (given) =>
+      ReceivedLob.take(given, parameter, execution),
+    )
+  }
+  requireNewestCatalog(execution)
+}
+
 export function startQuery(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): PreparedQuery {
   execution.parameters = parameters.convert(plan.bound.parameterTypes, execution)
   execution.openSnapshot()
@@ -64,8 +79,13 @@ export function* lockTables(
     if (access === 'read' && !engine.fencedTables.includes(table.id)) continue
     if (!execution.tryLockTable(table, TABLE_LOCKS[access])) yield* execution.lockObject(table.id, TABLE_LOCKS[access])
   }
-  // After a wait, the snapshot about to be taken may be newer than the catalog.
-  if (execution.transaction.fixedView === undefined && engine.published !== execution.published) execution.restart()
+  requireNewestCatalog(execution)
+}
+
+/** After a wait, the snapshot about to be taken may be newer than the catalog. */
+function requireNewestCatalog(execution: StatementExecution): void {
+  const { published } = execution.session.engine
+  if (execution.transaction.fixedView === undefined && published !== execution.published) execution.restart()
 }
 
 function* collect(

@@ -97,6 +97,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
         break
       case 'cancel':
         this.interrupt(canceledError())
+        if (this.session.hasLobs) this.session.lobs.interrupt(canceledError())
         break
       case 'expire':
         this.#expire(message.request, message.error)
@@ -131,6 +132,12 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
 
   withdrawInterruption(error: SqlError): void {
     this.#runner?.withdraw(error)
+  }
+
+  noteActivity(): void {
+    const { lifecycle, settings } = this.session
+    const timeoutMs = settings.idleTransactionTimeoutMs
+    if (!this.isBusy && lifecycle.isInBlock && timeoutMs > 0) this.#idleTimer?.start(timeoutMs)
   }
 
   wasInterruptedBy(error: SqlError): boolean {

@@ -1,4 +1,5 @@
 /** What a session actor owns: its context stack, its transaction and its settings. */
+
 import { ContextStack, type StackObserver } from '../../context/context-stack.ts'
 import { required } from '../../context/invariant.ts'
 import { SessionContext } from '../../context/session-context.ts'
@@ -12,6 +13,7 @@ import type { Inbox } from '../notifications/channels.ts'
 import type { OpenCursor } from './cursors/open-cursor.ts'
 import { Handles } from './handles.ts'
 import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
+import { SessionLobs } from './lobs/session-lobs.ts'
 import { PreparedStatements } from './prepared/prepared-statements.ts'
 import type { RoutineCall } from './routines/routine-call.ts'
 import { SessionLocks } from './session-locks.ts'
@@ -26,6 +28,8 @@ export interface RequestControl {
   readonly isManaged: boolean
   interrupt(error: SqlError): void
   withdrawInterruption(error: SqlError): void
+  /** Puts off the idle-in-transaction timeout, for work that is no request. */
+  noteActivity(): void
   wasInterruptedBy(error: SqlError): boolean
   /** Runs `action` in the asynchronous context of whoever made the request. */
   inCallerScope<T>(action: () => T): T
@@ -53,6 +57,7 @@ export class Session {
   #transaction: Transaction | undefined
   #settings: Settings
   #handles: Handles | undefined
+  #lobs: SessionLobs | undefined
   #cursors: Set<OpenCursor> | undefined
   #drawnValues: Map<ObjectId, number | bigint> | undefined
 
@@ -87,10 +92,19 @@ export class Session {
     return context instanceof StatementContext ? context : undefined
   }
 
-  /** The cursors that have outlived their transactions. */
+  /** The cursors that have outlived their transactions, and large objects made outside any. */
   get handles(): Handles {
     this.#handles ??= required(this.#context, 'a session context').own(new Handles())
     return this.#handles
+  }
+
+  get lobs(): SessionLobs {
+    this.#lobs ??= new SessionLobs(this)
+    return this.#lobs
+  }
+
+  get hasLobs(): boolean {
+    return this.#lobs !== undefined && this.#lobs.byLocator.size > 0
   }
 
   /** Every open cursor, whoever owns it. */

@@ -5,7 +5,7 @@ import { type SqlWarning, sqlError, unsupported } from '../../context/sql-error.
 import type { Task } from '../../context/task.ts'
 import type { ChannelCommand } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import type { ObjectId } from '../../sql/catalog/objects.ts'
+import type { FunctionDefinition, ObjectId } from '../../sql/catalog/objects.ts'
 import type {
   AdvisoryLock,
   Counters,
@@ -14,18 +14,20 @@ import type {
   SessionServices,
 } from '../../sql/catalog/session-services.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
-import type { Environment } from '../../sql/types/type.ts'
+import type { Environment, Row, Value } from '../../sql/types/type.ts'
 import type { Published } from '../engine.ts'
 import { ADVISORY_LOCKS } from '../lock/messages.ts'
 import { advisoryMode } from '../lock/modes.ts'
 import { changeSetting, readSetting } from './configure.ts'
+import { StatementLobs } from './lobs/statement-lobs.ts'
 import { scalarFunctionOf } from './routines/host-functions.ts'
 import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { Session } from './session.ts'
 import type { LockTarget } from './session-locks.ts'
+import { SETTING_DEFINITIONS } from './setting-definitions.ts'
 import type { Transaction } from './transaction.ts'
 
-export class StatementServices implements SessionServices {
+export abstract class StatementServices implements SessionServices {
   readonly session: Session
   /** This and `warnings` move on with each fetch, if it is a cursor's. */
   transaction: Transaction
@@ -38,6 +40,7 @@ export class StatementServices implements SessionServices {
   routineWrites: number[] | undefined
   /** The commit whose catalog the statement uses. */
   published: Published
+  #lobs: StatementLobs | undefined
 
   constructor(session: Session, transaction: Transaction, resources: ResourceScope, startMs: number) {
     this.session = session
@@ -84,9 +87,16 @@ export class StatementServices implements SessionServices {
     return this.session.drawnValues
   }
 
+  get lobs(): StatementLobs {
+    this.#lobs ??= new StatementLobs(this)
+    return this.#lobs
+  }
+
   get counters(): Counters {
     return this.transaction.counters
   }
+
+  abstract runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
 
   hostFunctions(name: string): readonly Routine<SessionServices>[] {
     const functions = this.session.engine.routines.named(name).filter(({ kind }) => kind === 'function')
@@ -122,6 +132,10 @@ export class StatementServices implements SessionServices {
 
   setting(name: string): string | undefined {
     return readSetting(this.transaction, name)
+  }
+
+  settingNames(): readonly string[] {
+    return Array.from(SETTING_DEFINITIONS.values(), ({ name }) => name)
   }
 
   setSetting(name: string, value: string | undefined, local: boolean): void {

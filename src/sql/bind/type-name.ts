@@ -1,10 +1,12 @@
 /** Resolves a written type, such as `numeric(10, 2)` or `text[]`. */
+
 import type { Node, TypeName } from 'libpg-query'
 import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { NamePath } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { arrayOf } from '../types/array.ts'
+import { isLobType } from '../types/lob/lob.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import { ABSENT_TYPES } from './absent.ts'
 import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
@@ -42,6 +44,7 @@ export function placingErrors<T>(position: () => number | undefined, body: () =>
 }
 
 export function arrayTypeOf(element: SqlType): SqlType {
+  if (isLobType(element)) throw unsupported(`an array of ${element.name}`)
   if (element.element || element.category === 'unknown' || element.internalName === 'void') {
     throw sqlError('undefined_object', `could not find array type for data type ${element.name}`)
   }

@@ -2,10 +2,12 @@
  * Every object of a database as of one moment. A catalog never changes: `with` gives another that
  * shares nearly everything, so a snapshot, a savepoint or a plan simply keeps the one it saw.
  */
+
 import { invariant, required } from '../../context/invariant.ts'
 import type { Reader } from '../../store/contract.ts'
 import { builtinRoutines } from '../functions/builtin.ts'
 import { findCast } from '../functions/casts.ts'
+import { LOCATOR_ROUTINES } from '../functions/lob/locators.ts'
 import type { Cast, Routine } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
 import { builtinTypeByName, builtinTypeByOid } from '../types/builtin.ts'
@@ -26,6 +28,7 @@ import {
   type FunctionDefinition,
   INFORMATION_SCHEMA_ID,
   type IndexDefinition,
+  LOCATOR_SCHEMA_ID,
   type ObjectId,
   PUBLIC_SCHEMA_ID,
   type RelationDefinition,
@@ -54,6 +57,7 @@ const INITIAL_SCHEMAS: readonly SchemaDefinition[] = [
   { kind: 'schema', id: SYSTEM_SCHEMA_ID, name: 'pg_catalog' },
   { kind: 'schema', id: PUBLIC_SCHEMA_ID, name: 'public', comment: 'standard public schema' },
   { kind: 'schema', id: INFORMATION_SCHEMA_ID, name: 'information_schema' },
+  { kind: 'schema', id: LOCATOR_SCHEMA_ID, name: 'sysibm' },
 ]
 
 /** A codec outlives a catalog for as long as its table and the table's enums stay as they are. */
@@ -211,9 +215,11 @@ export class Catalog {
       const more =
         schema.id === SYSTEM_SCHEMA_ID
           ? [...builtinRoutines(name), ...sessionRoutines(name)]
-          : this.named('function', schema.id, name).flatMap((object) =>
-              object.kind === 'function' ? this.#callable(object) : [],
-            )
+          : schema.id === LOCATOR_SCHEMA_ID
+            ? LOCATOR_ROUTINES.filter((routine) => routine.name === name)
+            : this.named('function', schema.id, name).flatMap((object) =>
+                object.kind === 'function' ? this.#callable(object) : [],
+              )
       found = [...found, ...more.filter((routine) => !found.some((earlier) => haveSameArguments(earlier, routine)))]
     }
     return found
@@ -222,6 +228,7 @@ export class Catalog {
   #callable(definition: FunctionDefinition): SqlFunction {
     return {
       kind: 'sql',
+      schemaName: this.schemaNameOf(definition),
       name: definition.name,
       args: definition.args.map((arg) => this.typeByOid(arg.typeOid)),
       argumentNames: definition.args.map((arg) => arg.name ?? ''),

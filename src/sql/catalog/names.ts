@@ -9,6 +9,7 @@ import type { Catalog } from './catalog.ts'
 import {
   type CatalogObject,
   INFORMATION_SCHEMA_ID,
+  LOCATOR_SCHEMA_ID,
   type ObjectId,
   type SchemaDefinition,
   SYSTEM_SCHEMA_ID,
@@ -19,6 +20,7 @@ export const MAX_NAME_BYTES = 63
 /** There is one database and there are no roles, but clients ask for both. */
 export const DATABASE_NAME = 'furlong'
 export const USER_NAME = 'furlong'
+export const UTF8_ENCODING_ID = 6
 
 export interface NameScope extends NamePath {
   readonly catalog: Catalog
@@ -27,7 +29,7 @@ export interface NameScope extends NamePath {
 type Placed = Pick<Exclude<CatalogObject, SchemaDefinition>, 'kind' | 'schemaId' | 'name'>
 
 export function isSystemSchema({ id }: SchemaDefinition): boolean {
-  return id === SYSTEM_SCHEMA_ID || id === INFORMATION_SCHEMA_ID
+  return id === SYSTEM_SCHEMA_ID || id === INFORMATION_SCHEMA_ID || id === LOCATOR_SCHEMA_ID
 }
 
 export function isTemporarySchema(name: string): boolean {

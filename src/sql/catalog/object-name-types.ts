@@ -8,6 +8,7 @@ import { arrayOf } from '../types/array.ts'
 import { BUILTIN_TYPES } from '../types/builtin.ts'
 import { quoteIdentifier } from '../types/identifier.ts'
 import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
+import { isLobType } from '../types/lob/lob.ts'
 import { textType, varcharType } from '../types/text.ts'
 import type { Environment, SqlType } from '../types/type.ts'
 import type { TableIndex } from './catalog.ts'
@@ -55,6 +56,7 @@ export const TYPES: Directory = {
     let type = BUILTIN_TYPES.find(({ name }) => name === words)
     if (type === undefined && /^\w+ /.test(words)) return undefined
     type ??= scope.catalog.findType(...parseDottedName(TYPE_ALIASES.get(words) ?? element), scope)
+    if (type && brackets.length > 0 && isLobType(type)) return undefined
     return type && brackets.length > 0 && !type.element && type.category !== 'pseudo' ? arrayOf(type).oid : type?.oid
   },
   nameOf: (scope, oid) => scope.catalog.findTypeByOid(oid) && formatType(scope, oid),

@@ -160,7 +160,9 @@ export interface FunctionDefinition extends InSchema, Dependent {
   readonly kind: 'function'
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
   readonly returnTypeOid: number
-  /** From `RETURNS TABLE`, `OUT` arguments or a table's row type. */
+  /** The table or view whose rows it returns, with whatever columns that has at the time. */
+  readonly returnRelationId?: ObjectId
+  /** From `RETURNS TABLE` or `OUT` arguments. */
   readonly returnColumns?: readonly { readonly name: string; readonly typeOid: number }[]
   readonly returnsSet: boolean
   readonly volatility: 'immutable' | 'stable' | 'volatile'
@@ -177,9 +179,11 @@ export type CatalogObject = SchemaDefinition | RelationDefinition | EnumDefiniti
 export type CatalogChanges = ReadonlyMap<ObjectId, CatalogObject | undefined>
 
 export const CATALOG_SPACE: Space = 1
+/** The next is the store's own ledger of large objects. */
 export const COUNTER_SPACE: Space = 2
 export const SYSTEM_SCHEMA_ID: ObjectId = 11
 export const PUBLIC_SCHEMA_ID: ObjectId = 2200
 export const INFORMATION_SCHEMA_ID: ObjectId = 13_000
+export const LOCATOR_SCHEMA_ID: ObjectId = 13_102
 /** Lower ids are PostgreSQL's built-in oids and the system spaces. */
 export const FIRST_OBJECT_ID: ObjectId = 16_384

@@ -1,4 +1,5 @@
 /** The registry of built-in functions, aggregates and operators. */
+
 import { GENERAL_AGGREGATES } from './aggregate/general.ts'
 import { ORDERED_SET_AGGREGATES } from './aggregate/ordered-set.ts'
 import { STATISTICS_AGGREGATES } from './aggregate/statistics.ts'
@@ -7,6 +8,7 @@ import { ARRAY_ROUTINES } from './array/index.ts'
 import { DATETIME_ROUTINES } from './datetime/index.ts'
 import { GENERAL_ROUTINES } from './general.ts'
 import { JSON_ROUTINES } from './json/index.ts'
+import { LOB_ROUTINES } from './lob/index.ts'
 import { FLOAT_ROUTINES } from './math/float.ts'
 import { INTEGER_ROUTINES } from './math/integer.ts'
 import { NUMERIC_ROUTINES } from './math/numeric.ts'
@@ -33,6 +35,7 @@ const LISTS: readonly (readonly Routine[])[] = [
   FORMAT_ROUTINES,
   BYTEA_ROUTINES,
   ENCODING_ROUTINES,
+  LOB_ROUTINES,
   LIKE_ROUTINES,
   REGEX_ROUTINES,
   GENERAL_ROUTINES,

@@ -1,16 +1,22 @@
 /** Finds the cast between two types: a listed one, one element by element, or one through text. */
+
 import { SqlArray } from '../types/array.ts'
 import { checkLength } from '../types/input.ts'
+import { isLobType } from '../types/lob/lob.ts'
 import { unknownType } from '../types/text.ts'
 import type { Datum, Environment, Modifier, SqlType, Value } from '../types/type.ts'
 import { DATETIME_CASTS } from './datetime/index.ts'
 import { contextual, pure } from './define.ts'
 import { JSON_CASTS } from './json/index.ts'
+import { fitToLength, LOB_CASTS } from './lob/casts.ts'
 import type { Cast, CastContext, ScalarFunction } from './routine.ts'
 import { SCALAR_CASTS } from './scalar-casts.ts'
 
 const LISTED: ReadonlyMap<string, Cast> = new Map(
-  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS].map((cast) => [`${cast.from.oid} ${cast.to.oid}`, cast]),
+  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS, ...LOB_CASTS].map((cast) => [
+    `${cast.from.oid} ${cast.to.oid}`,
+    cast,
+  ]),
 )
 
 export function findCast(from: SqlType, to: SqlType): Cast | undefined {
@@ -57,6 +63,7 @@ function mapElements(value: Datum, convert: (element: Datum) => Value): Value {
 
 /** Fits a value to a length or precision; for an array, each element. */
 export function modifierFunction(type: SqlType, modifier: Modifier, explicit: boolean): ScalarFunction {
+  if (isLobType(type)) return fitToLength(type, modifier)
   const rules = (type.element ?? type).modifiers
   const apply = (value: Datum): Datum => rules?.apply(value, modifier, explicit) ?? value
   return pure(type.internalName, [type], type, type.element ? (array) => mapElements(array, apply) : apply)

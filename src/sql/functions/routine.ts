@@ -2,7 +2,7 @@
  * The shapes of functions. Operators are functions named by their symbol, and a prefix operator
  * has one argument. `E` is what a function may ask of its session.
  */
-import type { Task } from '../../context/task.ts'
+import type { Task, Wait } from '../../context/task.ts'
 import type { Environment, Row, SqlType, Value } from '../types/type.ts'
 
 /** PostgreSQL's pseudo-types, resolved for each call. `any` takes each argument as it comes. */
@@ -35,12 +35,33 @@ export type Implementation<E> =
   | { readonly kind: 'contextual'; call(environment: E, ...args: Value[]): Value }
   | { readonly kind: 'suspending'; call(environment: E, ...args: Value[]): Task<Value> }
 
+export interface Patient {
+  call(...args: (Value | undefined)[]): Task<Value>
+}
+
+/** No error, and never seen by a user. */
+export const TAKES_LONG: Error = new Error('the call must be made again as a task')
+
+/** The result, or undefined if `compute` throws `TAKES_LONG`. */
+export function unlessLong(compute: () => Value): Value | undefined {
+  try {
+    return compute()
+  } catch (thrown) {
+    if (thrown === TAKES_LONG) return undefined
+    throw thrown
+  }
+}
+
 export interface ScalarFunction<E = Environment> extends Signature {
   readonly kind: 'scalar'
   readonly volatility: Volatility
   /** A null argument gives null without a call. */
   readonly strict: boolean
+  /** Set on the function that fits a large object to a declared length. */
+  readonly lengthLimit?: number
   readonly implement: (types: CallTypes) => Implementation<E>
+  /** Set on a pure function that throws `TAKES_LONG` rather than hold the event loop: the same, with pauses. */
+  readonly patiently?: Patient['call'] | undefined
 }
 
 export interface SetFunction<E = Environment> extends Signature {
@@ -49,7 +70,8 @@ export interface SetFunction<E = Environment> extends Signature {
   readonly strict: boolean
   /** Named output columns. Without them each row has one value, of type `returns`. */
   readonly columns?: readonly { readonly name: string; readonly type: DeclaredType }[]
-  readonly implement: (types: CallTypes) => { rows(environment: E, ...args: Value[]): Iterable<Row> }
+  /** A function that can take long over one row yields `PAUSE` meanwhile. */
+  readonly implement: (types: CallTypes) => { rows(environment: E, ...args: Value[]): Iterable<Row | Wait> }
 }
 
 export interface Accumulator {
@@ -64,6 +86,8 @@ export interface AggregateFunction<E = Environment> extends Signature {
   readonly kind: 'aggregate'
   /** Rows whose first argument is null are skipped. */
   readonly strict: boolean
+  /** Set when its state grows with every row, as that of `array_agg` does. */
+  readonly keepsInput?: boolean
   readonly implement: (types: CallTypes) => (environment: E) => Accumulator
 }
 

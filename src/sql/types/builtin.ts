@@ -1,4 +1,5 @@
 /** The registry of built-in types. */
+
 import { arrayOf } from './array.ts'
 import { boolType } from './boolean.ts'
 import { byteaType } from './bytea.ts'
@@ -7,6 +8,7 @@ import { float4Type, float8Type } from './float.ts'
 import { int2Type, int4Type, int8Type, oidType } from './integer.ts'
 import { intervalType } from './interval.ts'
 import { jsonbType, jsonType } from './json.ts'
+import { blobType, clobType } from './lob/lob.ts'
 import { numericType } from './numeric.ts'
 import { recordType } from './record.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from './text.ts'
@@ -46,6 +48,8 @@ const ELEMENT_TYPES: readonly SqlType[] = [
 export const BUILTIN_TYPES: readonly SqlType[] = [
   ...ELEMENT_TYPES,
   ...ELEMENT_TYPES.map((type) => arrayOf(type)),
+  blobType,
+  clobType,
   unknownType,
   voidType,
 ]

@@ -1,6 +1,7 @@
 /** What every SQL type can do. The rest of the engine handles values only through their types. */
 import type { Key } from '../../store/contract.ts'
 import type { ByteReader, ByteWriter } from './bytes.ts'
+import type { LobServices } from './lob/services.ts'
 
 /**
  * A non-null value inside the engine. Integers, floats and the date and time types are numbers;
@@ -33,6 +34,7 @@ export interface Environment {
   /** Milliseconds since 1970, with a fraction. */
   readonly transactionStartMs: number
   readonly statementStartMs: number
+  readonly lobs: LobServices
   nowMs(): number
   random(): number
   randomBytes(count: number): Uint8Array

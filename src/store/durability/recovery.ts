@@ -3,9 +3,14 @@
  * step makes durable whatever was read only from the operating system's cache, and retires the old
  * log whole, so that nothing beyond its torn tail can ever come back.
  */
+
 import { hasCondition, type SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Host, Scheduler } from '../../host/host.ts'
+import { type FileSlot, LobFile } from '../lob/lob-file.ts'
+import { LobStore } from '../lob/lob-store.ts'
+import { recoverLobs } from '../lob/recover-lobs.ts'
+import type { LobSizes } from '../lob/sizes.ts'
 import { type Chain, pagesOfChain } from '../pages/chain.ts'
 import { PAGE_BYTES, STAMP_MASK } from '../pages/page.ts'
 import { PageCache } from '../pages/page-cache.ts'
@@ -25,6 +30,7 @@ import { type Manifest, readManifest } from './manifest.ts'
 export interface StoreFiles {
   readonly data: StoreFile
   readonly logs: readonly StoreFile[]
+  readonly lobs: FileSlot
 }
 
 /** The working parts of an open store. */
@@ -37,9 +43,16 @@ export interface StoreParts {
   readonly header: HeaderSlots
   readonly checkpointer: Checkpointer
   readonly health: Health
+  readonly lobs: LobStore
 }
 
-export function* recover(host: Host, files: StoreFiles, cacheBytes: number, intervalBytes: number): Task<StoreParts> {
+export function* recover(
+  host: Host,
+  files: StoreFiles,
+  cacheBytes: number,
+  intervalBytes: number,
+  lobSizes: LobSizes,
+): Task<StoreParts> {
   const { scheduler } = host
   const random = Buffer.from(host.random.bytes(SALT_BYTES + 4))
   const header = new HeaderSlots(files.data)
@@ -60,7 +73,10 @@ export function* recover(host: Host, files: StoreFiles, cacheBytes: number, inte
   const writer = new TreeWriter(pager, scheduler)
   const state = yield* replayLog(log.readFrom(header.current.log), durable, writer, scheduler)
   yield* unlessDiskIsFull(checkpointer.write(state))
-  return { host, pager, published: new Published(pager, state), writer, log, header, checkpointer, health }
+  const published = new Published(pager, state)
+  const lobs = new LobStore(new LobFile(host, health, files.lobs), lobSizes, health, scheduler)
+  yield* recoverLobs(lobs, published, checkpointer.covers(state) ? [] : [files.data, ...files.logs])
+  return { host, pager, published, writer, log, header, checkpointer, health, lobs }
 }
 
 /** A database on a full disk still opens and closes, and can be read. */

@@ -6,6 +6,7 @@
  * held one of them. So an old snapshot keeps only the pages that it can see, however much is
  * written meanwhile. A checkpoint is one more held version, which keeps the file's state whole.
  */
+import type { Resource } from '../../context/resource.ts'
 import { FIRST_PAGE, PAGE_BYTES, type Page, STAMP_MASK } from './page.ts'
 import type { PageCache } from './page-cache.ts'
 import type { PageSet } from './page-set.ts'
@@ -17,6 +18,9 @@ const BEFORE_ANY_VERSION = -1
 export class Version {
   readonly number: number
   holders = 0
+  /** The holders that are snapshots, and what is kept for them outside the pager. */
+  readers = 0
+  keptForReaders: (() => void)[] | undefined = undefined
   older: Version | undefined = undefined
   newer: Version | undefined = undefined
   retired: RetiredPages | undefined = undefined
@@ -106,6 +110,17 @@ export class Pager {
     if (retired === undefined) return
     const stillSeen = takeBornAfter(retired, older?.number ?? BEFORE_ANY_VERSION, this.#reclaim)
     if (older !== undefined) older.retired = mergeRetired(older.retired, stillSeen)
+  }
+
+  /** Releases `kept` once no snapshot is left of the versions from `birth` up to `death`, which has been published. */
+  afterReaders(birth: number, death: number, kept: Resource): void {
+    for (let version = this.#newestHeld; version !== undefined && version.number >= birth; version = version.older) {
+      if (version.number >= death || version.readers === 0) continue
+      version.keptForReaders ??= []
+      version.keptForReaders.push(() => this.afterReaders(birth, death, kept))
+      return
+    }
+    kept.release()
   }
 
   /** In the order of the file. */

@@ -61,6 +61,7 @@ export class HeldSnapshot extends StateReader implements Snapshot {
     this.#published = published
     this.#state = published.state
     published.pager.hold(published.state)
+    published.state.readers++
     published.heldSnapshots++
   }
 
@@ -75,9 +76,11 @@ export class HeldSnapshot extends StateReader implements Snapshot {
   }
 
   release(): void {
-    if (this.#state === undefined) return
-    this.pager.release(this.#state)
+    const state = this.#state
+    if (state === undefined) return
+    this.pager.release(state)
     this.#published.heldSnapshots--
     this.#state = undefined
+    if (--state.readers === 0 && state.keptForReaders) for (const passOn of state.keptForReaders.splice(0)) passOn()
   }
 }

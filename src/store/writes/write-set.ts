@@ -3,10 +3,14 @@
  * sorted runs, and runs merge in tiers. Every change keeps its position, which gives both views of
  * the past and rollback.
  */
+
 import { invariant } from '../../context/invariant.ts'
 import type { Task } from '../../context/task.ts'
 import { NO_BYTES } from '../bytes.ts'
 import type { Key, Reader, Slice, Space, WriteSet } from '../contract.ts'
+import type { LobStore } from '../lob/lob-store.ts'
+import type { Block } from '../lob/node.ts'
+import { References } from '../lob/references.ts'
 import type { ScratchArea } from '../scratch.ts'
 import { type Change, changeOf, putOf } from './change.ts'
 import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
@@ -24,7 +28,9 @@ const RUNS_PER_TIER = 8
 export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   position = 0
   revision = 0
+  references: References | undefined = undefined
   readonly #scratch: ScratchArea
+  readonly #lobs: LobStore
   readonly #capacityBytes: number
   #spaces: SpaceChanges[] = []
   #spaceIndex: Map<Space, SpaceChanges> | undefined = undefined
@@ -33,13 +39,18 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   /** No run holds a change at this position or later. */
   #spilledPosition = 0
 
-  constructor(scratch: ScratchArea, capacityBytes: number) {
+  constructor(scratch: ScratchArea, lobs: LobStore, capacityBytes: number) {
+    this.#lobs = lobs
     this.#scratch = scratch
     this.#capacityBytes = capacityBytes
   }
 
   get isFull(): boolean {
     return this.#memoryBytes > this.#capacityBytes
+  }
+
+  get refersToLobs(): boolean {
+    return this.references !== undefined
   }
 
   changesOf(space: Space): SpaceChanges | undefined {
@@ -65,6 +76,15 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.revision++
   }
 
+  refer(space: Space, root: Block, change: 1 | -1): void {
+    this.references ??= new References(this.#lobs)
+    this.references.add({ position: this.position++, space, root, change })
+  }
+
+  *syncLobs(): Task<void> {
+    if (this.references !== undefined) yield* this.references.sync()
+  }
+
   changedSince(position: number, space: Space, key: Key): boolean {
     const changes = this.changesOf(space)
     if (changes === undefined || position >= this.position) return false
@@ -84,6 +104,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
       }
       changes.forgetFrom(position, position < this.#spilledPosition)
     }
+    this.references?.rollbackTo(position)
     this.#spilledPosition = Math.min(this.#spilledPosition, position)
     this.position = position
     this.revision++
@@ -114,6 +135,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   release(): void {
     if (this.#spaces.length > 0) this.#spaces = []
     this.#spaceIndex = undefined
+    this.references?.rollbackTo(0)
     this.#spillFile?.scratch.release()
     this.#spillFile = undefined
     this.position = this.#spilledPosition = this.#memoryBytes = 0

@@ -1,8 +1,10 @@
 /** The requests behind `cursor()` and `stream()`. Each fetch is a statement, with a context of its own. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CursorOptions, Movement } from '../../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
+import { isLobType } from '../../../sql/types/lob/lob.ts'
 import type { Parameters } from '../parameters.ts'
 import { QueryPlan } from '../query-plan.ts'
 import { type Reply, Request, type RequestOptions } from '../requests.ts'
@@ -15,6 +17,7 @@ import { OpenCursor } from './open-cursor.ts'
 
 const STREAM_BATCH_BYTES = 1024 * 1024
 const FIRST_BATCH_ROWS = 8
+const DETACHED_BATCH_ROWS = 2
 
 export interface CursorQuery {
   readonly text: string
@@ -100,7 +103,10 @@ export function fetchBatches(): Fetch<object[]> {
   let batchRows = FIRST_BATCH_ROWS
   return function* (cursor, options, execution) {
     cursor.attachTo(execution)
-    const rows = yield* cursor.next(batchRows)
+    // Large objects are then copied into the rows, and one row's size says nothing of the next one's.
+    const copiesLobs =
+      !execution.session.isInTransaction && cursor.plan.bound.columns.some(({ type }) => isLobType(type))
+    const rows = yield* cursor.next(copiesLobs ? DETACHED_BATCH_ROWS : batchRows)
     const rowBytes = rows.reduce(growResult, 1) / Math.max(1, rows.length)
     batchRows = Math.min(BATCH_ROWS, Math.ceil(STREAM_BATCH_BYTES / rowBytes))
     return rows.map((row) => cursor.plan.shape.toJs(row, options, execution))

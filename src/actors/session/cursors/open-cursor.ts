@@ -2,6 +2,7 @@
  * A query that is read a little at a time, between other statements. It keeps its operator tree and
  * its view of the data. Rows are kept too, on disk when they are many, once they may be needed again.
  */
+
 import { required } from '../../../context/invariant.ts'
 import { type Resource, ResourceScope } from '../../../context/resource.ts'
 import { sqlError } from '../../../context/sql-error.ts'
@@ -9,11 +10,16 @@ import { PAUSE, type Task } from '../../../context/task.ts'
 import type { CursorOptions } from '../../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS, type RowSource } from '../../../sql/execute/operator.ts'
 import { RowStore } from '../../../sql/execute/rows/spill.ts'
-import type { Row } from '../../../sql/types/type.ts'
+import { SqlArray } from '../../../sql/types/array.ts'
+import { isLobType } from '../../../sql/types/lob/lob.ts'
+import { isRecordType, SqlRecord } from '../../../sql/types/record.ts'
+import type { Row, SqlType, Value } from '../../../sql/types/type.ts'
+import { Holds } from '../../../store/lob/lob-store.ts'
+import { isLob } from '../../../store/lob/node.ts'
 import type { Handles } from '../handles.ts'
 import type { Parameters } from '../parameters.ts'
 import type { QueryPlan } from '../query-plan.ts'
-import { lockTables, startQuery } from '../run-query.ts'
+import { lockTables, receiveLobs, startQuery } from '../run-query.ts'
 import { RESTART, type StatementExecution, staleViewError } from '../statement-execution.ts'
 
 export class OpenCursor implements Resource {
@@ -31,6 +37,8 @@ export class OpenCursor implements Resource {
   /** Holds the rows from number `#discardedRows + 1` on. */
   #rows: RowStore | undefined
   #discardedRows = 0
+  /** Kept rows outlast the snapshot that their large objects came from. */
+  #lobs: Holds | undefined
   #owner: Handles
 
   private constructor(plan: QueryPlan, options: CursorOptions, statement: StatementExecution) {
@@ -49,6 +57,7 @@ export class OpenCursor implements Resource {
     statement: StatementExecution,
   ): Task<OpenCursor> {
     const { session, transaction } = statement
+    yield* receiveLobs(plan, parameters, statement)
     yield* lockTables(plan, statement)
     // Outside a transaction, a query that only reads needs nothing but a snapshot of its own.
     const standsAlone = !session.isInTransaction && plan.writingAction === undefined
@@ -120,6 +129,8 @@ export class OpenCursor implements Resource {
     if (this.#rows !== undefined) return
     this.#rows = new RowStore(this.#execution.within(this.#kept), this.plan.bound.columns)
     this.#discardedRows = this.#producedRows
+    const mayHoldLobs = this.plan.bound.columns.some(({ type }) => [type, type.element].some(mayContainLob))
+    if (mayHoldLobs) this.#lobs = this.#kept.own(new Holds(this.#execution.lobs.store))
   }
 
   *#read(start: number, count: number): Task<Row[]> {
@@ -130,6 +141,7 @@ export class OpenCursor implements Resource {
   *#produce(rowCount: number): Task<void> {
     while (this.#source !== undefined && this.#producedRows < rowCount) {
       const rows = yield* this.#pull(Math.min(rowCount - this.#producedRows, BATCH_ROWS))
+      if (this.#lobs !== undefined) holdLobsIn(rows.flat(), this.#lobs)
       if (this.#rows !== undefined) yield* this.#rows.add(rows)
       if (this.#execution.shouldPause()) yield PAUSE
     }
@@ -149,6 +161,18 @@ export class OpenCursor implements Resource {
     }
     this.#producedRows += rows?.length ?? 0
     return rows ?? []
+  }
+}
+
+function mayContainLob(type: SqlType | undefined): boolean {
+  return type !== undefined && (isLobType(type) || isRecordType(type))
+}
+
+function holdLobsIn(values: readonly Value[], holds: Holds): void {
+  for (const value of values) {
+    if (isLob(value)) holds.add(value)
+    else if (value instanceof SqlRecord) holdLobsIn(value.values, holds)
+    else if (value instanceof SqlArray) holdLobsIn(value.elements, holds)
   }
 }
 

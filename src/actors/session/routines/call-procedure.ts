@@ -8,7 +8,7 @@ import { readValue } from '../parameters.ts'
 import type { Description } from '../prepared/describe.ts'
 import { QueryPlan } from '../query-plan.ts'
 import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../results.ts'
-import { lockTables, startQuery } from '../run-query.ts'
+import { lockTables, receiveLobs, startQuery } from '../run-query.ts'
 import type { SqlStatement } from '../sql-statement.ts'
 import type { StatementExecution } from '../statement-execution.ts'
 import { toJs } from './host-functions.ts'
@@ -91,6 +91,7 @@ function* evaluateArguments(
   const owned = statement.own({ release: () => scope.releaseAll() })
   const execution = statement.within(scope)
   const plan = planArguments(command, procedure, parameters.declaredOids, execution)
+  yield* receiveLobs(plan, parameters, execution)
   yield* lockTables(plan, execution)
   const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
   const values = toJs(

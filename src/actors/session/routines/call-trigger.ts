@@ -1,9 +1,11 @@
 /** Calls a trigger's function with its rows as JavaScript objects, and finds out what it made of the new one. */
+
 import { isDeepStrictEqual } from 'node:util'
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { RowChanges, TriggerFiring } from '../../../sql/execute/execution.ts'
+import { isLobType } from '../../../sql/types/lob/lob.ts'
 import type { Row, Value } from '../../../sql/types/type.ts'
 import { readValue } from '../parameters.ts'
 import type { StatementServices } from '../statement-services.ts'
@@ -23,6 +25,14 @@ export function findTriggerFunction(name: string, { session }: StatementServices
 }
 
 export function* callTrigger(firing: TriggerFiring, caller: StatementServices): Task<RowChanges | undefined> {
+  const { session } = caller
+  const { lobCount } = session.engine
+  const changes = yield* runTrigger(firing, caller)
+  if (session.hasLobs) session.lobs.releaseSince(lobCount)
+  return changes
+}
+
+function* runTrigger(firing: TriggerFiring, caller: StatementServices): Task<RowChanges | undefined> {
   const { trigger, table, operation, old, next } = firing
   const routine = findTriggerFunction(trigger.functionName, caller)
   const event: TriggerEvent = {
@@ -77,7 +87,8 @@ function changesIn(
     }
     const type = required(types[position], 'a column type')
     const stored = row[position] ?? null
-    const isSameObject = (): boolean => stored !== null && isDeepStrictEqual(value, type.toJs(stored, caller))
+    const isSameObject = (): boolean =>
+      stored !== null && !isLobType(type) && isDeepStrictEqual(value, type.toJs(stored, caller))
     const isUnchanged = typeof value === 'object' && value !== null ? isSameObject() : Object.is(value, given[name])
     if (!isUnchanged)
       changes.set(position, readValue(value ?? null, type, caller, `column "${name}" in trigger ${trigger.name}`))

@@ -18,10 +18,14 @@ export function scalarFunctionOf(routine: HostRoutine, session: SessionServices)
   const { name, volatility, strict } = routine
   function* call(caller: StatementServices, ...values: Value[]): Task<Value> {
     const latest = caller.session.engine.routines.latest(routine)
+    const { lobCount } = caller.session.engine
     const result = yield* RoutineCall.run(latest, caller, (running) =>
       latest.invoke(running, toJs(values, args, caller), NO_EXTRAS),
     )
-    return returns === voidType ? '' : readValue(result ?? null, returns, caller, `the result of function ${name}`)
+    const value =
+      returns === voidType ? '' : readValue(result ?? null, returns, caller, `the result of function ${name}`)
+    if (caller.session.hasLobs) caller.session.lobs.releaseSince(lobCount)
+    return value
   }
   return { kind: 'scalar', name, args, returns, volatility, strict, implement: () => ({ kind: 'suspending', call }) }
 }

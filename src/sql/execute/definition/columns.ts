@@ -13,6 +13,7 @@ import { qualifiedText } from '../../catalog/names.ts'
 import type { ColumnDefinition, SequenceDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import { ByteWriter } from '../../types/bytes.ts'
 import { quoteLiteral } from '../../types/identifier.ts'
+import { isLobType } from '../../types/lob/lob.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import { compileExpression } from '../compile/expression.ts'
 import type { Execution } from '../execution.ts'
@@ -113,7 +114,9 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
   const widened = { ...table, columns: [...table.columns, column] }
   yield* hideNewColumns(execution, widened)
   const value = bindColumnDefault(widened, position, execution)
-  if (column.generated !== undefined || volatilityOf(value) === 'volatile') {
+  // Only rows can refer to a large object that is stored outside them.
+  const mayBeStoredLob = isLobType(value.type) && value.kind !== 'constant'
+  if (column.generated !== undefined || mayBeStoredLob || volatilityOf(value) === 'volatile') {
     return yield* rewrite(execution, table, widened, new Map([[column.name, value]]))
   }
   const missing = yield* storedValueOf(execution, value)

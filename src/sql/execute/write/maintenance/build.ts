@@ -1,4 +1,5 @@
 /** Fills new spaces from a table's rows. The table is locked against writers, so no key needs a lock. */
+
 import type { Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { IndexDefinition, TableDefinition } from '../../../catalog/objects.ts'
@@ -7,8 +8,9 @@ import type { Execution } from '../../execution.ts'
 import type { Evaluator } from '../../operator.ts'
 import { createRun } from '../../run.ts'
 import { duplicateInNewIndex } from '../constraints/violations.ts'
-import { andThen, assignTo, programOf } from '../pending.ts'
+import { andThen, assignTo, type Pending, programOf } from '../pending.ts'
 import type { IndexShape } from '../table/index-shape.ts'
+import { RowLobs } from '../table/row-lobs.ts'
 import { sliceOf } from '../table/stored-bytes.ts'
 import { TableShape } from '../table/table-shape.ts'
 import { eachEntry } from './each-entry.ts'
@@ -37,10 +39,15 @@ export function rewriteTable(
   const run = createRun(execution)
   const convert = programOf(columns.map((evaluator, position) => assignTo(position, evaluator)))
   const complete = programOf([...shape.rules.generated, ...existingRowSteps(shape), ...shape.rules.extensions])
-  const store = (row: Row): undefined => {
+  const lobs = RowLobs.of(shape, execution)
+  const store = (row: Row): Pending => {
+    const settling = lobs?.settle(row)
+    if (settling !== undefined) return andThen(settling, () => store(row))
+    lobs?.noteChange(undefined, row)
     const key = shape.keyFor(row, undefined, execution)
     for (const index of shape.indexes) addEntry(execution, shape, index, key, row)
     execution.writes.put(shape.space, key, shape.codec.encode(row, 0))
+    return undefined
   }
   return eachEntry(execution, execution.pinNewest(), from.space, (stored) => {
     const row: Row = []

@@ -2,9 +2,12 @@
  * Checks a table against its indexes. Each row's entries are looked up and counted; since no two
  * rows share an entry, an index that has no more entries than that has exactly the right ones.
  */
+
 import { toSqlError } from '../../../../context/sql-error.ts'
-import type { Task } from '../../../../context/task.ts'
+import { PAUSE, type Task } from '../../../../context/task.ts'
 import type { Cursor, Key } from '../../../../store/contract.ts'
+import { listedRoots } from '../../../../store/lob/ledger.ts'
+import { Block } from '../../../../store/lob/node.ts'
 import type { TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
@@ -22,6 +25,7 @@ export function* verifyTable(table: TableDefinition, execution: Execution): Task
   const audit = new TableAudit(shapeOf(table, execution), createRun(execution))
   yield* eachEntry(execution, execution.reader, table.space, (stored) => audit.checkRow(stored))
   yield* audit.findStrayEntries()
+  yield* audit.checkLobCounts()
   return audit.problems
 }
 
@@ -31,6 +35,8 @@ class TableAudit {
   readonly #run: Run
   /** For each index with entries of its own, how many belong to rows. */
   readonly #accounted: Map<IndexShape, number>
+  /** How many of its values refer to each large object, by address. */
+  readonly #lobCounts = new Map<number, number>()
 
   constructor(shape: TableShape, run: Run) {
     this.#shape = shape
@@ -42,6 +48,9 @@ class TableAudit {
     const key = stored.key()
     const row = this.#decode(stored, key)
     if (row === undefined) return undefined
+    for (const value of row) {
+      if (value instanceof Block) this.#lobCounts.set(value.address, (this.#lobCounts.get(value.address) ?? 0) + 1)
+    }
     return andThen(this.#shape.extend(row, row, this.#run), () => this.#checkKeys(key, row))
   }
 
@@ -54,6 +63,18 @@ class TableAudit {
       })
       if (strayCount > 0) this.#report(`index "${index.definition.name}" has entries that match no row: ${strayCount}`)
     }
+  }
+
+  *checkLobCounts(): Task<void> {
+    const { execution } = this.#run
+    for (const { root, rows } of listedRoots(execution.reader, this.#shape.space)) {
+      const found = this.#lobCounts.get(root.address) ?? 0
+      if (found !== rows)
+        this.#report(`large object ${root.address} is kept for ${rows} values, but ${found} refer to it`)
+      this.#lobCounts.delete(root.address)
+      if (execution.shouldPause()) yield PAUSE
+    }
+    for (const address of this.#lobCounts.keys()) this.#report(`large object ${address} is missing`)
   }
 
   #decode(stored: Cursor, key: Key): Row | undefined {

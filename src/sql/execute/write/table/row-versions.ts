@@ -46,6 +46,8 @@ export function laterVersion(
   }
   // Nothing leads from a row's old primary key to its new one, and another row may have taken the old.
   if (mayHaveMoved) execution.restart()
+  // This lock lets others replace the row's large objects, which the statement's snapshot is too old to keep.
+  if (mode === 'key share' && shape.lobColumns.length > 0) execution.pinNewest()
   return newest ?? 'deleted'
 }
 

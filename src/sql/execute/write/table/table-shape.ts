@@ -2,6 +2,7 @@
  * A table's definition, compiled for writing. While a row is being written it is extended: after
  * its columns come the values of the table's index expressions and predicates.
  */
+
 import { required } from '../../../../context/invariant.ts'
 import type { Key, Reader, Space } from '../../../../store/contract.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
@@ -9,6 +10,7 @@ import type { IndexDefinition, ObjectId, TableDefinition } from '../../../catalo
 import type { SessionServices } from '../../../catalog/session-services.ts'
 import { int8Type } from '../../../types/integer.ts'
 import { encodeKeyPart } from '../../../types/key-encoding.ts'
+import { isLobType } from '../../../types/lob/lob.ts'
 import type { RowCodec } from '../../../types/row-codec.ts'
 import type { Row, SqlType } from '../../../types/type.ts'
 import { checkViolation, notNullViolation } from '../constraints/violations.ts'
@@ -26,6 +28,7 @@ export class TableShape {
   readonly space: Space
   readonly width: number
   readonly types: readonly SqlType[]
+  readonly lobColumns: readonly number[]
   readonly codec: RowCodec
   readonly rules: TableRules
   /** The clustered one comes first. */
@@ -43,6 +46,7 @@ export class TableShape {
     this.space = table.space
     this.width = table.columns.length
     this.types = table.columns.map((column) => session.catalog.typeByOid(column.typeOid))
+    this.lobColumns = this.types.flatMap((type, position) => (isLobType(type) ? position : []))
     this.codec = session.catalog.codecOf(table)
     this.rules = compileRules(table, session)
     this.indexes = this.rules.indexes.toSorted((left, right) => Number(right.isClustered) - Number(left.isClustered))

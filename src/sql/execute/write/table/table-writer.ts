@@ -17,6 +17,7 @@ import { RemovedKeys } from '../constraints/removed-keys.ts'
 import { claimKey, lockUniqueKey } from '../constraints/unique-key.ts'
 import { andThen, inTurn, type Pending } from '../pending.ts'
 import type { IndexShape } from './index-shape.ts'
+import { RowLobs } from './row-lobs.ts'
 import { lockRow } from './row-versions.ts'
 import { sliceOf } from './stored-bytes.ts'
 import type { StoredRow, TableShape } from './table-shape.ts'
@@ -29,6 +30,7 @@ export class TableWriter {
   readonly triggers: TableTriggers | undefined
   readonly #run: Run
   readonly #execution: Execution
+  readonly #lobs: RowLobs | undefined
   #parentChecks: ParentCheck[] | undefined
   #removedKeys: RemovedKeys | undefined
   #deferrableKeys: Map<IndexShape, DeferrableKey> | undefined
@@ -38,6 +40,7 @@ export class TableWriter {
     this.shape = shape
     this.#run = run
     this.#execution = run.execution
+    this.#lobs = RowLobs.of(shape, run.execution)
   }
 
   insert(row: Row): Pending {
@@ -72,6 +75,8 @@ export class TableWriter {
 
   #change(old: StoredRow | undefined, row: Row | undefined): Pending {
     const { shape } = this
+    const settling = row && this.#lobs?.settle(row)
+    if (settling !== undefined) return this.#changeAfter(settling, old, row)
     if (old !== undefined && row !== undefined && shape.differ(shape.keyColumns, old.row, row)) {
       // The caller cannot foresee the value of a generated column, so its lock may be too weak.
       const wait = lockRow(this.#execution, shape, old.key, 'update')
@@ -133,6 +138,7 @@ export class TableWriter {
     const execution = this.#execution
     const revision =
       old && next ? codec.revisionOf(required(execution.newest.find(space, old.key), 'locked row')) + 1 : 0
+    this.#lobs?.noteChange(old?.key, next?.row)
     if (old !== undefined && old.key !== next?.key) {
       execution.writes.delete(space, old.key)
       if (next !== undefined) execution.noteKeyChange(table)

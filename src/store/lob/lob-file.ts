@@ -1,0 +1,150 @@
+/**
+ * The file of large objects: blocks, each written once and never through the log or the page cache.
+ * It says nothing about itself. Whatever the ledger does not list is free, so a crash leaks nothing.
+ */
+import { dirname } from 'node:path'
+import { crc32 } from 'node:zlib'
+import { copyOf } from '../../context/sql-error.ts'
+import { PAUSE, type Task, waitFor } from '../../context/task.ts'
+import type { Host } from '../../host/host.ts'
+import { runTask } from '../../host/task-runner.ts'
+import type { Health } from '../durability/health.ts'
+import { damagedFile, ioError, StoreFile } from '../store-file.ts'
+import { type Extent, FreeSpace } from './free-space.ts'
+import { Block, type Lob } from './node.ts'
+
+/** Addresses count these. */
+const UNIT_BYTES = 4096
+/** Syncing as it goes keeps the last sync short, for an upload's own commit and for any other that needs one. */
+const SYNC_INTERVAL_BYTES = 16 * 1024 * 1024
+const MAX_UNSYNCED_BYTES = 4 * SYNC_INTERVAL_BYTES
+const SHRINK_STEP_BYTES = 4 * 1024 * 1024
+
+export type BlockPlace = Pick<Block, 'address' | 'blockBytes'>
+
+export function extentOf({ address, blockBytes }: BlockPlace): Extent {
+  return { start: address, end: address + Math.ceil(blockBytes / UNIT_BYTES) }
+}
+
+export function offsetOf({ address }: BlockPlace): number {
+  return address * UNIT_BYTES
+}
+
+/** The file is made by the first write. Whoever made the slot closes what is in it. */
+export interface FileSlot {
+  readonly path: string
+  file: StoreFile | undefined
+}
+
+export class LobFile {
+  readonly path: string
+  readonly space = new FreeSpace()
+  /** Counts all that was ever written, so that it can mark a point for `syncThrough`. */
+  writtenBytes = 0
+  readonly #host: Host
+  readonly #health: Health
+  readonly #slot: FileSlot
+  #isLinkDurable: boolean
+  #syncedBytes = 0
+  #sync: Promise<void> | undefined
+  #isShrinking = false
+
+  constructor(host: Host, health: Health, slot: FileSlot) {
+    this.path = slot.path
+    this.#host = host
+    this.#health = health
+    this.#slot = slot
+    this.#isLinkDurable = slot.file !== undefined
+  }
+
+  get sizeBytes(): number {
+    return this.#slot.file?.sizeBytes() ?? 0
+  }
+
+  /** Into a buffer that is the caller's to keep. */
+  read(block: Block): Buffer {
+    this.#requireWorking()
+    const bytes = Buffer.allocUnsafeSlow(block.blockBytes)
+    if (!this.#slot.file?.read(offsetOf(block), bytes)) throw this.damaged(block, 'lies beyond the end of the file')
+    if (crc32(bytes) !== block.checksum) throw this.damaged(block, 'fails its checksum')
+    return bytes
+  }
+
+  write(bytes: Buffer, node: Lob): Block {
+    this.#requireWorking()
+    this.#slot.file ??= new StoreFile(this.#host.disk, this.path, 'create')
+    const block = new Block(this.space.take(Math.ceil(bytes.length / UNIT_BYTES)), bytes.length, crc32(bytes), node)
+    try {
+      this.#slot.file.write(offsetOf(block), bytes)
+    } catch (error) {
+      this.space.giveBack(extentOf(block))
+      this.shrinkSoon()
+      throw error
+    }
+    this.writtenBytes += bytes.length
+    if (this.writtenBytes - this.#syncedBytes >= SYNC_INTERVAL_BYTES) void this.#startSync()
+    return block
+  }
+
+  /** Holds a writer back while the device is far behind. */
+  keepUp(): Task<void> {
+    return this.syncThrough(this.writtenBytes - MAX_UNSYNCED_BYTES)
+  }
+
+  *syncThrough(mark: number): Task<void> {
+    while (this.#syncedBytes < mark) {
+      this.#requireWorking()
+      yield* waitFor(this.#startSync(), 'a large object to be synced', true)
+    }
+  }
+
+  /** Gives the free end of the file back to the system. */
+  shrinkSoon(): void {
+    if (this.#isShrinking) return
+    this.#isShrinking = true
+    runTask(this.shrink(), this.#host.scheduler).catch((error: unknown) => this.#health.fail(error))
+  }
+
+  /** After a failure nobody knows whether the last commit is on disk, so its blocks must stay. */
+  *shrink(): Task<void> {
+    while (this.#health.failure === undefined) {
+      const { sizeBytes } = this
+      const usedBytes = this.space.end * UNIT_BYTES
+      if (sizeBytes <= usedBytes) break
+      this.#slot.file?.truncate(Math.max(usedBytes, sizeBytes - SHRINK_STEP_BYTES))
+      if (sizeBytes - SHRINK_STEP_BYTES > usedBytes && this.#host.scheduler.sliceExpired()) yield PAUSE
+    }
+    this.#isShrinking = false
+  }
+
+  damaged({ address }: Pick<Block, 'address'>, problem: string): Error {
+    return damagedFile(this.path, `block ${address} ${problem}`)
+  }
+
+  /** One at a time: of two syncs that overlap, the kernel may tell only one about a lost write. */
+  #startSync(): Promise<void> {
+    this.#sync ??= this.#syncAll()
+      .catch((error: unknown) => void this.#health.fail(error))
+      .then(() => {
+        this.#sync = undefined
+      })
+    return this.#sync
+  }
+
+  async #syncAll(): Promise<void> {
+    const mark = this.writtenBytes
+    await this.#slot.file?.sync()
+    if (!this.#isLinkDurable) {
+      const directory = dirname(this.path)
+      await this.#host.disk
+        .syncDirectory(directory)
+        .catch((error: unknown) => Promise.reject(ioError('sync directory', directory, error)))
+    }
+    this.#isLinkDurable = true
+    this.#syncedBytes = mark
+  }
+
+  #requireWorking(): void {
+    if (this.#health.failure !== undefined) throw copyOf(this.#health.failure)
+  }
+}
