@@ -1,6 +1,8 @@
 /** Temporary files. They are never synced, and the next open removes any that a crash leaves. */
 import { join } from 'node:path'
+import { crc32 } from 'node:zlib'
 import { invariant } from '../context/invariant.ts'
+import { sqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
 import type { Host } from '../host/host.ts'
 import type { ScratchFile } from './contract.ts'
@@ -9,6 +11,12 @@ import { StoreFile } from './store-file.ts'
 export const SCRATCH_PREFIX = 'furlong.scratch-'
 
 const WRITE_STEP_BYTES = 512 * 1024
+
+/** Whoever appends a block keeps its CRC-32, since damage to a temporary file would become wrong rows too. */
+export function readChecked(file: ScratchFile, offset: number, target: Uint8Array, checksum: number): void {
+  file.read(offset, target)
+  if (crc32(target) !== checksum) throw sqlError('data_corrupted', 'a temporary file fails its checksum')
+}
 
 export class ScratchArea {
   readonly host: Host

@@ -3,10 +3,9 @@
  *
  *     key size u32 | value size i32 (-1 for a deletion) | position f64 | key | value
  */
-import { crc32 } from 'node:zlib'
-import { sqlError } from '../../context/sql-error.ts'
 import { copyBytes, readKey, writeKey } from '../bytes.ts'
 import type { Key, ScratchFile } from '../contract.ts'
+import { readChecked } from '../scratch.ts'
 import { type Change, changeOf } from './change.ts'
 
 const RECORD_HEADER_BYTES = 16
@@ -83,8 +82,7 @@ export class SpillFile {
     const cached = this.#cached.get(block.offset)
     if (cached !== undefined) return cached
     const bytes = Buffer.allocUnsafeSlow(block.sizeBytes)
-    this.scratch.read(block.offset, bytes)
-    if (crc32(bytes) !== block.checksum) throw sqlError('data_corrupted', 'a temporary file fails its checksum')
+    readChecked(this.scratch, block.offset, bytes, block.checksum)
     return new Records(bytes)
   }
 

@@ -1,7 +1,9 @@
 /** Rows on disk, for the operators whose input can outgrow their memory. */
+import { crc32 } from 'node:zlib'
 import { required } from '../../../context/invariant.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ScratchFile } from '../../../store/contract.ts'
+import { readChecked } from '../../../store/scratch.ts'
 import type { Layout } from '../../plan/plan.ts'
 import { ByteReader, ByteWriter } from '../../types/bytes.ts'
 import type { Row } from '../../types/type.ts'
@@ -18,6 +20,7 @@ interface Block {
   readonly offset: number
   readonly sizeBytes: number
   readonly rowCount: number
+  readonly checksum: number
 }
 
 /** Blocks of rows in a scratch file, which is created when the first is written. */
@@ -43,13 +46,14 @@ export class SpillFile {
   *write({ bytes, start, end }: ByteWriter, rowCount: number): Task<Block> {
     this.#file ??= this.#execution.createScratchFile()
     const offset = this.#file.sizeBytes
-    yield* this.#file.append(bytes.subarray(start, end))
-    return { offset, sizeBytes: end - start, rowCount }
+    const block = bytes.subarray(start, end)
+    yield* this.#file.append(block)
+    return { offset, sizeBytes: block.length, rowCount, checksum: crc32(block) }
   }
 
-  read({ offset, sizeBytes, rowCount }: Block): RowReader {
+  read({ offset, sizeBytes, rowCount, checksum }: Block): RowReader {
     const bytes = Buffer.allocUnsafe(sizeBytes)
-    required(this.#file, 'a scratch file').read(offset, bytes)
+    readChecked(required(this.#file, 'a scratch file'), offset, bytes, checksum)
     return this.decode(bytes, rowCount)
   }
 
