@@ -1,8 +1,16 @@
+import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url))
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: ['test/**/*.test.ts', 'examples/**/*.test.mjs'],
+    // The examples import the package by its name, and are tested against the source.
+    alias: [
+      { find: /^furlong$/, replacement: source('index.ts') },
+      { find: 'furlong/sim', replacement: source('sim/index.ts') },
+    ],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Loading the engine takes longer than most test files do, and each test has a database of its own.

@@ -17,6 +17,7 @@ Options:
       --only LIST      exactly these faults, as a failure names them
       --workload NAME  just one of the engine's workloads
       --keep-going     do not stop at the first failure
+      --no-shrink      do not look for the fewest faults behind a failure
       --html FILE      write the timeline of the first failure, or else of the
                        first seed
   -h, --help           print this help
@@ -32,6 +33,7 @@ export interface SimRequest {
   readonly faults: Readonly<Record<string, number | boolean>> | undefined
   readonly only: readonly string[] | undefined
   readonly keepsGoing: boolean
+  readonly shrink: boolean
   readonly html: string | undefined
 }
 
@@ -43,6 +45,7 @@ const OPTIONS = {
   only: { type: 'string' },
   workload: { type: 'string' },
   'keep-going': { type: 'boolean', default: false },
+  'no-shrink': { type: 'boolean', default: false },
   html: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 } as const
@@ -69,8 +72,8 @@ function toRequest(args: readonly string[]): SimRequest {
   if (values.sweep && seeds !== undefined) throw simMisuse('--sweep takes one --seed, not --seeds')
   if (only && mode !== 'one') throw simMisuse('--only names the faults of one --seed')
   const faults = values.faults === undefined ? undefined : ratesIn(values.faults)
-  const keepsGoing = values['keep-going']
-  return { mode: values.help ? 'help' : mode, file, workload, seed: seed ?? 1, seeds, faults, only, keepsGoing, html }
+  const flags = { keepsGoing: values['keep-going'], shrink: !values['no-shrink'] }
+  return { mode: values.help ? 'help' : mode, file, workload, seed: seed ?? 1, seeds, faults, only, html, ...flags }
 }
 
 function wholeNumber(option: string, text: string | undefined, minimum: number): number | undefined {

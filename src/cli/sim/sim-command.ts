@@ -29,11 +29,11 @@ export async function runSim(args: readonly string[], io: Io): Promise<number> {
     ])
     return 0
   }
-  const { seed, faults, only, html } = request
+  const { seed, faults, only, shrink, html } = request
   asMisuse(() => planOf(checkOptions({ faults, only }, SIMULATE_RULES)))
   const simulator = await simulatorFor(request)
   const runFirst = (): Promise<Report> =>
-    simulator.simulate({ seed, faults: request.mode === 'sweep' ? 'none' : faults, only })
+    simulator.simulate({ seed, faults: request.mode === 'sweep' ? 'none' : faults, only, shrink })
   const failures = request.mode === 'one' ? await runOne(runFirst, io) : await runMany(simulator, request, io)
   await writeLines(io.stdout, failures.flatMap(tell))
   const [first] = failures
@@ -41,8 +41,8 @@ export async function runSim(args: readonly string[], io: Io): Promise<number> {
   const passed = first === undefined && !io.stop.aborted ? await runFirst() : undefined
   const isRepeatable = passed === undefined || passed.digest === (await runFirst()).digest
   if (!isRepeatable) await writeLines(io.stdout, [`Seed ${seed}: ${REPLAY_DIFFERS}`])
-  const shown = first === undefined ? passed : await shrunk(simulator, first)
-  if (html !== undefined && shown !== undefined) await writeTimeline(html, shown, io)
+  const shown = first ?? passed
+  if (html !== undefined && shown !== undefined) await writeTimeline(html, await shrunk(simulator, shown), io)
   return first === undefined && isRepeatable && !io.stop.aborted ? 0 : EXIT_FAILURE
 }
 
@@ -55,7 +55,7 @@ async function runOne(run: () => Promise<Report>, io: Io): Promise<Report[]> {
 
 async function runMany(
   simulator: Simulator,
-  { mode, seed, seeds, faults, keepsGoing }: SimRequest,
+  { mode, seed, seeds, faults, shrink, keepsGoing }: SimRequest,
   io: Io,
 ): Promise<Report[]> {
   const isTerminal = 'isTTY' in io.stderr && io.stderr.isTTY === true
@@ -66,7 +66,7 @@ async function runMany(
     nextMs = performance.now() + (isTerminal ? REDRAW_EVERY_MS : LOG_EVERY_MS)
     io.stderr.write(`${runs}/${total} runs, ${failures.length} failed${isTerminal ? '\r' : '\n'}`)
   }
-  const options = { seed, faults, onProgress, signal: io.stop, maxFailures: keepsGoing ? undefined : 1 }
+  const options = { seed, faults, shrink, onProgress, signal: io.stop, maxFailures: keepsGoing ? undefined : 1 }
   const summary = await (mode === 'sweep' ? simulator.sweep(options) : simulator.explore({ ...options, seeds }))
   if (isTerminal) io.stderr.write('\x1b[K')
   const { runs, failures } = summary
@@ -91,8 +91,9 @@ function tell({ seed, failure }: Report, index: number): string[] {
 
 /** The run that the story is about. */
 async function shrunk(simulator: Simulator, report: Report): Promise<Report> {
-  const replayed = await simulator.simulate({ seed: report.seed, only: report.failure?.faults, shrink: false })
-  return replayed.ok || report.failure?.kind === 'escape' ? report : replayed
+  const { seed, failure } = report
+  if (failure === undefined || failure.kind === 'escape') return report
+  return simulator.simulate({ seed, only: failure.faults, shrink: false })
 }
 
 async function writeTimeline(path: string, report: Report, io: Io): Promise<void> {

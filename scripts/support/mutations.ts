@@ -1,0 +1,117 @@
+/** Bugs that the simulator must catch. Each replaces a piece of text that occurs once in its file. */
+
+export interface Mutation {
+  readonly bug: string
+  /** Under `src`. */
+  readonly file: string
+  readonly from: string
+  readonly to: string
+  /** For a bug that only an opt-in fault can show. */
+  readonly faults?: string
+}
+
+export const MUTATIONS: readonly Mutation[] = [
+  {
+    bug: 'acknowledge a commit before its sync',
+    file: 'store/committer.ts',
+    from: "if (this.#durability === 'full') yield* log.sync()\n    else this.#syncSoon()",
+    to: 'this.#syncSoon()',
+  },
+  {
+    bug: 'skip the directory sync',
+    file: 'store/durability/directory.ts',
+    from: "attempt('sync directory', directory, disk.syncDirectory(directory))",
+    to: 'Promise.resolve()',
+  },
+  {
+    bug: 'retry a sync that failed',
+    file: 'store/store-file.ts',
+    from: 'await this.#file.sync()',
+    to: 'await this.#file.sync().catch(() => this.#file.sync())',
+  },
+  {
+    bug: 'take a short write for a whole one',
+    file: 'store/store-file.ts',
+    from: "'nothing was written')\n        done += count",
+    to: "'nothing was written')\n        done = bytes.length",
+  },
+  {
+    bug: 'switch the header before the pages are synced',
+    file: 'store/durability/checkpointer.ts',
+    from: "    yield* waitFor(cache.file.sync(), 'pages to be synced', false)\n    health.check()",
+    to: '    health.check()',
+  },
+  {
+    bug: 'replay a torn log frame',
+    file: 'store/durability/log-reader.ts',
+    from: ' || crc32(payload) !== payloadChecksum',
+    to: '',
+  },
+  {
+    bug: 'trust a page without checking it',
+    file: 'store/pages/page-cache.ts',
+    from: 'frame.problemAs(number, stamp)',
+    to: 'undefined',
+    faults: 'bitFlip=0.05',
+  },
+  {
+    bug: 'reuse a page that a snapshot holds',
+    file: 'store/pages/pager.ts',
+    from: 'page.birth > holder.number',
+    to: 'page.birth >= holder.number',
+  },
+  {
+    bug: 'keep the pages of a commit that met a full disk',
+    file: 'store/committer.ts',
+    from: 'pager.revert(allocation, state)',
+    to: 'void allocation',
+  },
+  {
+    bug: 'commit a serializable transaction whose reads are stale',
+    file: 'actors/session/commit.ts',
+    from: 'reads: fixedView?.reads',
+    to: 'reads: undefined',
+  },
+  {
+    bug: 'release locks before the commit is published',
+    file: 'actors/session/run-statement.ts',
+    from: 'yield* storeCommit(session, transaction)',
+    to: 'session.locks.releaseTo(0)\n    yield* storeCommit(session, transaction)',
+  },
+  {
+    bug: 'keep a lock request on cancel',
+    file: 'actors/session/session-locks.ts',
+    from: 'timer?.release()\n          this.#withdraw()',
+    to: 'timer?.release()',
+  },
+  {
+    bug: 'skip the statement rollback',
+    file: 'context/statement-context.ts',
+    from: 'rollbackOrStop(this.savepoint)',
+    to: 'void rollbackOrStop',
+  },
+  {
+    bug: 'keep DDL on a rollback to a savepoint',
+    file: 'actors/session/transaction.ts',
+    from: 'transaction.state = this.#state',
+    to: '',
+  },
+  {
+    bug: 'stop unwinding though cleanup raised the severity',
+    file: 'context/context-stack.ts',
+    from: 'if (error.severity !== severity) return false',
+    to: '',
+  },
+  {
+    bug: 'carry on after an undo that failed',
+    file: 'actors/session/requests.ts',
+    from: 'failureToUndo(toSqlError(thrown))',
+    to: 'thrown',
+  },
+  {
+    bug: 'leak a spill file',
+    file: 'store/writes/write-set.ts',
+    from: 'this.#spillFile?.scratch.release()',
+    to: '',
+  },
+]
