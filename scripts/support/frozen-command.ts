@@ -6,6 +6,9 @@ import { buildSync } from 'esbuild'
 
 export const ROOT: string = resolve(import.meta.dirname, '..', '..')
 
+/** A simulation makes much short-lived garbage, and many errors whose stacks nobody reads. */
+const NODE_FLAGS: readonly string[] = ['--max-semi-space-size=64', '--stack-trace-limit=0']
+
 /** Inside the project, where its dependencies resolve. It is removed afterwards. */
 export function inScratchFolder<T>(work: (folder: string) => T): T {
   const cache = join(ROOT, 'node_modules', '.cache')
@@ -36,7 +39,10 @@ export function runFrozen(
       target: 'node20',
       packages: 'external',
     })
-    const { status, stdout } = spawnSync(process.execPath, [outfile, ...args], { stdio, encoding: 'utf8' })
+    const { status, stdout } = spawnSync(process.execPath, [...NODE_FLAGS, outfile, ...args], {
+      stdio,
+      encoding: 'utf8',
+    })
     return { status, output: stdout ?? '' }
   })
 }

@@ -109,6 +109,24 @@ export const MUTATIONS: readonly Mutation[] = [
     to: 'thrown',
   },
   {
+    bug: 'leak a large object on rollback',
+    file: 'store/lob/references.ts',
+    from: 'this.#store.release(undone.flatMap(({ root, change }) => (change > 0 ? root : [])))',
+    to: '',
+  },
+  {
+    bug: 'leak the chunks of a deleted large object',
+    file: 'store/lob/tally.ts',
+    from: 'for (const child of children) yield* this.#removeUser(writes, child)',
+    to: '',
+  },
+  {
+    bug: 'commit a large object before its chunks are synced',
+    file: 'store/lob/references.ts',
+    from: 'syncThrough(this.#syncMark)',
+    to: 'syncThrough(0)',
+  },
+  {
     bug: 'leak a spill file',
     file: 'store/writes/write-set.ts',
     from: 'this.#spillFile?.scratch.release()',

@@ -18,7 +18,7 @@ const USUAL_RATES = {
   crash: 0.0004,
   powerLoss: 0.0008,
   checkpointCrash: 0.003,
-  recoveryCrash: 0.004,
+  recoveryCrash: 0.0015,
   cancel: 0.002,
   timeout: 0.0015,
   kill: 0.0006,

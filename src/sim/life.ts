@@ -74,7 +74,9 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
   }
 
   sliceExpired(): boolean {
-    return this.running?.mayPause() || this.#world.loop.sliceExpired()
+    // What is done through a large object's handle runs beside its session's task, and is cancelled with it.
+    const session = this.running ?? this.watchers.sessions.findLast(({ stack }) => stack.at(-1)?.kind === 'lob')
+    return session?.mayPause() || this.#world.loop.sliceExpired()
   }
 
   defer(callback: () => void): void {

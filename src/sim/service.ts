@@ -114,5 +114,10 @@ function tuningOf(dice: Dice): Tuning {
     ...dice.pick([{}, {}, { writeSetMemoryBytes: 600 }, { writeSetMemoryBytes: 8000 }]),
     ...dice.pick([{}, { workMemoryKilobytes: 1 }, { workMemoryKilobytes: 16 }]),
     ...dice.pick([{}, {}, {}, { lockEscalationThreshold: 6 }]),
+    ...dice.pick([
+      {},
+      { lobInlineBytes: 8 },
+      ...[32, 64].map((lobChunkBytes) => ({ lobInlineBytes: 8, lobChunkBytes, lobFanout: 4 })),
+    ]),
   }
 }

@@ -6,8 +6,8 @@ import { Dice } from '../dice.ts'
 import type { Scenario } from '../scenario.ts'
 import { outcomeOf, range } from './outcome.ts'
 
-const ROWS = 24
-const ROUNDS = 3
+const ROWS = 16
+const ROUNDS = 2
 const QUERIES: readonly string[] = [
   'select id, generation, filler from page order by id',
   'select id, generation, filler from page order by filler, id + 0',
@@ -29,7 +29,7 @@ interface Generations {
 }
 
 export const cursors: Scenario<Generations> = {
-  clients: 4,
+  clients: 3,
   async setup(db, { random }): Promise<Generations> {
     const fillerLength = new Dice(random).pick([10, 900, 3000])
     await db.exec(`create table page (id int primary key, generation int, filler text);

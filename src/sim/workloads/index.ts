@@ -3,6 +3,7 @@ import { required } from '../../context/invariant.ts'
 import type { Scenario } from '../scenario.ts'
 import { cursors } from './cursors.ts'
 import { definitions } from './definitions.ts'
+import { largeObjects } from './large-objects.ts'
 import { listAppend } from './list-append.ts'
 import { savepoints } from './savepoints.ts'
 import { transfers } from './transfers.ts'
@@ -15,6 +16,7 @@ export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario
   ['ddl', definitions],
   ['triggers', triggers],
   ['cursors', cursors],
+  ['lobs', largeObjects],
 ])
 
 /** They take turns. */

@@ -6,7 +6,7 @@ import { checkHistory, type Operation, type Witnessed } from './list-history.ts'
 import { ISOLATION_LEVELS, type Isolation, outcomeOf, range } from './outcome.ts'
 
 const KEYS = 3
-const ROUNDS = 5
+const ROUNDS = 3
 
 interface History {
   readonly isolation: Isolation

@@ -19,6 +19,7 @@ const MISHAPS: readonly Condition[] = [
   'out_of_memory',
   'connection_does_not_exist',
   'in_failed_sql_transaction',
+  'invalid_locator_specification',
   'serialization_failure',
   'deadlock_detected',
 ]

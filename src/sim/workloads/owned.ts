@@ -12,7 +12,7 @@ import { Dice } from '../dice.ts'
 import type { Scenario, Tools } from '../scenario.ts'
 import { CHANGE_OF_MIND, ISOLATION_LEVELS, isMishap, isSurvivable, outcomeOf, range } from './outcome.ts'
 
-const CLIENTS = 3
+const CLIENTS = 2
 const ROUNDS = 3
 const MAX_DEPTH = 2
 

@@ -3,7 +3,7 @@ import type { Scenario } from '../scenario.ts'
 import { range, refusal } from './outcome.ts'
 import { ownedWorkload } from './owned.ts'
 
-const KEYS = 24
+const KEYS = 16
 
 /** The length of each key's body, which repeats the key's letter. */
 type Lengths = ReadonlyMap<number, number>

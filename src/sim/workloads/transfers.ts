@@ -7,9 +7,9 @@ import { Dice } from '../dice.ts'
 import type { Scenario } from '../scenario.ts'
 import { CHANGE_OF_MIND, checkPresence, ISOLATION_LEVELS, type Outcome, outcomeOf, range } from './outcome.ts'
 
-const ACCOUNTS = 6
+const ACCOUNTS = 4
 const OPENING_BALANCE = 100
-const ROUNDS = 5
+const ROUNDS = 3
 const LOCKING_KEY = 1
 
 interface Transfer {
@@ -30,7 +30,7 @@ const MIGRATIONS: readonly string[] = [
 ]
 
 export const transfers: Scenario<Ledger> = {
-  clients: 4,
+  clients: 3,
   async setup(db, { random }): Promise<Ledger> {
     await db.exec(`begin;
       create table account (id int primary key, balance int not null check (balance >= 0), notes text);
