@@ -2,7 +2,7 @@
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Reader } from '../contract.ts'
 import type { Extent } from './free-space.ts'
-import { listedBlocks, listedRoots } from './ledger.ts'
+import { blockKey, LEDGER_SPACE, listedBlocks, listedRoots } from './ledger.ts'
 import { extentOf } from './lob-file.ts'
 import type { LobStore } from './lob-store.ts'
 import { type Block, decodePointers } from './node.ts'
@@ -52,12 +52,10 @@ export class LobAudit {
     for (const block of listedBlocks(this.#state)) {
       const users = this.#users.get(block.address) ?? 0
       if (users !== block.users) throw file.damaged(block, `has ${users} users, not ${block.users}`)
-      this.#users.delete(block.address)
       coverUnlisted(block.address)
       cover(extentOf(block))
       if (this.#store.shouldPause()) yield PAUSE
     }
-    for (const address of this.#users.keys()) throw file.damaged({ address }, 'is in use but not listed')
     coverUnlisted(Infinity)
   }
 
@@ -68,6 +66,7 @@ export class LobAudit {
     const users = this.#users.get(block.address) ?? 0
     this.#users.set(block.address, users + 1)
     if (users > 0) return
+    if (!this.#state.find(LEDGER_SPACE, blockKey(block.address))) throw file.damaged(block, 'is in use but not listed')
     const bytes = file.read(block)
     if (block.height > 0) for (const child of decodePointers(bytes)) yield* this.#reach(child, true)
   }

@@ -1,7 +1,9 @@
 /** A session's large objects as one statement's types and functions see them. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { type Task, waitFor } from '../../../context/task.ts'
 import type { LobKind, LobServices } from '../../../sql/types/lob/services.ts'
+import { Draft } from '../../../store/lob/draft.ts'
 import { Holds, type LobStore } from '../../../store/lob/lob-store.ts'
 import type { Lob } from '../../../store/lob/node.ts'
 import type { StatementServices } from '../statement-services.ts'
@@ -33,6 +35,10 @@ export class StatementLobs implements LobServices {
     this.#holds ??= this.#statement.resources.own(new Holds(this.store))
     this.#holds.add(value)
     return value
+  }
+
+  draftOf(value: Lob): Draft {
+    return this.#statement.resources.own(new Draft(this.store, value))
   }
 
   handleFor(kind: LobKind, value: Lob): object {

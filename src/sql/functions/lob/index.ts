@@ -24,8 +24,13 @@ function substring({ lobs }: Environment, value: Lob, start: Integer, count?: In
   return slice(lobs.store, value, offset, offset + length)
 }
 
-function concatenate({ lobs }: Environment, left: Lob, right: Lob): Lob {
-  return join(lobs.store, left, right)
+/** What spills stays until the statement ends, so it spills late: only when joins of joins have piled up. */
+function* concatenate({ lobs }: Environment, left: Lob, right: Lob): Task<Lob> {
+  const joined = join(lobs.store, left, right)
+  if (joined.memoryBytes <= 8 * lobs.store.sizes.spillBytes) return joined
+  const draft = lobs.draftOf(joined)
+  yield* draft.spillIfLarge()
+  return draft.value
 }
 
 function* position({ lobs }: Environment, value: Lob, pattern: Lob): Task<number> {
@@ -57,11 +62,11 @@ function routinesOf(type: LobType, plain: SqlType<Plain>): Routine[] {
       contextual(name, [type, int8Type], type, 'immutable', substring),
       contextual(name, [type, int8Type, int8Type], type, 'immutable', substring),
     ]),
-    contextual('||', [type, type], type, 'immutable', concatenate),
-    contextual('||', [type, plain], type, 'immutable', (environment: Environment, left, right) =>
+    streaming('||', [type, type], type, 'immutable', concatenate),
+    streaming('||', [type, plain], type, 'immutable', (environment, left, right) =>
       concatenate(environment, left, lobFrom(environment, type, right)),
     ),
-    contextual('||', [plain, type], type, 'immutable', (environment: Environment, left, right) =>
+    streaming('||', [plain, type], type, 'immutable', (environment, left, right) =>
       concatenate(environment, lobFrom(environment, type, left), right),
     ),
     streaming('position', [type, type], int8Type, 'immutable', position),

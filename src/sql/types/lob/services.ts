@@ -1,4 +1,5 @@
 import type { Task } from '../../../context/task.ts'
+import type { Draft } from '../../../store/lob/draft.ts'
 import type { LobStore } from '../../../store/lob/lob-store.ts'
 import type { Lob } from '../../../store/lob/node.ts'
 import type { LobEditor } from './editor.ts'
@@ -10,6 +11,8 @@ export interface LobServices {
   readonly store: LobStore
   /** Keeps a value readable until the statement ends. */
   keep(value: Lob): Lob
+  /** A draft of the value, which the statement owns. */
+  draftOf(value: Lob): Draft
   /** A new handle, as the application sees it. */
   handleFor(kind: LobKind, value: Lob): object
   /** Undefined if the object is no handle. */

@@ -2,7 +2,6 @@
 import { required } from '../../../../context/invariant.ts'
 import type { Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
-import { Draft } from '../../../../store/lob/draft.ts'
 import { Block, Chunk, isLob, type Lob } from '../../../../store/lob/node.ts'
 import { readRange } from '../../../../store/lob/rope.ts'
 import type { Row, Value } from '../../../types/type.ts'
@@ -61,7 +60,7 @@ export class RowLobs {
   }
 
   *#write(value: Lob): Task<Block> {
-    const root = yield* this.#execution.own(new Draft(this.#execution.lobs.store, value)).settle()
+    const root = yield* this.#execution.lobs.draftOf(value).settle()
     this.#written.set(value, root)
     return root
   }
