@@ -127,6 +127,8 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('default_with_oids', 'off', /^(off|false)$/i),
   fixed('extra_float_digits', '1', /^[123]$/),
   fixed('IntervalStyle', 'postgres', /^postgres$/i),
+  fixed('role', 'none', /^none$/i),
+  fixed('session_authorization', 'none', /^none$/i),
   fixed('session_replication_role', 'origin', /^origin$/i),
   fixed('standard_conforming_strings', 'on', /^(on|true)$/i),
   fixed('transaction_timeout', '0', /^0$/),

@@ -78,3 +78,9 @@ select 1;
 set transaction isolation level read committed;
 > ERROR 25001
 rollback;
+
+-- There are no roles to take on.
+reset role;
+set session authorization default;
+[differs] set role somebody;
+> ERROR 0A000
