@@ -57,8 +57,8 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
     const { random, tuning } = this.#hardware
     const host = { disk: this.disk, clock: this.#world.loop, scheduler: this, random, observer: this.watchers }
     const logger = (entry: LogEntry): void => {
-      if (entry.severity === 'database' && !this.hasCrashed) {
-        this.#world.trace.recordOnce('database', 'error', `stops: ${entry.code} ${entry.message}`)
+      if (entry.severity === 'database' && !this.hasCrashed && !this.#isStopping) {
+        this.#world.trace.record('database', 'error', `stops: ${entry.code} ${entry.message}`)
       }
       this.#examineCode(entry)
       if (typeof options.logger === 'function') options.logger(entry)

@@ -1,4 +1,5 @@
 /** A failed run in a few lines: its faults, the statements around them, and how it ended. */
+import { CONDITIONS } from '../context/conditions.ts'
 import type { TraceEvent } from './trace.ts'
 
 const LINES_BEFORE_FAULT = 4
@@ -41,6 +42,8 @@ function linesOf(events: readonly TraceEvent[]): Line[] {
     const who = callers.get(lane) ?? lane
     const isStatement =
       kind === 'push' && context === 'statement' && (callers.has(lane) ? callers.get(lane) : lane) !== undefined
+    // That a closed session refuses what comes next is no news.
+    if (kind === 'error' && text.startsWith(CONDITIONS.connection_does_not_exist.code)) continue
     if (isStatement || kind === 'fault' || kind === 'error' || kind === 'note') lines.push({ event, who })
   }
   return lines

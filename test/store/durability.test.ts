@@ -178,6 +178,27 @@ test('power loss at every step of creation leaves a directory that opens', async
   }
 })
 
+test('what recovery shows on a full disk is durable, even if its sync had failed', async () => {
+  const scenario = new Scenario(0)
+  const disk = new FaultyDisk(scenario.random)
+  const db = await scenario.open(disk)
+  const put = (key: string) => db.write((writes) => writes.put(1, key, bytesOf('value')))
+  await put('acknowledged')
+  disk.intercept = (operation) => {
+    if (operation === 'sync') throw diskError('EIO', 'i/o error')
+  }
+  await expect(put('in doubt')).rejects.toMatchObject({ code: '58030' })
+  await db.abandon()
+  disk.intercept = () => {}
+  disk.freeBytes = 0
+  const reopened = await scenario.open(disk)
+  expect(entriesOf(reopened.store.latest, 1)).toHaveLength(2)
+  await expect(reopened.write((writes) => writes.delete(1, 'any'))).rejects.toMatchObject({ code: '53100' })
+  const afterCrash = await scenario.open(disk.afterPowerLoss())
+  expect(entriesOf(afterCrash.store.latest, 1)).toHaveLength(2)
+  await Promise.all([reopened.close(), afterCrash.close()])
+})
+
 test('an open that fails at any step holds nothing, and the next succeeds', async () => {
   const scenario = new Scenario(0)
   for (let step = 0, hasFailed = true; hasFailed; step++) {

@@ -29,6 +29,8 @@ export class Device {
   readonly troubles = new Map<FaultKind, number>()
   /** A copy-on-write file system that is full refuses even to overwrite. */
   refusesOverwrites = false
+  /** A disk that has lost a write does accept overwrites, since nothing else could make it durable. */
+  hasLostWrites = false
 
   constructor(latency: Dice) {
     this.latency = latency
@@ -75,6 +77,7 @@ export class SimulatedDisk extends VolatileDisk {
     const kind = ERROR_KINDS[operation]
     if (this.#lasts(kind) || this.#beginsToFail(kind, `${operation} of ${name}`)) {
       this.hasFailed = true
+      if (operation === 'sync') Object.assign(this.#device, { hasLostWrites: true, refusesOverwrites: false })
       throw diskError('EIO', 'i/o error')
     }
     this.#world.trace.recordOnce(LANE, 'io', `${operation} ${name}`)
@@ -131,7 +134,7 @@ export class SimulatedDisk extends VolatileDisk {
   }
 
   #mayFill(name: string, growthBytes: number): void {
-    const strike = this.#world.faults.at('diskFull')
+    const strike = growthBytes === 0 && this.#device.hasLostWrites ? undefined : this.#world.faults.at('diskFull')
     this.#device.refusesOverwrites = strike !== undefined && growthBytes === 0
     this.media.freeBytes = strike?.dice.below(growthBytes) ?? Number.POSITIVE_INFINITY
     strike?.report(

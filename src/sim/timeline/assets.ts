@@ -24,8 +24,8 @@ main { flex: 1; overflow: auto; border-top: 1px solid var(--line) }
 .sheet { position: relative; min-width: 100%; width: calc(var(--names) + var(--w) * var(--zoom) * 1px) }
 .lane { position: relative; border-bottom: 1px solid var(--line) }
 .lane:nth-child(even) { background: #f8f9fb }
-.name { position: sticky; left: 0; z-index: 3; width: var(--names); height: 100%; padding: 3px 8px; font-size: 12px;
-  font-weight: 600; white-space: nowrap; background: #eef1f5; border-right: 1px solid #c9cfd8 }
+.name { position: sticky; left: 0; z-index: 3; width: var(--names); height: calc(100% + 1px); padding: 3px 8px; font-size: 12px;
+  font-weight: 600; white-space: nowrap; background: #eef1f5; border: solid #c9cfd8; border-width: 0 1px 1px 0 }
 .bar, .tick, .message, .strike, .fault { position: absolute; left: calc(var(--names) + var(--x) * var(--zoom) * 1px) }
 .bar { width: calc(var(--w) * var(--zoom) * 1px); height: ${ROW_PX - 1}px; overflow: clip; white-space: nowrap;
   border: 1px solid #0002; border-radius: 3px; cursor: default }
@@ -39,7 +39,7 @@ main { flex: 1; overflow: auto; border-top: 1px solid var(--line) }
 .io { background: #d3eef0 }
 .note { background: #fff }
 .error { color: #fff; background: var(--red) }
-.unwound { border-color: var(--red); border-right-width: 5px; box-shadow: inset 0 0 0 20px #ff3b3026 }
+.unwound { border-color: var(--red); border-right-width: 5px; background: #fde0de }
 .tick { top: 3px; padding-left: 4px; color: #5a6474; border-left: 1px solid #aab2bf; white-space: nowrap }
 .message { width: 1px; background: #4a5fc166 }
 .message::after { content: ''; position: absolute; left: -3px; border: 3.5px solid transparent }

@@ -24,6 +24,7 @@ export class LogReader {
   readonly #start: LogPosition
   #fileIndex: number
   #offset: number
+  #lastHead: Buffer = NO_BYTES
   #window: Buffer = NO_BYTES
   #windowFileIndex = 0
   #windowOffset = 0
@@ -41,6 +42,15 @@ export class LogReader {
     const payload = this.#takeFrameAt(this.#fileIndex, this.#offset)
     if (payload !== undefined || this.#fileIndex !== this.#start.fileIndex) return payload
     return this.#takeFrameAt(1 - this.#fileIndex, FIRST_FRAME_OFFSET)
+  }
+
+  /** Writes the remaining frames over themselves. After a failed sync, only that makes the next sync cover them. */
+  *rewriteFrames(scheduler: Scheduler): Task<void> {
+    for (let payload = this.nextPayload(); payload !== undefined; payload = this.nextPayload()) {
+      const frame = Buffer.concat([this.#lastHead, payload])
+      this.#fileAt(this.#fileIndex).write(this.#offset - frame.length, frame)
+      if (scheduler.sliceExpired()) yield PAUSE
+    }
   }
 
   /** Throws if any later frame or seal says that the frame which could not be read had been synced. */
@@ -80,6 +90,7 @@ export class LogReader {
     const payload = this.#read(fileIndex, offset + FRAME_HEADER_BYTES, payloadBytes)
     if (payload.length < payloadBytes || crc32(payload) !== payloadChecksum) return undefined
     this.sequence++
+    this.#lastHead = head
     this.#fileIndex = fileIndex
     this.#offset = offset + FRAME_HEADER_BYTES + payloadBytes
     return payload

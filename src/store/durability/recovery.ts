@@ -5,7 +5,7 @@
  */
 
 import { hasCondition, type SqlError } from '../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../context/task.ts'
+import { PAUSE, type Task, waitFor } from '../../context/task.ts'
 import type { Host, Scheduler } from '../../host/host.ts'
 import { type FileSlot, LobFile } from '../lob/lob-file.ts'
 import { LobStore } from '../lob/lob-store.ts'
@@ -72,10 +72,14 @@ export function* recover(
   cache.starvation = yield* unlessDiskIsFull(header.settle())
   const writer = new TreeWriter(pager, scheduler)
   const state = yield* replayLog(log.readFrom(header.current.log), durable, writer, scheduler)
-  yield* unlessDiskIsFull(checkpointer.write(state))
+  if ((yield* unlessDiskIsFull(checkpointer.write(state))) !== undefined) {
+    // Readers are about to see what was replayed, so it must last even without the checkpoint.
+    yield* unlessDiskIsFull(log.readFrom(header.current.log).rewriteFrames(scheduler))
+    for (const file of [files.data, ...files.logs]) yield* waitFor(file.sync(), 'recovered commits to be synced', false)
+  }
   const published = new Published(pager, state)
   const lobs = new LobStore(new LobFile(host, health, files.lobs), lobSizes, health, scheduler)
-  yield* recoverLobs(lobs, published, checkpointer.covers(state) ? [] : [files.data, ...files.logs])
+  yield* recoverLobs(lobs, published)
   return { host, pager, published, writer, log, header, checkpointer, health, lobs }
 }
 
