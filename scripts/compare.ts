@@ -6,7 +6,6 @@ import { spawnSync } from 'node:child_process'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
-import { decodeText } from '../src/cli/script/decode.ts'
 import { scriptItems } from '../src/cli/script/script.ts'
 import { open } from '../src/index.ts'
 import { describeDifference } from '../test/support/difference.ts'
@@ -20,7 +19,7 @@ const TABLES = `
 
 /** Statements about whole databases must not reach the server, where they would act outside the throwaway one. */
 function statementsOf(file: string): string[] {
-  const items = [...scriptItems(decodeText(readFileSync(file), file, undefined))]
+  const items = [...scriptItems(readFileSync(file, 'utf8'))]
   return items.map(({ text }) => text).filter((text) => !/^(\\|(create|drop|alter)\s+database\b)/i.test(text))
 }
 

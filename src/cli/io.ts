@@ -3,8 +3,10 @@ import type { Readable, Writable } from 'node:stream'
 /** The process as the command sees it. */
 export interface Io {
   readonly stdin: Readable & { readonly isTTY?: boolean }
-  readonly stdout: Writable
-  readonly stderr: Writable
+  readonly stdout: Writable & { readonly isTTY?: boolean }
+  readonly stderr: Writable & { readonly isTTY?: boolean; readonly columns?: number }
+  /** Where the prompt remembers what was typed. */
+  readonly historyFile?: string | undefined
   /** Aborted when the command should roll back and leave: on a signal, or when nobody reads its output any more. */
   readonly stop: AbortSignal
 }
@@ -23,6 +25,7 @@ export async function writeLines(stream: Writable, lines: Iterable<string>): Pro
   if (chunk !== '') await write(stream, chunk)
 }
 
-function write(stream: Writable, text: string): Promise<boolean> {
+/** Resolves to whether it was written. */
+export function write(stream: Writable, text: string | Uint8Array): Promise<boolean> {
   return new Promise((resolve) => stream.write(text, (error) => resolve(!error)))
 }

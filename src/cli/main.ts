@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 /** The `furlong` command: binds the process, its signals and its exit code to `runCommand`. */
-import { constants } from 'node:os'
+import { constants, homedir } from 'node:os'
+import { join } from 'node:path'
 import { runCommand } from './command.ts'
 import { EXIT_FAILURE, systemCode } from './errors.ts'
 
@@ -26,5 +27,6 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => stop(EXIT_FAILURE))
 
 const { stdin, stdout, stderr } = process
-const exitCode = await runCommand(process.argv.slice(2), { stdin, stdout, stderr, stop: stopper.signal })
+const historyFile = process.env.FURLONG_HISTORY ?? join(homedir(), '.furlong_history')
+const exitCode = await runCommand(process.argv.slice(2), { stdin, stdout, stderr, historyFile, stop: stopper.signal })
 process.exitCode ??= exitCode

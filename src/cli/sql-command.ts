@@ -1,25 +1,43 @@
 /** `furlong DIR`: runs scripts, or a prompt, on one session. */
-import { open } from '../index.ts'
+import { supervisorOf } from '../client/database.ts'
 import type { Input, SqlRequest } from './arguments.ts'
+import { openDatabase } from './directory.ts'
 import { EXIT_FAILURE } from './errors.ts'
 import { type Io, writeLines } from './io.ts'
-import { runPrompt } from './prompt.ts'
-import { loadScripts } from './script/load.ts'
-import type { Script } from './script/script.ts'
-import { Shell } from './shell.ts'
+import { Progress, percentage } from './progress.ts'
+import { ScriptReader } from './script/script-reader.ts'
+import { runPrompt } from './shell/prompt.ts'
+import { type Ending, Shell } from './shell/shell.ts'
+import { openText, type TextFile } from './text/text-file.ts'
 
-/** Nobody else can be waiting for this session's locks, so it may sit at a prompt or a pager as long as it likes. */
-const OPTIONS = { idleTransactionTimeout: 0 }
+/** The text of a `-c`, or a file. */
+type Source = string | TextFile
+
 const STANDARD_INPUT: Input = { kind: 'file', path: '-' }
 
-export async function runSql({ directory, inputs, encoding, output }: SqlRequest, io: Io): Promise<number> {
-  const isInteractive = inputs.length === 0 && io.stdin.isTTY === true
-  // Scripts are read first, so that a missing or garbled one changes nothing, and creates no directory.
-  const scripts = isInteractive ? [] : await loadScripts(inputs.length > 0 ? inputs : [STANDARD_INPUT], encoding, io)
-  await using db = await open(directory, OPTIONS)
+export async function runSql(request: SqlRequest, io: Io): Promise<number> {
+  const { inputs, encoding } = request
+  const sources: Source[] = []
+  try {
+    // Scripts are read first, so that a missing or garbled one changes nothing, and creates no directory.
+    for (const input of inputs.length > 0 || io.stdin.isTTY ? inputs : [STANDARD_INPUT]) {
+      sources.push(input.kind === 'command' ? input.sql : await openText(input.path, encoding, io))
+    }
+    return await runSession(request, sources, io)
+  } finally {
+    for (const source of sources) if (typeof source !== 'string') await source[Symbol.asyncDispose]()
+  }
+}
+
+/** Without sources, it prompts. */
+async function runSession({ directory, output }: SqlRequest, sources: readonly Source[], io: Io): Promise<number> {
+  await using db = await openDatabase(directory)
   await using session = await db.session()
   const shell = new Shell(db, session, output, io)
-  const succeeded = await (isInteractive ? runPrompt(shell, io) : runScripts(shell, scripts, io))
+  const isInteractive = sources.length === 0
+  const succeeded = await (isInteractive
+    ? runPrompt(shell, () => supervisorOf(db).engine.published.catalog, io)
+    : runScripts(shell, sources, io))
   if (!(await shell.isInTransaction())) return succeeded ? 0 : EXIT_FAILURE
   await session.close()
   const reason = succeeded ? 'the input ended inside a transaction, which' : 'the open transaction'
@@ -27,10 +45,20 @@ export async function runSql({ directory, inputs, encoding, output }: SqlRequest
   return isInteractive ? 0 : EXIT_FAILURE
 }
 
-async function runScripts(shell: Shell, scripts: readonly Script[], io: Io): Promise<boolean> {
-  for (const script of scripts) {
-    const ending = await shell.run(script, io.stop)
+async function runScripts(shell: Shell, sources: readonly Source[], io: Io): Promise<boolean> {
+  for (const source of sources) {
+    const ending = await (typeof source === 'string'
+      ? shell.run({ reader: new ScriptReader('<command>', source), signal: io.stop, data: io.stdin })
+      : runFile(shell, source, io))
     if (ending !== 'finished') return ending === 'quit'
   }
   return true
+}
+
+/** `--quiet` is how a long script is usually run, so that does not hide its progress. */
+async function runFile(shell: Shell, file: TextFile, io: Io): Promise<Ending> {
+  const reader = new ScriptReader(file.name, file.pieces())
+  await using progress = new Progress(io, false, `running ${file.name}`)
+  progress.describe = () => `running ${file.name}: ${percentage(reader.line, file.lineCount)}`
+  return await shell.run({ reader, signal: io.stop, progress })
 }

@@ -26,7 +26,7 @@ test('asks for the code page of a script that is not UTF-8, and then reads it', 
   expect(await furlong(...args)).toEqual({
     code: 2,
     stdout: '',
-    stderr: expect.stringMatching(/^furlong: a.sql:2: .*not valid utf-8.*--encoding windows-1252/),
+    stderr: expect.stringMatching(/^furlong: a.sql:2:12: .*not valid utf-8.*--encoding windows-1252/),
   })
   expect(await furlong(...args, '--encoding', 'cp1252')).toEqual(expected)
   expect((await furlong(...args, '--encoding', 'klingon')).stderr).toContain('unknown encoding "klingon"')

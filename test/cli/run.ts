@@ -10,13 +10,20 @@ export function workspace() {
   const folder = mkdtempSync(join(tmpdir(), 'furlong-cli-'))
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
   const directory = join(folder, 'data')
+  const historyFile = join(folder, 'history')
 
   function start(args: string[], isTTY = false) {
     const stdin = Object.assign(new PassThrough(), { isTTY })
-    const io = { stdin, stdout: new PassThrough(), stderr: new PassThrough(), stop: new AbortController().signal }
+    const io = {
+      stdin,
+      stdout: new PassThrough(),
+      stderr: new PassThrough(),
+      historyFile,
+      stop: new AbortController().signal,
+    }
     const seen = { stdout: '', stderr: '' }
     for (const name of ['stdout', 'stderr'] as const) {
-      io[name].on('data', (chunk) => {
+      io[name].setEncoding('utf8').on('data', (chunk) => {
         seen[name] += String(chunk).replaceAll(join(folder, '/'), '')
       })
     }
@@ -25,6 +32,7 @@ export function workspace() {
 
   return {
     directory,
+    historyFile,
     start,
     furlong: (...args: string[]) => start([directory, ...args]).done,
     file(name: string, content: string | Uint8Array) {

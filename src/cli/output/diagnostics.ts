@@ -9,14 +9,25 @@ const EXCERPT_CHARACTERS = 60
 /** `statement` is where the failed statement starts. */
 export function describeError(error: SqlError, statement?: Place): string[] {
   const summary = `ERROR ${error.code}: ${error.message}`
-  const lines = statement ? locate(summary, statement, error) : [`furlong: ${summary}`]
+  return withDetails(statement ? locate(summary, statement, error) : [`furlong: ${summary}`], error)
+}
+
+/** For an error in the data of a COPY, whose own count of lines is not the file's. */
+export function describeDataError(error: SqlError, file: string, line: number): string[] {
+  const message = error.message.replace(/^(.*) \(COPY .*?, line \d+(?:, column (.*))?\)$/s, (_, problem, column) =>
+    column === undefined ? problem : `column "${column}": ${problem}`,
+  )
+  return withDetails([`${file}:${line}: ERROR ${error.code}: ${message}`], error)
+}
+
+function withDetails(lines: string[], error: SqlError): string[] {
   if (error.detail) lines.push(`DETAIL: ${error.detail}`)
   if (error.hint) lines.push(`HINT: ${error.hint}`)
   return lines.flatMap((text) => text.split('\n')).map(printable)
 }
 
-export function describeNotice(level: string, message: string, { script, offset }: Place): string {
-  const heading = script.name === undefined ? '' : `${script.name}:${lineNumber(script.text, offset)}: `
+export function describeNotice(level: string, message: string, place: Place): string {
+  const heading = place.script.name === undefined ? '' : `${place.script.name}:${lineNumber(place)}: `
   return printable(`${heading}${level.toUpperCase()}: ${message}`)
 }
 
@@ -24,7 +35,7 @@ function locate(summary: string, { script, offset: start }: Place, { code, posit
   const { name, text } = script
   // An error at the end of the input is shown after the last token, not on a blank line below it.
   const offset = Math.min(advance(text, start, (position ?? 1) - 1), text.trimEnd().length)
-  const line = lineNumber(text, offset)
+  const line = lineNumber({ script, offset })
   const before = [...text.slice(text.slice(0, offset).lastIndexOf('\n') + 1, offset)]
   const after = [...text.slice(offset, lineEnd(text, offset)).trimEnd()]
   const lead = (before.length > EXCERPT_CHARACTERS ? '...' : '') + before.slice(-EXCERPT_CHARACTERS).join('')

@@ -1,16 +1,20 @@
 /** An array with one object to a line. It is put together from the values' text, so numbers keep every digit. */
-import { type Column, isNumber, type TextRows } from './rows.ts'
+import { type Column, isNumber, type TextRow, type TextRows } from './rows.ts'
 
 export function* formatJson({ fields, rows }: TextRows): Iterable<string> {
   if (rows.length === 0) return yield '[]'
   yield '['
   for (const [index, row] of rows.entries()) {
-    const members = fields.map(
-      (field, column) => `${JSON.stringify(field.name)}: ${jsonValue(row[column] ?? null, field)}`,
-    )
-    yield `  {${members.join(', ')}}${index + 1 < rows.length ? ',' : ''}`
+    yield `  ${jsonObject(fields, row)}${index + 1 < rows.length ? ',' : ''}`
   }
   yield ']'
+}
+
+export function jsonObject(fields: readonly Column[], row: TextRow): string {
+  const members = fields.map(
+    (field, column) => `${JSON.stringify(field.name)}: ${jsonValue(row[column] ?? null, field)}`,
+  )
+  return `{${members.join(', ')}}`
 }
 
 function jsonValue(value: string | null, column: Column): string {

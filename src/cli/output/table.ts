@@ -8,7 +8,35 @@ interface Layout {
   readonly indent: number
 }
 
-export function* formatTable({ fields, rows }: TextRows): Iterable<string> {
+export function* formatTable(result: TextRows): Iterable<string> {
+  yield* formatGrid(result)
+  yield footer(result)
+}
+
+/** Each row as a list of its columns, for rows too wide for the terminal. */
+export function* formatExpanded(result: TextRows): Iterable<string> {
+  const width = Math.max(...result.fields.map(({ name }) => cellWidth(name)))
+  for (const [index, row] of result.rows.entries()) {
+    yield `-[ RECORD ${index + 1} ]-`
+    for (const [column, { name }] of result.fields.entries()) {
+      const value = row[column] ?? null
+      yield* formatRow(
+        [name, value],
+        [
+          { width, indent: 0 },
+          { width: cellWidth(value), indent: 0 },
+        ],
+      )
+    }
+  }
+  yield footer(result)
+}
+
+function footer({ rows }: TextRows): string {
+  return `(${rows.length} ${rows.length === 1 ? 'row' : 'rows'})\n`
+}
+
+export function* formatGrid({ fields, rows }: TextRows): Iterable<string> {
   const layouts = fields.map((field, column) => ({
     width: rows.reduce((width, row) => Math.max(width, cellWidth(row[column])), cellWidth(field.name)),
     indent: isNumber(field) ? 1 : 0,
@@ -18,7 +46,6 @@ export function* formatTable({ fields, rows }: TextRows): Iterable<string> {
   yield* formatRow(names, centred)
   yield layouts.map(({ width }) => '-'.repeat(width + 2)).join('+')
   for (const row of rows) yield* formatRow(row, layouts)
-  yield `(${rows.length} ${rows.length === 1 ? 'row' : 'rows'})\n`
 }
 
 function* formatRow(row: TextRow, layouts: readonly Layout[]): Iterable<string> {

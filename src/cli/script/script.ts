@@ -1,24 +1,29 @@
-/** A script is SQL statements and, between them, backslash commands that run to the end of their line. */
+/** A script is SQL statements, backslash commands that run to the end of their line, and the data of COPY. */
 import { nextStatement, type ScriptStatement, statementStart } from '../../sql/parse/split.ts'
+import { occurrences } from '../text/text-file.ts'
 
+/** A script, or as much of one as is in memory. */
 export interface Script {
   /** What messages call the script. What is typed at the prompt has no name. */
   readonly name: string | undefined
   readonly text: string
+  /** The number of the line that `text` starts with. */
+  readonly firstLine: number
 }
-
-export type ScriptItem = ScriptStatement
 
 export interface Place {
   readonly script: Script
   readonly offset: number
 }
 
-export function* scriptItems(text: string): Iterable<ScriptItem> {
+/** The line that ends the data of a COPY. */
+export const END_OF_DATA = /(?<=^|\n)\\\.\r?(?:\n|$)/g
+
+export function* scriptItems(text: string): Iterable<ScriptStatement> {
   for (let item = nextItem(text, 0); item; item = nextItem(text, item.offset + item.text.length)) yield item
 }
 
-function nextItem(text: string, from: number): ScriptItem | undefined {
+export function nextItem(text: string, from: number): ScriptStatement | undefined {
   let offset = statementStart(text, from)
   // Joining files leaves their byte-order marks between statements.
   while (text[offset] === '\ufeff') offset = statementStart(text, offset + 1)
@@ -31,8 +36,6 @@ export function lineEnd(text: string, offset: number): number {
   return end < 0 ? text.length : end
 }
 
-export function lineNumber(text: string, offset: number): number {
-  let line = 1
-  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) line++
-  return line
+export function lineNumber({ script, offset }: Place): number {
+  return script.firstLine + occurrences(script.text.slice(0, offset), '\n')
 }

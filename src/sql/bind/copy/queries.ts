@@ -53,7 +53,7 @@ export function bindCopyTarget({ node, statement, options }: CopyCommand, sessio
     const feed: Relation = { kind: 'feed', source: rows, columns: [...values, ...flags] }
     const source = { relation: filter(compute(feed, filled), condition), columns }
     return {
-      relation: { kind: 'insert', target, source, onConflict: undefined },
+      relation: { kind: 'insert', target, source, onConflict: undefined, isRowByRow: binding.seesOwnWrites },
       columns: [],
       command: 'INSERT',
       returnsRows: false,

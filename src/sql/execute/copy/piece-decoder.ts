@@ -28,8 +28,7 @@ export class PieceDecoder {
     if (this.#encoding === 'latin1') return bytes.toString('latin1')
     if (this.#decoder === undefined) return this.#decodeUtf8(bytes, piece === undefined)
     const text = this.#decoder.decode(bytes, { stream: piece !== undefined })
-    // Only Unicode's own encodings can spell the replacement character.
-    const fault = this.#encoding.startsWith('utf') ? -1 : text.indexOf('\ufffd')
+    const fault = text.indexOf('\ufffd')
     return fault < 0 ? text : this.#failAfter(text.slice(0, fault))
   }
 

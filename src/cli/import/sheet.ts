@@ -1,0 +1,49 @@
+/** A file of rows and named columns, whatever its format. */
+import type { JsonKind } from '../../sql/types/json/scanner.ts'
+import { truncateName } from '../../sql/types/text.ts'
+import { UsageError } from '../errors.ts'
+
+/** A JSON value other than a string or null, as it is written. */
+export interface JsonCell {
+  readonly kind: JsonKind
+  readonly text: string
+}
+
+/** Undefined is a key that a JSON object lacks. */
+export type Cell = string | JsonCell | null | undefined
+
+export interface SheetRow {
+  /** Where it starts in the file. */
+  readonly line: number
+  readonly cells: readonly Cell[]
+}
+
+export interface Sheet {
+  readonly name: string
+  /** Undefined for JSON, whose values say what they are. */
+  readonly delimiter: string | undefined
+  /** As the file has them; empty for a column without one. All are known once the rows have been read. */
+  readonly headings: readonly string[]
+  /** What was left out when the rows were read. */
+  readonly notices: readonly string[]
+  /** From the start, each time. */
+  batches(): AsyncIterable<SheetRow[]>
+}
+
+/** `First Name` becomes `first_name`. */
+export function nameFor(heading: string): string {
+  const words = heading
+    .normalize()
+    .toLowerCase()
+    .replaceAll(/[^\p{L}\p{M}\p{N}_]+/gu, ' ')
+  return truncateName(words.trim().replaceAll(' ', '_'))
+}
+
+/** Equal for headings and names that differ only in case, spacing and punctuation. */
+export function matchKey(heading: string): string {
+  return nameFor(heading).replaceAll('_', '')
+}
+
+export function faultAt(file: { readonly name: string }, line: number, message: string): UsageError {
+  return new UsageError(`${file.name}:${line}: ${message}`)
+}

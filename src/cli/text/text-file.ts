@@ -1,0 +1,127 @@
+/**
+ * Text files as editors and spreadsheets save them. What a file shows for itself (a byte-order mark, UTF-16, its line
+ * ends) is followed. A legacy code page cannot be told from its bytes, so it is never guessed: the user names it.
+ */
+import { TextDecoder } from 'node:util'
+import { PieceDecoder } from '../../sql/execute/copy/piece-decoder.ts'
+import { UsageError } from '../errors.ts'
+import type { Io } from '../io.ts'
+import { type InputFile, openInput } from './input-file.ts'
+
+export interface TextFile extends AsyncDisposable {
+  readonly name: string
+  readonly lineCount: number
+  /** From the start, each time. */
+  pieces(): AsyncGenerator<string, void>
+}
+
+const HEAD_BYTES = 8
+const MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
+const NOT_READABLE: readonly (readonly [start: RegExp, advice: string])[] = [
+  [/^(fffe0000|0000feff)/, 'is UTF-32 text; save it as UTF-8'],
+  [/^1f8b/, 'is compressed; pipe it through gunzip, and name the file -'],
+  [/^(504b0304|d0cf11e0)/, 'is a workbook or an archive; save the sheet as CSV'],
+  [/^5047444d50/, "is in pg_dump's custom format; turn it into SQL with pg_restore -f"],
+]
+
+/** Reads the whole file once, so that a garbled one is refused before anything is done with it. */
+export async function openText(path: string, declared: string | undefined, io: Io): Promise<TextFile> {
+  const fallback = canonicalEncoding(declared ?? 'utf-8')
+  const input = await openInput(path, io)
+  try {
+    const head = await headOf(input)
+    const marked = Object.entries(MARKS).find(([mark]) => head.startsWith(mark))?.[1]
+    const encoding = marked ?? unmarkedUtf16(head) ?? fallback
+    const { lineEnd, lineCount } = await survey(input, encoding, marked !== undefined)
+    return {
+      name: input.name,
+      lineCount,
+      async *pieces(): AsyncGenerator<string, void> {
+        for await (const text of decode(input, new PieceDecoder(encoding))) {
+          yield lineEnd === '\n' ? text : text.replaceAll(lineEnd, '\n')
+        }
+      },
+      [Symbol.asyncDispose]: async () => input[Symbol.asyncDispose](),
+    }
+  } catch (error) {
+    await input[Symbol.asyncDispose]()
+    throw error
+  }
+}
+
+function canonicalEncoding(label: string): string {
+  try {
+    return new TextDecoder(label).encoding
+  } catch {
+    throw new UsageError(`unknown encoding "${label}"; some known ones are windows-1252, iso-8859-2 and shift_jis`)
+  }
+}
+
+/** The first bytes, in hex. */
+async function headOf(input: InputFile): Promise<string> {
+  let head = ''
+  for await (const piece of input.read()) {
+    head += piece.toString('hex', 0, HEAD_BYTES)
+    if (head.length >= 2 * HEAD_BYTES) break
+  }
+  const advice = NOT_READABLE.find(([start]) => start.test(head))?.[1]
+  if (advice !== undefined) throw new UsageError(`${input.name} ${advice}`)
+  return head
+}
+
+/** Text holds no NUL and nearly always opens with ASCII, so a zero in just one of the first two bytes means UTF-16. */
+function unmarkedUtf16(head: string): string | undefined {
+  if (/^(?!00)..00/.test(head)) return 'utf-16le'
+  return /^00(?!00)../.test(head) ? 'utf-16be' : undefined
+}
+
+/** Leaves out a byte-order mark and a closing Ctrl-Z, and never cuts a CRLF in two. */
+async function* decode(input: InputFile, decoder: PieceDecoder): AsyncGenerator<string> {
+  let held = ''
+  let isFirst = true
+  for await (const piece of input.read()) {
+    let text = held + decoder.decode(piece)
+    if (text === '') continue
+    if (isFirst && text.startsWith('\ufeff')) text = text.slice(1)
+    isFirst = false
+    held = text.endsWith('\r') || text.endsWith('\x1a') ? text.slice(-1) : ''
+    yield text.slice(0, text.length - held.length)
+  }
+  yield held.replace('\x1a', '') + decoder.decode(undefined)
+}
+
+/** Where some lines end in a bare line feed, as in a dump, a carriage return may be data and is kept. */
+async function survey(
+  input: InputFile,
+  encoding: string,
+  isMarked: boolean,
+): Promise<{ lineEnd: string; lineCount: number }> {
+  const decoder = new PieceDecoder(encoding)
+  let lineFeeds = 0
+  let returns = 0
+  let column = 1
+  let hasBareLineFeed = false
+  for await (const piece of decode(input, decoder)) {
+    const fault = piece.indexOf('\0')
+    const text = fault < 0 ? piece : piece.slice(0, fault)
+    const lastEnd = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'))
+    column = lastEnd < 0 ? column + text.length : text.length - lastEnd
+    lineFeeds += occurrences(text, '\n')
+    returns += occurrences(text, '\r')
+    hasBareLineFeed ||= /(?<!\r)\n/.test(text)
+    if (fault < 0) continue
+    const place = `${input.name}:${(lineFeeds || returns) + 1}:${column}`
+    if (!decoder.hasFailed) throw new UsageError(`${place}: this line holds a NUL, which text cannot`)
+    const advice = isMarked
+      ? 'though its byte-order mark says so; save the file again'
+      : 'so name the encoding of the file, as in --encoding windows-1252'
+    throw new UsageError(`${place}: this line is not valid ${encoding}, ${advice}`)
+  }
+  return { lineEnd: hasBareLineFeed ? '\n' : lineFeeds > 0 ? '\r\n' : '\r', lineCount: (lineFeeds || returns) + 1 }
+}
+
+export function occurrences(text: string, character: string): number {
+  let count = 0
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++
+  return count
+}

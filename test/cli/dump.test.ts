@@ -1,0 +1,159 @@
+import { execFileSync } from 'node:child_process'
+import { createHash, randomBytes } from 'node:crypto'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { beforeAll, describe, expect, test } from 'vitest'
+import type { SqlBlob, SqlClob } from '../../src/index.ts'
+import { openTestDatabase, testDirectory } from '../support/database.ts'
+import { type PostgresServer, postgresTool, startPostgres } from '../support/postgres-server.ts'
+import { workspace } from './run.ts'
+
+const SHOP = fileURLToPath(new URL('shop.sql', import.meta.url))
+const SUCCESS = { code: 0, stderr: '' }
+
+/** What both engines should print alike: every row, and what the definitions then do. */
+const CONTENTS = [
+  'table customer order by id',
+  'table "Sales Dept"."Order" order by id',
+  'table log order by n',
+  'select count(*) from nothing',
+  'select * from paid, summary, notes(2), bounds()',
+  'select enum_range(null::status)',
+  "select nextval('ticket') a, nextval('unused') b, nextval(pg_get_serial_sequence('customer', 'id')) c",
+  'insert into "Sales Dept"."Order" (customer_id, total) values (1, 2) returning *',
+  "insert into log (note) values ('next') returning n",
+  `select conname, contype, condeferred, convalidated from pg_constraint
+   where conrelid in (select oid from pg_class where relname in ('customer', 'Order', 'log')) and contype <> 'n' order by 1`,
+  "select indexname from pg_indexes where schemaname in ('public', 'Sales Dept') order by 1",
+  "select description from pg_description where objoid >= 16384 and description !~ 'UUID' order by 1",
+]
+  .map((query) => `copy (${query}) to stdout;\n`)
+  .join('')
+
+async function dumpOf({ start, directory }: ReturnType<typeof workspace>, ...flags: string[]) {
+  const result = await start(['dump', directory, ...flags]).done
+  expect(result).toMatchObject(SUCCESS)
+  return result.stdout
+}
+
+async function loaded(script: string) {
+  const space = workspace()
+  expect(await space.furlong('-q', '-f', space.file('dump.sql', script))).toMatchObject(SUCCESS)
+  return space
+}
+
+const md5 = (content: string | Uint8Array) => createHash('md5').update(content).digest('hex')
+const bodies = [randomBytes(4_300_000), randomBytes(10)]
+const texts = ["é'\\\n", `${"𝒳'\\;\n".repeat(1000)}${'x'.repeat(4_200_000)}`]
+
+async function withLobsAndTriggers() {
+  const space = workspace()
+  const db = await openTestDatabase(space.directory)
+  db.function('audit', { returns: 'trigger' }, () => {})
+  await db.exec(`create table file (id int generated always as identity primary key, tag char(3), body blob, notes clob(5000000));
+    create trigger watch after insert or update of tag on file for each row when (new.id > 0) execute function audit('x')`)
+  await db.query(
+    "insert into file (tag, body, notes) values ('a', $1, $3), (null, $2, $4), ('c', null, ''), ('d', $2, $3)",
+    [...bodies, ...texts],
+  )
+  await db.close()
+  return space
+}
+
+test('a dump loads back, and is then dumped the same', async () => {
+  const original = await loaded(readFileSync(SHOP, 'utf8'))
+  const dump = await dumpOf(original)
+  const copy = await loaded(dump)
+  const paragraphs = (text: string) => text.split(/;\n+/).sort()
+  expect(paragraphs(await dumpOf(copy))).toEqual(paragraphs(dump))
+  expect(await copy.furlong('-c', CONTENTS)).toEqual({ ...(await original.furlong('-c', CONTENTS)), ...SUCCESS })
+  expect(await dumpOf(original, '--schema-only')).not.toMatch(/COPY|setval/)
+
+  const cut = workspace()
+  const { code, stderr } = await cut.furlong('-q', '-f', cut.file('cut.sql', dump.slice(0, dump.indexOf('\n\\.\n'))))
+  expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining('the script ends before the \\.') })
+  expect(await dumpOf(cut)).not.toContain('CREATE')
+})
+
+test('a dump carries large objects and triggers', async () => {
+  const dump = await dumpOf(await withLobsAndTriggers())
+  expect(dump).toMatch(/PostgreSQL has no BLOB.*PostgreSQL cannot load the triggers/s)
+  const db = await openTestDatabase((await loaded(dump)).directory)
+  const { rows } = await db.query<{ tag: string; body: SqlBlob | null; notes: SqlClob }>('table file order by id')
+  const sums = rows.map(async ({ tag, body, notes }) => [tag, body && md5(await body.bytes()), md5(await notes.text())])
+  const [body, text] = [bodies.map(md5), texts.map(md5)]
+  expect(await Promise.all(sums)).toEqual([
+    ['a  ', body[0], text[0]],
+    [null, body[1], text[1]],
+    ['c  ', null, md5('')],
+    ['d  ', body[1], text[0]],
+  ])
+  const fired: unknown[] = []
+  db.function('audit', { returns: 'trigger' }, ({ trigger }) => void fired.push([trigger.new?.id, ...trigger.args]))
+  await db.exec("update file set notes = null; insert into file (tag) values ('e')")
+  expect(fired).toEqual([[5, 'x']])
+})
+
+test('backup makes a database, and check finds damage in it', async () => {
+  const { start, directory } = await loaded('create table t as select generate_series(1, 5000) n')
+  const target = testDirectory()
+  expect(await start(['backup', directory, target]).done).toMatchObject(SUCCESS)
+  expect(await start(['backup', directory, target]).done).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('not empty'),
+  })
+  expect(await start(['check', target]).done).toEqual({ ...SUCCESS, stdout: `${target}: ok\n` })
+  const data = readFileSync(join(target, 'furlong.data'))
+  const middle = Math.floor(data.length / 2)
+  writeFileSync(join(target, 'furlong.data'), data.fill(0xff, middle, middle + 8))
+  expect(await start(['check', target]).done).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('fails its checksum'),
+  })
+  expect((await start(['check', join(target, 'missing')]).done).stderr).toContain('there is no database')
+})
+
+describe.skipIf(!['initdb', 'psql', 'pg_dump'].every(postgresTool))('with PostgreSQL', () => {
+  let server: PostgresServer
+  beforeAll(async () => {
+    server = await startPostgres()
+    return () => server.stop()
+  }, 120_000)
+
+  const run = (tool: string, database: string, args: string[], input?: string) =>
+    execFileSync(
+      postgresTool(tool) ?? tool,
+      ['-h', '127.0.0.1', '-p', `${server.port}`, '-U', 'postgres', '-d', database, ...args],
+      {
+        input,
+        encoding: 'utf8',
+        env: { PGCLIENTENCODING: 'UTF8' },
+      },
+    )
+  const psql = (database: string, script: string) => run('psql', database, ['-XqAt', '-v', 'ON_ERROR_STOP=1'], script)
+
+  test("pg_dump's file loads, with its owners and grants", async () => {
+    psql('postgres', 'create database source; create role clerk')
+    psql(
+      'source',
+      `${readFileSync(SHOP, 'utf8')}; grant select on customer to clerk; grant usage on schema "Sales Dept" to clerk`,
+    )
+    const { furlong, file } = workspace()
+    const { code, stderr } = await furlong('-f', file('pg.sql', run('pg_dump', 'source', [])))
+    expect(stderr.split('\n').filter((line) => !line.includes(': NOTICE: '))).toEqual([''])
+    expect({ code, stderr }).toEqual({ code: 0, stderr: expect.stringContaining('owners and grants have no effect') })
+    expect(await furlong('-c', CONTENTS)).toEqual({ ...SUCCESS, stdout: psql('source', CONTENTS) })
+  })
+
+  test('a dump loads there, with the same contents', async () => {
+    const original = await loaded(readFileSync(SHOP, 'utf8'))
+    psql('postgres', 'create database target')
+    psql('target', await dumpOf(original))
+    expect(psql('target', CONTENTS)).toBe((await original.furlong('-c', CONTENTS)).stdout)
+    psql('target', await dumpOf(await withLobsAndTriggers(), '--postgres'))
+    expect(psql('target', 'select md5(body), md5(notes) from file where id <= 2 order by id')).toBe(
+      bodies.map((body, index) => `${md5(body)}|${md5(texts[index] ?? '')}\n`).join(''),
+    )
+  })
+})
