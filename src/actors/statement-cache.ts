@@ -2,6 +2,7 @@
 import { sqlError } from '../context/sql-error.ts'
 import { isQuery } from '../sql/bind/bind-query.ts'
 import { bindCommand, type Command } from '../sql/bind/command.ts'
+import type { FunctionDefinition } from '../sql/catalog/objects.ts'
 import { type ParsedStatement, parseStatements } from '../sql/parse/parse.ts'
 import type { QueryPlan } from './session/query-plan.ts'
 
@@ -17,6 +18,8 @@ export interface QueryStatement {
   plan: QueryPlan | undefined
   /** The types that its caller gave its parameters, where 0 is none. */
   readonly declaredOids?: readonly number[]
+  /** The function whose body it is in. */
+  readonly partOf?: FunctionDefinition
   /** The same query with the types that were last declared for it. */
   declared?: QueryStatement
 }

@@ -10,6 +10,8 @@ export const MAX_FUNCTION_ARGUMENTS = 100
 export const MAX_GROUPING_SETS = 4096
 /** Views and SQL functions that one statement expands, counting each use. */
 export const MAX_EXPANSIONS = 10_000
+/** Times that the planner goes over a part of one statement again, to try it another way. */
+export const MAX_REPLANS = 10_000
 export const MAX_ARRAY_DIMENSIONS = 6
 export const MAX_ARRAY_ELEMENTS = 16_777_216
 /** Arrays and objects of json and jsonb, each inside the next. */
@@ -41,6 +43,8 @@ export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64
 export const MAX_PREPARED_STATEMENTS = 100_000
+/** One row as the server sends it. PostgreSQL's clients take no longer message. */
+export const MAX_WIRE_ROW_BYTES = 2 ** 30
 export const MAX_PORTALS = 10_000
 export const MAX_PAYLOAD_BYTES = 7999
 /** The notifications of one transaction, and those that one listener has yet to read. */

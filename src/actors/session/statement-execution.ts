@@ -7,9 +7,9 @@ import type { Task } from '../../context/task.ts'
 import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
 import type { RowLockMode } from '../../sql/bind/relation.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import type { CatalogChanges, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
+import type { CatalogChanges, FunctionDefinition, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
 import type { Execution, PendingCheck, RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
-import type { Value } from '../../sql/types/type.ts'
+import type { Row, Value } from '../../sql/types/type.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import type { Published } from '../engine.ts'
 import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
@@ -29,7 +29,7 @@ const NO_PARAMETERS: readonly Value[] = []
 
 export class StatementExecution extends StatementServices implements Execution {
   parameters: readonly Value[] = NO_PARAMETERS
-  readonly startPosition: number = this.transaction.writePosition
+  startPosition: number = this.transaction.writePosition
   #snapshot: Snapshot | undefined
   #pinned: Snapshot | undefined
   #reader: Reader | undefined
@@ -231,6 +231,19 @@ export class StatementExecution extends StatementServices implements Execution {
     execution.published = this.published
     execution.warnings = this.warnings
     return execution
+  }
+
+  /** For a query that must see just what this statement sees. */
+  withSameView(resources: ResourceScope): StatementExecution {
+    const execution = this.within(resources)
+    execution.startPosition = this.startPosition
+    execution.#snapshot = this.#snapshot
+    if (this.#snapshot === undefined) execution.openSnapshot()
+    return execution
+  }
+
+  runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]> {
+    return this.session.engine.callSqlFunction(definition, args, this)
   }
 
   /** Another attempt within the same statement context, on what has been published since. */

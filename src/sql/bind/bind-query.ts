@@ -8,7 +8,7 @@ import type { Binding } from './binding.ts'
 import type { BindObserver } from './observer.ts'
 import { select } from './query/selection.ts'
 import type { BoundQuery } from './relation.ts'
-import { Scope } from './scope.ts'
+import { type Query, Scope } from './scope.ts'
 
 function commandOf(node: Node): BoundQuery['command'] | undefined {
   if ('SelectStmt' in node) return node.SelectStmt.intoClause ? undefined : 'SELECT'
@@ -42,7 +42,11 @@ export function bindViewQuery(
 }
 
 function bindTopLevel(node: Node, binding: Binding): BoundQuery {
-  const { relation, columns } = select(new Scope(binding).bindQuery(node, { isTopLevel: true }), binding)
+  return finishQuery(node, new Scope(binding).bindQuery(node, { isTopLevel: true }), binding)
+}
+
+export function finishQuery(node: Node, query: Query, binding: Binding): BoundQuery {
+  const { relation, columns } = select(query, binding)
   const command = commandOf(node) ?? 'SELECT'
   return {
     relation,

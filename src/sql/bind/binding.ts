@@ -49,6 +49,10 @@ export class Binding {
   readonly parameters: Parameters
   source: Source
   nextColumnId: ColumnId = 0
+  /** False for a table's own expressions, which are evaluated without a plan and so can hold no query. */
+  isPlanned = true
+  /** Whether it has met a function that sees the rows written so far. */
+  seesOwnWrites = false
   readonly #tables = new Map<number, TableUse>()
   readonly #nodes = new Map<object, Node>()
   readonly #modifiers = new Map<Expression, Modifier>()
@@ -135,10 +139,13 @@ export class Binding {
     return result
   }
 
+  isExpanding({ id }: FunctionDefinition): boolean {
+    return this.#expanding.has(id)
+  }
+
   /** Binds the text of a view or function in place of its name. */
   expand<T>(object: ViewDefinition | FunctionDefinition, source: Source, body: () => T): T {
     if (this.#expanding.has(object.id)) {
-      if (object.kind === 'function') throw unsupported(`recursion in SQL function "${object.name}"`)
       throw sqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${object.name}"`)
     }
     if (++this.#expansions > MAX_EXPANSIONS) {

@@ -113,6 +113,8 @@ export interface Insert {
   /** One column for each of the table's: defaults filled in, types and modifiers applied, generated columns null. */
   readonly source: Selection
   readonly onConflict: OnConflict | undefined
+  /** Each row must be written before the next is computed, because a function may read it. */
+  readonly isRowByRow: boolean
 }
 
 /** Gives its input's columns for each row changed, with the target's columns at their new values. */

@@ -1,19 +1,60 @@
+/** The body of a `LANGUAGE sql` function as statements of its own, whose parameters are the function's arguments. */
+import { sqlError } from '../../context/sql-error.ts'
 import type { FunctionDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
+import type { ParsedStatement } from '../parse/parse.ts'
+import { voidType } from '../types/void.ts'
+import { finishQuery, isQuery } from './bind-query.ts'
 import { startBinding } from './binders.ts'
-import { reference } from './build.ts'
-import type { BindObserver } from './observer.ts'
-import { bindBody } from './scalar/sql-function.ts'
+import { isKind } from './nodes.ts'
+import type { BoundQuery } from './relation.ts'
+import {
+  bindBodyQuery,
+  firstRowOf,
+  givesResult,
+  NO_FINAL_QUERY,
+  returnMismatch,
+  statementsOf,
+} from './scalar/function-body.ts'
+import { argumentsAsParameters } from './scalar/nested-call.ts'
 
-/** Throws what a call of the function would. The locations that `observer` hears of are within `definition.body`. */
-export function checkFunctionBody(
+/** Checks what no catalog can change. */
+export function bodyStatements(
   definition: FunctionDefinition,
+  { catalog }: SessionServices,
+): readonly ParsedStatement[] {
+  const statements = statementsOf(definition)
+  const last = statements.at(-1)
+  if (definition.returnTypeOid !== voidType.oid && !(last && isQuery(last)))
+    throw returnMismatch(catalog.typeByOid(definition.returnTypeOid), NO_FINAL_QUERY)
+  return statements
+}
+
+export function checkAllowedInFunction({ node }: ParsedStatement): void {
+  if (isKind(node, 'TransactionStmt'))
+    throw sqlError('feature_not_supported', 'transaction control is not allowed in a SQL function')
+  if (isKind(node, 'CopyStmt')) throw sqlError('feature_not_supported', 'cannot COPY to/from client in a SQL function')
+}
+
+/** `returnsRows` tells whether its rows are the function's result. */
+export function bindFunctionQuery(
+  definition: FunctionDefinition,
+  { node }: ParsedStatement,
   session: SessionServices,
-  observer?: BindObserver,
-): void {
+): BoundQuery {
   const binding = startBinding(session, {})
-  const args = definition.args.map(({ name = '', typeOid }) =>
-    reference(binding.column(name, session.catalog.typeByOid(typeOid))),
-  )
-  bindBody(definition, args, binding, observer)
+  const args = argumentsAsParameters(definition, binding)
+  const query = bindBodyQuery(definition, node, args, binding)
+  const returnsRows = givesResult(definition, node, query)
+  const wantsOneRow = !definition.returnsSet && definition.returnTypeOid !== voidType.oid
+  const stopsEarly = returnsRows && wantsOneRow && isKind(node, 'SelectStmt')
+  const bound = finishQuery(node, stopsEarly ? firstRowOf(query) : query, binding)
+  return { ...bound, returnsRows, parameterTypes: args.map(({ type }) => type) }
+}
+
+/** Throws what binding the body's queries would. */
+export function checkFunctionBody(definition: FunctionDefinition, session: SessionServices): void {
+  for (const statement of bodyStatements(definition, session)) {
+    if (isQuery(statement)) bindFunctionQuery(definition, statement, session)
+  }
 }

@@ -2,14 +2,13 @@
 
 import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
-import { unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { parseExpression } from '../parse/parse.ts'
 import { startBinding } from './binders.ts'
-import type { Binding } from './binding.ts'
+import type { Binding, Source } from './binding.ts'
 import type { Column, Expression } from './expression.ts'
 import type { BindObserver } from './observer.ts'
 import { storedFields } from './query/range-item.ts'
@@ -76,18 +75,18 @@ export function bindTriggerCondition(text: string, table: TableDefinition, sessi
 
 /** A check, an index key or an index predicate. */
 export function bindStoredExpression(text: string, table: TableDefinition, session: SessionServices): Expression {
-  const binding = startBinding(session, {})
-  return withoutQueries(withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding))
+  const binding = startUnplanned(session, {})
+  return withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding)
 }
 
 /** The column's default, next identity value or generation expression, or else null. */
 export function bindColumnDefault(table: TableDefinition, position: number, session: SessionServices): Expression {
-  const binding = startBinding(session, { foldsLiterals: true })
+  const binding = startUnplanned(session, { foldsLiterals: true })
   const item = itemOf(table, binding)
   const column = required(table.columns[position], 'column')
-  if (column.generated === undefined) return withoutQueries(defaultOf(table, position, binding))
+  if (column.generated === undefined) return defaultOf(table, position, binding)
   return assign(
-    withoutQueries(bindStoredText(column.generated, item, binding)),
+    bindStoredText(column.generated, item, binding),
     { ...column, type: session.catalog.typeByOid(column.typeOid) },
     binding,
   )
@@ -100,7 +99,7 @@ export function bindTableExpression(
   session: SessionServices,
   { kind, table, target, observer }: TableExpressionOptions,
 ): Expression {
-  const binding = startBinding(session, { statement, observer, foldsLiterals: true })
+  const binding = startUnplanned(session, { statement, observer, foldsLiterals: true })
   const items = table && (kind === 'trigger' ? oldAndNew(table, binding) : [itemOf(table, binding)])
   const written = new Scope(binding).in(CLAUSES[kind], items ?? []).bind(node)
   if (kind === 'generated' && table) checkGenerationInputs(written, table, binding)
@@ -111,7 +110,7 @@ export function bindTableExpression(
         ? assign(written, target, binding, kind === 'using' ? 'expression' : 'default expression')
         : withKnownType(written, binding)
   checkImmutable(value, kind, binding)
-  return kind === 'default' ? value : withoutQueries(value)
+  return value
 }
 
 function checkGenerationInputs(value: Expression, table: TableDefinition, binding: Binding): void {
@@ -140,12 +139,8 @@ function checkImmutable(value: Expression, kind: TableExpressionOptions['kind'],
   }
 }
 
-/** These expressions are evaluated without a plan. Only a default that INSERT or UPDATE fills in gets one. */
-function withoutQueries(value: Expression): Expression {
-  visit(value, {
-    relation(): never {
-      throw unsupported('in this part of a table, a SQL function that runs a query')
-    },
-  })
-  return value
+function startUnplanned(session: SessionServices, source: Source): Binding {
+  const binding = startBinding(session, source)
+  binding.isPlanned = false
+  return binding
 }

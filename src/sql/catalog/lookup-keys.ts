@@ -77,7 +77,11 @@ function mentionedIds(object: CatalogObject): ObjectId[] {
     case 'view':
       return [...uses(object), ...object.columns.map(type)]
     case 'function':
-      return [...uses(object), object.returnTypeOid, ...[...object.args, ...(object.returnColumns ?? [])].map(type)]
+      return [
+        ...uses(object),
+        object.returnRelationId ?? object.returnTypeOid,
+        ...[...object.args, ...(object.returnColumns ?? [])].map(type),
+      ]
     case 'table':
       return [
         ...object.columns.map(type),

@@ -1,9 +1,9 @@
 import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Routine } from '../functions/routine.ts'
-import type { Environment } from '../types/type.ts'
+import type { Environment, Row, Value } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
-import type { ObjectId } from './objects.ts'
+import type { FunctionDefinition, ObjectId } from './objects.ts'
 
 /** How a session resolves names that have no schema. */
 export interface NamePath {
@@ -67,7 +67,11 @@ export interface SessionServices extends Environment, NamePath {
   requireWritable(action: string): void
   warn(warning: SqlWarning): void
   setting(name: string): string | undefined
+  /** Those of the built-in settings, as SHOW spells them. */
+  settingNames(): readonly string[]
   setSetting(name: string, value: string | undefined, local: boolean): void
+  /** Runs the body as nested statements, and gives the rows of the result. */
+  runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
   sleep(durationMs: number): Task<void>
   /** False if it is taken and `wait` is false. */
   lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean>

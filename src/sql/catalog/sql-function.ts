@@ -2,9 +2,10 @@ import type { Signature } from '../functions/routine.ts'
 import type { SqlType } from '../types/type.ts'
 import type { FunctionDefinition } from './objects.ts'
 
-/** A `LANGUAGE sql` function as overload resolution sees it. Binding a call puts the body in its place. */
+/** A `LANGUAGE sql` function as overload resolution sees it. */
 export interface SqlFunction extends Signature {
   readonly kind: 'sql'
+  readonly schemaName: string
   readonly args: readonly SqlType[]
   readonly returns: SqlType
   readonly definition: FunctionDefinition

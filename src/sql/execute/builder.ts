@@ -8,6 +8,7 @@ import type { Catalog } from '../catalog/catalog.ts'
 import { isVolatile } from '../plan/expressions.ts'
 import type { Plan, PlanNode, Subquery } from '../plan/plan.ts'
 import type { Row } from '../types/type.ts'
+import { compileWithAttempt } from './compile/attempt.ts'
 import { compileExpression, type RowShape, type Surroundings } from './compile/expression.ts'
 import { compileSubquery } from './compile/subquery.ts'
 import type { Builder, Evaluator, Operator, Run } from './operator.ts'
@@ -75,7 +76,7 @@ export class PlanBuilder implements Builder, Surroundings {
   }
 
   expression(expression: Expression, shape: RowShape): Evaluator {
-    return compileExpression(expression, shape, this)
+    return compileWithAttempt(expression, (version) => compileExpression(version, shape, this))
   }
 
   /** An expression by which `node` filters rows. */

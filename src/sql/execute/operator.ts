@@ -38,7 +38,12 @@ export type RowFunction = (row: Row, run: Run) => Value
 /** A compiled expression. Only one with a subquery or a suspending function pays for a generator. */
 export type Evaluator =
   | { readonly suspends: false; readonly evaluate: RowFunction }
-  | { readonly suspends: true; readonly evaluate: (row: Row, run: Run) => Task<Value> }
+  | {
+      readonly suspends: true
+      readonly evaluate: (row: Row, run: Run) => Task<Value>
+      /** Set when it seldom needs to suspend: the value, or undefined for a row that must go to `evaluate`. */
+      readonly attempt?: ((row: Row, run: Run) => Value | undefined) | undefined
+    }
 
 /** Turns the parts of one plan into operators and evaluators. */
 export interface Builder {

@@ -1,6 +1,7 @@
 /** Plans grouping and window functions. */
+import { compute } from '../bind/build.ts'
 import type { Column, ColumnId, Expression } from '../bind/expression.ts'
-import type { AggregateCall, FrameBound, Relation, SortKey, WindowCall } from '../bind/relation.ts'
+import type { AggregateCall, Computed, FrameBound, Relation, SortKey, WindowCall } from '../bind/relation.ts'
 import { isSameExpression } from '../bind/walk.ts'
 import { int8Type } from '../types/integer.ts'
 import { blocking, COSTS, costOfFirst, streaming } from './costs.ts'
@@ -15,6 +16,7 @@ import {
   isVolatileRelation,
   partition,
   readsColumn,
+  reference,
   substitute,
   withColumnsOf,
 } from './expressions.ts'
@@ -38,10 +40,24 @@ export function foldKeys(keys: readonly SortKey[]): SortKey[] {
 
 /** A call's arguments are evaluated only for the rows that pass its FILTER. */
 function guarded(argument: Expression, filter: Expression | undefined): Expression {
-  if (filter === undefined || argument.kind === 'column' || argument.kind === 'constant' || isVolatile(filter))
-    return argument
+  if (filter === undefined || argument.kind === 'column' || argument.kind === 'constant') return argument
   const { type } = argument
   return { kind: 'case', type, branches: [{ when: filter, result: argument }], otherwise: constant(null, type) }
+}
+
+/** A filter is read again to guard each argument, so a volatile one is computed beforehand. */
+function withSteadyFilters<Call extends AggregateCall | WindowCall>(
+  planner: Planner,
+  { input, calls }: { readonly input: Relation; readonly calls: readonly Call[] },
+): { input: Relation; calls: Call[] } {
+  const computed: Computed[] = []
+  const steady = calls.map((call) => {
+    if (call.filter === undefined || !isVolatile(call.filter)) return call
+    const column = planner.createColumn(call.filter.type)
+    computed.push({ column, expression: call.filter })
+    return { ...call, filter: reference(column) }
+  })
+  return { input: compute(input, computed), calls: steady }
 }
 
 function foldCall<Call extends AggregateCall | WindowCall>(call: Call): Call {
@@ -49,7 +65,8 @@ function foldCall<Call extends AggregateCall | WindowCall>(call: Call): Call {
   return { ...call, filter, args: call.args.map((argument) => guarded(fold(argument), filter)) }
 }
 
-export function planAggregate(planner: Planner, relation: Aggregate, request: Request): PlanNode {
+export function planAggregate(planner: Planner, written: Aggregate, request: Request): PlanNode {
+  const relation = { ...written, ...withSteadyFilters(planner, written) }
   const keys = expressionsOf(relation.groups).map(fold)
   const own = idsOf(outputsOf(relation))
   const definitions = new Map<ColumnId, Expression>()
@@ -64,7 +81,13 @@ export function planAggregate(planner: Planner, relation: Aggregate, request: Re
   const wanted = columnsToMeet(rest)
   const calls = relation.calls
     .filter(({ column, args }) => wanted.has(column.id) || args.some(isVolatile))
-    .map((call) => ({ ...foldCall(call), order: foldKeys(call.order) }))
+    .map((call) => ({
+      ...foldCall(call),
+      order: foldKeys(call.order).map((key) => ({
+        ...key,
+        expression: guarded(key.expression, call.filter && fold(call.filter)),
+      })),
+    }))
   const read = calls.flatMap(({ args, filter, order }) => [...args, filter, ...expressionsOf(order)])
   const inputRequest = requestFor(
     withColumnsOf([], [...keys, ...read]),
@@ -136,7 +159,8 @@ function planExtremes(
   return { kind: 'append', inputs, columns, rows: inputs.length, startupCost: cost, cost }
 }
 
-export function planWindow(planner: Planner, relation: Window, request: Request): PlanNode {
+export function planWindow(planner: Planner, written: Window, request: Request): PlanNode {
+  const relation = { ...written, ...withSteadyFilters(planner, written) }
   const partitionKeys = relation.partition.map(fold)
   const orderKeys = foldKeys(relation.order)
   const own = idsOf(outputsOf(relation))

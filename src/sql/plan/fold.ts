@@ -4,6 +4,7 @@
  */
 import type { Branch, Comparison, Expression } from '../bind/expression.ts'
 import { type Mapper, mapExpression } from '../bind/walk.ts'
+import { unlessLong } from '../functions/routine.ts'
 import type { Value } from '../types/type.ts'
 import { conjunctsOf, constant, orderingOf, substitute } from './expressions.ts'
 
@@ -97,7 +98,7 @@ function callValue({ routine, args, type }: Of<'call'>): Value | undefined {
   if (routine.strict && values.includes(null)) return null
   if (routine.volatility !== 'immutable' || !values.every((value) => value !== undefined)) return undefined
   const implementation = routine.implement({ args: args.map((argument) => argument.type), returns: type })
-  return implementation.kind === 'pure' ? implementation.call(...values) : undefined
+  return implementation.kind === 'pure' ? unlessLong(() => implementation.call(...values)) : undefined
 }
 
 function foldJunction({ kind, type, operands }: Of<'and' | 'or' | 'coalesce'>): Expression {

@@ -1,5 +1,7 @@
 /** From a bound query to a physical plan, in one pass from the top down: see `Request`. */
 import { required } from '../../context/invariant.ts'
+import { MAX_REPLANS } from '../../context/limits.ts'
+import { sqlError } from '../../context/sql-error.ts'
 import type { Column, ColumnId } from '../bind/expression.ts'
 import type { BoundQuery, Relation } from '../bind/relation.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
@@ -21,6 +23,7 @@ import { inputsOf, subqueriesOf } from './tree.ts'
 import { planChange, planInsert, planLockRows } from './writes.ts'
 
 const ASSUMED_VIEW_ROWS = 100
+const UNHURRIED_REPLANS = 1000
 
 export function planQuery(
   query: BoundQuery,
@@ -65,6 +68,8 @@ class QueryPlanner implements Planner {
   readonly statistics: Statistics
   readonly tableRows = new Map<number, number>()
   isInTrial = false
+  readonly #planned = new Set<Relation>()
+  #replans = 0
   #nextColumnId: ColumnId
 
   constructor(session: SessionServices & StatisticsSource, nextColumnId: ColumnId) {
@@ -73,11 +78,19 @@ class QueryPlanner implements Planner {
     this.#nextColumnId = nextColumnId
   }
 
+  get isHurried(): boolean {
+    return this.#replans > UNHURRIED_REPLANS
+  }
+
   createColumn(type: SqlType): Column {
     return { id: this.#nextColumnId++, name: '', type, modifier: NO_MODIFIER }
   }
 
   plan(relation: Relation, request: Request): PlanNode {
+    // Trying several ways at each level of a nest takes exponential time.
+    if (this.#planned.has(relation) && ++this.#replans > MAX_REPLANS)
+      throw sqlError('statement_too_complex', 'statement is too complex to plan')
+    this.#planned.add(relation)
     switch (relation.kind) {
       case 'table': {
         const columns = idsOf(outputsOf(relation))

@@ -118,6 +118,7 @@ export interface InsertPlan {
   readonly target: TableScan
   readonly input: PlanNode
   readonly onConflict: OnConflict | undefined
+  readonly isRowByRow: boolean
 }
 
 /** The input's rows start with the table's columns in order, then the row's key. It gives rows of the same layout. */

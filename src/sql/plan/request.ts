@@ -31,6 +31,8 @@ export interface Planner {
   readonly tableRows: Map<number, number>
   /** Set while a whole subquery is tried as the inner side of a loop. Trials do not nest, or they would multiply. */
   isInTrial: boolean
+  /** Set once so much has been planned more than once that only what is needed should be. */
+  readonly isHurried: boolean
   plan(relation: Relation, request: Request): PlanNode
   /** A column without a name, for a value that a step needs computed. */
   createColumn(type: SqlType): Column

@@ -12,7 +12,7 @@ function foldAssignments(set: readonly Assignment[]): Assignment[] {
   return set.map(({ position, value }) => ({ position, value: fold(value) }))
 }
 
-export function planInsert(planner: Planner, { target, source, onConflict }: Insert): PlanNode {
+export function planInsert(planner: Planner, { target, source, onConflict, isRowByRow }: Insert): PlanNode {
   const input = planSelection(planner, source)
   const update = onConflict?.update
   const folded = update && { ...update, set: foldAssignments(update.set), where: update.where && fold(update.where) }
@@ -20,6 +20,7 @@ export function planInsert(planner: Planner, { target, source, onConflict }: Ins
     kind: 'insert',
     target,
     input,
+    isRowByRow,
     onConflict: onConflict && { ...onConflict, update: folded },
     columns: target.columns,
     ...streaming(input, COSTS.seek),

@@ -1,5 +1,5 @@
 /**
- * One call of a routine written in TypeScript. While the routine awaits, the statement that called
+ * One call of a routine. While one written in TypeScript awaits, the statement that called
  * it serves its SQL, so each nested statement runs on the same stack, inside the same task, and is
  * cancelled and unwound with everything around it.
  */
@@ -21,7 +21,7 @@ import { type SqlAllowed, tighter } from './sql-allowed.ts'
 
 export interface RoutineTraits {
   /** A `source` supplies the data of a COPY. */
-  readonly kind: 'function' | 'trigger' | 'procedure' | 'source'
+  readonly kind: 'function' | 'SQL function' | 'trigger' | 'procedure' | 'source'
   readonly name: string
   readonly sqlAllowed: SqlAllowed
 }
@@ -42,6 +42,7 @@ export class RoutineCall extends ResourceScope implements Resource {
   readonly #parent: RoutineCall | undefined
   readonly #depth: number
   readonly #callersState: TransactionState
+  readonly #startPosition: number
   #requests: Request<unknown>[] | undefined
   /** Errors of nested statements, which keep their codes when the routine lets them through. */
   #nestedErrors: Set<unknown> | undefined
@@ -63,10 +64,37 @@ export class RoutineCall extends ResourceScope implements Resource {
     this.#parent = parent
     this.#depth = parent === undefined ? 1 : parent.#depth + 1
     this.#callersState = caller.transaction.state
+    this.#startPosition = caller.transaction.writePosition
   }
 
   /** Gives what the routine returned or resolved to. One that returns at once costs no promise. */
   static *run(traits: RoutineTraits, caller: StatementServices, invoke: (call: RoutineCall) => unknown): Task<unknown> {
+    const call = RoutineCall.#enter(traits, caller)
+    call.#invoke(invoke)
+    const outcome = call.#requests === undefined && call.#outcome ? call.#outcome : yield* call.#serve()
+    if ('thrown' in outcome) throw call.#failure(outcome.thrown)
+    call.#leave()
+    return outcome.value
+  }
+
+  /** For a body that is itself a task. It catches nothing, so an error of one of its statements is the caller's too. */
+  static *perform<T>(traits: RoutineTraits, caller: StatementServices, body: (call: RoutineCall) => Task<T>): Task<T> {
+    const { session } = caller
+    const call = RoutineCall.#enter(traits, caller)
+    const outerText = session.locks.owner.statement
+    try {
+      const value = yield* body(call)
+      session.locks.owner.statement = outerText
+      call.#leave()
+      return value
+    } catch (thrown) {
+      const error = session.unwind(thrown, call)
+      error.position = undefined
+      throw error
+    }
+  }
+
+  static #enter(traits: RoutineTraits, caller: StatementServices): RoutineCall {
     const call = new RoutineCall(traits, caller)
     if (call.#depth > MAX_ROUTINE_DEPTH) {
       throw sqlError('statement_too_complex', `routines and triggers are nested more than ${MAX_ROUTINE_DEPTH} deep`, {
@@ -74,16 +102,16 @@ export class RoutineCall extends ResourceScope implements Resource {
       })
     }
     caller.session.routine = caller.resources.own(call)
-    const startPosition = caller.transaction.writePosition
-    call.#invoke(invoke)
-    const outcome = call.#requests === undefined && call.#outcome ? call.#outcome : yield* call.#serve()
-    if ('thrown' in outcome) throw call.#failure(outcome.thrown)
-    caller.resources.releaseEarly(call)
-    if (caller.isWriting && caller.transaction.writePosition > startPosition) {
+    return call
+  }
+
+  #leave(): void {
+    const { caller } = this
+    caller.resources.releaseEarly(this)
+    if (caller.isWriting && caller.transaction.writePosition > this.#startPosition) {
       caller.routineWrites ??= []
-      caller.routineWrites.push(startPosition, caller.transaction.writePosition)
+      caller.routineWrites.push(this.#startPosition, caller.transaction.writePosition)
     }
-    return outcome.value
   }
 
   /** Aborted when the routine's statement is cancelled or fails before the routine has returned. */
@@ -128,10 +156,11 @@ export class RoutineCall extends ResourceScope implements Resource {
     if (this.hasEnded) return
     this.hasEnded = true
     this.session.routine = this.#parent
-    // A routine's settings are its own.
+    // A routine's settings are its own, but those of a SQL function outlast it, as in PostgreSQL.
     const { transaction } = this.caller
     const { settings, lastingSettings } = this.#callersState
-    if (transaction.state.settings !== settings) transaction.change({ settings, lastingSettings })
+    if (transaction.state.settings !== settings && this.traits.kind !== 'SQL function')
+      transaction.change({ settings, lastingSettings })
     for (const request of this.#requests?.splice(0) ?? []) request.refuse(canceledError())
     this.releaseAll()
     this.#abortIfCutShort()

@@ -12,7 +12,7 @@ import { queryText } from './deparse.ts'
 import { checkDistinct, isTrue } from './sequences.ts'
 import { storeExpression } from './stored-text.ts'
 
-type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnColumns'>
+type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnRelationId' | 'returnColumns'>
 
 const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const
 const OUTPUT_MODES = ['FUNC_PARAM_OUT', 'FUNC_PARAM_INOUT', 'FUNC_PARAM_TABLE']
@@ -135,7 +135,7 @@ function declaredResult(node: TypeName | undefined, context: DefinitionContext):
   if (relation?.kind === 'table' || relation?.kind === 'view') {
     return {
       returnTypeOid: recordType.oid,
-      returnColumns: relation.columns.map(({ name, typeOid }) => ({ name, typeOid })),
+      returnRelationId: relation.id,
     }
   }
   if (name === 'trigger') throw invalid('SQL functions cannot return type trigger')

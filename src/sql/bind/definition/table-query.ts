@@ -27,7 +27,7 @@ export function insertionInto(table: TableDefinition, query: BoundQuery): BoundQ
   const rowKey = { id: query.nextColumnId, name: '', type: textType, modifier: NO_MODIFIER }
   const columns = query.columns.map((column, position) => ({ ...column, id: rowKey.id + 1 + position }))
   const target: TableScan = { kind: 'table', table, alias: table.name, columns, rowKey }
-  const relation: Relation = { kind: 'insert', target, source: query, onConflict: undefined }
+  const relation: Relation = { kind: 'insert', target, source: query, onConflict: undefined, isRowByRow: false }
   return {
     ...query,
     command: 'INSERT',

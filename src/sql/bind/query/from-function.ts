@@ -13,6 +13,7 @@ import type { Column, Expression } from '../expression.ts'
 import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
 import type { Selection, SetCall } from '../relation.ts'
 import { bindResolvedCall, mapRows, resolveCall, setCallOf } from '../scalar/function-call.ts'
+import { canInline } from '../scalar/nested-call.ts'
 import { inlineSetFunction } from '../scalar/sql-function.ts'
 import type { Scope } from '../scope.ts'
 import { bindTypeName } from '../type-name.ts'
@@ -117,7 +118,7 @@ function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Se
   if ('kind' in resolved) return spread(once(name, resolved, binding), node, binding)
   const { routine, args } = resolved
   const isSqlSet = routine.kind === 'sql' && routine.definition.returnsSet
-  if (isSqlSet && mayInline) return inlineSetFunction(routine, args, binding)
+  if (isSqlSet && mayInline && canInline(routine.definition, binding)) return inlineSetFunction(routine, args, binding)
   const call =
     isSqlSet || routine.kind === 'set'
       ? setCallOf(resolved, scope)

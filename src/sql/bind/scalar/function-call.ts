@@ -3,6 +3,7 @@ import type { FuncCall, Node } from 'libpg-query'
 import { invariant, required } from '../../../context/invariant.ts'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
+import type { Wait } from '../../../context/task.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { recordFunction } from '../../functions/json/syntax.ts'
 import { recordOf, SqlRecord } from '../../types/record.ts'
@@ -18,7 +19,7 @@ import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from
 import { bindAggregate } from './aggregate.ts'
 import { checkPlacement } from './placement.ts'
 import { areSameExpressions } from './sort-key.ts'
-import { inlineScalarFunction, setCallOfFunction } from './sql-function.ts'
+import { bindScalarFunction, setCallOfFunction } from './sql-function.ts'
 import { bindWindowCall } from './window.ts'
 
 const ORDERED_SET_AGGREGATES = new Set(['percentile_cont', 'percentile_disc', 'mode'])
@@ -68,7 +69,7 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
         node.location,
       )
     case 'sql':
-      if (!routine.definition.returnsSet) return inlineScalarFunction(routine, args, scope.binding)
+      if (!routine.definition.returnsSet) return bindScalarFunction(routine, args, scope.binding)
   }
   checkPlacement('set', scope, node.location)
   return addSetCall(asOneColumn(setCallOf(resolved, scope), scope), scope)
@@ -94,8 +95,8 @@ export function mapRows(routine: SetCall['routine'], map: (row: Row) => Row): Se
   const implement: typeof routine.implement = (types) => {
     const inner = routine.implement(types)
     return {
-      *rows(session: SessionServices, ...args: Value[]): Iterable<Row> {
-        for (const row of inner.rows(session, ...args)) yield map(row)
+      *rows(session: SessionServices, ...args: Value[]): Iterable<Row | Wait> {
+        for (const row of inner.rows(session, ...args)) yield Array.isArray(row) ? map(row) : row
       },
     }
   }

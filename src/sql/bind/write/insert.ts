@@ -21,7 +21,12 @@ export function bindInsert(node: InsertStmt, parent: Scope): Query {
   const source = bindSource(node, new RowFiller(node, target.scan, start), start)
   const scope = start.in('UPDATE', [target])
   const onConflict = node.onConflictClause && bindOnConflict(node.onConflictClause, target, scope)
-  return withReturning({ kind: 'insert', target: target.scan, source, onConflict }, node.returningClause, scope)
+  const isRowByRow = scope.binding.seesOwnWrites
+  return withReturning(
+    { kind: 'insert', target: target.scan, source, onConflict, isRowByRow },
+    node.returningClause,
+    scope,
+  )
 }
 
 /** The lists of a bare VALUES, in which DEFAULT may stand and each value is converted for its own column. */

@@ -1,12 +1,16 @@
 /** Function calls, specialised for strictness and for the usual numbers of arguments. */
 import type { Expression } from '../../bind/expression.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
+import type { Implementation } from '../../functions/routine.ts'
 import type { Value } from '../../types/type.ts'
 import type { Evaluator, RowFunction } from '../operator.ts'
 import { combineOperands, directFunctions, evaluateAll, rowMaker, suspending } from './evaluate.ts'
 
 export function compileCall(call: Extract<Expression, { kind: 'call' }>, args: readonly Evaluator[]): Evaluator {
-  const { strict } = call.routine
-  const implementation = call.routine.implement({ args: call.args.map(({ type }) => type), returns: call.type })
+  const { strict, patiently } = call.routine
+  const implementation: Implementation<SessionServices> = patiently
+    ? { kind: 'suspending', call: (_, ...values) => patiently(...values) }
+    : call.routine.implement({ args: call.args.map(({ type }) => type), returns: call.type })
   if (implementation.kind === 'suspending') {
     const functions = directFunctions(args)
     const makeArguments = functions && rowMaker(functions)

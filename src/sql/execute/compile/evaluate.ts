@@ -16,10 +16,16 @@ export function* evaluate(evaluator: Evaluator, row: Row, run: Run): Task<Value>
   return evaluator.suspends ? yield* evaluator.evaluate(row, run) : evaluator.evaluate(row, run)
 }
 
+/** The value, if it can be had without a generator. */
+export function attempt(evaluator: Evaluator, row: Row, run: Run): Value | undefined {
+  return evaluator.suspends ? evaluator.attempt?.(row, run) : evaluator.evaluate(row, run)
+}
+
 export function* evaluateAll(evaluators: readonly Evaluator[], row: Row, run: Run): Task<Row> {
   const values: Row = []
   for (const evaluator of evaluators) {
-    values.push(evaluator.suspends ? yield* evaluator.evaluate(row, run) : evaluator.evaluate(row, run))
+    const value = attempt(evaluator, row, run)
+    values.push(value === undefined ? yield* evaluate(evaluator, row, run) : value)
   }
   return values
 }

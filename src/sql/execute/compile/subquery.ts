@@ -11,6 +11,7 @@ import type { Row, Value } from '../../types/type.ts'
 import type { Correlation, PlanBuilder } from '../builder.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type Run } from '../operator.ts'
 import { type HashKey, keyReader } from '../rows/hash-key.ts'
+import { HeapGuard, KEY_BYTES } from '../rows/memory-budget.ts'
 import { direct, directFunctions, rowMaker, suspending } from './evaluate.ts'
 import type { RowShape } from './expression.ts'
 
@@ -147,6 +148,7 @@ function searcher(
 
 function* collect(operator: Operator, hashing: Hashing | undefined, run: Run): Task<Candidates> {
   const candidates = new Candidates()
+  const guard = new HeapGuard('the result of a subquery')
   const source = operator.open(run)
   for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
     for (const row of rows) {
@@ -157,6 +159,7 @@ function* collect(operator: Operator, hashing: Hashing | undefined, run: Run): T
         candidates.keys.add(key)
       }
       candidates.rows.push(row)
+      guard.charge(row, KEY_BYTES)
     }
   }
   return candidates

@@ -9,11 +9,11 @@ import { BATCH_ROWS, type Builder, type Operator, type RowSource } from '../oper
 import { ascending, type Comparator, rowComparator } from '../rows/comparator.ts'
 import { type HashKey, type KeyReader, keyReader } from '../rows/hash-key.ts'
 import { fieldsOf } from '../rows/layout.ts'
-import { MemoryBudget } from '../rows/memory-budget.ts'
+import { HeapGuard, MemoryBudget } from '../rows/memory-budget.ts'
 import { Sorter } from '../rows/sorter.ts'
 import { type Producer, ProducerSource } from '../rows/sources.ts'
 import { Partitions } from '../rows/spill.ts'
-import { Aggregator, OrderedAggregator } from './accumulate.ts'
+import { AGGREGATE_STATE, Aggregator, OrderedAggregator } from './accumulate.ts'
 
 const GROUP_BYTES = 120
 const ACCUMULATOR_BYTES = 200
@@ -51,8 +51,12 @@ export function buildAggregate(node: NodeOf<'aggregate'>, builder: Builder): Ope
 
 function* aggregateAll(calls: readonly Aggregator[], source: RowSource, execution: Execution): Producer {
   const states = calls.map((call) => ({ call, accumulator: call.start(execution) }))
+  const guard = new HeapGuard(AGGREGATE_STATE)
   for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
-    for (const { call, accumulator } of states) for (const row of rows) call.add(accumulator, row)
+    for (const { call, accumulator } of states) {
+      call.charge(rows, guard)
+      for (const row of rows) call.add(accumulator, row)
+    }
   }
   yield [states.map(({ accumulator }) => accumulator.result())]
 }
@@ -64,6 +68,8 @@ class HashedGroups {
   readonly #calls: readonly Aggregator[]
   readonly #execution: Execution
   readonly #budget: MemoryBudget
+  /** Set when groups grow with their rows. */
+  readonly #guard: HeapGuard | undefined
 
   constructor(grouping: Grouping, calls: readonly Aggregator[], execution: Execution, depth: number) {
     this.overflow = new Partitions(execution, grouping.layout, depth)
@@ -71,6 +77,7 @@ class HashedGroups {
     this.#calls = calls
     this.#execution = execution
     this.#budget = new MemoryBudget(execution.workMemoryBytes)
+    this.#guard = calls.some((call) => call.keepsInput) ? new HeapGuard(AGGREGATE_STATE) : undefined
   }
 
   /** Once memory is spent, the rows of new groups go to `overflow`. */
@@ -83,6 +90,10 @@ class HashedGroups {
       if (accumulators === undefined) {
         this.overflow.add(key, row)
         continue
+      }
+      if (this.#guard !== undefined) {
+        this.#guard.charge(row)
+        this.#budget.charge(row, 0)
       }
       for (let i = 0; i < calls.length; i++) {
         const accumulator = accumulators[i]
@@ -129,7 +140,7 @@ function* groupByHash(
 }
 
 type CallState =
-  | { readonly kind: 'plain'; readonly call: Aggregator; readonly accumulator: Accumulator }
+  | { readonly kind: 'plain'; readonly call: Aggregator; readonly accumulator: Accumulator; readonly guard: HeapGuard }
   | { readonly kind: 'ordered'; readonly call: OrderedAggregator; readonly sorter: Sorter }
 
 function* groupSorted(
@@ -142,8 +153,8 @@ function* groupSorted(
   const start = (): CallState[] =>
     calls.map((call) =>
       call instanceof Aggregator
-        ? { kind: 'plain', call, accumulator: call.start(execution) }
-        : { kind: 'ordered', call, sorter: new Sorter(execution, layout, call.compare) },
+        ? { kind: 'plain', call, accumulator: call.start(execution), guard: new HeapGuard(AGGREGATE_STATE) }
+        : { kind: 'ordered', call, sorter: new Sorter(execution, layout, call.order) },
     )
   const keyOf = (row: Row | undefined): Row => keyPositions.map((position) => row?.[position] ?? null)
   let states = start()
@@ -171,14 +182,19 @@ function* groupSorted(
 function* addMembers(states: readonly CallState[], rows: readonly Row[]): Task<void> {
   for (const state of states) {
     if (state.kind === 'ordered') yield* state.sorter.add(rows.filter((row) => state.call.aggregator.accepts(row)))
-    else for (const row of rows) state.call.add(state.accumulator, row)
+    else {
+      state.call.charge(rows, state.guard)
+      for (const row of rows) state.call.add(state.accumulator, row)
+    }
   }
 }
 
 function* finishGroup(result: Row, states: readonly CallState[], execution: Execution): Task<Row> {
   for (const state of states) {
     result.push(
-      state.kind === 'plain' ? state.accumulator.result() : yield* state.call.result(state.sorter.finish(), execution),
+      state.kind === 'plain'
+        ? state.accumulator.result()
+        : yield* state.call.result(yield* state.sorter.finish(), execution),
     )
   }
   return result

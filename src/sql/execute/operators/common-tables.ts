@@ -7,6 +7,7 @@ import type { PlanBuilder } from '../builder.ts'
 import { BATCH_ROWS, type Operator, type RowSource, type Run } from '../operator.ts'
 import { type HashKey, keyReader } from '../rows/hash-key.ts'
 import { allFields } from '../rows/layout.ts'
+import { HeapGuard, KEY_BYTES } from '../rows/memory-budget.ts'
 import { type Demand, type Producer, ProducerSource, StepSource } from '../rows/sources.ts'
 import { RowStore } from '../rows/spill.ts'
 
@@ -93,12 +94,14 @@ export function buildRecursive(node: NodeOf<'recursive'>, builder: PlanBuilder):
   const readKey = node.all ? undefined : keyReader(allFields(node.columns), 'a value')
   function* produce(run: Run, demand: Demand): Producer {
     const seen = new Set<HashKey>()
+    const guard = new HeapGuard('a recursive UNION')
     let source = initial.open(run)
     let previous: RowStore | undefined
     for (;;) {
       const round = new RowStore(run.execution, node.columns)
       for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
         const fresh = readKey ? rows.filter((row) => seen.size < seen.add(readKey(row)).size) : rows
+        if (readKey) for (const row of fresh) guard.charge(row, KEY_BYTES)
         yield* round.add(fresh.map((row) => row.slice()))
         yield fresh
       }

@@ -6,7 +6,7 @@ import { int8Type } from '../../types/integer.ts'
 import { NO_MODIFIER, type Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS, type Builder, type Operator, type RowSource } from '../operator.ts'
-import { ascending, rowComparator } from '../rows/comparator.ts'
+import { ascending, rowOrder } from '../rows/comparator.ts'
 import { type HashKey, type KeyReader, keyReader } from '../rows/hash-key.ts'
 import { allFields, fieldsOf } from '../rows/layout.ts'
 import { MemoryBudget } from '../rows/memory-budget.ts'
@@ -47,18 +47,18 @@ function* distinctOnDisk(
   execution: Execution,
 ): Producer {
   const layout = [...columns, ARRIVAL]
-  const compareKeys = rowComparator(layout, ascending(on))
-  const byKey = new Sorter(execution, layout, compareKeys)
+  const keyOrder = rowOrder(layout, ascending(on))
+  const byKey = new Sorter(execution, layout, keyOrder)
   let arrivals = 0
   yield* feed(source, byKey, (row) => isNew(row) && row.push(arrivals++) > 0)
-  const byArrival = new Sorter(execution, layout, rowComparator(layout, ascending([ARRIVAL])))
+  const byArrival = new Sorter(execution, layout, rowOrder(layout, ascending([ARRIVAL])))
   let previous: Row | undefined
-  yield* feed(sourceOf(byKey.finish(), execution), byArrival, (row) => {
-    const isFirst = previous === undefined || compareKeys(previous, row) !== 0
+  yield* feed(sourceOf(yield* byKey.finish(), execution), byArrival, (row) => {
+    const isFirst = previous === undefined || keyOrder.compare(previous, row) !== 0
     previous = row
     return isFirst
   })
-  const sorted = sourceOf(byArrival.finish(), execution)
+  const sorted = sourceOf(yield* byArrival.finish(), execution)
   for (let rows = yield* sorted.next(BATCH_ROWS); rows !== undefined; rows = yield* sorted.next(BATCH_ROWS)) {
     for (const row of rows) row.pop()
     yield rows

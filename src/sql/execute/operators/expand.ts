@@ -1,15 +1,18 @@
 /** Set-returning functions, run in step and only as far as their rows are wanted. */
-import { PAUSE } from '../../../context/task.ts'
+import { PAUSE, type Wait } from '../../../context/task.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import { recordType } from '../../types/record.ts'
 import type { Row } from '../../types/type.ts'
 import { evaluateAll } from '../compile/evaluate.ts'
 import type { Builder, Operator, Run } from '../operator.ts'
+import { Pacer } from '../rows/pacer.ts'
 import { type Demand, type Producer, ProducerSource } from '../rows/sources.ts'
 
 interface Stream {
   readonly width: number
-  rows: Iterator<Row> | undefined
+  rows: Iterator<Row | Wait> | undefined
+  /** Its next row, once fetched. */
+  ready: Row | undefined
 }
 
 export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator {
@@ -26,6 +29,7 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
   function* produce(run: Run, demand: Demand): Producer {
     const { execution } = run
     const source = input.open(run)
+    const pacer = new Pacer(execution)
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
       let output: Row[] = []
       for (const row of rows) {
@@ -35,11 +39,16 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
           const isEmpty = strict && values.includes(null)
           streams.push({
             width,
+            ready: undefined,
             rows: isEmpty ? undefined : implementation.rows(execution, ...values)[Symbol.iterator](),
           })
         }
+        if (pacer.isDue()) yield PAUSE
         let ordinal = 0
-        for (let next = advance(row, streams); next !== undefined; next = advance(row, streams)) {
+        for (;;) {
+          while (!streams.every(fetch)) if (execution.shouldPause()) yield PAUSE
+          const next = advance(row, streams)
+          if (next === undefined) break
           if (node.numbered) next.push(++ordinal)
           if (output.push(next) < demand.wanted) continue
           yield output
@@ -53,15 +62,24 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
   return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }
 }
 
+/** False if the stream asks for a pause first. */
+function fetch(stream: Stream): boolean {
+  if (stream.ready !== undefined || stream.rows === undefined) return true
+  const step = stream.rows.next()
+  if (step.done) stream.rows = undefined
+  else if (Array.isArray(step.value)) stream.ready = step.value
+  else return false
+  return true
+}
+
 /** The row with each stream's next values after it, until all have ended. */
 function advance(row: Row, streams: readonly Stream[]): Row | undefined {
   const extended = row.slice()
   let isLive = false
   for (const stream of streams) {
-    const step = stream.rows?.next()
-    const values = step === undefined || step.done ? undefined : step.value
-    if (values === undefined) stream.rows = undefined
-    else isLive = true
+    const values = stream.ready
+    stream.ready = undefined
+    isLive ||= values !== undefined
     for (let i = 0; i < stream.width; i++) extended.push(values?.[i] ?? null)
   }
   return isLive ? extended : undefined

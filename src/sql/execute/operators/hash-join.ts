@@ -6,10 +6,12 @@ import { PAUSE, type Task } from '../../../context/task.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
+import { attempt } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
 import { type KeyReader, keyReader } from '../rows/hash-key.ts'
 import { fieldsOf } from '../rows/layout.ts'
-import { MemoryBudget } from '../rows/memory-budget.ts'
+import { HeapGuard, MemoryBudget } from '../rows/memory-budget.ts'
+import { Pacer } from '../rows/pacer.ts'
 import { type Demand, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
 import { Partitions } from '../rows/spill.ts'
 import { Pairing } from './join.ts'
@@ -68,12 +70,14 @@ class HashJoin implements Operator {
   /** False if it stopped for want of memory. */
   *#load(table: JoinTable, source: RowSource, { execution }: Run): Task<boolean> {
     const budget = new MemoryBudget(execution.workMemoryBytes)
+    const guard = new HeapGuard('a join whose inner rows all share one key')
     for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
       for (const row of rows) {
         const key = this.#rightKey(row)
         if (key === null && !this.#pairing.givesUnmatchedRight) continue
         table.add(key, row)
         budget.charge(row, ENTRY_BYTES)
+        if (!table.hasSeveralKeys) guard.charge(row)
       }
       if (budget.isSpent && table.hasSeveralKeys) return false
     }
@@ -86,6 +90,7 @@ class HashJoin implements Operator {
     const { givesMatches, givesUnmatchedLeft, stopsAtMatch } = pairing
     const { values, width } = table
     const scratch: Row = []
+    const pacer = new Pacer(run.execution)
     let steps = 0
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
       // Looking up a whole batch at once lets the processor wait for several cache misses together.
@@ -98,7 +103,9 @@ class HashJoin implements Operator {
           if (++steps % STEPS_PER_CHECK === 0 && run.execution.shouldPause()) yield PAUSE
           if (condition !== undefined) {
             const pair = pairing.pair(scratch, row, values, match * width)
-            const verdict = condition.suspends ? yield* condition.evaluate(pair, run) : condition.evaluate(pair, run)
+            let verdict = attempt(condition, pair, run)
+            if (verdict === undefined && condition.suspends) verdict = yield* condition.evaluate(pair, run)
+            if (pacer.isDue()) yield PAUSE
             if (verdict !== true) continue
           }
           isMatched = true

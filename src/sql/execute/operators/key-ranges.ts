@@ -1,12 +1,19 @@
 /** Turns the ranges of a plan, once their operands are known, into ranges of keys. */
 import { required } from '../../../context/invariant.ts'
+import { PAUSE, type Task } from '../../../context/task.ts'
 import { type Key, type KeyRange, prefixRange } from '../../../store/contract.ts'
 import { likePrefix } from '../../plan/access/restrictions.ts'
 import { findsByKey } from '../../plan/access/usable-index.ts'
 import type { IndexPath, IndexRange, PartBound } from '../../plan/plan.ts'
 import { SqlArray } from '../../types/array.ts'
 import { encodeKeyPart } from '../../types/key-encoding.ts'
-import type { Value } from '../../types/type.ts'
+import type { Environment, Value } from '../../types/type.ts'
+import { HeapGuard } from '../rows/memory-budget.ts'
+import { merge } from '../rows/merge.ts'
+import { Pacer } from '../rows/pacer.ts'
+import { readArray } from '../rows/sources.ts'
+
+export const KEYS_PER_PIECE = 2048
 
 /** A whole key stands for its one entry, which is looked up rather than scanned for. */
 export type Span = Key | KeyRange
@@ -104,14 +111,67 @@ function textAfter(prefix: string): string | undefined {
 
 function mergeSpans(spans: Span[]): Span[] {
   if (spans.every((span) => typeof span === 'string')) return [...new Set(spans)].sort()
-  const ranges = spans.map((span) => (typeof span === 'string' ? prefixRange(span) : span))
-  const merged: KeyRange[] = []
-  for (const range of ranges.sort((left, right) => (left.low < right.low ? -1 : Number(left.low > right.low)))) {
-    const last = merged.at(-1)
-    if (last === undefined || (last.high !== undefined && last.high < range.low)) merged.push(range)
-    else if (last.high !== undefined && (range.high === undefined || range.high > last.high)) {
-      merged[merged.length - 1] = { low: last.low, high: range.high }
-    }
+  const merged: Span[] = []
+  for (const span of spans.sort(compareSpans)) appendSpan(merged, span)
+  return merged
+}
+
+function compareSpans(left: Span, right: Span): number {
+  const first = typeof left === 'string' ? left : left.low
+  const second = typeof right === 'string' ? right : right.low
+  return first < second ? -1 : Number(first > second)
+}
+
+function rangeOf(span: Span): KeyRange {
+  return typeof span === 'string' ? prefixRange(span) : span
+}
+
+/** The span must start no earlier than the last one. */
+function appendSpan(merged: Span[], span: Span): void {
+  const previous = merged.at(-1)
+  if (previous === span) return
+  if (previous === undefined || (typeof previous === 'string' && typeof span === 'string'))
+    return void merged.push(span)
+  const [last, { low, high }] = [rangeOf(previous), rangeOf(span)]
+  if (last.high === undefined) return
+  if (last.high < low) merged.push(span)
+  else if (high === undefined || high > last.high) merged[merged.length - 1] = { low: last.low, high }
+}
+
+/** The most keys that the arrays among the operands can combine into. */
+export function combinationsOf(operands: readonly Value[]): number {
+  let count = 1
+  for (const operand of operands) if (operand instanceof SqlArray) count *= Math.max(1, operand.elements.length)
+  return count
+}
+
+/** `spansOf`, for arrays too long to take in one go: the longest is taken in pieces. */
+export function* spansInPieces(
+  path: IndexPath,
+  encoders: readonly PartEncoder[],
+  operands: readonly Value[],
+  environment: Environment,
+): Task<Span[]> {
+  const lengths = operands.map((operand) => elementsOf(operand).length)
+  const longest = lengths.indexOf(lengths.reduce((most, length) => Math.max(most, length)))
+  const elements = elementsOf(operands[longest] ?? null)
+  const guard = new HeapGuard('the list of keys to look up')
+  const pieces: Span[][] = []
+  const othersCount = combinationsOf(operands) / elements.length
+  // Several ranges add up rather than multiply, and each piece would repeat the others.
+  const step = path.ranges.length > 1 ? Math.max(KEYS_PER_PIECE, othersCount) : Math.ceil(KEYS_PER_PIECE / othersCount)
+  for (let start = 0; start < elements.length; start += step) {
+    const piece = spansOf(path, encoders, operands.with(longest, SqlArray.of(elements.slice(start, start + step))))
+    for (const span of piece) guard.charge([span])
+    pieces.push(piece)
+    if (environment.shouldPause()) yield PAUSE
+  }
+  const read = merge(pieces.map(readArray), compareSpans)
+  const pacer = new Pacer(environment)
+  const merged: Span[] = []
+  for (let span = read(); span !== undefined; span = read()) {
+    appendSpan(merged, span)
+    if (pacer.isDue()) yield PAUSE
   }
   return merged
 }

@@ -12,8 +12,17 @@ import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { directFunctions, evaluateAll } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type RowFunction, type RowSource, type Run } from '../operator.ts'
+import { Pacer } from '../rows/pacer.ts'
 import { singleRowSource } from '../rows/sources.ts'
-import { type PartEncoder, partEncoders, type Span, spansOf } from './key-ranges.ts'
+import {
+  combinationsOf,
+  KEYS_PER_PIECE,
+  type PartEncoder,
+  partEncoders,
+  type Span,
+  spansInPieces,
+  spansOf,
+} from './key-ranges.ts'
 import { filterOperator } from './simple.ts'
 
 const NO_ROW: Row = []
@@ -108,6 +117,8 @@ class ScanSource implements RowSource {
   readonly #run: Run
   /** The keys of the rows found so far, when several indexes may find the same. */
   readonly #seen: Set<Key> | undefined
+  /** Only a filter can make a row slow. */
+  readonly #pacer: Pacer | undefined
   #nextPath = 0
   #space: Space
   /** Those still to read, the next one last. */
@@ -117,6 +128,7 @@ class ScanSource implements RowSource {
   constructor(scan: Scan, run: Run) {
     this.#scan = scan
     this.#run = run
+    this.#pacer = scan.filter && new Pacer(run.execution)
     this.#seen = scan.paths.length > 1 ? new Set() : undefined
     this.#space = scan.table.space
     this.#spans = scan.paths.length === 0 ? [ALL_KEYS] : []
@@ -128,11 +140,12 @@ class ScanSource implements RowSource {
       if (this.#cursor === undefined && this.#spans.length === 0) {
         const compiled = this.#scan.paths[this.#nextPath++]
         if (compiled === undefined) return undefined
-        const spans = spansOf(
-          compiled.path,
-          compiled.encoders,
-          yield* evaluateAll(compiled.operands, NO_ROW, this.#run),
-        )
+        const { path, encoders } = compiled
+        const operands = yield* evaluateAll(compiled.operands, NO_ROW, this.#run)
+        const spans =
+          combinationsOf(operands) > KEYS_PER_PIECE
+            ? yield* spansInPieces(path, encoders, operands, this.#run.execution)
+            : spansOf(path, encoders, operands)
         this.#spans = this.#scan.reverse ? spans : spans.reverse()
         this.#space = compiled.path.index.space
       }
@@ -159,7 +172,9 @@ class ScanSource implements RowSource {
         row = decode(cursor)
         if (givesKey) row.push(cursor.key())
       } else row = this.#follow(this.#space === table.space ? cursor.key() : rowKeyIn(cursor))
-      if (row !== undefined && (filter === undefined || filter(row, run) === true)) rows.push(row)
+      if (row === undefined) continue
+      if (filter === undefined || filter(row, run) === true) rows.push(row)
+      if (this.#pacer?.isDue()) return
     }
   }
 

@@ -5,9 +5,10 @@ import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row, Value } from '../../types/type.ts'
-import { directFunctions, evaluate, evaluateAll, rowMaker } from '../compile/evaluate.ts'
+import { attempt, directFunctions, evaluate, evaluateAll, rowMaker } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Builder, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
 import { type Comparator, rowComparator } from '../rows/comparator.ts'
+import { Pacer } from '../rows/pacer.ts'
 import { type Demand, forward, type Producer, ProducerSource, StepSource, sourceOf } from '../rows/sources.ts'
 
 const NO_ROW: Row = []
@@ -61,7 +62,8 @@ export function buildSystemView({ view }: NodeOf<'systemView'>): Operator {
 export function filterOperator(input: Operator, predicate: Evaluator): Operator {
   const { single } = input
   return {
-    open: (run) => new StepSource(filterBatch, { source: input.open(run), predicate, run }),
+    open: (run) =>
+      new StepSource(filterBatch, { source: input.open(run), predicate, run, pacer: new Pacer(run.execution) }),
     single:
       single === undefined || predicate.suspends
         ? undefined
@@ -73,14 +75,16 @@ export function filterOperator(input: Operator, predicate: Evaluator): Operator 
 }
 
 function* filterBatch(
-  { source, predicate, run }: { source: RowSource; predicate: Evaluator; run: Run },
+  { source, predicate, run, pacer }: { source: RowSource; predicate: Evaluator; run: Run; pacer: Pacer },
   wanted: number,
 ): Task<Row[] | undefined> {
   for (let rows = yield* source.next(wanted); rows !== undefined; rows = yield* source.next(wanted)) {
     const kept: Row[] = []
     for (const row of rows) {
-      const verdict = predicate.suspends ? yield* predicate.evaluate(row, run) : predicate.evaluate(row, run)
+      let verdict = attempt(predicate, row, run)
+      if (verdict === undefined && predicate.suspends) verdict = yield* predicate.evaluate(row, run)
       if (verdict === true) kept.push(row)
+      if (pacer.isDue()) yield PAUSE
     }
     if (kept.length > 0) return kept
   }
@@ -93,13 +97,20 @@ interface Projection {
   /** Set when no expression suspends. */
   readonly makeRow: ((row: Row, run: Run) => Row) | undefined
   readonly run: Run
+  readonly pacer: Pacer
 }
 
-function* projectBatch({ source, evaluators, makeRow, run }: Projection, wanted: number): Task<Row[] | undefined> {
+function* projectBatch(
+  { source, evaluators, makeRow, run, pacer }: Projection,
+  wanted: number,
+): Task<Row[] | undefined> {
   const rows = yield* source.next(wanted)
   if (rows === undefined) return undefined
   let position = 0
-  for (const row of rows) rows[position++] = makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run)
+  for (const row of rows) {
+    rows[position++] = makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run)
+    if (pacer.isDue()) yield PAUSE
+  }
   return rows
 }
 
@@ -110,7 +121,14 @@ export function buildProject(node: NodeOf<'project'>, builder: Builder): Operato
   const makeRow = functions && rowMaker(functions)
   const { single } = input
   return {
-    open: (run) => new StepSource(projectBatch, { source: input.open(run), evaluators, makeRow, run }),
+    open: (run) =>
+      new StepSource(projectBatch, {
+        source: input.open(run),
+        evaluators,
+        makeRow,
+        run,
+        pacer: new Pacer(run.execution),
+      }),
     single:
       single &&
       makeRow &&

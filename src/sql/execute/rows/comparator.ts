@@ -30,6 +30,18 @@ export function rowComparator(layout: Layout, keys: readonly SortColumn[]): Comp
   )
 }
 
+export interface RowOrder {
+  readonly compare: Comparator
+  readonly keys: readonly (SortColumn & { readonly position: number })[]
+}
+
+export function rowOrder(layout: Layout, keys: readonly SortColumn[]): RowOrder {
+  return {
+    compare: rowComparator(layout, keys),
+    keys: keys.map((key) => ({ ...key, position: positionOf(layout, key.column) })),
+  }
+}
+
 export function ascending(columns: Layout): SortColumn[] {
   return columns.map((column) => ({ column, descending: false, nullsFirst: false }))
 }

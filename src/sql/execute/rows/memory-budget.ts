@@ -1,5 +1,9 @@
+import { MAX_HELD_BYTES } from '../../../context/limits.ts'
+import { sqlError } from '../../../context/sql-error.ts'
 import type { Row } from '../../types/type.ts'
 
+/** An entry of a `Set`. */
+export const KEY_BYTES = 40
 const MEASURE_EVERY = 16
 const OBJECT_BYTES = 32
 const MEASURED_MEMBERS = 16
@@ -28,6 +32,22 @@ export class MemoryBudget {
 
   reset(): void {
     this.#usedBytes = 0
+  }
+}
+
+/** For rows that cannot move to disk: fails the statement before they exhaust the heap. */
+export class HeapGuard {
+  readonly #holder: string
+  readonly #budget = new MemoryBudget(MAX_HELD_BYTES)
+
+  constructor(holder: string) {
+    this.#holder = holder
+  }
+
+  charge(row: Row, extraBytes = 8): void {
+    this.#budget.charge(row, extraBytes)
+    if (!this.#budget.isSpent) return
+    throw sqlError('out_of_memory', `${this.#holder} needs more than ${MAX_HELD_BYTES / 2 ** 20} MiB of memory`)
   }
 }
 

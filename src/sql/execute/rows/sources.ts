@@ -7,9 +7,9 @@ import { BATCH_ROWS, type RowSource, type Run } from '../operator.ts'
 /** Gives the next row at once, or undefined at the end. */
 export type RowReader = () => Row | undefined
 
-export function readArray(rows: readonly Row[]): RowReader {
+export function readArray<T>(items: readonly T[]): () => T | undefined {
   let next = 0
-  return () => rows[next++]
+  return () => items[next++]
 }
 
 /**

@@ -6,11 +6,15 @@ import { BATCH_ROWS, type Builder, type Operator, type RowSource } from '../oper
 import { Aggregator } from '../operators/accumulate.ts'
 import { ascending, rowComparator } from '../rows/comparator.ts'
 import { positionOf } from '../rows/layout.ts'
+import { HeapGuard } from '../rows/memory-budget.ts'
 import { type Demand, forward, type Producer, ProducerSource, readArray, sourceOf } from '../rows/sources.ts'
 import { aggregatePass, type PartitionPass } from './aggregates.ts'
 import { Framing } from './frames.ts'
 import { windowFunction } from './functions.ts'
 import { Partition } from './partition.ts'
+
+const HOLDER = 'one partition of a window'
+const VALUE_BYTES = 16
 
 export function buildWindow(node: NodeOf<'window'>, builder: Builder): Operator {
   const input = builder.operator(node.input)
@@ -25,13 +29,16 @@ export function buildWindow(node: NodeOf<'window'>, builder: Builder): Operator 
 
   function* produce(source: RowSource, execution: Execution, demand: Demand): Producer {
     let partition = new Partition()
+    let guard = new HeapGuard(HOLDER)
     for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
       for (const row of rows) {
         const [leader] = partition.rows
         if (leader !== undefined && comparePartitions(leader, row) !== 0) {
           yield* finish(partition, execution, demand)
           partition = new Partition()
+          guard = new HeapGuard(HOLDER)
         }
+        guard.charge(row, VALUE_BYTES * (passes.length + 1))
         partition.add(row, comparePeers)
       }
     }

@@ -10,8 +10,9 @@ import { shapeOf } from './table/table-shape.ts'
 import type { TableTriggers } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
-export function buildInsert({ input, target, onConflict }: NodeOf<'insert'>, builder: Builder): Operator {
-  const source = builder.operator(input)
+export function buildInsert({ input, target, onConflict, isRowByRow }: NodeOf<'insert'>, builder: Builder): Operator {
+  const batches = builder.operator(input)
+  const source = isRowByRow ? oneAtATime(batches) : batches
   const clause = onConflict && compileOnConflict(onConflict, target, builder)
   const operations: TriggerOperation[] = clause?.update ? ['INSERT', 'UPDATE'] : ['INSERT']
   return {
@@ -22,6 +23,15 @@ export function buildInsert({ input, target, onConflict }: NodeOf<'insert'>, bui
           ? new Inserts(source.open(run), writer, run.execution)
           : new Upserts(source.open(run), writer, clause, run)
       return writer.triggers?.around(rows) ?? rows
+    },
+  }
+}
+
+function oneAtATime(input: Operator): Operator {
+  return {
+    open(run: Run): RowSource {
+      const source = input.open(run)
+      return { next: () => source.next(1) }
     },
   }
 }

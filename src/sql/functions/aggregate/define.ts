@@ -11,6 +11,10 @@ export function aggregate(
   return { kind: 'aggregate', name, args, returns, strict: true, implement: (types) => () => create(types) }
 }
 
+export function keepingInput(routine: AggregateFunction): AggregateFunction {
+  return { ...routine, keepsInput: true }
+}
+
 /** Starts from the first value, and combines each later one with the result so far. */
 export class Fold<T extends Datum> implements Accumulator {
   readonly #combine: (result: T, value: T) => T

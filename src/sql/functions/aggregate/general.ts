@@ -9,7 +9,7 @@ import { bpcharType, charType, nameType, textType, unknownType, varcharType } fr
 import type { Datum, Ordering, SqlType } from '../../types/type.ts'
 import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
 import type { Accumulator, AggregateFunction, CallTypes, DeclaredType } from '../routine.ts'
-import { aggregate, Fold } from './define.ts'
+import { aggregate, Fold, keepingInput } from './define.ts'
 
 class Count implements Accumulator {
   #count = 0
@@ -106,6 +106,10 @@ export const GENERAL_AGGREGATES: readonly AggregateFunction[] = [
     aggregate('bit_or', [type], type, () => new Fold(bitOr)),
     aggregate('bit_xor', [type], type, () => new Fold(bitXor)),
   ]),
-  aggregate('string_agg', [textType, textType], textType, () => new Concatenation<string>((parts) => parts.join(''))),
-  aggregate('string_agg', [byteaType, byteaType], byteaType, () => new Concatenation<Uint8Array>(Buffer.concat)),
+  keepingInput(
+    aggregate('string_agg', [textType, textType], textType, () => new Concatenation<string>((parts) => parts.join(''))),
+  ),
+  keepingInput(
+    aggregate('string_agg', [byteaType, byteaType], byteaType, () => new Concatenation<Uint8Array>(Buffer.concat)),
+  ),
 ]

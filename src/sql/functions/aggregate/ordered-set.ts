@@ -9,7 +9,7 @@ import { intervalType } from '../../types/interval.ts'
 import type { Datum, Ordering, Value } from '../../types/type.ts'
 import { addIntervals, scaleInterval, subtractIntervals } from '../datetime/arithmetic.ts'
 import type { Accumulator, AggregateFunction, DeclaredType } from '../routine.ts'
-import { aggregate } from './define.ts'
+import { aggregate, keepingInput } from './define.ts'
 import { orderingOf } from './general.ts'
 
 type Pick<T> = (sorted: readonly T[], fraction: number) => T
@@ -88,8 +88,8 @@ function percentiles<T extends Datum>(
   pick: Pick<T>,
 ): AggregateFunction[] {
   return [
-    aggregate(name, [type, float8Type], type, () => new Percentile(pick)),
-    aggregate(name, [type, arrayOf(float8Type)], array, () => new Percentile(pick)),
+    keepingInput(aggregate(name, [type, float8Type], type, () => new Percentile(pick))),
+    keepingInput(aggregate(name, [type, arrayOf(float8Type)], array, () => new Percentile(pick))),
   ]
 }
 

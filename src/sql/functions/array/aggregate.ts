@@ -35,7 +35,13 @@ export function collectArrays(ofNoRows: Value): Accumulator {
   }
 }
 
-const ARRAY_AGG = { kind: 'aggregate', name: 'array_agg', returns: 'anyarray', strict: false } as const
+const ARRAY_AGG = {
+  kind: 'aggregate',
+  name: 'array_agg',
+  returns: 'anyarray',
+  strict: false,
+  keepsInput: true,
+} as const
 
 export const ARRAY_AGGREGATES: readonly AggregateFunction[] = [
   { ...ARRAY_AGG, args: ['anynonarray'], implement: () => () => collectValues(null) },

@@ -110,6 +110,7 @@ export function buildRoutines<T extends Datum>({ type, fromValidText }: Flavor<T
   }
   const aggregate = (name: string, args: readonly DeclaredType[], start: typeof arrayAccumulator): Routine => ({
     kind: 'aggregate',
+    keepsInput: true,
     name: `${type.name}_${name}`,
     args,
     returns: type,

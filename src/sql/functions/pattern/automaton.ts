@@ -10,7 +10,14 @@ export type Label =
   | { readonly kind: 'free' }
   | { readonly kind: 'set'; readonly ranges: readonly Range[] }
   | { readonly kind: 'anchor'; readonly anchor: Anchor }
-  | { readonly kind: 'look'; readonly behind: boolean; readonly negated: boolean; readonly piece: Piece }
+  | Look
+
+export interface Look {
+  readonly kind: 'look'
+  readonly behind: boolean
+  readonly negated: boolean
+  readonly piece: Piece
+}
 
 export interface Edge {
   readonly label: Label
@@ -72,6 +79,8 @@ function mergeRuns(items: readonly RegexNode[]): RegexNode[] {
 }
 
 export class AutomatonBuilder {
+  /** Each comes after those inside it. */
+  readonly looks: Look[] = []
   #stateCount = 0
 
   build(node: RegexNode): Piece {
@@ -92,9 +101,12 @@ export class AutomatonBuilder {
       case 'anchor':
         link(entry, exit, node)
         return OPAQUE
-      case 'look':
-        link(entry, exit, { kind: 'look', behind: node.behind, negated: node.negated, piece: this.build(node.body) })
+      case 'look': {
+        const look: Look = { kind: 'look', behind: node.behind, negated: node.negated, piece: this.build(node.body) }
+        this.looks.push(look)
+        link(entry, exit, look)
         return OPAQUE
+      }
       case 'group':
         return { kind: 'group', number: node.number, body: this.#branch(node.body, entry, exit) }
       case 'choice':

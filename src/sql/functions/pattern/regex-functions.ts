@@ -1,5 +1,7 @@
 /** The operators and functions that take a regular expression. */
+import { MAX_ARRAY_ELEMENTS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import type { Task, Wait } from '../../../context/task.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
@@ -7,13 +9,12 @@ import { int4Type } from '../../types/integer.ts'
 import { textType } from '../../types/text.ts'
 import type { Environment, Row, SqlType, Value } from '../../types/type.ts'
 import { pure } from '../define.ts'
-import { generic, setOf } from '../polymorphic.ts'
+import { pausing, setOf } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
 import { TextBuilder } from '../string/pieces.ts'
-import { collectArray } from '../string/split.ts'
 import { cached } from './cache.ts'
-import { matchOperators } from './like.ts'
-import { type Match, Regex, type Span } from './regex.ts'
+import { MATCHED_TYPES, matchOperators } from './like.ts'
+import { type Match, type Matches, Regex, type Span } from './regex.ts'
 import { applyOptions } from './regex-syntax.ts'
 import { similarToRegex } from './similar.ts'
 
@@ -38,45 +39,55 @@ function checkParameter(name: string, value: number, min: number, max = Infinity
   throw sqlError('invalid_parameter_value', `invalid value for parameter "${name}": ${value}`)
 }
 
-/** From a position that counts code points from 1. */
-function matchesFrom(regex: Regex, text: string, start: number): Iterable<Match> {
-  return start > 1 && start > countCodePoints(text) + 1 ? [] : regex.matches(text, advance(text, start - 1))
+/** From a position that counts code points from 1. Undefined if that is past the end. */
+function* matchesFrom(regex: Regex, text: string, start: number): Task<Matches | undefined> {
+  return start > 1 && start > countCodePoints(text) + 1
+    ? undefined
+    : yield* regex.matches(text, advance(text, start - 1))
+}
+
+function* nextOf(matches: Matches | undefined, count = 1): Task<Match | undefined> {
+  let match = matches && (yield* matches.next())
+  for (let left = count - 1; matches && match && left > 0; left--) match = yield* matches.next()
+  return match
 }
 
 function textOf(text: string, span: Span | undefined): string | null {
   return span === undefined ? null : text.slice(span.start, span.end)
 }
 
-function groupArray(regex: Regex, text: string, match: Match): SqlArray {
-  const groups = match.groups()
+function* groupArray(regex: Regex, text: string, match: Match): Task<SqlArray> {
+  const groups = yield* match.groups()
   const first = regex.groupCount === 0 ? 0 : 1
   return SqlArray.of(Array.from({ length: regex.groupCount || 1 }, (_, index) => textOf(text, groups[first + index])))
 }
 
-function firstGroups(text: string, pattern: string, flags = ''): Value {
+function* firstGroups(text: string, pattern: string, flags = ''): Task<Value> {
   const regex = compileOnce('regexp_match', pattern, flags)
-  const [match] = regex.matches(text)
-  return match === undefined ? null : groupArray(regex, text, match)
+  const match = yield* nextOf(yield* regex.matches(text))
+  return match === undefined ? null : yield* groupArray(regex, text, match)
 }
 
-function* allGroups(_: Environment, text: string, pattern: string, flags = ''): Iterable<Row> {
+function* allGroups(_: Environment, text: string, pattern: string, flags = ''): Generator<Row | Wait, void, void> {
   const regex = compile(pattern, flags)
-  for (const match of regex.matches(text)) {
-    yield [groupArray(regex, text, match)]
+  const matches = yield* regex.matches(text)
+  for (let match = yield* matches.next(); match; match = yield* matches.next()) {
+    yield [yield* groupArray(regex, text, match)]
     if (!flags.includes('g')) return
   }
 }
 
-function substring(text: string, pattern: string): string | null {
+function* substring(text: string, pattern: string): Task<string | null> {
   const regex = compile(pattern)
-  const [match] = regex.matches(text)
-  return textOf(text, match?.groups()[regex.groupCount === 0 ? 0 : 1])
+  const match = yield* nextOf(yield* regex.matches(text))
+  return textOf(text, match && regex.groupCount > 0 ? (yield* match.groups())[1] : match)
 }
 
-function count(text: string, pattern: string, start = 1, flags = ''): number {
+function* count(text: string, pattern: string, start = 1, flags = ''): Task<number> {
   checkParameter('start', start, 1)
+  const matches = yield* matchesFrom(compileOnce('regexp_count', pattern, flags), text, start)
   let found = 0
-  for (const _ of matchesFrom(compileOnce('regexp_count', pattern, flags), text, start)) found++
+  while (yield* nextOf(matches)) found++
   return found
 }
 
@@ -86,16 +97,19 @@ function checkSelection(start: number, occurrence: number, group: number): void 
   checkParameter('subexpr', group, 0)
 }
 
-function nthSpan(regex: Regex, text: string, start: number, occurrence: number, group: number): Span | undefined {
-  let seen = 0
-  for (const match of matchesFrom(regex, text, start)) {
-    if (++seen === occurrence)
-      return group === 0 || (group === 1 && regex.groupCount === 0) ? match : match.groups()[group]
-  }
-  return undefined
+function* nthSpan(
+  regex: Regex,
+  text: string,
+  start: number,
+  occurrence: number,
+  group: number,
+): Task<Span | undefined> {
+  const match = yield* nextOf(yield* matchesFrom(regex, text, start), occurrence)
+  const isWhole = group === 0 || (group === 1 && regex.groupCount === 0)
+  return isWhole || match === undefined ? match : (yield* match.groups())[group]
 }
 
-function positionOf(
+function* positionOf(
   text: string,
   pattern: string,
   start = 1,
@@ -103,42 +117,46 @@ function positionOf(
   atEnd = 0,
   flags = '',
   group = 0,
-): number {
+): Task<number> {
   checkSelection(start, occurrence, group)
   checkParameter('endoption', atEnd, 0, 1)
-  const span = nthSpan(compileOnce('regexp_instr', pattern, flags), text, start, occurrence, group)
+  const span = yield* nthSpan(compileOnce('regexp_instr', pattern, flags), text, start, occurrence, group)
   return span === undefined ? 0 : countCodePoints(text.slice(0, atEnd === 1 ? span.end : span.start)) + 1
 }
 
-function nthText(text: string, pattern: string, start = 1, occurrence = 1, flags = '', group = 0): Value {
+function* nthText(text: string, pattern: string, start = 1, occurrence = 1, flags = '', group = 0): Task<Value> {
   checkSelection(start, occurrence, group)
-  return textOf(text, nthSpan(compileOnce('regexp_substr', pattern, flags), text, start, occurrence, group))
+  return textOf(text, yield* nthSpan(compileOnce('regexp_substr', pattern, flags), text, start, occurrence, group))
 }
 
-function appendReplacement(result: TextBuilder, replacement: string, text: string, match: Match): void {
-  const groups = /\\[1-9]/.test(replacement) ? match.groups() : [match]
-  let offset = 0
-  for (const { 1: name, index } of replacement.matchAll(/\\([1-9&\\])/g)) {
-    result.append(replacement.slice(offset, index))
-    result.append(name === '\\' ? name : (textOf(text, groups[name === '&' ? 0 : Number(name)]) ?? ''))
-    offset = index + 2
-  }
-  result.append(replacement.slice(offset))
+/** Literal text, and the numbers of the groups that go between. */
+function replacementParts(replacement: string): (string | number)[] {
+  if (!replacement.includes('\\')) return [replacement]
+  const pieces = replacement.split(/\\([1-9&\\])/)
+  return pieces.map((piece, index) => (index % 2 === 0 || piece === '\\' ? piece : piece === '&' ? 0 : Number(piece)))
 }
 
 /** Occurrence 0 means all of them. */
-function replace(text: string, pattern: string, replacement: string, start = 1, occurrence = 1, flags = ''): string {
+function* replace(
+  text: string,
+  pattern: string,
+  replacement: string,
+  start = 1,
+  occurrence = 1,
+  flags = '',
+): Task<string> {
   checkParameter('start', start, 1)
   checkParameter('n', occurrence, 0)
+  const matches = yield* matchesFrom(compile(pattern, flags), text, start)
+  const parts = replacementParts(replacement)
+  const readsGroups = parts.some((part) => typeof part === 'number' && part > 0)
   const result = new TextBuilder()
-  const isPlain = !replacement.includes('\\')
   let offset = 0
-  let seen = 0
-  for (const match of matchesFrom(compile(pattern, flags), text, start)) {
-    if (++seen < occurrence) continue
+  for (let match = yield* nextOf(matches, occurrence); matches && match; match = yield* matches.next()) {
+    const groups = readsGroups ? yield* match.groups() : [match]
     result.append(text.slice(offset, match.start))
-    if (isPlain) result.append(replacement)
-    else appendReplacement(result, replacement, text, match)
+    for (const part of parts) result.append(typeof part === 'string' ? part : (textOf(text, groups[part]) ?? ''))
+    matches.noteWork(parts.length)
     offset = match.end
     if (occurrence > 0) break
   }
@@ -146,30 +164,36 @@ function replace(text: string, pattern: string, replacement: string, start = 1, 
   return result.toString()
 }
 
-function replaceWithFlags(text: string, pattern: string, replacement: string, flags = ''): string {
+function replaceWithFlags(text: string, pattern: string, replacement: string, flags = ''): Task<string> {
   return replace(text, pattern, replacement, 1, flags.includes('g') ? 0 : 1, flags)
 }
 
 /** An empty match at either end, or right after another match, splits nothing. */
-function* split(regex: Regex, text: string): Iterable<string> {
+function* split(regex: Regex, text: string): Generator<Row | Wait, void, void> {
+  const matches = yield* regex.matches(text)
   let offset = 0
-  for (const { start, end } of regex.matches(text)) {
-    if (start === text.length || end === offset) continue
-    yield text.slice(offset, start)
-    offset = end
+  for (let match = yield* matches.next(); match; match = yield* matches.next()) {
+    if (match.start === text.length || match.end === offset) continue
+    yield [text.slice(offset, match.start)]
+    offset = match.end
   }
-  yield text.slice(offset)
+  yield [text.slice(offset)]
 }
 
-function splitToArray(text: string, pattern: string, flags = ''): Value {
-  return collectArray(split(compileOnce('regexp_split_to_array', pattern, flags), text))
+function* splitToArray(text: string, pattern: string, flags = ''): Task<Value> {
+  const fields: Value[] = []
+  for (const row of split(compileOnce('regexp_split_to_array', pattern, flags), text)) {
+    if (!Array.isArray(row)) yield row
+    else if (fields.push(...row) > MAX_ARRAY_ELEMENTS) break
+  }
+  return SqlArray.of(fields)
 }
 
-function* splitToTable(_: Environment, text: string, pattern: string, flags = ''): Iterable<Row> {
-  for (const field of split(compileOnce('regexp_split_to_table', pattern, flags), text)) yield [field]
+function splitToTable(_: Environment, text: string, pattern: string, flags = ''): Iterable<Row | Wait> {
+  return split(compileOnce('regexp_split_to_table', pattern, flags), text)
 }
 
-function isLike(text: string, pattern: string, flags = ''): boolean {
+function isLike(text: string, pattern: string, flags = ''): Task<boolean> {
   return compileOnce('regexp_like', pattern, flags).test(text)
 }
 
@@ -181,29 +205,35 @@ function signatures(...optional: SqlType[]): SqlType[][] {
 const TEXT_ARRAY = arrayOf(textType)
 
 export const REGEX_ROUTINES: readonly Routine[] = [
-  ...matchOperators('~', (text, pattern) => compile(pattern).test(text)),
-  ...matchOperators('~*', (text, pattern) => compile(pattern, 'i').test(text)),
+  ...MATCHED_TYPES.flatMap((type) => [
+    ...matchOperators('~', [type, textType], (text, pattern) => compile(pattern).test(text)),
+    ...matchOperators('~*', [type, textType], (text, pattern) => compile(pattern, 'i').test(text)),
+  ]),
   ...signatures(textType).flatMap((args) => [
-    generic('regexp_like', args, boolType, () => isLike),
-    generic('regexp_match', args, TEXT_ARRAY, () => firstGroups),
+    pausing('regexp_like', args, boolType, isLike),
+    pausing('regexp_match', args, TEXT_ARRAY, firstGroups),
     setOf('regexp_matches', args, TEXT_ARRAY, allGroups),
-    generic('regexp_split_to_array', args, TEXT_ARRAY, () => splitToArray),
+    pausing('regexp_split_to_array', args, TEXT_ARRAY, splitToArray),
     setOf('regexp_split_to_table', args, textType, splitToTable),
-    generic('regexp_replace', [textType, ...args], textType, () => replaceWithFlags),
+    pausing('regexp_replace', [textType, ...args], textType, replaceWithFlags),
   ]),
   ...signatures(int4Type, int4Type, textType)
     .slice(1)
-    .map((args) => generic('regexp_replace', [textType, ...args], textType, () => replace)),
-  ...signatures(int4Type, textType).map((args) => generic('regexp_count', args, int4Type, () => count)),
+    .map((args) => pausing('regexp_replace', [textType, ...args], textType, replace)),
+  ...signatures(int4Type, textType).map((args) => pausing('regexp_count', args, int4Type, count)),
   ...signatures(int4Type, int4Type, int4Type, textType, int4Type).map((args) =>
-    generic('regexp_instr', args, int4Type, () => positionOf),
+    pausing('regexp_instr', args, int4Type, positionOf),
   ),
   ...signatures(int4Type, int4Type, textType, int4Type).map((args) =>
-    generic('regexp_substr', args, textType, () => nthText),
+    pausing('regexp_substr', args, textType, nthText),
   ),
-  pure('substring', [textType, textType], textType, substring),
-  pure('substring', [textType, textType, textType], textType, (text, pattern, escapeCharacter) =>
-    substring(text, similarToRegex(pattern, escapeCharacter)),
+  pausing('substring', [textType, textType], textType, substring),
+  pausing(
+    'substring',
+    [textType, textType, textType],
+    textType,
+    (text: string, pattern: string, escapeCharacter: string) =>
+      substring(text, similarToRegex(pattern, escapeCharacter)),
   ),
   pure('similar_to_escape', [textType], textType, similarToRegex),
   pure('similar_to_escape', [textType, textType], textType, similarToRegex),

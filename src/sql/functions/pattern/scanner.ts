@@ -2,6 +2,7 @@
  * Runs a part of an automaton over text, in one pass and without backtracking. The sets of states
  * that it meets, and the steps between them, are cached, so that a warm scan costs a lookup per character.
  */
+import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Label, Piece, State } from './automaton.ts'
 import type { Budget } from './budget.ts'
 import { contains } from './character-set.ts'
@@ -22,9 +23,14 @@ interface Step {
   readonly reachesGoal: boolean
   readonly next: Frontier
   /** What the step assumed of the text around it. */
-  readonly looks: readonly { readonly piece: Piece; readonly behind: boolean; readonly found: boolean }[]
+  readonly looks: readonly { readonly piece: Piece; readonly found: boolean }[]
   /** The step on the same character under other assumptions. */
   readonly otherwise: Step | undefined
+}
+
+interface Place {
+  frontier: Frontier
+  position: number
 }
 
 export interface Route {
@@ -43,13 +49,14 @@ export interface Subject {
   readonly budget: Budget
   /** Counts what was cached, so that the owner can bound it. False when there is no room. */
   remember(weight: number): boolean
-  looksAt(piece: Piece, behind: boolean, position: number): boolean
+  looksAt(piece: Piece, position: number): boolean
 }
 
 const NO_CHARACTER = -1
 /** Following an edge takes about as long as this many cached steps. */
 const EDGE_COST = 8
 const FRONTIER_WEIGHT = 40
+const STRETCH_STEPS = 1024
 
 function sideOf(code: number): Side {
   if (code === NO_CHARACTER) return 'edge'
@@ -80,7 +87,7 @@ function applicable(first: Step | undefined, subject: Subject, position: number)
   let step = first
   for (; step !== undefined && step.looks.length > 0; step = step.otherwise) {
     subject.budget.spend(step.looks.length)
-    if (step.looks.every(({ piece, behind, found }) => subject.looksAt(piece, behind, position) === found)) break
+    if (step.looks.every(({ piece, found }) => subject.looksAt(piece, position) === found)) break
   }
   return step
 }
@@ -95,25 +102,41 @@ export class Scanner {
   }
 
   /** Calls `visit` at each position from `from` to `to` where the goal is reached. True if a visit said to stop. */
-  scan(subject: Subject, from: number, to: number, visit: (position: number) => boolean): boolean {
-    const { text } = subject
+  *scan(subject: Subject, from: number, to: number, visit: (position: number) => boolean): Task<boolean> {
     const { backward, start } = this.#route
-    const passed = sideOf(codeBeside(text, from, !backward))
-    let frontier = this.#first[passed] ?? this.#frontier([start], passed, subject)
+    const passed = sideOf(codeBeside(subject.text, from, !backward))
+    const frontier = this.#first[passed] ?? this.#frontier([start], passed, subject)
     this.#first[passed] = frontier
-    let position = from
-    let stopped = false
+    const place = { frontier, position: from }
     for (;;) {
+      const outcome = this.#advance(subject, place, to, visit)
+      if (subject.budget.isPauseDue()) yield PAUSE
+      if (outcome !== undefined) return outcome
+    }
+  }
+
+  /** Undefined if it breaks off, as it does after a stretch of cached steps or one that had to be worked out. */
+  #advance(subject: Subject, place: Place, to: number, visit: (position: number) => boolean): boolean | undefined {
+    const { text } = subject
+    const { backward } = this.#route
+    let { frontier, position } = place
+    let outcome: boolean | undefined
+    let steps = 0
+    for (let isCached = true; isCached && outcome === undefined && steps < STRETCH_STEPS; steps++) {
       const code = codeBeside(text, position, backward)
       const known = code >= 0 && code < 0x80 ? frontier.ascii[code] : frontier.others.get(code)
-      const step = applicable(known, subject, position) ?? this.#step(frontier, code, subject, position, known)
-      stopped = step.reachesGoal && visit(position)
+      const cached = applicable(known, subject, position)
+      const step = cached ?? this.#step(frontier, code, subject, position, known)
+      isCached = cached !== undefined
       frontier = step.next
-      if (stopped || position === to || frontier.states.length === 0) break
-      position += (code > 0xffff ? 2 : 1) * (backward ? -1 : 1)
+      if (step.reachesGoal && visit(position)) outcome = true
+      else if (position === to || frontier.states.length === 0) outcome = false
+      else position += (code > 0xffff ? 2 : 1) * (backward ? -1 : 1)
     }
-    subject.budget.spend(Math.abs(position - from) + 1)
-    return stopped
+    subject.budget.spend(steps)
+    place.frontier = frontier
+    place.position = position
+    return outcome
   }
 
   #step(frontier: Frontier, code: number, subject: Subject, position: number, otherwise: Step | undefined): Step {
@@ -122,8 +145,8 @@ export class Scanner {
     const looks: Step['looks'][number][] = []
     const holds = (label: Label): boolean => {
       if (label.kind === 'look') {
-        const found = subject.looksAt(label.piece, label.behind, position)
-        looks.push({ ...label, found })
+        const found = subject.looksAt(label.piece, position)
+        looks.push({ piece: label.piece, found })
         return found !== label.negated
       }
       if (label.kind !== 'anchor') return true

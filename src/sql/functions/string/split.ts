@@ -11,7 +11,7 @@ import type { Routine } from '../routine.ts'
 import { find } from './pieces.ts'
 
 /** Stops at the first element past the limit, however many there would be. */
-export function collectArray(values: Iterable<Value>): SqlArray {
+function collectArray(values: Iterable<Value>): SqlArray {
   const elements: Value[] = []
   for (const value of values) if (elements.push(value) > MAX_ARRAY_ELEMENTS) break
   return SqlArray.of(elements)

@@ -40,12 +40,14 @@ export function deriveEqualities(conjuncts: readonly Expression[], eligible: Col
     const right = classOf(conjunct.right)
     if (left !== undefined && right !== undefined) {
       if (left === right) return left.members.size > 1
-      for (const [id, member] of right.members) {
-        left.members.set(id, member)
-        classes.set(id, left)
+      const [kept, absorbed] =
+        right.members.size > MAX_LINKED_MEMBERS + left.members.size ? [right, left] : [left, right]
+      for (const [id, member] of absorbed.members) {
+        kept.members.set(id, member)
+        classes.set(id, kept)
       }
-      left.values.push(...right.values)
-      left.written.push(...right.written, conjunct)
+      kept.values.push(...absorbed.values)
+      kept.written.push(...absorbed.written, conjunct)
       return true
     }
     const value = left === undefined ? conjunct.left : conjunct.right

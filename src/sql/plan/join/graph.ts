@@ -89,6 +89,11 @@ export class JoinGraph {
     return inputs
   }
 
+  #membersOf(inputs: InputSet): JoinInput[] {
+    const digits = inputs.toString(2)
+    return this.inputs.filter((_, index) => digits[digits.length - 1 - index] === '1')
+  }
+
   #flatten(relation: Relation): void {
     const node = relation.kind === 'join' ? strengthen(relation, this.#pool) : relation
     if (node.kind === 'filter' && !isVolatile(node.predicate)) {
@@ -120,7 +125,7 @@ export class JoinGraph {
     const columns = withColumnsOf([], [expression])
     // A condition that reads no input goes to the first, which is never on the null side of a join.
     const inputs = this.#inputsOf(columns) | (owner?.bit ?? 0n) || 1n
-    const members = this.inputs.filter(({ bit }) => (inputs & bit) !== 0n)
+    const members = this.#membersOf(inputs)
     const [only] = members
     if (members.length === 1 && (only?.type === 'inner' || (only === owner && !isVolatile(expression)))) {
       only?.predicates.push(expression)

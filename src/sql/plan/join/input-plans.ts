@@ -2,7 +2,14 @@
 import type { Expression } from '../../bind/expression.ts'
 import type { Relation } from '../../bind/relation.ts'
 import { blocking, COSTS } from '../costs.ts'
-import { type ColumnSet, columnIdOf, type Equality, isVolatileRelation, splitEquality } from '../expressions.ts'
+import {
+  type ColumnSet,
+  columnIdOf,
+  type Equality,
+  hasSubquery,
+  isVolatileRelation,
+  splitEquality,
+} from '../expressions.ts'
 import type { PlanNode } from '../plan.ts'
 import { type Planner, requestFor } from '../request.ts'
 import { countDistinct, selectivityOfAll } from '../selectivity.ts'
@@ -91,7 +98,7 @@ export class InputPlans {
     const request = requestFor(this.#needed, [...links.map(({ expression }) => expression), ...predicates])
     if (lateral === 0n && isVolatileRelation(relation)) return undefined
     if (isOneTable(relation)) return planner.plan(relation, request)
-    if (planner.isInTrial && lateral === 0n) return undefined
+    if ((planner.isInTrial || planner.isHurried) && lateral === 0n) return undefined
     const wasInTrial = planner.isInTrial
     planner.isInTrial = true
     const plan = planner.plan(relation, request)
@@ -117,8 +124,8 @@ export class InputPlans {
   }
 }
 
+/** A subquery in a filter may become a join. */
 function isOneTable(relation: Relation): boolean {
-  return relation.kind === 'filter' || relation.kind === 'compute'
-    ? isOneTable(relation.input)
-    : relation.kind === 'table'
+  if (relation.kind === 'filter') return !hasSubquery(relation.predicate) && isOneTable(relation.input)
+  return relation.kind === 'compute' ? isOneTable(relation.input) : relation.kind === 'table'
 }

@@ -30,7 +30,7 @@ export function planJoin(planner: Planner, relation: Relation, request: Request)
   const isSorted = request.order.length > 0
   const goal = { limitRows: isSorted ? undefined : limitRows, keepsOrder: false }
   const cheapest = required(searchOrder(graph.inputs, starts, plans, goal), 'an order for a join')
-  const start = isSorted ? orderedStart(planner, graph, needed, request) : undefined
+  const start = isSorted && !planner.isHurried ? orderedStart(planner, graph, needed, request) : undefined
   const ordered = start && searchOrder(graph.inputs, [start], plans, { limitRows, keepsOrder: true })
   if (ordered !== undefined && costOfFirst(ordered, limitRows) < sorting(cheapest, limitRows).cost) {
     return filtered(planner, assemble(planner, ordered, wanted), graph.last)

@@ -11,6 +11,9 @@ import type { InputPlans } from './input-plans.ts'
 
 /** About how many extensions one search may try. */
 const SEARCH_BUDGET = 2500
+/** A larger join chooses only among the next few inputs, in the order written. */
+const MAX_FREE_INPUTS = 100
+const NEXT_INPUTS = 8
 /** So that between equals the rows come in the order of the left side. */
 const SWAP_COST = 50
 
@@ -53,11 +56,14 @@ export function searchOrder(
   // Rows count as well as cost, since each of them has the remaining joins still to go through.
   const promise = (order: JoinOrder): number => costOfFirst(order, goal.limitRows) + order.rows * COSTS.seek
   let orders = [...starts]
+  let waiting = inputs
   for (let size = 1; size < inputs.length; size++) {
     const best = new Map<InputSet, JoinOrder>()
     if (orders.length > width) orders = orders.sort((left, right) => promise(left) - promise(right)).slice(0, width)
     for (const order of orders) {
-      for (const extended of extensionsOf(order, inputs, plans, goal)) {
+      if (inputs.length > MAX_FREE_INPUTS) waiting = waiting.filter((input) => input !== order.addition.input)
+      const candidates = waiting.length > MAX_FREE_INPUTS ? waiting.slice(0, NEXT_INPUTS) : waiting
+      for (const extended of extensionsOf(order, candidates, plans, goal)) {
         const rival = best.get(extended.joined)
         if (rival === undefined || costOfFirst(extended, goal.limitRows) < costOfFirst(rival, goal.limitRows)) {
           best.set(extended.joined, extended)

@@ -1,0 +1,90 @@
+/** The statements of a `LANGUAGE sql` function, and how the last one's columns become its result. */
+import type { Node } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { type SqlError, sqlError } from '../../../context/sql-error.ts'
+import type { Catalog } from '../../catalog/catalog.ts'
+import type { FunctionDefinition } from '../../catalog/objects.ts'
+import { type ParsedStatement, parseStatements } from '../../parse/parse.ts'
+import { splitScript } from '../../parse/split.ts'
+import { int8Type } from '../../types/integer.ts'
+import { isRecordType, type RecordField } from '../../types/record.ts'
+import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
+import { voidType } from '../../types/void.ts'
+import type { Binding } from '../binding.ts'
+import { constant } from '../build.ts'
+import type { Expression } from '../expression.ts'
+import { type Field, type Query, Scope } from '../scope.ts'
+import { canCoerce, coerce, withKnownType } from '../typing/coerce.ts'
+import { fieldsOfRow } from './row.ts'
+
+const bodies = new WeakMap<FunctionDefinition, readonly ParsedStatement[]>()
+
+export function statementsOf(definition: FunctionDefinition): readonly ParsedStatement[] {
+  const statements =
+    bodies.get(definition) ?? [...splitScript(definition.body)].flatMap(({ text }) => parseStatements(text))
+  bodies.set(definition, statements)
+  return statements
+}
+
+/** Undefined for a `record` whose fields only the body tells. */
+export function declaredColumns(definition: FunctionDefinition, catalog: Catalog): RecordField[] | undefined {
+  const relation = catalog.get(definition.returnRelationId ?? 0)
+  const columns = relation && 'columns' in relation ? relation.columns : definition.returnColumns
+  if (columns) return columns.map(({ name, typeOid }) => ({ name, type: catalog.typeByOid(typeOid) }))
+  const type = catalog.typeByOid(definition.returnTypeOid)
+  return isRecordType(type) ? undefined : [{ name: definition.name, type }]
+}
+
+/** One query of the body. The last one's fields are converted to what the function returns. */
+export function bindBodyQuery(
+  definition: FunctionDefinition,
+  node: Node,
+  args: readonly Expression[],
+  binding: Binding,
+): Query {
+  return binding.expand(definition, { routine: { definition, args } }, () => {
+    const query = new Scope(binding).bindQuery(node, { isTopLevel: true })
+    return givesResult(definition, node, query) ? { ...query, fields: resultFields(definition, query, binding) } : query
+  })
+}
+
+/** Whether the statement's rows are the function's. Those of a function that returns void are dropped, unless they are void. */
+export function givesResult(definition: FunctionDefinition, node: Node, { fields }: Query): boolean {
+  if (node !== statementsOf(definition).at(-1)?.node) return false
+  return definition.returnTypeOid !== voidType.oid || (fields.length === 1 && fields[0]?.expression.type === voidType)
+}
+
+export function firstRowOf(query: Query): Query {
+  const count = constant(int8Type, 1)
+  return { ...query, relation: { kind: 'limit', input: query.relation, count, offset: undefined, ties: undefined } }
+}
+
+export function returnMismatch(returns: SqlType, detail: string): SqlError {
+  const message = `return type mismatch in function declared to return ${returns.name}`
+  return sqlError('invalid_function_definition', message, { detail })
+}
+
+export const NO_FINAL_QUERY = "Function's final statement must be SELECT or INSERT/UPDATE/DELETE RETURNING."
+
+function resultFields(definition: FunctionDefinition, query: Query, binding: Binding): Field[] {
+  const returns = binding.catalog.typeByOid(definition.returnTypeOid)
+  const columns = declaredColumns(definition, binding.catalog)
+  const [only, second] = query.fields
+  if (!only) throw returnMismatch(returns, NO_FINAL_QUERY)
+  if (!columns) return query.fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) }))
+  const isWholeRow = !second && isRecordType(returns) && isRecordType(only.expression.type)
+  const fields = isWholeRow ? fieldsOfRow(only.expression, binding) : query.fields
+  if (fields.length !== columns.length) {
+    if (columns.length === 1) throw returnMismatch(returns, 'Final statement must return exactly one column.')
+    throw returnMismatch(
+      returns,
+      `Final statement returns too ${fields.length > columns.length ? 'many' : 'few'} columns.`,
+    )
+  }
+  return columns.map(({ name, type }, index) => {
+    const { expression } = required(fields[index], 'field')
+    if (!canCoerce(expression.type, type, 'assignment', binding))
+      throw returnMismatch(returns, `Actual return type is ${expression.type.name}.`)
+    return { name, expression: coerce(expression, type, binding), modifier: NO_MODIFIER }
+  })
+}
