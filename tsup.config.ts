@@ -1,21 +1,36 @@
 /**
  * The package is ESM. Node's `require` loads that same build (the `module-sync` export), so a process has one copy
  * of each class. The CommonJS build is for loaders that cannot do that, such as Jest's.
+ *
+ * The adapters import the package by its name, as an application does. So each format of one uses the application's
+ * own Kysely, Drizzle or Effect, and the one engine that the process has.
  */
 import { readFileSync } from 'node:fs'
+import type { Plugin } from 'esbuild'
 import { defineConfig, type Options } from 'tsup'
 
-const library = { index: 'src/index.ts', sim: 'src/sim/index.ts' }
-const common: Options = {
-  target: 'node20',
-  removeNodeProtocol: false,
+const library = { index: 'src/index.ts', server: 'src/server/index.ts', sim: 'src/sim/index.ts' }
+const adapters = {
+  drizzle: 'src/integrations/drizzle/index.ts',
+  effect: 'src/integrations/effect/index.ts',
+  kysely: 'src/integrations/kysely/index.ts',
+}
+
+const common: Options = { target: 'node20', removeNodeProtocol: false }
+const engine: Options = {
+  ...common,
   // Effect has no CommonJS build, and the little of it that is used loads far faster bundled.
   noExternal: ['effect'],
   banner: { js: `/*! May include parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
 }
+const engineByName: Plugin = {
+  name: 'engine-by-name',
+  setup: (build) => build.onResolve({ filter: /^(\.\.\/)+index\.ts$/ }, () => ({ path: 'furlong', external: true })),
+}
 
 export default defineConfig([
-  { ...common, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
-  { ...common, entry: library, format: 'cjs', splitting: true },
-  { entry: library, format: ['esm', 'cjs'], dts: { only: true } },
+  { ...engine, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
+  { ...engine, entry: library, format: 'cjs', splitting: true },
+  { ...common, entry: adapters, format: ['esm', 'cjs'], esbuildPlugins: [engineByName] },
+  { entry: { ...library, ...adapters }, format: ['esm', 'cjs'], dts: { only: true } },
 ])

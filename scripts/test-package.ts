@@ -47,10 +47,24 @@ function checkInstall(name: string, source: string): void {
   const nodeTypes = `@types/node@${manifest.devDependencies['@types/node']}`
   run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source, nodeTypes)
 
-  run(project, tool('tsc'), '--strict', '--target', 'es2022', '--module', 'node16', 'import.mts', 'require.cts')
+  run(
+    project,
+    tool('tsc'),
+    '--strict',
+    '--target',
+    'es2022',
+    '--module',
+    'node16',
+    'import.mts',
+    'require.cts',
+    'server.cts',
+  )
   assert.equal(run(project, 'node', 'import.mjs'), 'rows 1, error 23505, one SqlError true\n')
   assert.equal(run(project, 'node', 'require.cjs'), 'rows 1, error 23505\n')
   assert.equal(run(project, 'node', '--no-experimental-require-module', 'require.cjs'), 'rows 1, error 23505\n')
+
+  assert.equal(run(project, 'node', 'server.cjs'), 'sessions 1\n')
+  assert.equal(run(project, 'node', '--no-experimental-require-module', 'server.cjs'), 'sessions 1\n')
 
   const furlong = join(project, 'node_modules', '.bin', 'furlong')
   assert.equal(run(project, furlong, '--version'), `furlong ${manifest.version}\n`)

@@ -53,6 +53,10 @@ export class Parameters {
     this.#lobs.set(index, received)
   }
 
+  protected convertOne(index: number, type: SqlType, environment: Environment): Value {
+    return convertParameter(this.#values[index], index, type, environment)
+  }
+
   #receivedLob(index: number, type: SqlType): ReceivedLob | undefined {
     const received = this.#lobs?.get(index)
     return received?.parameter.type === type && !received.isReleased ? received : undefined
@@ -69,9 +73,7 @@ export class Parameters {
     }
     return types.map((type, index) => {
       const lob = this.#receivedLob(index, type)
-      return lob === undefined
-        ? convertParameter(values[index], index, type, environment)
-        : environment.lobs.keep(lob.value)
+      return lob === undefined ? this.convertOne(index, type, environment) : environment.lobs.keep(lob.value)
     })
   }
 }

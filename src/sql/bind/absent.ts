@@ -13,6 +13,7 @@ export const ABSENT_FUNCTIONS = anyOf(
   String.raw`jsonb_path_\w+|jsonb?_populate_record(set)?`,
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
   'pg_collation_for',
+  'pg_(table|relation|total_relation|indexes|database)_size',
   '(int[48]|num|ts|tstz|date)(multi)?range',
 )
 

@@ -10,8 +10,11 @@ import type {
   IndexDefinition,
   IndexPart,
   TableDefinition,
+  TriggerDefinition,
+  TriggerOperation,
 } from './objects.ts'
 
+const TRIGGER_OPERATIONS: readonly TriggerOperation[] = ['INSERT', 'DELETE', 'UPDATE', 'TRUNCATE']
 const SERIAL_DEFAULT = /^nextval\('((?:[^']|'')*)'(?:::regclass)?\)$/
 const LABEL_DEFAULT = /^('(?:[^']|'')*'::)((?:\w+|"[^"]+")\.(?:\w+|"[^"]+"))$/
 
@@ -91,5 +94,28 @@ function foreignKeyText(scope: NameScope, table: TableDefinition, key: ForeignKe
     key.onUpdate !== 'no action' && `ON UPDATE ${key.onUpdate.toUpperCase()}`,
     key.onDelete !== 'no action' && `ON DELETE ${key.onDelete.toUpperCase()}`,
     deferralText(key),
+  )
+}
+
+export function triggerAction({ functionName, args }: TriggerDefinition): string {
+  return `EXECUTE FUNCTION ${quoteIdentifier(functionName)}(${args.map(quoteLiteral).join(', ')})`
+}
+
+export function triggerText(
+  scope: NameScope,
+  table: TableDefinition,
+  trigger: TriggerDefinition,
+  isBrief = false,
+): string {
+  const { name, timing, operations, updateOf, level, when } = trigger
+  const columns = updateOf.length > 0 && `OF ${columnList(table, updateOf).slice(1, -1)}`
+  const events = TRIGGER_OPERATIONS.filter((operation) => operations.includes(operation)).map((operation) =>
+    phrase(operation, operation === 'UPDATE' && columns),
+  )
+  return phrase(
+    `CREATE TRIGGER ${quoteIdentifier(name)} ${timing} ${events.join(' OR ')}`,
+    `ON ${isBrief ? displayName(scope, table) : qualifiedText(scope.catalog, table)} FOR EACH ${level}`,
+    when && (isBrief ? `WHEN (${when})` : `WHEN ((${when}))`),
+    triggerAction(trigger),
   )
 }

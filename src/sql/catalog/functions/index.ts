@@ -3,19 +3,23 @@
 import type { Routine } from '../../functions/routine.ts'
 import type { SessionServices } from '../session-services.ts'
 import { ADVISORY_LOCK_FUNCTIONS } from './advisory-locks.ts'
+import { DEFINITION_FUNCTIONS } from './definitions.ts'
 import { ENUM_FUNCTIONS } from './enums.ts'
 import { HASH_TEXT } from './hash-text.ts'
 import { INTROSPECTION_FUNCTIONS } from './introspection.ts'
 import { NOTIFICATION_FUNCTIONS } from './notifications.ts'
+import { PRIVILEGE_FUNCTIONS } from './privileges.ts'
 import { SEQUENCE_FUNCTIONS } from './sequences.ts'
 import { SESSION_FUNCTIONS } from './session.ts'
 
 const BY_NAME = new Map<string, Routine<SessionServices>[]>()
 for (const routine of [
   ...ADVISORY_LOCK_FUNCTIONS,
+  ...DEFINITION_FUNCTIONS,
   ...ENUM_FUNCTIONS,
   ...INTROSPECTION_FUNCTIONS,
   ...NOTIFICATION_FUNCTIONS,
+  ...PRIVILEGE_FUNCTIONS,
   ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
   HASH_TEXT,

@@ -1,6 +1,6 @@
 /** A system view is a list of things, and for each column a way to read it from one of them. */
 import { boolType } from '../../types/boolean.ts'
-import { int2Type, int4Type, oidType } from '../../types/integer.ts'
+import { int2Type, int4Type, int8Type, oidType } from '../../types/integer.ts'
 import { charType, nameType, textType, varcharType } from '../../types/text.ts'
 import type { Datum, Row, SqlType } from '../../types/type.ts'
 import type { SessionServices } from '../session-services.ts'
@@ -25,6 +25,7 @@ export function columnOf<D extends Datum>(type: SqlType<D>): ColumnMaker<D> {
 export const bool = columnOf(boolType)
 export const int2 = columnOf(int2Type)
 export const int4 = columnOf(int4Type)
+export const int8 = columnOf(int8Type)
 export const oid = columnOf(oidType)
 export const char = columnOf(charType)
 export const name = columnOf(nameType)

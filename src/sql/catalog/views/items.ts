@@ -1,7 +1,14 @@
 /** The catalog taken apart into the things that system views list. */
 import type { TableIndex } from '../catalog.ts'
 import { type Constraint, constraintsOf } from '../lookup-keys.ts'
-import type { CatalogObject, ColumnDefinition, IndexDefinition, TableDefinition, ViewDefinition } from '../objects.ts'
+import type {
+  CatalogObject,
+  ColumnDefinition,
+  IndexDefinition,
+  TableDefinition,
+  TriggerDefinition,
+  ViewDefinition,
+} from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 
 export interface ColumnItem {
@@ -43,6 +50,15 @@ export function allIndexes(session: SessionServices): TableIndex[] {
 
 export function allConstraints(session: SessionServices): ConstraintItem[] {
   return allTables(session).flatMap((table) => constraintsOf(table).map((constraint) => ({ table, constraint })))
+}
+
+export function allTriggers(session: SessionServices): { table: TableDefinition; trigger: TriggerDefinition }[] {
+  return allTables(session).flatMap((table) => table.triggers.map((trigger) => ({ table, trigger })))
+}
+
+/** As in PostgreSQL, where foreign keys are triggers. Clients look for keys only if this is set. */
+export function hasTriggers({ id, triggers, foreignKeys }: TableDefinition, { catalog }: SessionServices): boolean {
+  return triggers.length + foreignKeys.length + catalog.referencesTo(id).length > 0
 }
 
 export function kindOf(constraint: Constraint): 'primary key' | 'unique' | 'foreign key' | 'check' {

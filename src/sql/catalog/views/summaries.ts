@@ -1,15 +1,13 @@
 /** PostgreSQL's readable listings of tables, indexes, views and sequences. */
-import { int8Type, narrowInteger } from '../../types/integer.ts'
+import { narrowInteger } from '../../types/integer.ts'
 import { indexText } from '../definition-text.ts'
 import { USER_NAME } from '../names.ts'
 import { regtypeType } from '../object-name-types.ts'
 import type { SequenceDefinition } from '../objects.ts'
 import { positionOf } from '../sequences.ts'
 import type { SystemView } from '../system-view.ts'
-import { bool, columnOf, defineView, name, text, type ViewColumn } from './define.ts'
-import { allIndexes, allSequences, allTables, allViews } from './items.ts'
-
-const int8 = columnOf(int8Type)
+import { bool, columnOf, defineView, int8, name, text, type ViewColumn } from './define.ts'
+import { allIndexes, allSequences, allTables, allViews, hasTriggers } from './items.ts'
 
 const tables = defineView('pg_catalog', 'pg_tables', 12_010, allTables, {
   schemaname: name((table, { catalog }) => catalog.schemaNameOf(table)),
@@ -18,7 +16,7 @@ const tables = defineView('pg_catalog', 'pg_tables', 12_010, allTables, {
   tablespace: name(null),
   hasindexes: bool(({ indexes }) => indexes.length > 0),
   hasrules: bool(false),
-  hastriggers: bool(({ id, foreignKeys }, { catalog }) => foreignKeys.length + catalog.referencesTo(id).length > 0),
+  hastriggers: bool(hasTriggers),
   rowsecurity: bool(false),
 })
 
@@ -37,7 +35,7 @@ const views = defineView('pg_catalog', 'pg_views', 12_012, allViews, {
   definition: text(({ query }) => ` ${query};`),
 })
 
-function option(field: 'start' | 'minimum' | 'maximum' | 'increment'): ViewColumn<SequenceDefinition> {
+export function sequenceOption(field: 'start' | 'minimum' | 'maximum' | 'increment'): ViewColumn<SequenceDefinition> {
   return int8((sequence) => narrowInteger(BigInt(sequence[field])))
 }
 
@@ -46,10 +44,10 @@ const sequences = defineView('pg_catalog', 'pg_sequences', 12_013, allSequences,
   sequencename: name((sequence) => sequence.name),
   sequenceowner: name(USER_NAME),
   data_type: columnOf(regtypeType)(({ typeOid }) => typeOid),
-  start_value: option('start'),
-  min_value: option('minimum'),
-  max_value: option('maximum'),
-  increment_by: option('increment'),
+  start_value: sequenceOption('start'),
+  min_value: sequenceOption('minimum'),
+  max_value: sequenceOption('maximum'),
+  increment_by: sequenceOption('increment'),
   cycle: bool(({ cycle }) => cycle),
   cache_size: int8(1),
   last_value: int8((sequence, session) => {

@@ -1,13 +1,15 @@
 /** PostgreSQL's catalogs of relations and their parts, with the columns that have a meaning here and its own oids. */
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { int2Type } from '../../types/integer.ts'
-import { textType } from '../../types/text.ts'
+import { textType, unknownType } from '../../types/text.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
 import { defaultText, partText, predicateText } from '../definition-text.ts'
 import type { Constraint } from '../lookup-keys.ts'
 import { isTemporarySchema } from '../names.ts'
 import type { ForeignKeyDefinition, ObjectId, ReferentialAction, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
+import { fixedLengthOf } from '../type-length.ts'
 import { bool, char, columnOf, defineView, int2, int4, name, oid, text } from './define.ts'
 import {
   allColumns,
@@ -17,6 +19,7 @@ import {
   type ColumnItem,
   constrainedColumns,
   deferralOf,
+  hasTriggers,
   indexColumns,
   kindOf,
   objectsOfKind,
@@ -30,6 +33,10 @@ interface ClassItem {
   readonly columnCount: number
   readonly table?: TableDefinition
   readonly method?: string
+}
+
+interface AttributeItem extends Omit<ColumnItem, 'relation'> {
+  readonly relation: { readonly id: ObjectId }
 }
 
 interface Description {
@@ -53,6 +60,8 @@ const ACTION_CODES: Readonly<Record<ReferentialAction, string>> = {
   'set null': 'n',
   'set default': 'd',
 }
+
+const EXPRESSION_COLUMN = { name: 'expr', typeOid: unknownType.oid, modifier: NO_MODIFIER }
 
 const int2Array = columnOf(arrayOf(int2Type))
 const textArray = columnOf(arrayOf(textType))
@@ -86,6 +95,7 @@ const namespaces = defineView('pg_catalog', 'pg_namespace', CATALOG_OIDS.schema,
   oid: oid(({ id }) => id),
   nspname: name((schema) => schema.name),
   nspowner: oid(OWNER_OID),
+  nspacl: textArray(null),
 })
 
 const methods = defineView('pg_catalog', 'pg_am', 2601, () => METHOD_OIDS, {
@@ -109,28 +119,43 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
   relnatts: int2(({ columnCount }) => columnCount),
   relchecks: int2(({ table }) => table?.checks.length ?? 0),
   relhasrules: bool(({ kind }) => kind === 'v'),
-  relhastriggers: bool(
-    ({ id, table }, { catalog }) => (table?.foreignKeys.length ?? 0) + catalog.referencesTo(id).length > 0,
-  ),
+  relhastriggers: bool(({ table }, session) => table !== undefined && hasTriggers(table, session)),
   relhassubclass: bool(false),
   relrowsecurity: bool(false),
   relforcerowsecurity: bool(false),
   relreplident: char(({ kind }) => (kind === 'r' ? 'd' : 'n')),
   relispartition: bool(false),
+  relacl: textArray(null),
   reloptions: textArray(null),
+  relpartbound: text(null),
 })
 
-function hasExpression({ column }: ColumnItem): boolean {
+/** An index has a column for each part. The catalog does not keep the type of an expression. */
+function* allAttributes(session: SessionServices): Iterable<AttributeItem> {
+  yield* allColumns(session)
+  for (const { table, index } of allIndexes(session)) {
+    for (const [position, { source }] of index.parts.entries()) {
+      const { name, typeOid, modifier } = (typeof source === 'number' && table.columns[source]) || EXPRESSION_COLUMN
+      yield { relation: index, column: { name, typeOid, modifier, notNull: false }, position }
+    }
+  }
+}
+
+function hasExpression({ column }: AttributeItem): boolean {
   return (column.default ?? column.generated) !== undefined
 }
 
-const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allColumns, {
+const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allAttributes, {
   attrelid: oid(({ relation }) => relation.id),
   attname: name(({ column }) => column.name),
   atttypid: oid(({ column }) => column.typeOid),
+  attstattarget: int4(-1),
+  attlen: int2(({ column }, { catalog }) => fixedLengthOf(catalog.typeByOid(column.typeOid))),
   attnum: int2(({ position }) => position + 1),
   attndims: int4(({ column }, { catalog }) => (catalog.typeByOid(column.typeOid).element ? 1 : 0)),
   atttypmod: int4(({ column }) => column.modifier),
+  attstorage: char('p'),
+  attcompression: char(''),
   attnotnull: bool(({ column }) => column.notNull),
   atthasdef: bool(hasExpression),
   atthasmissing: bool(({ column }) => column.missing !== undefined),

@@ -1,11 +1,14 @@
 /** PostgreSQL's catalogs of types, enum labels and functions. */
+import { arrayOf } from '../../types/array.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { float4Type } from '../../types/float.ts'
+import { textType } from '../../types/text.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
 import { type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
+import { fixedLengthOf } from '../type-length.ts'
 import { bool, char, columnOf, defineView, int2, int4, name, oid, text } from './define.ts'
 import { allFunctions, objectsOfKind } from './items.ts'
 import { CATALOG_OIDS, OWNER_OID } from './system-catalogs.ts'
@@ -48,6 +51,7 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
   typname: name(({ type }) => type.internalName),
   typnamespace: oid(({ schemaId }) => schemaId),
   typowner: oid(OWNER_OID),
+  typlen: int2(({ type }) => fixedLengthOf(type)),
   typtype: char(({ type }) =>
     type.category === 'enum' ? 'e' : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
   ),
@@ -63,6 +67,7 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
   typtypmod: int4(-1),
   typcollation: oid(0),
   typdefault: text(null),
+  typacl: columnOf(arrayOf(textType))(null),
 })
 
 function allLabels(session: SessionServices): { typeOid: ObjectId; order: number; label: string }[] {

@@ -1,0 +1,27 @@
+import { type Reply, Request } from '../actors/session/requests.ts'
+import { runStatement } from '../actors/session/run-statement.ts'
+import type { Session } from '../actors/session/session.ts'
+import { SqlError } from '../context/sql-error.ts'
+import type { Task } from '../context/task.ts'
+
+/** A session's work on one message. Any error in it does to the transaction what a failed statement does. */
+export class MessageRequest extends Request<void> {
+  readonly #work: () => Task<void>
+
+  constructor(work: () => Task<void>, reply: Reply<void>) {
+    super({}, reply)
+    this.#work = work
+  }
+
+  *run(session: Session): Task<void> {
+    try {
+      yield* this.#work()
+    } catch (thrown) {
+      if (session.statement !== undefined || !(thrown instanceof SqlError)) throw thrown
+      const attempt = (): never => {
+        throw thrown
+      }
+      yield* runStatement(session, { text: 'a message from the client', endsFailure: true, attempt })
+    }
+  }
+}

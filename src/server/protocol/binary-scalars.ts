@@ -1,0 +1,157 @@
+/** PostgreSQL's binary formats for the types whose binary form is not their text. */
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { OBJECT_NAME_TYPES } from '../../sql/catalog/object-name-types.ts'
+import { boolType } from '../../sql/types/boolean.ts'
+import { byteaType } from '../../sql/types/bytea.ts'
+import { dateType } from '../../sql/types/date.ts'
+import { makeInterval } from '../../sql/types/datetime/interval-value.ts'
+import {
+  checkedDate,
+  checkedTimestamp,
+  DAY,
+  isInfinite,
+  outOfRange,
+  type Timestamp,
+} from '../../sql/types/datetime/micros.ts'
+import { float4Type, float8Type } from '../../sql/types/float.ts'
+import { int2Type, int4Type, int8Type, narrowInteger, oidType } from '../../sql/types/integer.ts'
+import { intervalType } from '../../sql/types/interval.ts'
+import { jsonbType } from '../../sql/types/json.ts'
+import { blobType } from '../../sql/types/lob/lob.ts'
+import { numericType } from '../../sql/types/numeric.ts'
+import { byteOfChar, charOfByte, charType } from '../../sql/types/text.ts'
+import { timeType } from '../../sql/types/time.ts'
+import { timestampType, timestamptzType } from '../../sql/types/timestamp.ts'
+import type { Datum, Environment, SqlType } from '../../sql/types/type.ts'
+import { uuidOfHex, uuidType } from '../../sql/types/uuid.ts'
+import { piecesOf } from '../../store/lob/rope.ts'
+import { readNumeric, writeNumeric } from './binary-numeric.ts'
+import { decodeText, type MessageReader } from './message-reader.ts'
+import type { MessageWriter } from './message-writer.ts'
+
+interface Codec<T extends Datum = Datum> {
+  write(output: MessageWriter, value: T, environment: Environment): void
+  read(reader: MessageReader, environment: Environment): T
+}
+
+/** The infinities are the two ends of the integer's range. */
+const LAST_DATE = 2 ** 31 - 1
+const LAST_TIMESTAMP = 2n ** 63n - 1n
+const JSONB_VERSION = 1
+
+export function badBinary(typeName: string): SqlError {
+  return sqlError('invalid_binary_representation', `incorrect binary data format for type ${typeName}`)
+}
+
+function codec<T extends Datum>(
+  type: SqlType<T>,
+  write: Codec<NoInfer<T>>['write'],
+  read: Codec<NoInfer<T>>['read'],
+): [number, Codec] {
+  const typed: Codec<T> = { write, read }
+  return [type.oid, typed]
+}
+
+function readDate(reader: MessageReader): number {
+  const days = reader.int32()
+  return days === LAST_DATE ? Infinity : days === ~LAST_DATE ? -Infinity : checkedDate(days)
+}
+
+function readTime(reader: MessageReader): number {
+  const micros = reader.int64()
+  if (micros < 0 || micros > DAY) throw outOfRange('time')
+  return Number(micros)
+}
+
+function writeTimestamp(output: MessageWriter, micros: Timestamp): void {
+  output.int64(isInfinite(micros) ? (micros > 0 ? LAST_TIMESTAMP : ~LAST_TIMESTAMP) : micros)
+}
+
+function readTimestamp(reader: MessageReader): Timestamp {
+  const micros = reader.int64()
+  if (micros === LAST_TIMESTAMP || micros === ~LAST_TIMESTAMP) return micros > 0 ? Infinity : -Infinity
+  return checkedTimestamp(narrowInteger(micros))
+}
+
+export const BINARY_CODECS: ReadonlyMap<number, Codec> = new Map([
+  codec(
+    boolType,
+    (output, value) => output.byte(Number(value)),
+    (reader) => reader.byte() !== 0,
+  ),
+  codec(
+    byteaType,
+    (output, value) => output.bytes(value),
+    (reader, environment) => byteaType.fromJs(reader.bytes(), environment),
+  ),
+  codec(
+    blobType,
+    (output, value, { lobs }) => {
+      for (const piece of piecesOf(lobs.store, value)) output.bytes(piece)
+    },
+    (reader, environment) => blobType.fromJs(reader.bytes(), environment),
+  ),
+  codec(
+    charType,
+    (output, value) => output.byte(byteOfChar(value)),
+    (reader) => charOfByte(reader.byte()),
+  ),
+  codec(
+    int2Type,
+    (output, value) => output.int16(value),
+    (reader) => reader.int16(),
+  ),
+  codec(
+    int4Type,
+    (output, value) => output.int32(value),
+    (reader) => reader.int32(),
+  ),
+  codec(
+    int8Type,
+    (output, value) => output.int64(value),
+    (reader) => narrowInteger(reader.int64()),
+  ),
+  ...[oidType, ...OBJECT_NAME_TYPES.filter(({ element }) => !element)].map((type: SqlType) =>
+    codec(
+      type,
+      (output, value) => output.int32(Number(value)),
+      (reader) => reader.uint32(),
+    ),
+  ),
+  codec(
+    float4Type,
+    (output, value) => output.float32(value),
+    (reader) => reader.float32(),
+  ),
+  codec(
+    float8Type,
+    (output, value) => output.float64(value),
+    (reader) => reader.float64(),
+  ),
+  codec(numericType, writeNumeric, readNumeric),
+  codec(dateType, (output, days) => output.int32(Math.max(~LAST_DATE, Math.min(days, LAST_DATE))), readDate),
+  codec(timeType, (output, micros) => output.int64(micros), readTime),
+  codec(timestampType, writeTimestamp, readTimestamp),
+  codec(timestamptzType, writeTimestamp, readTimestamp),
+  codec(
+    intervalType,
+    (output, { micros, days, months }) => output.int64(micros).int32(days).int32(months),
+    (reader) => {
+      const [micros, days, months] = [reader.int64(), reader.int32(), reader.int32()]
+      return makeInterval(months, days, narrowInteger(micros))
+    },
+  ),
+  codec(
+    uuidType,
+    (output, value) => output.bytes(Buffer.from(value.replaceAll('-', ''), 'hex')),
+    (reader) => uuidOfHex(reader.bytes(16).toString('hex')),
+  ),
+  codec(
+    jsonbType,
+    (output, value, environment) => output.byte(JSONB_VERSION).text(jsonbType.format(value, environment)),
+    (reader, environment) => {
+      if (reader.byte() !== JSONB_VERSION) throw badBinary(jsonbType.name)
+      return jsonbType.parse(decodeText(reader.bytes()), environment)
+    },
+  ),
+])
