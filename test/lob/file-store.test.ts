@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process'
+import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import { request } from 'node:http'
 import { expect, onTestFinished, test } from 'vitest'
 import { openTestDatabase, testDirectory } from '../support/database.ts'
 import { buildProgram } from '../support/program.ts'
 import { first, inPieces, lobFileBytes, MiB, sample } from './support.ts'
+
+const digest = (bytes) => createHash('sha1').update(bytes).digest('hex')
 
 test('the file store takes uploads, serves ranges, and forgets an upload that is cut off', async () => {
   const directory = testDirectory()
@@ -14,23 +17,19 @@ test('the file store takes uploads, serves ranges, and forgets an upload that is
   const film = sample(3 * MiB)
   const get = async (range) => {
     const response = await fetch(`${origin}/film`, { headers: range ? { range } : {} })
-    return [
-      response.status,
-      response.headers.get('content-range'),
-      Buffer.from(await response.arrayBuffer()).toString('hex'),
-    ]
+    return [response.status, response.headers.get('content-range'), digest(Buffer.from(await response.arrayBuffer()))]
   }
 
   const put = await fetch(`${origin}/film`, { method: 'PUT', body: inPieces(film, 100_000), duplex: 'half' })
   expect(put.status).toBe(204)
-  expect(await get()).toEqual([200, null, film.toString('hex')])
+  expect(await get()).toEqual([200, null, digest(film)])
   expect(await get('bytes=262140-262149')).toEqual([
     206,
     'bytes 262140-262149/3145728',
-    film.toString('hex', 262_140, 262_150),
+    digest(film.subarray(262_140, 262_150)),
   ])
-  expect(await get('bytes=-2')).toEqual([206, 'bytes 3145726-3145727/3145728', film.subarray(-2).toString('hex')])
-  expect(await get('bytes=3145728-')).toEqual([416, 'bytes */3145728', ''])
+  expect(await get('bytes=-2')).toEqual([206, 'bytes 3145726-3145727/3145728', digest(film.subarray(-2))])
+  expect(await get('bytes=3145728-')).toEqual([416, 'bytes */3145728', digest('')])
   expect(await (await fetch(origin)).json()).toMatchObject([{ path: '/film', size: film.length }])
 
   const storedBytes = lobFileBytes(directory)

@@ -3,8 +3,21 @@ import { Readable } from 'node:stream'
 import { finished, pipeline } from 'node:stream/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
+import { createMemoryHost } from '../../src/host/node-host.ts'
 import { SqlBlob, SqlClob } from '../../src/index.ts'
-import { bodyOf, codeOf, drain, first, holds, inPieces, MiB, openFiles, openTiny, sample } from './support.ts'
+import {
+  bodyOf,
+  codeOf,
+  drain,
+  first,
+  holds,
+  inPieces,
+  MiB,
+  openFiles,
+  openTiny,
+  openTuned,
+  sample,
+} from './support.ts'
 
 const FIVE = Uint8Array.of(1, 2, 3, 4, 5)
 const kinds = (session) => session.contexts().map(({ kind }) => kind)
@@ -234,9 +247,33 @@ test('a search takes linear time on repetitive data, and can be cancelled', asyn
     '54000',
     '54000',
   ])
+  await session.exec('alter table file alter name set not null')
+  expect(await codeOf(session.query('insert into file (id, body) values (1, $1)', [huge]))).toBe('23502')
   const ended = codeOf(huge.position(FIVE, 1))
   await session.query('rollback')
   expect(await ended).toBe('0F001')
+})
+
+test('a transaction that is using a handle is not idle', async () => {
+  let nowMs = 0
+  const timers = new Set()
+  const host = createMemoryHost()
+  const setBackgroundTimer = (_delayMs, callback) => timers.add(callback) && { release: () => timers.delete(callback) }
+  const clock = { ...host.clock, monotonicMs: () => nowMs, setBackgroundTimer }
+  await using db = await openTuned({ ...host, clock }, {}, { idleTransactionTimeout: 1000, logger: () => {} })
+  const pass = (durationMs) => {
+    nowMs += durationMs
+    for (const callback of [...timers]) callback()
+  }
+  const session = await db.session()
+  await session.query('begin')
+  const blob = await session.createBlob()
+  for (let step = 0; step < 3; step++) {
+    pass(900)
+    expect(await blob.length()).toBe(0)
+  }
+  pass(1001)
+  expect(await codeOf(blob.length())).toBe('0F001')
 })
 
 test('a CLOB refuses bad text and stays as it was', async () => {

@@ -90,6 +90,14 @@ test.each(Object.keys(READERS))('%s keeps a deleted value, blocks nobody, and ke
   expect(lobFileBytes(directory)).toBe(0)
 })
 
+test("a SQL function's result outlasts the statement inside it", async () => {
+  const db = await openTiny()
+  await db.exec(`
+    create function doubled(value blob) returns blob volatile language sql as $$ select 1; select value || value $$;
+    insert into file (id, body) select n, doubled(convert_to(repeat(n::text, 500), 'utf8')::blob) from generate_series(1, 3) n`)
+  for (const id of [1, 2, 3]) expect(await holds(await bodyOf(db, id), Buffer.alloc(1000, String(id)))).toBe(true)
+})
+
 test('rows keep their large objects through a sort and a join that spill', async () => {
   const db = await openTiny()
   await db.exec("insert into file (id, note) select n, repeat('é' || n, 20) from generate_series(1, 200) n")

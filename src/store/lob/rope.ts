@@ -10,13 +10,13 @@ import { skipCharacters } from './utf8.ts'
 type Leaf = Chunk | Block
 
 /** A chunk, and how much of the value comes before it. */
-export interface Place {
+interface Place {
   readonly leaf: Leaf
   readonly sizeBytes: number
   readonly length: number
 }
 
-export function childrenOf(store: LobStore, node: Lob): readonly Lob[] {
+function childrenOf(store: LobStore, node: Lob): readonly Lob[] {
   return node.kind === 'branch' ? node.children : node.kind === 'block' ? store.childrenOf(node) : []
 }
 

@@ -15,7 +15,7 @@ create table child (
 );
 create view v as select id, code from parent;
 comment on column child.price is 'in euros';
-select schema_name from information_schema.schemata where schema_name not like 'pg\_t%' order by 1;
+select schema_name from information_schema.schemata where schema_name not like 'pg\_t%' and schema_name <> 'sysibm' order by 1;
 > schema_name
 > information_schema
 > pg_catalog

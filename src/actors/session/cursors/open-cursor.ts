@@ -10,12 +10,9 @@ import { PAUSE, type Task } from '../../../context/task.ts'
 import type { CursorOptions } from '../../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS, type RowSource } from '../../../sql/execute/operator.ts'
 import { RowStore } from '../../../sql/execute/rows/spill.ts'
-import { SqlArray } from '../../../sql/types/array.ts'
-import { isLobType } from '../../../sql/types/lob/lob.ts'
-import { isRecordType, SqlRecord } from '../../../sql/types/record.ts'
-import type { Row, SqlType, Value } from '../../../sql/types/type.ts'
+import { lobsIn, mayContainLobs } from '../../../sql/types/lob/contained.ts'
+import type { Row } from '../../../sql/types/type.ts'
 import { Holds } from '../../../store/lob/lob-store.ts'
-import { isLob } from '../../../store/lob/node.ts'
 import type { Handles } from '../handles.ts'
 import type { Parameters } from '../parameters.ts'
 import type { QueryPlan } from '../query-plan.ts'
@@ -129,8 +126,7 @@ export class OpenCursor implements Resource {
     if (this.#rows !== undefined) return
     this.#rows = new RowStore(this.#execution.within(this.#kept), this.plan.bound.columns)
     this.#discardedRows = this.#producedRows
-    const mayHoldLobs = this.plan.bound.columns.some(({ type }) => [type, type.element].some(mayContainLob))
-    if (mayHoldLobs) this.#lobs = this.#kept.own(new Holds(this.#execution.lobs.store))
+    if (mayContainLobs(this.plan.bound.columns)) this.#lobs = this.#kept.own(new Holds(this.#execution.lobs.store))
   }
 
   *#read(start: number, count: number): Task<Row[]> {
@@ -141,7 +137,7 @@ export class OpenCursor implements Resource {
   *#produce(rowCount: number): Task<void> {
     while (this.#source !== undefined && this.#producedRows < rowCount) {
       const rows = yield* this.#pull(Math.min(rowCount - this.#producedRows, BATCH_ROWS))
-      if (this.#lobs !== undefined) holdLobsIn(rows.flat(), this.#lobs)
+      if (this.#lobs !== undefined) for (const lob of lobsIn(rows.flat())) this.#lobs.add(lob)
       if (this.#rows !== undefined) yield* this.#rows.add(rows)
       if (this.#execution.shouldPause()) yield PAUSE
     }
@@ -161,18 +157,6 @@ export class OpenCursor implements Resource {
     }
     this.#producedRows += rows?.length ?? 0
     return rows ?? []
-  }
-}
-
-function mayContainLob(type: SqlType | undefined): boolean {
-  return type !== undefined && (isLobType(type) || isRecordType(type))
-}
-
-function holdLobsIn(values: readonly Value[], holds: Holds): void {
-  for (const value of values) {
-    if (isLob(value)) holds.add(value)
-    else if (value instanceof SqlRecord) holdLobsIn(value.values, holds)
-    else if (value instanceof SqlArray) holdLobsIn(value.elements, holds)
   }
 }
 

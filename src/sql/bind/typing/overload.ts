@@ -1,8 +1,10 @@
 /** Chooses among the functions or operators of one name, by PostgreSQL's rules. */
+
 import { required } from '../../../context/invariant.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import type { SqlFunction } from '../../catalog/sql-function.ts'
 import type { DeclaredType, Routine } from '../../functions/routine.ts'
+import { isLobType } from '../../types/lob/lob.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { canCoerce, isUnknown } from './coerce.ts'
@@ -53,6 +55,9 @@ export function bestMatches(
   binding: Binding,
 ): Candidate[] {
   let remaining = candidates.filter((candidate) => accepts(candidate, actual, binding))
+  // PostgreSQL has no large objects, so their functions must not make any of its calls ambiguous.
+  const ordinary = remaining.filter(({ args }) => !args.some((type) => typeof type === 'object' && isLobType(type)))
+  if (ordinary.length > 0 && !actual.some(isLobType)) remaining = ordinary
   remaining = keepHighest(remaining, actual, isExactly)
   remaining = keepHighest(
     remaining,

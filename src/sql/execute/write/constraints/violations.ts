@@ -1,6 +1,9 @@
 /** The errors of constraints, worded as PostgreSQL words them. */
+
 import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
+import { isLob } from '../../../../store/lob/node.ts'
+import { slice } from '../../../../store/lob/rope.ts'
 import { quoteIdentifier } from '../../../types/identifier.ts'
 import type { Environment, Row, SqlType, Value } from '../../../types/type.ts'
 import type { IndexShape } from '../table/index-shape.ts'
@@ -96,7 +99,9 @@ function show(type: SqlType | undefined, value: Value | undefined, environment: 
 
 function describeRow({ types }: TableShape, row: Row, environment: Environment): string {
   const values = types.map((type, position) => {
-    const text = show(type, row[position], environment)
+    const value = row[position]
+    const shown = isLob(value) ? slice(environment.lobs.store, value, 0, SHOWN_VALUE_LENGTH + 1) : value
+    const text = show(type, shown, environment)
     return text.length > SHOWN_VALUE_LENGTH ? `${text.slice(0, SHOWN_VALUE_LENGTH).toWellFormed()}...` : text
   })
   return `Failing row contains (${values.join(', ')}).`
