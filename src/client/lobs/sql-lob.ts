@@ -51,7 +51,8 @@ export abstract class SqlLob<Value> implements AsyncDisposable {
    * A stream of Buffers; a CLOB's are UTF-8, and end between characters. Without `length` it reads to the end.
    *
    * @example
-   * await pipeline(file.body.readable(start + 1, end - start + 1), response)
+   * const blob = await tx.createBlob()
+   * await pipeline(blob.readable(), createWriteStream('copy.bin'))
    */
   readable(position: number = 1, length?: number): Readable {
     return readableOver(this.#handle, position, length)

@@ -14,13 +14,13 @@ import { type Block, encodePointers, readPointer } from './node.ts'
 
 export const LEDGER_SPACE: Space = 3
 
-export interface BlockEntry extends BlockPlace {
+interface BlockEntry extends BlockPlace {
   readonly users: number
   /** No earlier version lists the block. */
   readonly birth: number
 }
 
-export interface RootEntry {
+interface RootEntry {
   readonly space: Space
   readonly rows: number
   readonly root: Block

@@ -17,7 +17,7 @@ import type { RequestOptions } from '../requests.ts'
 import type { Attachment } from './session-lobs.ts'
 
 export type LobWork<T> = (editor: LobEditor) => Task<T>
-export type LobCallOptions = Pick<RequestOptions, 'signal' | 'timeout'>
+type LobCallOptions = Pick<RequestOptions, 'signal' | 'timeout'>
 
 interface OpenStream {
   destroy(error: Error): void
