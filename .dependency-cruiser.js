@@ -52,6 +52,13 @@ export default {
       },
     },
     {
+      name: 'adapter-beyond-public-api',
+      comment: 'An adapter must work with anything that has the public API, and holds no copy of the engine.',
+      severity: 'error',
+      from: { path: '^src/integrations/' },
+      to: { path: '^src/', pathNot: '^src/(integrations/|index\\.ts)' },
+    },
+    {
       name: 'not-shipped',
       severity: 'error',
       from: { path: '^src/' },

@@ -9,8 +9,8 @@ import { readFileSync } from 'node:fs'
 import type { Plugin } from 'esbuild'
 import { defineConfig, type Options } from 'tsup'
 
-const library = { index: 'src/index.ts', server: 'src/server/index.ts', sim: 'src/sim/index.ts' }
-const adapters = {
+export const library = { index: 'src/index.ts', server: 'src/server/index.ts', sim: 'src/sim/index.ts' }
+export const adapters = {
   drizzle: 'src/integrations/drizzle/index.ts',
   effect: 'src/integrations/effect/index.ts',
   kysely: 'src/integrations/kysely/index.ts',
@@ -30,7 +30,7 @@ const engineByName: Plugin = {
 
 export default defineConfig([
   { ...engine, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
-  { ...engine, entry: library, format: 'cjs', splitting: true },
+  // With `treeshake`, Rollup turns the chunks into CommonJS. Otherwise Sucrase does, and breaks a `yield` after `??`.
+  { ...engine, entry: library, format: 'cjs', splitting: true, treeshake: true },
   { ...common, entry: adapters, format: ['esm', 'cjs'], esbuildPlugins: [engineByName] },
-  { entry: { ...library, ...adapters }, format: ['esm', 'cjs'], dts: { only: true } },
 ])

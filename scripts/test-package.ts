@@ -40,12 +40,19 @@ function gitUrl(): string {
   return `git+${pathToFileURL(repository)}`
 }
 
-function checkInstall(name: string, source: string): void {
-  const project = join(scratch, name)
+function install(project: string, ...packages: string[]): void {
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages)
+}
+
+function asDeveloped(name: string): string {
+  return `${name}@${manifest.devDependencies[name]}`
+}
+
+/** The project has none of the optional peers. */
+function checkInstall(project: string, source: string): void {
   cpSync(join(root, 'test', 'package'), project, { recursive: true })
   writeFileSync(join(project, 'package.json'), '{ "private": true }')
-  const nodeTypes = `@types/node@${manifest.devDependencies['@types/node']}`
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source, nodeTypes)
+  install(project, source, asDeveloped('@types/node'))
 
   run(
     project,
@@ -58,6 +65,7 @@ function checkInstall(name: string, source: string): void {
     'import.mts',
     'require.cts',
     'server.cts',
+    'sim.cts',
   )
   assert.equal(run(project, 'node', 'import.mjs'), 'rows 1, error 23505, one SqlError true\n')
   assert.equal(run(project, 'node', 'require.cjs'), 'rows 1, error 23505\n')
@@ -66,17 +74,47 @@ function checkInstall(name: string, source: string): void {
   assert.equal(run(project, 'node', 'server.cjs'), 'sessions 1\n')
   assert.equal(run(project, 'node', '--no-experimental-require-module', 'server.cjs'), 'sessions 1\n')
 
+  const simulated = run(project, 'node', 'sim.cjs')
+  assert.match(simulated, /^ok true, error 57P02, digest \w{16}\n$/)
+  assert.equal(run(project, 'node', '--no-experimental-require-module', 'sim.cjs'), simulated)
+
   const furlong = join(project, 'node_modules', '.bin', 'furlong')
   assert.equal(run(project, furlong, '--version'), `furlong ${manifest.version}\n`)
+  assert.match(run(project, furlong, 'sim', '--seeds', '7'), /7 passed/)
   assert.equal(run(project, furlong, 'data', '--format', 'csv', '-c', 'table note'), 'id,body\n1,kept\n')
+}
+
+const SERVICE_OUTPUT = 'kysely 1, drizzle true, effect true\n'
+
+/** Imported or required, each adapter uses the project's own copy of its library, and the one engine. */
+function checkAdapters(project: string): void {
+  install(project, ...Object.keys(manifest.peerDependencies).map(asDeveloped), asDeveloped('esbuild'))
+  cpSync(join(project, 'service.mts'), join(project, 'service.cts'))
+  run(project, tool('tsc'), '--strict', '--skipLibCheck', '--module', 'nodenext', 'service.mts', 'service.cts')
+  for (const file of ['service.mjs', 'service.cjs']) assert.equal(run(project, 'node', file), SERVICE_OUTPUT)
+}
+
+/** Follows the recipe as the docs print it, and runs the bundles where there is no node_modules. */
+function checkBundle(project: string): void {
+  const page = readFileSync(join(root, 'docs', 'integrations.md'), 'utf8')
+  const recipe = /^## Bundling$.*?^```sh$(.*?)^```$/ms.exec(page)?.[1]
+  assert.ok(recipe, 'docs/integrations.md has a recipe for bundling')
+  run(project, 'sh', '-ec', recipe)
+  run(project, 'npx', 'esbuild', 'service.mts', '--bundle', '--platform=node', '--outfile=out/service.cjs')
+  const deployed = join(scratch, 'deployed')
+  cpSync(join(project, 'out'), deployed, { recursive: true })
+  for (const file of ['service.mjs', 'service.cjs']) assert.equal(run(deployed, 'node', file), SERVICE_OUTPUT)
 }
 
 try {
   const tarball = pack()
   run(root, tool('publint'), '--strict', tarball)
   run(root, tool('attw'), tarball)
-  checkInstall('from-tarball', tarball)
-  checkInstall('from-git', gitUrl())
+  const project = join(scratch, 'from-tarball')
+  checkInstall(project, tarball)
+  checkAdapters(project)
+  checkBundle(project)
+  checkInstall(join(scratch, 'from-git'), gitUrl())
   console.log('The package works from a tarball and from git.')
 } finally {
   rmSync(scratch, { recursive: true, force: true })
