@@ -59,6 +59,7 @@ export class Session {
   #handles: Handles | undefined
   #lobs: SessionLobs | undefined
   #cursors: Set<OpenCursor> | undefined
+  seededRandom: (() => number) | undefined
   #drawnValues: Map<ObjectId, number | bigint> | undefined
 
   constructor(engine: Engine, control: RequestControl, observer: StackObserver | undefined) {
@@ -140,6 +141,7 @@ export class Session {
     this.temporarySchema = undefined
     this.#settings = this.engine.defaults
     this.#drawnValues = undefined
+    this.seededRandom = undefined
     this.#handles = undefined
     this.#preparedStatements = undefined
     this.inbox = undefined

@@ -108,7 +108,11 @@ export abstract class StatementServices implements SessionServices {
   }
 
   random(): number {
-    return this.session.engine.host.random.next()
+    return this.session.seededRandom?.() ?? this.session.engine.host.random.next()
+  }
+
+  useRandom(next: () => number): void {
+    this.session.seededRandom = next
   }
 
   randomBytes(count: number): Uint8Array {

@@ -115,6 +115,8 @@ export interface Insert {
   readonly onConflict: OnConflict | undefined
   /** Each row must be written before the next is computed, because a function may read it. */
   readonly isRowByRow: boolean
+  /** A further column: 0 for a row that was inserted, and 1 for one that ON CONFLICT updated. */
+  readonly xmax?: Column | undefined
 }
 
 /** Gives its input's columns for each row changed, with the target's columns at their new values. */

@@ -41,8 +41,12 @@ export interface RangeItem {
   readonly scan?: TableScan
   /** Null when an outer join made up the row. Absent where none can. */
   readonly presence?: Expression
+  /** As in PostgreSQL, the whole row of a join is never null: at most each of its fields is. */
+  readonly isJoin?: boolean
   /** Set on a function of one column, whose alias stands for that value and not for a row. */
   readonly isScalar?: boolean
+  /** The one system column there is, in the RETURNING of an INSERT. */
+  readonly xmax?: Expression
 }
 
 export interface RowLock {

@@ -171,7 +171,11 @@ export function ownColumns(node: Relation): readonly Column[] {
     case 'table':
       return [...node.columns, node.rowKey]
     case 'insert':
-      return [...ownColumns(node.target), ...(node.onConflict?.update?.excluded ?? [])]
+      return [
+        ...ownColumns(node.target),
+        ...(node.onConflict?.update?.excluded ?? []),
+        ...(node.xmax ? [node.xmax] : []),
+      ]
     case 'expand':
       return [...node.calls.flatMap((call) => call.columns), ...(node.ordinality ? [node.ordinality] : [])]
     case 'compute':

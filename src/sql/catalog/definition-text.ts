@@ -93,6 +93,7 @@ function foreignKeyText(scope: NameScope, table: TableDefinition, key: ForeignKe
     key.matchFull && 'MATCH FULL',
     key.onUpdate !== 'no action' && `ON UPDATE ${key.onUpdate.toUpperCase()}`,
     key.onDelete !== 'no action' && `ON DELETE ${key.onDelete.toUpperCase()}`,
+    key.onDeleteColumns !== undefined && columnList(table, key.onDeleteColumns),
     deferralText(key),
   )
 }

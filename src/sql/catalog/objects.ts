@@ -89,6 +89,8 @@ export interface ForeignKeyDefinition extends Named, Deferral {
   readonly parentIndexId: ObjectId
   readonly matchFull: boolean
   readonly onDelete: ReferentialAction
+  /** Those of `columns` that ON DELETE SET NULL or SET DEFAULT sets, when it is not all. */
+  readonly onDeleteColumns?: readonly number[]
   readonly onUpdate: ReferentialAction
   readonly validated: boolean
 }

@@ -72,6 +72,8 @@ export interface SessionServices extends Environment, NamePath {
   setSetting(name: string, value: string | undefined, local: boolean): void
   /** Runs the body as nested statements, and gives the rows of the result. */
   runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
+  /** Where `random` gets its numbers for the rest of the session. */
+  useRandom(next: () => number): void
   sleep(durationMs: number): Task<void>
   /** False if it is taken and `wait` is false. */
   lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean>

@@ -12,7 +12,7 @@ function foldAssignments(set: readonly Assignment[]): Assignment[] {
   return set.map(({ position, value }) => ({ position, value: fold(value) }))
 }
 
-export function planInsert(planner: Planner, { target, source, onConflict, isRowByRow }: Insert): PlanNode {
+export function planInsert(planner: Planner, { target, source, onConflict, isRowByRow, xmax }: Insert): PlanNode {
   const input = planSelection(planner, source)
   const update = onConflict?.update
   const folded = update && { ...update, set: foldAssignments(update.set), where: update.where && fold(update.where) }
@@ -22,7 +22,7 @@ export function planInsert(planner: Planner, { target, source, onConflict, isRow
     input,
     isRowByRow,
     onConflict: onConflict && { ...onConflict, update: folded },
-    columns: target.columns,
+    columns: xmax ? [...target.columns, xmax] : target.columns,
     ...streaming(input, COSTS.seek),
   }
 }

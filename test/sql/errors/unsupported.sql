@@ -1,6 +1,5 @@
 -- PostgreSQL has all of these. Furlong names each one rather than ignore it.
 create table t (id int primary key, data jsonb);
-create view v as select * from t;
 [all: differs message]
 select * from t tablesample system (100);
 > ERROR 0A000: TABLESAMPLE is not supported
@@ -14,7 +13,7 @@ select current_time;
 > ERROR 0A000: CURRENT_TIME (time with time zone) is not supported
 select null::inet;
 > ERROR 0A000: type inet is not supported
-select null::t;
+select null::t[];
 > ERROR 0A000: the row type of "t" is not supported
 select data @? '$.a' from t;
 > ERROR 0A000: operator @? is not supported
@@ -32,11 +31,13 @@ with recursive n (i) as (select 1 union select i from n) search depth first by i
 > ERROR 0A000: SEARCH is not supported
 with recursive n (i) as (select 1 union all select i from n) cycle i set seen using trail select * from n;
 > ERROR 0A000: CYCLE is not supported
-insert into v values (1);
-> ERROR 0A000: writing to view "v" is not supported
+delete from pg_tables;
+> ERROR 0A000: writing to view "pg_tables" is not supported
 insert into t values (1) on conflict (id int4_ops) do nothing;
 > ERROR 0A000: a collation or operator class in ON CONFLICT is not supported
 update t set id = 1 returning with (old as o) o.id;
 > ERROR 0A000: RETURNING WITH is not supported
 delete from t where current of c;
 > ERROR 0A000: WHERE CURRENT OF is not supported
+select time '10:00' at time zone 'UTC';
+> ERROR 0A000: AT TIME ZONE on a time, which gives a time with time zone, is not supported

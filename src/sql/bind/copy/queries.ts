@@ -17,7 +17,7 @@ import type { BoundQuery, Computed, Feed, Relation } from '../relation.ts'
 import { Scope } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { visit } from '../walk.ts'
-import { defaultOf, positionOfColumn } from '../write/target.ts'
+import { defaultOf } from '../write/target.ts'
 import type { CopyCommand } from './command.ts'
 
 export interface CopyTarget {
@@ -35,7 +35,7 @@ export function bindCopyTarget({ node, statement, options }: CopyCommand, sessio
   const scope = new Scope(binding).nested()
   const item = bindTable(table, {}, scope)
   const { columns } = item.scan
-  const positions = positionsOf(node, table, binding)
+  const positions = positionsOf(node, table)
   const fields = positions.map((position) => required(columns[position], 'column'))
   const marksDefaults = options.defaultText !== undefined
   const values = marksDefaults ? fields.map(({ name, type }) => binding.column(name, type)) : fields
@@ -89,7 +89,7 @@ export function copiedQuery({ node, statement }: CopyCommand, session: SessionSe
 
 function selectOf(node: CopyStmt, binding: Binding): Node {
   const table = tableOf(node, binding)
-  const targetList = positionsOf(node, table, binding).map((position): Node => {
+  const targetList = positionsOf(node, table).map((position): Node => {
     const fields = [{ String: { sval: required(table.columns[position], 'column').name } }]
     return { ResTarget: { val: { ColumnRef: { fields } } } }
   })
@@ -105,10 +105,11 @@ function tableOf({ relation, is_from: isFrom }: CopyStmt, binding: Binding): Tab
   })
 }
 
-function positionsOf({ attlist }: CopyStmt, table: TableDefinition, binding: Binding): number[] {
+function positionsOf({ attlist }: CopyStmt, table: TableDefinition): number[] {
   if (!attlist) return table.columns.flatMap(({ generated }, position) => (generated === undefined ? position : []))
   return namesOf(attlist).map((name, index, names) => {
-    const position = positionOfColumn({ name, location: -1 }, table, binding)
+    const position = table.columns.findIndex((column) => column.name === name)
+    if (position < 0) throw sqlError('undefined_column', `column "${name}" of relation "${table.name}" does not exist`)
     if (names.indexOf(name) < index) throw sqlError('duplicate_column', `column "${name}" specified more than once`)
     if (table.columns[position]?.generated === undefined) return position
     throw sqlError('invalid_column_reference', `column "${name}" is a generated column`, {

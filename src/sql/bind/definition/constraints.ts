@@ -73,7 +73,7 @@ function bindCheck(node: Constraint, context: DefinitionContext): NewCheck {
 
 function bindForeignKey(node: Constraint, column: string | undefined): NewForeignKey {
   const { fk_matchtype: match, fk_del_action: onDelete = 'a', fk_upd_action: onUpdate = 'a' } = node
-  const rules = ['fk_matchtype', 'fk_del_action', 'fk_upd_action'] as const
+  const rules = ['fk_matchtype', 'fk_del_action', 'fk_del_set_cols', 'fk_upd_action'] as const
   honourOnly(node, ...KEY_FIELDS, ...VALIDITY_FIELDS, ...rules, 'pktable', 'fk_attrs', 'pk_attrs')
   return {
     kind: 'foreign key',
@@ -83,6 +83,7 @@ function bindForeignKey(node: Constraint, column: string | undefined): NewForeig
     parentColumns: namesOf(node.pk_attrs),
     matchFull: match === 'f',
     onDelete: required(ACTIONS[onDelete], 'an action'),
+    onDeleteColumns: node.fk_del_set_cols && namesOf(node.fk_del_set_cols),
     onUpdate: required(ACTIONS[onUpdate], 'an action'),
     validated: isValidated(node),
     ...deferralOf(node),

@@ -25,7 +25,6 @@ const CLAUSE_NAMES: Readonly<Record<string, string>> = {
   without_overlaps: 'WITHOUT OVERLAPS',
   fk_with_period: 'PERIOD',
   pk_with_period: 'PERIOD',
-  fk_del_set_cols: 'a column list after ON DELETE SET',
   opclassopts: 'an operator class with parameters',
   schemaElts: 'CREATE SCHEMA with statements inside',
   is_procedure: 'CREATE PROCEDURE',

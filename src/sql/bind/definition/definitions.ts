@@ -88,6 +88,7 @@ export interface NewForeignKey extends Deferral {
   readonly parentColumns: readonly string[]
   readonly matchFull: boolean
   readonly onDelete: ReferentialAction
+  readonly onDeleteColumns: readonly string[] | undefined
   readonly onUpdate: ReferentialAction
   readonly validated: boolean
 }

@@ -92,7 +92,7 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   return { ...partOf(item.scan, item), targets: lock ? [{ scan: item.scan, ...lock }] : [] }
 }
 
-function parseView(view: ViewDefinition): Node {
+export function parseView(view: ViewDefinition): Node {
   const node = viewQueries.get(view) ?? required(parseStatements(view.query)[0], 'query of a view').node
   viewQueries.set(view, node)
   return node

@@ -49,7 +49,7 @@ export function bindJoin(node: JoinExpr, leftPart: FromPart, rightPart: FromPart
 }
 
 function visibleFields(items: readonly RangeItem[]): Field[] {
-  return items.flatMap((item) => (item.needsQualifier ? [] : item.fields))
+  return items.filter((item) => !item.needsQualifier).flatMap((item) => item.fields)
 }
 
 function nameJoin(
@@ -63,13 +63,17 @@ function nameJoin(
   const shared = merged.map(({ field }) => field)
   const fields = [...shared, ...visibleFields(sides).filter((field) => !replaced.has(field))]
   checkWidth(fields.length, 'joins', scope.binding)
-  const join = addItem({ name: undefined, fields }, node.alias, scope)
+  const join = addItem({ name: undefined, fields, isJoin: true }, node.alias, scope)
   if (node.alias) return [join]
   const items: RangeItem[] = sides
     .filter(({ name }) => name !== undefined)
-    .map((item) => ({ ...item, needsQualifier: true }))
+    .map((item) => (item.needsQualifier ? item : { ...item, needsQualifier: true }))
   if (node.join_using_alias) {
-    const using = addItem({ name: undefined, fields: shared, needsQualifier: true }, node.join_using_alias, scope)
+    const using = addItem(
+      { name: undefined, fields: shared, needsQualifier: true, isJoin: true },
+      node.join_using_alias,
+      scope,
+    )
     checkNameConflicts(items, [using], scope.binding)
     items.push(using)
   }

@@ -4,8 +4,8 @@ import { recordFunction } from '../../functions/json/syntax.ts'
 import type { Column } from '../expression.ts'
 import { isKind, namesOf } from '../nodes.ts'
 import type { SetCall } from '../relation.ts'
+import { findRowType } from '../scalar/row-type.ts'
 import type { Scope } from '../scope.ts'
-import { splitName } from '../type-name.ts'
 import { bestMatches, candidatesFor } from '../typing/overload.ts'
 import { resolveFunction } from '../typing/resolve-call.ts'
 import { columnsOf } from './range-item.ts'
@@ -39,12 +39,9 @@ export function bindJsonRecords(
   }
 }
 
-/** The columns of the table in `null::table`. A stored definition could not record that it depends on them. */
+/** The columns of the table in `null::table`. */
 function columnsOfNullRow(node: Node | undefined, { binding }: Scope): Column[] | undefined {
   const { arg, typeName } = isKind(node, 'TypeCast') ? node.TypeCast : {}
-  if (!isKind(arg, 'A_Const') || !arg.A_Const.isnull || typeName?.arrayBounds || binding.source.observer)
-    return undefined
-  const [schema, name] = splitName(namesOf(typeName?.names), binding.names)
-  const table = binding.catalog.findRelation(schema, name, binding.names)
-  return table?.kind === 'table' ? columnsOf(table, binding) : undefined
+  const relation = isKind(arg, 'A_Const') && arg.A_Const.isnull && typeName ? findRowType(typeName, binding) : undefined
+  return relation && columnsOf(relation, binding)
 }

@@ -34,7 +34,7 @@ export function findRelation(node: RangeVar, binding: Binding): RelationDefiniti
   return found
 }
 
-export function columnsOf(table: TableDefinition, binding: Binding): Column[] {
+export function columnsOf(table: TableDefinition | ViewDefinition, binding: Binding): Column[] {
   return table.columns.map(({ name, typeOid, modifier }) =>
     binding.column(name, binding.catalog.typeByOid(typeOid), modifier),
   )

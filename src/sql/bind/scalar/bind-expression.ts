@@ -18,6 +18,7 @@ import { bindFunctionCall } from './function-call.ts'
 import { bindLiteral, bindParameter, bindValueFunction } from './literal.ts'
 import { bindOperator } from './operator.ts'
 import { bindNullTest, bindRowEntries, rowOf } from './row.ts'
+import { castToRowType, findRowType } from './row-type.ts'
 import { bindSubquery } from './subquery.ts'
 
 /** All of these sort by code point. */
@@ -67,6 +68,8 @@ function bindTruthTest({ arg, booltesttype = 'IS_TRUE', location }: BooleanTest,
 function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expression {
   const { binding } = scope
   const written = required(typeName, 'type')
+  const relation = findRowType(written, binding)
+  if (relation) return castToRowType(scope.bind(arg), relation, binding)
   const target = bindTypeName(written, binding.source.statement, binding.names)
   binding.source.observer?.type?.(written, target.type)
   const value = isKind(arg, 'A_ArrayExpr') ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)

@@ -38,6 +38,9 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
   const other = row ? wholeRow(row, binding) : findArgument(qualifiers, name, binding)
   if (other) return other
   if (qualifiers.length > 0 && !item) throw missingItem(qualifiers, node, scope)
+  const xmax =
+    name === 'xmax' ? (item ?? scope.search(({ items }) => items.find((each) => each.xmax)))?.xmax : undefined
+  if (xmax) return xmax
   if (SYSTEM_COLUMNS.has(name)) throw binding.unsupported(`system column "${name}"`, node.location)
   const written = item ? `${qualifiers.at(-1)}.${name}` : `"${name}"`
   throw binding.error('undefined_column', `column ${written} does not exist`, node.location, {
@@ -133,10 +136,10 @@ function missingItem(qualifiers: readonly string[], node: ColumnRef, scope: Scop
   )
 }
 
-function wholeRow({ fields, presence, isScalar }: RangeItem, binding: Binding): Expression {
+function wholeRow({ fields, presence, isScalar, isJoin }: RangeItem, binding: Binding): Expression {
   if (isScalar && fields[0]) return useField(fields[0], binding)
   const row = makeRow(fields.map((field) => ({ name: field.name, expression: useField(field, binding) })))
-  return presence ? nullWhen(isNull(presence), row) : row
+  return presence && !isJoin ? nullWhen(isNull(presence), row) : row
 }
 
 /** In a function's body, a name that is no column may be an argument. */

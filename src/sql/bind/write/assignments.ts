@@ -6,14 +6,14 @@ import type { Binding } from '../binding.ts'
 import { reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, nodesOf } from '../nodes.ts'
-import type { Assignment, TableScan } from '../relation.ts'
+import type { Assignment } from '../relation.ts'
 import { assignToPart } from '../scalar/array.ts'
 import { bindEntry, fieldsOfRow } from '../scalar/row.ts'
 import { bindRowSubquery } from '../scalar/subquery.ts'
 import type { Scope } from '../scope.ts'
 import { assign } from '../typing/coerce.ts'
 import { volatilityOf } from '../walk.ts'
-import { defaultOf, positionOfColumn } from './target.ts'
+import { defaultOf, positionOfColumn, type Target } from './target.ts'
 
 /** Undefined stands for DEFAULT. */
 export type WrittenValue = Expression | undefined
@@ -25,11 +25,12 @@ export function bindWrittenValues(nodes: readonly Node[], scope: Scope): Written
 /** `evaluateOnce` gives a value that reads the same each time, for a volatile subquery that sets several columns. */
 export function bindAssignments(
   nodes: readonly Node[] | undefined,
-  { table, columns }: TableScan,
+  item: Target,
   scope: Scope,
   evaluateOnce: (value: Expression) => Expression,
 ): Assignment[] {
   const { binding } = scope
+  const { table, columns } = item.scan
   const values = new Map<number, Expression>()
   const whole = new Set<number>()
   let row: readonly WrittenValue[] = []
@@ -42,7 +43,7 @@ export function bindAssignments(
       : isKind(val, 'SetToDefault')
         ? undefined
         : scope.bind(val)
-    const position = positionOfColumn(target, table, binding)
+    const position = positionOfColumn(target, item, binding)
     const column = required(columns[position], 'column')
     const definition = required(table.columns[position], 'column')
     if (whole.has(position) || (!indirection && values.has(position))) {

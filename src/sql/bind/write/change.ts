@@ -1,6 +1,6 @@
 /** UPDATE and DELETE, which find their rows as a SELECT would. */
 import type { DeleteStmt, Node, RangeVar, UpdateStmt } from 'libpg-query'
-import { compute, filter, reference } from '../build.ts'
+import { allOf, compute, filter, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { bindFrom, combine } from '../query/from.ts'
 import { partOf } from '../query/range-item.ts'
@@ -8,31 +8,40 @@ import { bindCondition } from '../query/select.ts'
 import type { Computed, Delete } from '../relation.ts'
 import type { Query, Scope } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
-import { bindTarget, withReturning } from './target.ts'
+import { bindTarget, type Target, type WriteAction, withReturning } from './target.ts'
 
 interface Search extends Omit<Delete, 'kind'> {
   readonly scope: Scope
+  readonly item: Target
 }
 
 function bindSearch(
   relation: RangeVar | undefined,
+  action: WriteAction,
   others: Node[] | undefined,
   condition: Node | undefined,
   parent: Scope,
 ): Search {
   const start = parent.nested()
-  const target = bindTarget(relation, start)
+  const target = bindTarget(relation, action, start)
   const own = partOf(target.scan, target)
   const from = others ? combine(own, bindFrom(others, start), start) : own
   const scope = start.in('UPDATE', from.items)
-  const where = bindCondition(condition, 'WHERE', scope)
-  return { scope, target: target.scan, input: filter(from.relation, where), recheck: where }
+  const written = bindCondition(condition, 'WHERE', scope)
+  const where = allOf(written ? [...target.conditions, written] : target.conditions)
+  return { scope, item: target, target: target.scan, input: filter(from.relation, where), recheck: where }
 }
 
 export function bindUpdate(node: UpdateStmt, parent: Scope): Query {
-  const { scope, target, input, recheck } = bindSearch(node.relation, node.fromClause, node.whereClause, parent)
+  const { scope, item, target, input, recheck } = bindSearch(
+    node.relation,
+    'update',
+    node.fromClause,
+    node.whereClause,
+    parent,
+  )
   const computed: Computed[] = []
-  const set = bindAssignments(node.targetList, target, scope, (expression: Expression) => {
+  const set = bindAssignments(node.targetList, item, scope, (expression: Expression) => {
     const column = scope.binding.column('row', expression.type)
     computed.push({ column, expression })
     return reference(column)
@@ -45,6 +54,12 @@ export function bindUpdate(node: UpdateStmt, parent: Scope): Query {
 }
 
 export function bindDelete(node: DeleteStmt, parent: Scope): Query {
-  const { scope, ...search } = bindSearch(node.relation, node.usingClause, node.whereClause, parent)
-  return withReturning({ kind: 'delete', ...search }, node.returningClause, scope)
+  const { scope, target, input, recheck } = bindSearch(
+    node.relation,
+    'delete from',
+    node.usingClause,
+    node.whereClause,
+    parent,
+  )
+  return withReturning({ kind: 'delete', target, input, recheck }, node.returningClause, scope)
 }

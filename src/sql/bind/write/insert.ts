@@ -1,32 +1,34 @@
 /** INSERT. Whatever is written, the source ends up with one column for each of the table's. */
 import type { InsertStmt, Node, ResTarget } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import { compute, constant, singleRow } from '../build.ts'
+import { oidType } from '../../types/integer.ts'
+import { compute, constant, reference, singleRow } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { isKind, itemsOf, nodesOf } from '../nodes.ts'
 import { checkRowLengths } from '../query/compound.ts'
 import { selectValues, valuesOf } from '../query/selection.ts'
 import { applySetCalls } from '../query/set-calls.ts'
-import type { Computed, Selection, TableScan } from '../relation.ts'
+import type { Computed, Insert, Selection, TableScan } from '../relation.ts'
 import { assignToPart } from '../scalar/array.ts'
 import type { Query, Scope } from '../scope.ts'
 import { assign } from '../typing/coerce.ts'
 import { bindWrittenValues, describeGenerated, requireValue, type WrittenValue } from './assignments.ts'
 import { bindOnConflict } from './on-conflict.ts'
-import { bindTarget, defaultOf, positionOfColumn, withReturning } from './target.ts'
+import { bindTarget, defaultOf, positionOfColumn, type Target, withReturning } from './target.ts'
 
 export function bindInsert(node: InsertStmt, parent: Scope): Query {
   const start = parent.nested()
-  const target = bindTarget(node.relation, start)
-  const source = bindSource(node, new RowFiller(node, target.scan, start), start)
+  const target = bindTarget(node.relation, 'insert into', start)
+  const source = bindSource(node, new RowFiller(node, target, start), start)
   const scope = start.in('UPDATE', [target])
   const onConflict = node.onConflictClause && bindOnConflict(node.onConflictClause, target, scope)
   const isRowByRow = scope.binding.seesOwnWrites
-  return withReturning(
-    { kind: 'insert', target: target.scan, source, onConflict, isRowByRow },
-    node.returningClause,
-    scope,
-  )
+  // Only whether `xmax` is 0 means anything: that is how an upsert tells an inserted row from an updated one.
+  const xmax = onConflict?.update && node.returningClause && scope.binding.column('xmax', oidType)
+  if (xmax) scope.level.provide([xmax], 'input')
+  const returned = { ...target, xmax: xmax ? reference(xmax) : constant(oidType, 0) }
+  const relation: Insert = { kind: 'insert', target: target.scan, source, onConflict, isRowByRow, xmax }
+  return withReturning(relation, node.returningClause, start.in('UPDATE', [returned]))
 }
 
 /** The lists of a bare VALUES, in which DEFAULT may stand and each value is converted for its own column. */
@@ -71,27 +73,31 @@ function bindSource({ selectStmt }: InsertStmt, filler: RowFiller, outer: Scope)
 /** Puts written values in their columns' places. */
 class RowFiller {
   readonly #node: InsertStmt
+  readonly #target: Target
   readonly #scan: TableScan
   readonly #scope: Scope
-  readonly #targets: readonly { readonly position: number; readonly node: ResTarget }[]
+  readonly #targets: readonly { readonly position: number | undefined; readonly node: ResTarget }[]
   readonly #defaults: Expression[] = []
 
-  constructor(node: InsertStmt, scan: TableScan, scope: Scope) {
+  constructor(node: InsertStmt, target: Target, scope: Scope) {
     this.#node = node
-    this.#scan = scan
+    this.#scan = target.scan
+    this.#target = target
     this.#scope = scope
-    this.#targets = node.cols ? this.#listedTargets() : scan.columns.map((_, position) => ({ position, node: {} }))
+    this.#targets = node.cols
+      ? this.#listedTargets(target)
+      : target.fields.map(({ name }, index) => ({ position: target.positions[index], node: { name } }))
   }
 
   get columns(): readonly Column[] {
     return this.#scan.columns
   }
 
-  #listedTargets(): { position: number; node: ResTarget }[] {
+  #listedTargets(target: Target): { position: number; node: ResTarget }[] {
     const { binding } = this.#scope
     const earlier = new Map<number, ResTarget>()
     return nodesOf(this.#node.cols, 'ResTarget').map((node) => {
-      const position = positionOfColumn(node, this.#scan.table, binding)
+      const position = positionOfColumn(node, target, binding)
       const other = earlier.get(position)
       if (other && !(other.indirection && node.indirection)) {
         throw binding.error('duplicate_column', `column "${node.name}" specified more than once`, node.location)
@@ -121,7 +127,10 @@ class RowFiller {
       throw binding.error('syntax_error', 'INSERT has more target columns than expressions', unfilled.node.location)
     const row: WrittenValue[] = this.columns.map(() => undefined)
     for (const [index, value] of values.entries()) {
-      const { position, node } = required(this.#targets[index], 'target')
+      const { node, position = positionOfColumn(node, this.#target, binding) } = required(
+        this.#targets[index],
+        'target',
+      )
       const column = required(this.columns[position], 'column')
       const converted = node.indirection
         ? assignToPart(

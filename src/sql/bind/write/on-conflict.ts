@@ -4,15 +4,15 @@ import { required } from '../../../context/invariant.ts'
 import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import type { Binding } from '../binding.ts'
 import { not, reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
+import type { Column, Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
 import { addItem, columnsOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
 import { fieldsOf } from '../query/selection.ts'
 import type { OnConflict } from '../relation.ts'
-import type { Scope } from '../scope.ts'
+import type { Field, Scope } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
-import { isSameExpression, operandsOf } from '../walk.ts'
+import { isSameExpression, operandsOf, rewriter } from '../walk.ts'
 import { bindAssignments } from './assignments.ts'
 import { bindStoredText, type Target } from './target.ts'
 
@@ -43,12 +43,22 @@ export function bindOnConflict(clause: OnConflictClause, target: Target, outer: 
   outer.level.provide(excluded, 'input')
   const scope = outer.in('UPDATE', [
     target,
-    addItem({ name: 'excluded', fields: fieldsOf(excluded) }, undefined, outer),
+    addItem({ name: 'excluded', fields: fieldsOver(target, excluded) }, undefined, outer),
   ])
-  const set = bindAssignments(clause.targetList, target.scan, scope, () => {
+  const set = bindAssignments(clause.targetList, target, scope, () => {
     throw binding.unsupported('setting several columns from a volatile subquery in ON CONFLICT')
   })
   return { arbiters, update: { excluded, set, where: bindCondition(clause.whereClause, 'WHERE', scope) } }
+}
+
+/** The target's fields, read from other columns in place of its table's. */
+function fieldsOver({ fields, scan }: Target, columns: readonly Column[]): Field[] {
+  const replacements = new Map(scan.columns.map(({ id }, position) => [id, columns[position]]))
+  const { expression: rewrite } = rewriter((node) => {
+    const column = node.kind === 'column' ? replacements.get(node.id) : undefined
+    return column && reference(column)
+  })
+  return fields.map(({ name, modifier, expression }) => ({ name, modifier, expression: rewrite(expression) }))
 }
 
 function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexDefinition[] {
@@ -61,7 +71,8 @@ function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexD
       ? conjunctsOf(asCondition(scope.in('index predicates').bind(clause.whereClause), 'WHERE', binding))
       : [],
   ])
-  const stored = (text: string): Expression => bindStoredText(text, { ...target, name: table.name }, binding)
+  const stored = (text: string): Expression =>
+    bindStoredText(text, { name: table.name, fields: fieldsOf(columns) }, binding)
   const arbiters = table.indexes.filter((index) => {
     if (!index.unique) return false
     const own = index.parts.map(({ source }) =>

@@ -1,34 +1,108 @@
 /** The table that a statement writes, and the values that its columns take when none is given. */
-import type { RangeVar, ResTarget, ReturningClause } from 'libpg-query'
+import type { RangeVar, ResTarget, ReturningClause, SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import type { TableDefinition } from '../../catalog/objects.ts'
+import type { SqlError } from '../../../context/sql-error.ts'
+import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import { parseExpression } from '../../parse/parse.ts'
 import type { Binding } from '../binding.ts'
 import { constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { bindTable, findRelation } from '../query/range-item.ts'
+import { isKind } from '../nodes.ts'
+import { parseView } from '../query/from.ts'
+import { addItem, bindTable, findRelation, storedFields } from '../query/range-item.ts'
+import { bindCondition } from '../query/select.ts'
 import type { Relation, TableScan } from '../relation.ts'
 import { bindTargets } from '../scalar/row.ts'
+import { declareWindows } from '../scalar/window.ts'
 import { type Query, type RangeItem, Scope } from '../scope.ts'
-import { assign } from '../typing/coerce.ts'
+import { assign, withKnownType } from '../typing/coerce.ts'
 import { callBuiltin } from '../typing/resolve-call.ts'
 
-export type Target = RangeItem & { readonly scan: TableScan }
+/** A table, or a view that stands for some rows and columns of one. */
+export interface Target extends RangeItem {
+  readonly scan: TableScan
+  readonly relationName: string
+  /** For each field, the table's column that it is. A view's computed column is none. */
+  readonly positions: readonly (number | undefined)[]
+  /** What a row of the table must meet to be in the view. */
+  readonly conditions: readonly Expression[]
+}
 
-export function bindTarget(relation: RangeVar | undefined, scope: Scope): Target {
+export type WriteAction = 'insert into' | 'update' | 'delete from'
+
+export function bindTarget(relation: RangeVar | undefined, action: WriteAction, scope: Scope): Target {
   const { binding } = scope
   const node = required(relation, 'target')
   const found = findRelation(node, binding)
   if (found.kind === 'sequence') throw binding.error('wrong_object_type', `cannot change sequence "${found.name}"`)
-  if (found.kind !== 'table') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
+  if (found.kind === 'system view') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
+  if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node.alias, scope)
   binding.useTable(found, 'write')
-  return bindTable(found, node, scope)
+  const positions = found.columns.map((_, position) => position)
+  return { ...bindTable(found, node, scope), relationName: found.name, positions, conditions: [] }
 }
 
-export function positionOfColumn({ name, location }: ResTarget, table: TableDefinition, binding: Binding): number {
-  const position = table.columns.findIndex((column) => column.name === name)
-  if (position >= 0) return position
-  throw binding.error('undefined_column', `column "${name}" of relation "${table.name}" does not exist`, location)
+function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, level }: Scope): Target {
+  const node = parseView(view)
+  const query = isKind(node, 'SelectStmt') ? node.SelectStmt : {}
+  const refuse = (reason: string): SqlError =>
+    binding.error('object_not_in_prerequisite_state', `cannot ${action} view "${view.name}"`, undefined, {
+      detail: `Views ${reason} are not automatically updatable.`,
+    })
+  const clause = clauseAgainstUpdates(query)
+  if (clause) throw refuse(`containing ${clause}`)
+  const [from, another] = query.fromClause ?? []
+  if (another || !isKind(from, 'RangeVar')) throw refuse('that do not select from a single table or view')
+  return binding.expand(view, { isQualified: true }, () => {
+    const start = new Scope(binding)
+    const base = bindTarget(from.RangeVar, action, start)
+    const scope = start.in('SELECT', [base])
+    declareWindows(query.windowClause, scope)
+    const fields = bindTargets(query.targetList, scope)
+    const { aggregates, windows, setCalls } = scope.level
+    if (aggregates.length + windows.length + setCalls.length > 0)
+      throw refuse('that return aggregate, window or set-returning functions')
+    const where = bindCondition(query.whereClause, 'WHERE', scope)
+    const { scan } = base
+    level.provide([...scan.columns, scan.rowKey], 'input')
+    const positions = fields.map(({ expression }) =>
+      expression.kind === 'column' ? scan.columns.findIndex(({ id }) => id === expression.id) : undefined,
+    )
+    if (action !== 'delete from' && positions.every((position) => position === undefined))
+      throw refuse('that have no updatable columns')
+    return {
+      name: view.name,
+      schema: binding.catalog.schemaNameOf(view),
+      fields: storedFields(
+        view,
+        fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) })),
+      ),
+      scan,
+      relationName: view.name,
+      positions,
+      conditions: where ? [...base.conditions, where] : base.conditions,
+    }
+  })
+}
+
+function clauseAgainstUpdates(query: SelectStmt): string | undefined {
+  if (query.distinctClause) return 'DISTINCT'
+  if (query.groupClause) return 'GROUP BY'
+  if (query.havingClause) return 'HAVING'
+  if (query.larg) return 'UNION, INTERSECT, or EXCEPT'
+  if (query.withClause) return 'WITH'
+  return (query.limitCount ?? query.limitOffset) && 'LIMIT or OFFSET'
+}
+
+export function positionOfColumn({ name, location }: ResTarget, target: Target, binding: Binding): number {
+  const index = target.fields.findIndex((field) => field.name === name)
+  const column = `column "${name}" of relation "${target.relationName}"`
+  if (index < 0) throw binding.error('undefined_column', `${column} does not exist`, location)
+  const position = target.positions[index]
+  if (position !== undefined) return position
+  throw binding.error('feature_not_supported', `cannot write to ${column}`, undefined, {
+    detail: 'View columns that are not columns of their base relation are not updatable.',
+  })
 }
 
 /** Binds text from the catalog, over the columns of `item` if it may read any. */

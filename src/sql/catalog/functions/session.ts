@@ -12,6 +12,7 @@ import { voidType } from '../../types/void.ts'
 import { DATABASE_NAME, USER_NAME } from '../names.ts'
 import type { SessionServices } from '../session-services.ts'
 import { lenient, type SessionFunction, stable, volatile } from './define.ts'
+import { seededRandom } from './seeded-random.ts'
 
 function currentSetting(session: SessionServices, name: string, isOptional = false): string | null {
   const value = session.setting(name)
@@ -45,6 +46,13 @@ function signal(session: SessionServices, id: number, kind: 'cancel' | 'terminat
   return false
 }
 
+function setSeed(session: SessionServices, seed: number): string {
+  if (!(Math.abs(seed) <= 1))
+    throw sqlError('invalid_parameter_value', `setseed parameter ${seed} is out of allowed range [-1,1]`)
+  session.useRandom(seededRandom(seed))
+  return ''
+}
+
 export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   stable('current_setting', [textType], textType, (session, name) => currentSetting(session, name)),
   stable('current_setting', [textType, boolType], textType, currentSetting),
@@ -60,6 +68,7 @@ export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   stable('pg_backend_pid', [], int4Type, (session) => session.sessionId),
   stable('pg_is_in_recovery', [], boolType, () => false),
   strictFunction<SessionServices>('pg_sleep', [float8Type], voidType, 'volatile', { kind: 'suspending', call: sleep }),
+  volatile('setseed', [float8Type], voidType, setSeed),
   volatile('pg_blocking_pids', [int4Type], arrayOf(int4Type), (session, id) =>
     SqlArray.of([...(session.sessions().find((other) => other.id === id)?.blockedBy ?? [])]),
   ),

@@ -38,10 +38,18 @@ export function* addForeignKey(execution: Execution, table: TableDefinition, key
     parentIndexId: parentIndex.id,
     matchFull,
     onDelete,
+    onDeleteColumns: key.onDeleteColumns && positionsIn(table, key.onDeleteColumns),
     onUpdate,
     deferrable,
     initiallyDeferred,
     validated,
+  }
+  const stray = key.onDeleteColumns?.find((column) => !key.columns.includes(column))
+  if (stray !== undefined) {
+    throw sqlError(
+      'invalid_column_reference',
+      `column "${stray}" referenced in ON DELETE SET action must be part of foreign key`,
+    )
   }
   checkActions(table, foreignKey)
   const child = { ...table, foreignKeys: [...table.foreignKeys, foreignKey] }

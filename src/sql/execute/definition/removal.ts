@@ -84,6 +84,7 @@ function* removeColumns(execution: Execution, table: TableDefinition, positions:
     child.foreignKeys.map((key) => ({
       ...key,
       columns: child.id === table.id ? key.columns.map(moved) : key.columns,
+      onDeleteColumns: child.id === table.id ? key.onDeleteColumns?.map(moved) : key.onDeleteColumns,
       parentColumns: key.parentId === table.id ? key.parentColumns.map(moved) : key.parentColumns,
     }))
   const narrowed: TableDefinition = {

@@ -13,6 +13,7 @@ import { type RowReader, readArray } from './sources.ts'
 const INSERTION_ROWS = 24
 const STRETCH_ROWS = 8192
 const COMPARED_ROWS = 512
+const GATHERED_ROWS = 128
 const MAX_BUCKETS = 65_536
 const MAX_TEXT_OFFSET = 20 * CHARACTERS_PER_NUMBER
 const NO_ROW: Row = []
@@ -43,10 +44,23 @@ export class BucketSort {
   }
 
   *run(): Task<RowReader> {
-    const [rows, indexes] = [this.#rows, this.#indexes]
-    yield* this.#sortByKey(0, rows.length, 0, 0)
+    const { length } = this.#rows
+    yield* this.#sortByKey(0, length, 0, 0)
+    let batch: Row[] = []
     let place = 0
-    return () => (place < rows.length ? rows[indexes[place++] ?? 0] : undefined)
+    return () => {
+      if (place % GATHERED_ROWS === 0) batch = this.#gather(place, Math.min(place + GATHERED_ROWS, length))
+      return batch[place++ % GATHERED_ROWS]
+    }
+  }
+
+  /** Sorted rows lie all over the heap. Reading many in a tight loop lets the processor wait for their cache misses together. */
+  #gather(start: number, end: number): Row[] {
+    const [rows, indexes] = [this.#rows, this.#indexes]
+    const batch: Row[] = []
+    for (let place = start; place < end; place++) batch.push(rows[indexes[place] ?? 0] ?? NO_ROW)
+    for (const row of batch) if (row[0] === null) this.#work++
+    return batch
   }
 
   #isPauseDue(rowsDone: number): boolean {

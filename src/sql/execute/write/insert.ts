@@ -10,10 +10,13 @@ import { shapeOf } from './table/table-shape.ts'
 import type { TableTriggers } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
-export function buildInsert({ input, target, onConflict, isRowByRow }: NodeOf<'insert'>, builder: Builder): Operator {
+export function buildInsert(
+  { input, target, onConflict, isRowByRow, columns }: NodeOf<'insert'>,
+  builder: Builder,
+): Operator {
   const batches = builder.operator(input)
   const source = isRowByRow ? oneAtATime(batches) : batches
-  const clause = onConflict && compileOnConflict(onConflict, target, builder)
+  const clause = onConflict && compileOnConflict(onConflict, target, columns.length > target.columns.length, builder)
   const operations: TriggerOperation[] = clause?.update ? ['INSERT', 'UPDATE'] : ['INSERT']
   return {
     open(run: Run): RowSource {

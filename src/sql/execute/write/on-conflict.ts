@@ -28,6 +28,7 @@ interface ConflictUpdate {
 interface ConflictClause {
   readonly arbiterIds: readonly ObjectId[]
   readonly update: ConflictUpdate | undefined
+  readonly givesXmax: boolean
 }
 
 /** An arbiter that stands in a row's way: its key belongs to the row `owner`, or else is locked by another transaction. */
@@ -40,10 +41,12 @@ interface Obstacle {
 export function compileOnConflict(
   { arbiters, update }: OnConflict,
   target: TableScan,
+  givesXmax: boolean,
   builder: Builder,
 ): ConflictClause {
   const layout = [...target.columns, ...(update?.excluded ?? [])]
   return {
+    givesXmax,
     arbiterIds: arbiters.map(({ id }) => id).sort((left, right) => left - right),
     update: update && {
       positions: update.set.map(({ position }) => position),
@@ -58,15 +61,17 @@ export class Upserts extends RowFeed {
   readonly #run: Run
   readonly #arbiters: readonly IndexShape[]
   readonly #update: ConflictUpdate | undefined
+  readonly #givesXmax: boolean
   readonly #mode: RowLockMode
 
-  constructor(input: RowSource, writer: TableWriter, { arbiterIds, update }: ConflictClause, run: Run) {
+  constructor(input: RowSource, writer: TableWriter, { arbiterIds, update, givesXmax }: ConflictClause, run: Run) {
     super(input)
     const { shape } = writer
     this.#writer = writer
     this.#run = run
     this.#arbiters = arbiterIds.map((id) => shape.index(id))
     this.#update = update
+    this.#givesXmax = givesXmax
     this.#mode = update?.positions.some((position) => shape.keyColumns.includes(position)) ? 'update' : 'no key update'
     if (this.#arbiters.some((index) => index.isDeferrable)) {
       const message = 'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters'
@@ -89,13 +94,17 @@ export class Upserts extends RowFeed {
       if (owner === undefined) {
         const writing = this.#writer.insertAdmitted(row)
         if (writing !== undefined) yield* writing
-        written.push(row)
+        written.push(this.#result(row, 0))
       } else if (this.#update !== undefined) {
         const updated = yield* this.#updateOwner(this.#update, owner, row)
-        if (updated !== undefined) written.push(updated)
+        if (updated !== undefined) written.push(this.#result(updated, 1))
       }
     }
     return written
+  }
+
+  #result(row: Row, xmax: number): Row {
+    return this.#givesXmax ? [...row.slice(0, this.#writer.shape.width), xmax] : row
   }
 
   /** Locks the row's keys in order, as far as the first obstacle. */

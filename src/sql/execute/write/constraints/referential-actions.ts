@@ -38,8 +38,9 @@ export function* runAction(
   if (action === 'restrict') yield* refuseChildren(execution, link, parents, action)
   else {
     const deletes = action === 'cascade' && event === 'delete'
-    const reassign = deletes ? undefined : reassignment(link, action, execution)
-    const writer = openWriter(link.child, deletes ? 'DELETE' : 'UPDATE', foreignKey.columns)
+    const assigned = (event === 'delete' ? foreignKey.onDeleteColumns : undefined) ?? foreignKey.columns
+    const reassign = deletes ? undefined : reassignment(link, action, assigned, execution)
+    const writer = openWriter(link.child, deletes ? 'DELETE' : 'UPDATE', assigned)
     yield* writer.triggers?.beginStatement() ?? []
     yield* changeChildren(run, link, parents, writer, reassign)
     // The default may be the very key that went away.
@@ -144,6 +145,7 @@ function currentChild(execution: Execution, link: ForeignKeyLink, { rowKey, pare
 function reassignment(
   { child, parent, foreignKey }: ForeignKeyLink,
   action: 'cascade' | 'set null' | 'set default',
+  assigned: readonly number[],
   execution: Execution,
 ): RowProgram {
   const { columns, parentColumns } = foreignKey
@@ -158,5 +160,5 @@ function reassignment(
       return value === null ? null : convert(value, run.execution)
     })
   }
-  return programOf(columns.map((position, place) => assignTo(position, newValue(position, place))))
+  return programOf(assigned.map((position) => assignTo(position, newValue(position, columns.indexOf(position)))))
 }
