@@ -10,12 +10,13 @@ import type { Session } from '../actors/session/session.ts'
 import { SqlStatement } from '../actors/session/sql-statement.ts'
 import { RESTART, type StatementExecution, staleViewError } from '../actors/session/statement-execution.ts'
 import type { QueryStatement, Statement } from '../actors/statement-cache.ts'
-import { sqlError, unsupported } from '../context/sql-error.ts'
+import { sqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
 import { BATCH_ROWS } from '../sql/execute/operator.ts'
-import { mayContainLobs } from '../sql/types/lob/contained.ts'
+import { lobsIn } from '../sql/types/lob/contained.ts'
 import { isLobType } from '../sql/types/lob/lob.ts'
 import type { Row } from '../sql/types/type.ts'
+import { Holds } from '../store/lob/lob-store.ts'
 import { isLargeRow, sendLargeRow } from './large-row.ts'
 import type { Portal } from './portal.ts'
 import { checkResultFormats, writeDataRow, writeRowDescription } from './protocol/backend.ts'
@@ -103,9 +104,10 @@ export class PortalRun extends SqlStatement {
     if (this.#feed !== undefined) return commandResult(this.#feed.command, execution)
     const { columns } = describeStatement(statement, this.parameters.declaredOids, execution)
     const result = yield* super.runAs(statement, execution)
-    // Nothing would keep their large objects once this statement has ended.
-    if (this.#collected.length > this.#rowLimit && mayContainLobs(columns ?? [])) {
-      throw unsupported('a row limit on a backward FETCH of large objects or records')
+    if (this.#collected.length > this.#rowLimit) {
+      // The rows outlast this statement, and perhaps the cursor that they came from.
+      const holds = execution.transaction.context.own(new Holds(execution.lobs.store))
+      for (const lob of lobsIn(this.#collected.flat())) holds.add(lob)
     }
     if (columns !== undefined) this.#feed ??= listFeed(result.command, columns, this.#collected)
     if (result.results?.length) {

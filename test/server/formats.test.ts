@@ -79,14 +79,13 @@ test.each([10, 1_500_000])('large objects of %i bytes look like bytea and text',
   expect([bytes?.equals(data), String(text) === note]).toEqual([true, true])
 })
 
-test('a suspended portal keeps its large objects, or is refused', async () => {
+test('a suspended portal keeps its large objects', async () => {
   const { db, send } = await start()
   await db.query('create table t as select repeat(n::text, 5000)::clob as note from generate_series(1, 2) n')
   await send(run('begin'), parse('table t'), bind([], { portal: 'p' }), execute(1, 'p'), sync)
+  await send(query('declare c scroll cursor for table t; move all c'))
+  await send(parse('fetch backward all c'), bind([], { portal: 'back' }), execute(1, 'back'), run('close c'), sync)
   await db.query('delete from t')
   expect(await send(execute(0, 'p'), sync)).toBe(`(${'2'.repeat(5000)}), SELECT 1, ready T`)
-  await send(query("declare c scroll cursor for select 'a'::clob from generate_series(1, 2); move all c"))
-  expect(await send(parse('fetch backward all c'), bind(), execute(1), sync)).toBe(
-    'parsed, bound, ERROR 0A000, ready E',
-  )
+  expect(await send(execute(0, 'back'), sync)).toBe(`(${'1'.repeat(5000)}), FETCH 1, ready T`)
 })

@@ -89,6 +89,8 @@ test('a client is told why its session ended', async () => {
 
   const idler = await logIn(address, { idle_in_transaction_session_timeout: '10ms' })
   expect(await idler.until('', query('begin; insert into t values (1)'))).toMatch(/ready T, FATAL 25P03$/)
+  const unsynced = await logIn(address, { idle_in_transaction_session_timeout: '10ms' })
+  expect(await unsynced.until('', run('insert into t values (1)'), flush)).toMatch(/INSERT 0 1, FATAL 25P03$/)
 
   const [idle, busy] = [await logIn(address), await logIn(address)]
   busy.socket.write(Buffer.concat([run('insert into t select 1 from pg_sleep(1000)'), sync]))

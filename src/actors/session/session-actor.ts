@@ -227,12 +227,12 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   #moveOn(finished: Request<unknown>): void {
-    const { lifecycle, settings, engine } = this.session
+    const { isInTransaction, settings, engine } = this.session
     const closing = this.#closings?.[0]
     if (closing !== undefined) this.#unwindAll(closing.error)
     else if (finished.isLast) this.#recycle()
     else {
-      if (lifecycle.isInBlock && settings.idleTransactionTimeoutMs > 0) {
+      if (isInTransaction && settings.idleTransactionTimeoutMs > 0) {
         this.#idleTimer ??= new IdleTimer(engine.host.clock, () => this.#idledTooLong())
         this.#idleTimer.start(settings.idleTransactionTimeoutMs)
       }
