@@ -1,3 +1,4 @@
+import { hasCondition } from '../context/sql-error.ts'
 import { openExisting } from './directory.ts'
 import { EXIT_FAILURE } from './errors.ts'
 import { type Io, writeLines } from './io.ts'
@@ -20,9 +21,18 @@ export async function runCheck(args: readonly string[], io: Io): Promise<number>
   await using progress = new Progress(io, values.quiet, `checking ${directory}`)
   io.stop.throwIfAborted()
   io.stop.addEventListener('abort', () => db.close().catch(() => {}))
-  const { ok, problems } = await db.verify()
+  const { ok, problems } = await db.verify().catch(explainMissingFunction)
   progress.erase()
   await writeLines(io.stdout, problems.map(printable))
   if (!values.quiet) await writeLines(io.stdout, [`${directory}: ${ok ? 'ok' : counted(problems.length, 'problem')}`])
   return ok ? 0 : EXIT_FAILURE
+}
+
+/** Rows are checked only once the pages have passed. */
+function explainMissingFunction(error: unknown): never {
+  if (hasCondition(error, 'undefined_function')) {
+    error.detail = "The pages are sound, but a table cannot be checked without a function of the application's."
+    error.hint = 'Call db.verify() where that function is registered.'
+  }
+  throw error
 }

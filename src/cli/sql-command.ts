@@ -1,5 +1,6 @@
 /** `furlong DIR`: runs scripts, or a prompt, on one session. */
 import { supervisorOf } from '../client/database.ts'
+import { findEndOfData } from '../sql/parse/copy-block.ts'
 import type { Input, SqlRequest } from './arguments.ts'
 import { openDatabase } from './directory.ts'
 import { EXIT_FAILURE } from './errors.ts'
@@ -47,12 +48,16 @@ async function runSession({ directory, output }: SqlRequest, sources: readonly S
 
 async function runScripts(shell: Shell, sources: readonly Source[], io: Io): Promise<boolean> {
   for (const source of sources) {
-    const ending = await (typeof source === 'string'
-      ? shell.run({ reader: new ScriptReader('<command>', source), signal: io.stop, data: io.stdin })
-      : runFile(shell, source, io))
+    const ending = await (typeof source === 'string' ? runText(shell, source, io) : runFile(shell, source, io))
     if (ending !== 'finished') return ending === 'quit'
   }
   return true
+}
+
+/** As in psql, the data of its COPY is standard input, unless it holds some itself. */
+function runText(shell: Shell, text: string, io: Io): Promise<Ending> {
+  const data = findEndOfData(text, 0) === undefined ? io.stdin : undefined
+  return shell.run({ reader: new ScriptReader('<command>', text), signal: io.stop, data })
 }
 
 /** `--quiet` is how a long script is usually run, so that does not hide its progress. */

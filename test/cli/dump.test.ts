@@ -95,6 +95,21 @@ test('a dump carries large objects and triggers', async () => {
   expect(fired).toEqual([[5, 'x']])
 })
 
+test("a table that needs the application's function is dumped, and loads where that is registered", async () => {
+  const space = workspace()
+  const db = await openTestDatabase(space.directory)
+  db.function('slug', { args: ['text'], returns: 'text', volatility: 'immutable' }, (_ctx, text) => text)
+  await db.exec("create table t (a text); create index on t (slug(a)); insert into t values ('x')")
+  await db.close()
+  const restored = await openTestDatabase()
+  restored.function('slug', { args: ['text'], returns: 'text', volatility: 'immutable' }, (_ctx, text) => text)
+  await restored.exec(await dumpOf(space))
+  expect((await restored.query('select a, indexname from t, pg_indexes')).rows).toEqual([
+    { a: 'x', indexname: 't_slug_idx' },
+  ])
+  expect((await space.start(['check', space.directory]).done).stderr).toContain('The pages are sound')
+})
+
 test('backup makes a database, and check finds damage in it', async () => {
   const { start, directory } = await loaded('create table t as select generate_series(1, 5000) n')
   const target = testDirectory()

@@ -123,6 +123,16 @@ describe('a new table', () => {
     expect(result.rows).toBe(rows)
   })
 
+  test('reads the numbers of accountants, and says what kept a column from being numbers', async () => {
+    const content = 'sum,count,score,mass\n(5.50),"1,200",1,1\n7.25-,３,NaN,n/a\n1.5,4,2,3\n'
+    expect(await imported('sale.csv', content)).toMatchObject({
+      stdout: expect.stringContaining('sum numeric,\n  count bigint,\n  score numeric,\n  mass text\n'),
+      stderr: 'sale.csv: NOTICE: column "mass" is text because line 3 holds "n/a"\n',
+      rows: 'sum,count,score,mass\n-5.50,1200,1,1\n-7.25,3,NaN,n/a\n1.5,4,2,3\n',
+    })
+    expect((await imported('sale.csv', content, ['--null', 'n/a'])).stdout).toContain('mass bigint')
+  })
+
   test('takes its columns from every line of JSON Lines, with every digit', async () => {
     const lines =
       '{"id": 9007199254740993, "zip": "10", "Tags": ["a}"]}\r\n\r\n{"ID": 2, "price": 0.10, "tags": "x", "on": "2024-01-02"}'

@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { createReadStream } from 'node:fs'
 import { PassThrough, Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
@@ -128,6 +129,18 @@ describe('COPY FROM', () => {
     await expect(orphan).rejects.toMatchObject({ code: '23503', message: expect.not.stringContaining('line') })
   })
 
+  test('in a script, reads the lines that follow it', async () => {
+    const db = await setUp()
+    const results = await db.exec("copy t from stdin; -- rows\n1\t';\n\\.\ncopy t from stdin;\n\\.\ntable t")
+    expect(results.map(({ rowCount, rows }) => [rowCount, rows])).toEqual([
+      [1, []],
+      [0, []],
+      [1, [{ a: 1, b: "';" }]],
+    ])
+    await expect(db.exec('copy t from stdin;\n2\tcut short')).rejects.toMatchObject({ code: '22P04' })
+    await expect(db.exec('copy t from stdin; table t;\n\\.')).rejects.toMatchObject({ code: '42601' })
+  })
+
   test('fails alone inside a transaction, and closes its source', async () => {
     const db = await setUp()
     const source = Readable.from(
@@ -194,6 +207,19 @@ describe('COPY TO', () => {
     const endless = db.copyTo('copy (select generate_series(1, 1e15::bigint)) to stdout')
     for await (const chunk of endless) if (chunk) break
     await new Promise((closed) => endless.once('close', closed))
+  })
+
+  test('gives long rows a few at a time, even after many short ones', async () => {
+    const db = await setUp(
+      "create table t as select repeat('x', case when n > 600 then 300000 else 1 end)::clob from generate_series(1, 620) n",
+    )
+    const sizes: number[] = []
+    await once(
+      db.copyTo('copy t to stdout').on('data', (chunk) => sizes.push(chunk.length)),
+      'end',
+    )
+    expect(sizes.reduce((sum, size) => sum + size)).toBe(600 * 2 + 20 * 300_001)
+    expect(Math.max(...sizes)).toBeLessThan(600_000)
   })
 
   test('any text comes back from what it writes', async () => {

@@ -1,5 +1,5 @@
 /** Copies of a running database: a backup in a directory, and a fork in memory. */
-import { hasCondition } from '../../context/sql-error.ts'
+import { hasCondition, SqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Disk } from '../../host/disk.ts'
 import { MemoryDisk } from '../../host/memory-disk.ts'
@@ -41,13 +41,13 @@ function* copyIn(execution: StatementExecution, copy: (source: ImageSource) => T
   try {
     yield* copy({ snapshot: execution.snapshot, lobs, shouldPause: () => execution.shouldPause() })
   } catch (error) {
-    throw asHarmless(error)
+    throw error instanceof SqlError && execution.session.control.wasInterruptedBy(error) ? error : asHarmless(error)
   }
 }
 
-/** A disk that fails under the copy is no reason to stop the database. */
+/** A disk that fails under the copy is no reason to stop the database. An error that has unwound a stack is past changing. */
 function asHarmless(error: unknown): unknown {
-  if (hasCondition(error, 'io_error')) error.severity = 'statement'
+  if (hasCondition(error, 'io_error') && error.contexts.length === 0) error.severity = 'statement'
   return error
 }
 

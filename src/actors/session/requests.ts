@@ -5,10 +5,11 @@ import { isAtLeast } from '../../context/severity.ts'
 import { hasCondition, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Clock } from '../../host/host.ts'
-import { splitScript } from '../../sql/parse/split.ts'
+import { nextStatement } from '../../sql/parse/split.ts'
 import { canceledError, timeoutError, watchSignal } from '../abort.ts'
 import type { Link, LinkedList } from '../linked-list.ts'
 import { onNewSnapshot } from './commit.ts'
+import { ScriptData } from './copy/script-data.ts'
 import { Parameters } from './parameters.ts'
 import type { QueryResult, ResultOptions } from './results.ts'
 import { runStatement } from './run-statement.ts'
@@ -101,10 +102,13 @@ export class ScriptRequest extends Request<QueryResult<object>[]> {
 
   *run(session: Session): Task<QueryResult<object>[]> {
     const results: QueryResult<object>[] = []
-    for (const { text, offset } of splitScript(this.#script)) {
-      this.#offset = offset
+    const data = new ScriptData(this.#script)
+    const options = { ...this.options, copy: data }
+    for (let next = nextStatement(this.#script, 0); next; next = nextStatement(this.#script, data.position)) {
+      this.#offset = next.offset
+      data.position = next.offset + next.text.length
       results.push(
-        yield* new SqlStatement(text, Parameters.NONE, this.options, scriptOrigin(this.#origin)).run(session),
+        yield* new SqlStatement(next.text, Parameters.NONE, options, scriptOrigin(this.#origin)).run(session),
       )
     }
     if (this.#origin === 'call') requireNoOpenBlock(session)

@@ -2,10 +2,12 @@
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { constraintText, indexText } from '../../sql/catalog/definition-text.ts'
 import { type Constraint, constraintsOf } from '../../sql/catalog/lookup-keys.ts'
+import { asView, nounOf } from '../../sql/catalog/materialized.ts'
 import { formatType, type NameScope, qualifiedText, withoutPath } from '../../sql/catalog/names.ts'
 import {
   type CatalogObject,
   type ColumnDefinition,
+  type DomainDefinition,
   type EnumDefinition,
   type FunctionDefinition,
   PUBLIC_SCHEMA_ID,
@@ -48,6 +50,16 @@ export class Definitions {
     return `CREATE TYPE ${this.name(definition)} AS ENUM (${labels.join(', ')});`
   }
 
+  domain(domain: DomainDefinition): string {
+    const definition = phrase(
+      this.type(domain.typeOid, domain.modifier),
+      domain.default && `DEFAULT ${bracketed(domain.default)}`,
+      domain.notNull && 'NOT NULL',
+      ...domain.checks.map(({ name, expression }) => `CONSTRAINT ${quoteIdentifier(name)} CHECK (${expression})`),
+    )
+    return `CREATE DOMAIN ${this.name(domain)} AS ${definition};`
+  }
+
   sequence(sequence: SequenceDefinition): string {
     return `CREATE SEQUENCE ${this.name(sequence)} AS ${this.type(sequence.typeOid)} ${sequenceOptions(sequence)};`
   }
@@ -79,6 +91,8 @@ export class Definitions {
 
   /** With its primary key, by which its rows are stored. Other keys are quicker to add to a full table. */
   table(table: TableDefinition): string {
+    const view = asView(table)
+    if (view) return `CREATE MATERIALIZED VIEW ${this.#viewText(view)}\n  WITH NO DATA;`
     const constraints = constraintsOf(table).filter(isInline)
     const lines = [
       ...table.columns.map((column) => this.#column(column)),
@@ -98,8 +112,12 @@ export class Definitions {
   }
 
   view(view: ViewDefinition): string {
+    return `CREATE VIEW ${this.#viewText(view)};`
+  }
+
+  #viewText(view: ViewDefinition): string {
     const names = view.columns.map(({ name }) => quoteIdentifier(name)).join(', ')
-    return `CREATE VIEW ${this.name(view)}${names && ` (${names})`} AS\n  ${view.query};`
+    return `${this.name(view)}${names && ` (${names})`} AS\n  ${view.query}`
   }
 
   indexesAndChecks(table: TableDefinition): string[] {
@@ -135,7 +153,7 @@ export class Definitions {
     const name = object.kind === 'schema' ? quoteIdentifier(object.name) : this.name(object)
     const signature =
       object.kind === 'function' ? `(${object.args.map(({ typeOid }) => this.type(typeOid)).join(', ')})` : ''
-    const keyword = object.kind === 'enum' ? 'TYPE' : object.kind.toUpperCase()
+    const keyword = nounOf(object).toUpperCase()
     const comments = comment(`${keyword} ${name}${signature}`, object)
     if (object.kind !== 'table' && object.kind !== 'view') return comments
     comments.push(
@@ -166,7 +184,7 @@ export class Definitions {
     const sequence = identity && this.catalog.get(identity.sequenceId)
     return phrase(
       quoteIdentifier(name),
-      this.type(typeOid, modifier),
+      this.type(column.domainId ?? typeOid, modifier),
       column.default !== undefined && !this.#hasLateDefault(column) && `DEFAULT ${bracketed(column.default)}`,
       generated && `GENERATED ALWAYS AS (${generated}) STORED`,
       sequence?.kind === 'sequence' &&
@@ -177,7 +195,7 @@ export class Definitions {
 
   #hasLateDefault({ default: text, uses = [] }: ColumnDefinition): boolean {
     const isEarly = (object: CatalogObject | undefined): boolean =>
-      object?.kind === 'enum' || (object?.kind === 'sequence' && !this.isIdentity(object))
+      object?.kind === 'enum' || object?.kind === 'domain' || (object?.kind === 'sequence' && !this.isIdentity(object))
     return text !== undefined && !uses.every((id) => isEarly(this.catalog.ownerOf(id)))
   }
 

@@ -10,7 +10,7 @@ import { writeOutput } from '../output-file.ts'
 import { Progress } from '../progress.ts'
 import { DIRECTORY, Syntax } from '../syntax.ts'
 import { Definitions, LOB_STAND_INS } from './definitions.ts'
-import { inDependencyOrder } from './order.ts'
+import { inDependencyOrder, type Ordered } from './order.ts'
 import { tableData } from './table-data.ts'
 
 const HELP = `Write a database as SQL, which furlong and psql can load.
@@ -92,6 +92,13 @@ class Dump {
     for (const statements of [...this.#afterRows(), ['COMMIT;'], this.#triggers()]) yield paragraph(statements)
   }
 
+  #inOrder(): Ordered[] {
+    const dependent = this.#objects.filter(
+      (object) => object.kind === 'function' || object.kind === 'table' || object.kind === 'view',
+    )
+    return inDependencyOrder(dependent, this.#definitions.catalog)
+  }
+
   *#beforeRows(): Iterable<string[]> {
     const definitions = this.#definitions
     const objects = this.#objects
@@ -101,15 +108,13 @@ class Dump {
     const sequences = objects
       .filter((object) => object.kind === 'sequence')
       .filter((each) => !definitions.isIdentity(each))
-    const dependent = objects.filter(
-      (object) => object.kind === 'function' || object.kind === 'table' || object.kind === 'view',
-    )
     yield schemas.map(
       ({ name }) => `CREATE SCHEMA ${name === 'public' ? 'IF NOT EXISTS ' : ''}${quoteIdentifier(name)};`,
     )
     yield objects.filter((object) => object.kind === 'enum').map((each) => definitions.enum(each))
+    yield objects.filter((object) => object.kind === 'domain').map((each) => definitions.domain(each))
     yield sequences.map((sequence) => definitions.sequence(sequence))
-    for (const object of inDependencyOrder(dependent, definitions.catalog)) {
+    for (const object of this.#inOrder()) {
       if (object.kind === 'function') yield [definitions.function(object)]
       else yield [object.kind === 'table' ? definitions.table(object) : definitions.view(object)]
     }
@@ -121,7 +126,7 @@ class Dump {
     const definitions = this.#definitions
     for (const [index, table] of this.#tables.entries()) {
       this.#progress.describe = () => `dumping table ${index + 1} of ${this.#tables.length}, ${table.name}`
-      yield* tableData(tx, table, definitions)
+      if (!table.materialized) yield* tableData(tx, table, definitions)
     }
     const positions: string[] = []
     for (const sequence of this.#objects.filter((object) => object.kind === 'sequence')) {
@@ -130,6 +135,8 @@ class Dump {
       positions.push(`SELECT pg_catalog.setval(${quoteLiteral(name)}, ${rows[0]?.last_value}, ${rows[0]?.is_called});`)
     }
     yield paragraph(positions)
+    const refreshed = this.#inOrder().filter((object) => object.kind === 'table' && object.materialized?.isPopulated)
+    yield paragraph(refreshed.map((view) => `REFRESH MATERIALIZED VIEW ${definitions.name(view)};`))
   }
 
   *#afterRows(): Iterable<string[]> {

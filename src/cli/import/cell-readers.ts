@@ -55,7 +55,7 @@ function withoutZeroFraction(number: string): string {
   return number.includes('.') ? number.replace(/\.0+$/, '') : number
 }
 
-function decimalMarkOf(sheet: Sheet, pairing: Pairing, all: readonly Pairing[]): DecimalMark {
+export function decimalMarkOf(sheet: Sheet, pairing: Pairing, all: readonly Pairing[]): DecimalMark {
   const { possible, doubt, misfit } = pairing.profile.decimalMark
   if (misfit) throw complaint(sheet, pairing, misfit, `does not have the decimal ${possible[0]} of the other numbers`)
   if (doubt === undefined) return possible[0] ?? 'point'

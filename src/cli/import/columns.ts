@@ -2,6 +2,7 @@
 import { sqlError } from '../../context/sql-error.ts'
 import type { Queryable } from '../../index.ts'
 import { UsageError } from '../errors.ts'
+import { decimalMarkOf } from './cell-readers.ts'
 import type { Profile } from './profile.ts'
 import { matchKey, nameFor, type Sheet } from './sheet.ts'
 
@@ -18,6 +19,8 @@ export interface Pairing {
   readonly position: number
   readonly profile: Profile
   readonly column: TableColumn
+  /** The column's type comes from the file's cells. */
+  readonly isInferred: boolean
 }
 
 /** Undefined if there is no such table. */
@@ -35,16 +38,22 @@ export async function tableColumns(handle: Queryable, table: string): Promise<Ta
 
 /** `types` are the user's own choices, by column. */
 export function newColumns(sheet: Sheet, profiles: readonly Profile[], types: ReadonlyMap<string, string>): Pairing[] {
+  const unclaimed = new Map([...types].map(([name, type]) => [matchKey(name), { name, type }]))
   const pairings = usedColumns(sheet, profiles).map(({ heading, position, profile }): Pairing => {
     const name = nameFor(heading) || `column_${position + 1}`
-    const type = [...types].find(([chosen]) => matchKey(chosen) === matchKey(name))?.[1] ?? profile.type
-    return { position, profile, column: { name, type, fillsItself: false, isGenerated: false } }
+    const chosen = unclaimed.get(matchKey(name))?.type
+    unclaimed.delete(matchKey(name))
+    const column = { name, type: chosen ?? profile.type, fillsItself: false, isGenerated: false }
+    return { position, profile, column, isInferred: chosen === undefined }
   })
-  const stranger = [...types.keys()].find(
-    (name) => !pairings.some(({ column }) => matchKey(column.name) === matchKey(name)),
-  )
-  if (stranger !== undefined) throw new UsageError(`--type names "${stranger}", which is no column of ${sheet.name}`)
-  return distinct(sheet, pairings)
+  for (const { name } of unclaimed.values())
+    throw new UsageError(`--type names "${name}", which is no column of ${sheet.name}`)
+  // Whether 1,200 is whole depends on its decimal mark, which the other columns may be needed to settle.
+  return distinct(sheet, pairings).map((pairing) => {
+    const { profile, column, isInferred } = pairing
+    const isWhole = isInferred && column.type === 'numeric' && profile.isWhole[decimalMarkOf(sheet, pairing, pairings)]
+    return isWhole ? { ...pairing, column: { ...column, type: 'bigint' } } : pairing
+  })
 }
 
 /** By name; or in order, for a file without a header. */
@@ -53,7 +62,7 @@ export function matchColumns(sheet: Sheet, profiles: readonly Profile[], columns
   const writable = columns.filter(({ isGenerated }) => !isGenerated)
   const pairings = usedColumns(sheet, profiles).map(({ heading, position, profile }): Pairing => {
     const column = isPositional ? writable[position] : columnNamed(heading, columns)
-    if (column !== undefined) return { position, profile, column }
+    if (column !== undefined) return { position, profile, column, isInferred: false }
     const subject = heading === '' ? `column ${position + 1}` : `column "${heading}"`
     throw sqlError('undefined_column', `${subject} of ${sheet.name} matches no column of the table`, {
       detail: `The table has ${columns.map(({ name }) => name).join(', ')}.`,

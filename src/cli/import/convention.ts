@@ -28,6 +28,9 @@ export class Convention<Way extends string> {
   }
 
   note(line: number, text: string, readings: Readings<Way>): void {
+    const [first] = this.possible
+    const reading = first && readings[first]
+    if (reading !== undefined && this.possible.every((way) => readings[way] === reading)) return
     if (this.possible.some((way) => readings[way] === undefined)) {
       const fitting = this.possible.filter((way) => readings[way] !== undefined)
       if (fitting.length > 0) this.possible = fitting

@@ -15,6 +15,7 @@ const MONTHS = 'january february march april may june july august september octo
 /** As in PostgreSQL. */
 const FIRST_YEAR_OF_1900S = 70
 
+const ISO_DATE = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])$/
 const REST = '(?:(?:T|,? +(?:at )?)(.+))?$'
 const YEAR_FIRST = new RegExp(`^(\\d{4})([-/.])(\\d\\d?)\\2(\\d\\d?)${REST}`)
 const YEAR_LAST = new RegExp(`^(\\d\\d?)([-/]|\\. ?)(\\d\\d?)\\2(\\d{4}|\\d\\d)${REST}`)
@@ -27,6 +28,7 @@ const NAMED = [`${DAY}[-/ ]?${MONTH}`, `${MONTH}[-/ ]${DAY}(?!\\d)`].map(
 const TIME = /^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?( ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d){0,2}))?$/i
 
 export function readDate(text: string): WrittenDate | undefined {
+  if (ISO_DATE.test(text)) return { readings: { dmy: text, mdy: text, ymd: text }, type: 'date', lacksCentury: false }
   const yearFirst = YEAR_FIRST.exec(text)
   if (yearFirst) {
     const [, year = '', , month, day, rest] = yearFirst

@@ -5,6 +5,7 @@
 import { type Database, SqlError } from '../../index.ts'
 import { escapeText } from '../../sql/execute/copy/fields.ts'
 import { quoteIdentifier } from '../../sql/types/identifier.ts'
+import { quoteInput } from '../../sql/types/input.ts'
 import { holdsDatabase, openDatabase } from '../directory.ts'
 import { EXIT_FAILURE, UsageError } from '../errors.ts'
 import { type Io, writeLines } from '../io.ts'
@@ -115,9 +116,7 @@ class Import {
   }
 
   notices({ columns }: Plan): string[] {
-    const guessed = columns.filter((pairing) => pairing.profile.lacksCentury && familyOf(pairing) === 'date')
-    const centuries = guessed.map(({ column }) => `column "${column.name}": two-digit years were read as 1970 to 2069`)
-    return [...this.#sheet.notices, ...centuries]
+    return [...this.#sheet.notices, ...columns.flatMap((pairing) => noticeOf(pairing) ?? [])]
   }
 
   /** The file is read again, which costs an import that succeeds nothing. Rows count from 1. */
@@ -149,6 +148,14 @@ class Import {
       yield text
     }
   }
+}
+
+function noticeOf(pairing: Pairing): string | undefined {
+  const { column, profile, isInferred } = pairing
+  if (familyOf(pairing) === 'date' && profile.lacksCentury)
+    return `column "${column.name}": two-digit years were read as 1970 to 2069`
+  const stray = isInferred && column.type === 'text' ? profile.stray : undefined
+  return stray && `column "${column.name}" is text because line ${stray.line} holds ${quoteInput(stray.text)}`
 }
 
 function fieldOf(cell: Cell, { read, column }: Plan['columns'][number]): string {

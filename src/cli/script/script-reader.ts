@@ -1,8 +1,7 @@
 /** Reads a script of any length through a window of whole lines, which grows only to hold one statement. */
 import { MAX_STATEMENT_CHARACTERS } from '../../context/limits.ts'
-import { sqlError } from '../../context/sql-error.ts'
-import { skipBlank } from '../../sql/parse/split.ts'
-import { END_OF_DATA, lineEnd, lineNumber, nextItem, type Place, type Script } from './script.ts'
+import { dataStart, endlessDataError, findEndOfData } from '../../sql/parse/copy-block.ts'
+import { lineNumber, nextItem, type Place, type Script } from './script.ts'
 
 export interface ScriptItem extends Place {
   readonly text: string
@@ -37,26 +36,20 @@ export class ScriptReader {
 
   /** The lines that follow a COPY statement, up to the one that ends them. */
   copyData(): AsyncIterable<string> {
-    const { text } = this.#window
-    const end = lineEnd(text, this.#at)
-    if (skipBlank(text, this.#at) < end) {
-      throw sqlError('syntax_error', 'nothing may follow COPY … FROM STDIN on its line, since its data comes next')
-    }
-    this.#at = Math.min(end + 1, text.length)
+    this.#at = dataStart(this.#window.text, this.#at)
     return this.#readData()
   }
 
   async *#readData(): AsyncIterable<string> {
     do {
       const { text } = this.#window
-      END_OF_DATA.lastIndex = this.#at
-      const marker = END_OF_DATA.exec(text)
-      const data = text.slice(this.#at, marker?.index)
-      this.#at += data.length + (marker?.[0].length ?? 0)
+      const marker = findEndOfData(text, this.#at)
+      const data = text.slice(this.#at, marker?.end)
+      this.#at = marker?.next ?? text.length
       yield data
       if (marker) return
     } while (await this.#slide())
-    throw sqlError('bad_copy_file_format', 'the script ends before the \\. that should end this data')
+    throw endlessDataError()
   }
 
   /** Drops the lines that are done with, and at least doubles what is left. False at the end of the script. */

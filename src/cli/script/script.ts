@@ -16,9 +16,6 @@ export interface Place {
   readonly offset: number
 }
 
-/** The line that ends the data of a COPY. */
-export const END_OF_DATA = /(?<=^|\n)\\\.\r?(?:\n|$)/g
-
 export function* scriptItems(text: string): Iterable<ScriptStatement> {
   for (let item = nextItem(text, 0); item; item = nextItem(text, item.offset + item.text.length)) yield item
 }

@@ -1,9 +1,10 @@
 /** The interactive prompt: gathers lines until they end a statement. An error or Ctrl-C ends only the statement. */
 import { createInterface, type Interface } from 'node:readline'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
+import { findEndOfData } from '../../sql/parse/copy-block.ts'
 import { type Io, writeLines } from '../io.ts'
 import { copyDirection } from '../script/copy-direction.ts'
-import { END_OF_DATA, nextItem } from '../script/script.ts'
+import { nextItem } from '../script/script.ts'
 import { ScriptReader } from '../script/script-reader.ts'
 import { complete } from './completion.ts'
 import { HISTORY_SIZE, History } from './history.ts'
@@ -131,9 +132,9 @@ function completePart(text: string): { end: number; awaitsData: boolean } {
     if (!item.terminated) return { end: item.offset, awaitsData: false }
     at = item.offset + item.text.length
     if (copyDirection(item.text) !== 'copyFrom') continue
-    END_OF_DATA.lastIndex = at
-    if (!END_OF_DATA.test(text)) return { end: item.offset, awaitsData: true }
-    at = END_OF_DATA.lastIndex
+    const marker = findEndOfData(text, at)
+    if (marker === undefined) return { end: item.offset, awaitsData: true }
+    at = marker.next
   }
   return { end: text.length, awaitsData: false }
 }

@@ -5,6 +5,7 @@ import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
 import { copiedQuery } from '../../../sql/bind/copy/queries.ts'
 import { RowWriter } from '../../../sql/execute/copy/row-writer.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
+import type { Row } from '../../../sql/types/type.ts'
 import { OpenCursor } from '../cursors/open-cursor.ts'
 import { Parameters } from '../parameters.ts'
 import { QueryPlan } from '../query-plan.ts'
@@ -19,6 +20,8 @@ export class CopyOutput {
   rowCount = 0
   readonly #writer: RowWriter
   #header: string | undefined
+  /** Fetched, but not yet given out. */
+  #rows: Row[] = []
   #batchRows = 1
 
   private constructor(cursor: OpenCursor, writer: RowWriter) {
@@ -38,12 +41,18 @@ export class CopyOutput {
   /** The next lines, or none at the end. The longer they are, the fewer come at once. */
   *next(execution: StatementExecution): Task<string[]> {
     this.cursor.attachTo(execution)
-    const rows = yield* this.cursor.next(this.#batchRows)
-    const lines = rows.map((row) => this.#writer.line(row, execution))
-    const characters = lines.reduce((sum, line) => sum + line.length, 1)
-    const fitting = Math.ceil((BATCH_CHARACTERS * Math.max(1, lines.length)) / characters)
-    this.#batchRows = Math.min(BATCH_ROWS, 4 * this.#batchRows, fitting)
-    this.rowCount += rows.length
+    if (this.#rows.length === 0) this.#rows = yield* this.cursor.next(this.#batchRows)
+    const lines: string[] = []
+    let characters = 0
+    for (const row of this.#rows) {
+      const line = this.#writer.line(row, execution)
+      lines.push(line)
+      characters += line.length
+      if (characters >= BATCH_CHARACTERS) break
+    }
+    this.#rows = this.#rows.slice(lines.length)
+    this.#batchRows = characters < BATCH_CHARACTERS ? Math.min(BATCH_ROWS, 2 * this.#batchRows) : lines.length
+    this.rowCount += lines.length
     if (this.#header !== undefined) lines.unshift(this.#header)
     this.#header = undefined
     return lines

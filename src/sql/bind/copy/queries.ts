@@ -2,6 +2,7 @@
 import type { CopyStmt, Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import { nounOf } from '../../catalog/materialized.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
@@ -99,8 +100,8 @@ function selectOf(node: CopyStmt, binding: Binding): Node {
 
 function tableOf({ relation, is_from: isFrom }: CopyStmt, binding: Binding): TableDefinition {
   const found = findRelation(required(relation, 'a table'), binding)
-  if (found.kind === 'table') return found
-  throw sqlError('wrong_object_type', `cannot copy ${isFrom ? 'to' : 'from'} ${found.kind} "${found.name}"`, {
+  if (found.kind === 'table' && !found.materialized) return found
+  throw sqlError('wrong_object_type', `cannot copy ${isFrom ? 'to' : 'from'} ${nounOf(found)} "${found.name}"`, {
     hint: isFrom ? undefined : 'Try the COPY (SELECT ...) TO variant.',
   })
 }
