@@ -26,6 +26,19 @@ test('functions take and give SQL values, at once or by promise', async () => {
   })
 })
 
+test('a function can serve in an index, a check, a default, a generated column and a view', async () => {
+  const db = await openTestDatabase()
+  db.function('slug', { args: ['text'], returns: 'text', volatility: 'immutable' }, (_ctx, text) => text.toLowerCase())
+  await db.exec(`create table page (title text default slug('HOME') check (slug(title) <> 'bad'),
+      path text generated always as (slug(title)) stored);
+    create unique index on page (slug(title));
+    create view paths as select slug(title) || path from page;
+    insert into page values (default), ('About')`)
+  expect(await column(db, 'table paths order by 1')).toEqual(['aboutabout', 'homehome'])
+  expect(await failureOf(db.query("insert into page values ('ABOUT')"))).toMatchObject({ code: '23505' })
+  expect(await failureOf(db.query("insert into page values ('BAD')"))).toMatchObject({ code: '23514' })
+})
+
 test('a synchronous function costs no promise per row', async () => {
   const { db } = await setUp()
   db.function('same', { args: ['integer'], returns: 'integer' }, (_ctx, n) => n)

@@ -74,7 +74,9 @@ export class Binding {
 
   get names(): NameLookup {
     const { catalog, session } = this
-    return this.source.isQualified ? { catalog, searchPath: [], temporarySchema: session.temporarySchema } : session
+    if (!this.source.isQualified) return session
+    const hostFunctions: NameLookup['hostFunctions'] = (name) => session.hostFunctions?.(name) ?? []
+    return { catalog, searchPath: [], temporarySchema: session.temporarySchema, hostFunctions }
   }
 
   get tables(): TableUse[] {

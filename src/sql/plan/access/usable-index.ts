@@ -1,5 +1,6 @@
 /** An index in the terms of one scan, and what it can do for that scan's conditions and order. */
 import { required } from '../../../context/invariant.ts'
+import { hasCondition } from '../../../context/sql-error.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { SortKey, TableScan } from '../../bind/relation.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
@@ -28,20 +29,33 @@ export function usableIndexes(
   conjuncts: readonly Expression[],
   session: SessionServices,
 ): UsableIndex[] {
-  const usable: UsableIndex[] = []
-  for (const definition of scan.table.indexes) {
-    const { predicate } = definition
-    if (predicate !== undefined && !implies(conjuncts, bindOverScan(predicate, scan, session))) continue
-    const parts = definition.parts.map(({ source, descending, nullsFirst }) => {
-      const expression =
-        typeof source === 'number'
-          ? reference(required(scan.columns[source], 'an indexed column'))
-          : comparable(bindOverScan(source, scan, session))
-      return { expression, descending, nullsFirst }
-    })
-    usable.push({ definition, parts, isClustered: definition.space === scan.table.space })
-  }
-  return usable
+  return scan.table.indexes.flatMap((definition) => {
+    try {
+      return overScan(definition, scan, conjuncts, session) ?? []
+    } catch (error) {
+      // Its function is the application's, and is not registered. The table can still be read.
+      if (hasCondition(error, 'undefined_function')) return []
+      throw error
+    }
+  })
+}
+
+function overScan(
+  definition: IndexDefinition,
+  scan: TableScan,
+  conjuncts: readonly Expression[],
+  session: SessionServices,
+): UsableIndex | undefined {
+  const { predicate } = definition
+  if (predicate !== undefined && !implies(conjuncts, bindOverScan(predicate, scan, session))) return undefined
+  const parts = definition.parts.map(({ source, descending, nullsFirst }) => {
+    const expression =
+      typeof source === 'number'
+        ? reference(required(scan.columns[source], 'an indexed column'))
+        : comparable(bindOverScan(source, scan, session))
+    return { expression, descending, nullsFirst }
+  })
+  return { definition, parts, isClustered: definition.space === scan.table.space }
 }
 
 function bindOverScan(text: string, scan: TableScan, session: SessionServices): Expression {
