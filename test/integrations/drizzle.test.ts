@@ -97,6 +97,24 @@ test('prepared statements, and the logger', async () => {
   expect(logged.slice(-2)).toEqual([[1], [2]])
 })
 
+test('a cache answers until a write invalidates it', async () => {
+  const entries = new Map()
+  const cache = {
+    strategy: () => 'all',
+    get: async (key) => entries.get(key),
+    put: async (key, value) => void entries.set(key, JSON.parse(JSON.stringify(value))),
+    onMutate: async () => entries.clear(),
+  }
+  const db = await connect({ cache })
+  await names(db)
+  await db.$client.query(`update author set name = upper(name)`)
+  expect(await names(db)).toEqual(['Ada', 'Bo'])
+  await db.$cache.invalidate({ tables: 'author' })
+  expect(await names(db)).toEqual(['ADA', 'BO'])
+  await db.delete(author)
+  expect(await names(db)).toEqual([])
+})
+
 test('every kind of column gives back what it was given', async () => {
   const db = await connect()
   const columns = {

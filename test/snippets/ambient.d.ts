@@ -3,6 +3,7 @@
 declare const open: typeof import('furlong').open
 declare const sql: typeof import('furlong').sql
 declare const db: import('furlong').Database
+declare const seeded: import('furlong').Database
 declare const session: import('furlong').Session
 declare const tx: import('furlong').Transaction
 

@@ -26,17 +26,18 @@ export function parseDate(text: string): Date | number {
 
 /** The local time with its offset, so that every type takes the part that it needs. */
 export function localText(date: Date): string | Date {
-  const offsetMinutes = -Math.round(date.getTimezoneOffset())
-  const local = new Date(date.getTime() + offsetMinutes * MS_PER_MINUTE)
+  // Not from getTimezoneOffset, which drops the seconds of the offsets that zones had before standard time.
+  const local = new Date(0)
+  local.setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate())
+  local.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds(), date.getMilliseconds())
   // The engine names the parameter when it refuses an invalid date.
   if (Number.isNaN(local.getTime())) return date
   const year = local.getUTCFullYear()
-  const afterYear = local.toISOString().replace(/^[+-]?\d+|Z$/g, '')
-  const distance = Math.abs(offsetMinutes)
-  const offset = `${offsetMinutes < 0 ? '-' : '+'}${padded(Math.floor(distance / 60), 2)}:${padded(distance % 60, 2)}`
-  return year < 1 ? `${padded(1 - year, 4)}${afterYear}${offset} BC` : `${padded(year, 4)}${afterYear}${offset}`
+  const rest = local.toISOString().replace(/^[+-]?\d+|Z$/g, '') + offsetText(local.getTime() - date.getTime())
+  return String(year < 1 ? 1 - year : year).padStart(4, '0') + rest + (year < 1 ? ' BC' : '')
 }
 
-function padded(number: number, digits: number): string {
-  return String(number).padStart(digits, '0')
+function offsetText(offsetMs: number): string {
+  const clock = new Date(Math.abs(offsetMs)).toISOString().replace(/^.*T|(:00)?\.000Z$/g, '')
+  return (offsetMs < 0 ? '-' : '+') + clock
 }
