@@ -1,9 +1,9 @@
-/** Engine bugs that the simulator found. Each scenario is swept, so that it meets the fault wherever that has moved to. */
+/** Engine bugs that the simulator found. A sweep meets the fault wherever it has moved to. */
 import { expect, test } from 'vitest'
-import { sweep } from '../../src/sim/index.ts'
+import { explore, sweep } from '../../src/sim/index.ts'
 
-async function expectToSurvive(scenario, faults, seed = 1) {
-  const { failures, runs } = await sweep(scenario, { seed, faults, maxFailures: 1 })
+async function expectToSurvive(scenario, faults) {
+  const { failures, runs } = await sweep(scenario, { faults, maxFailures: 1 })
   expect(failures[0]?.failure.story).toBeUndefined()
   expect(runs).toBeGreaterThan(0)
 }
@@ -54,9 +54,20 @@ test("when one session's cleanup stops the database, no other gets that session'
 
 test('a bit that flips in the scratch file of a sort is detected', async () => {
   const client = async (db) => {
-    const sort = `set work_mem = '1kB'; select repeat('x', 500) as x from generate_series(1, 8) n order by -n`
+    const sort = `set work_mem = '1kB'; select repeat('x', 70000 + n) as x from generate_series(3, 1, -1) n order by x`
     const [, { rows }] = await db.exec(sort)
-    expect(rows).toEqual(Array(8).fill({ x: 'x'.repeat(500) }))
+    expect(rows.map(({ x }) => /^x*$/.test(x) && x.length)).toEqual([70001, 70002, 70003])
   }
   await expectToSurvive({ client }, ['bitFlip'])
+})
+
+test('a backup that is running when the database stops ends with its session', async () => {
+  const scenario = {
+    clients: 4,
+    setup: (db) => db.exec('create table t (id int primary key); insert into t select generate_series(9, 2000)'),
+    client: (db, { id, sleep, random }) =>
+      id === 0 ? db.backup('/copy') : sleep(random() * 8).then(() => db.query('insert into t values ($1)', [id])),
+  }
+  const { failures } = await explore(scenario, { seed: 25, seeds: 15, faults: { syncError: 0.12, reorder: 0.6 } })
+  expect(failures[0]?.failure.story).toBeUndefined()
 })
