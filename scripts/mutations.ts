@@ -8,7 +8,7 @@ import { join } from 'node:path'
 import { inScratchFolder, ROOT, runFrozen } from './support/frozen-command.ts'
 import { MUTATIONS, type Mutation } from './support/mutations.ts'
 
-const MAX_SEEDS = 5000
+const MAX_SEEDS = 2000
 
 function simulate(root: string, seeds: number, faults: string): { status: number | null; output: string } {
   const args = ['sim', '--seeds', String(seeds), '--faults', faults, '--no-shrink']

@@ -5,6 +5,7 @@ import { explore } from '../../src/sim/index.ts'
 import { WORKLOADS } from '../../src/sim/workloads/index.ts'
 import { checkHistory } from '../../src/sim/workloads/list-history.ts'
 import { testSeed } from '../support/seed.ts'
+import { medley } from './medley.ts'
 
 const seed = testSeed('simulation')
 
@@ -13,7 +14,15 @@ test.each([...WORKLOADS])('the %s workload survives every fault', async (name, s
   expect(failures[0]?.failure.story.replace('<scenario-file>', `--workload ${name}`)).toBeUndefined()
 })
 
-test.each(['savepoints', 'cursors'])('flipped bits never reach the %s workload as data', async (name) => {
+test.each(['statement', 'transaction'])(
+  'the rest of the API survives every fault, with onError: %s',
+  async (onError) => {
+    const { failures } = await explore(medley({ onError }), { seed, seeds: 20, maxFailures: 1 })
+    expect(failures[0]?.failure.story).toBeUndefined()
+  },
+)
+
+test.each(['savepoints', 'lobs'])('flipped bits never reach the %s workload as data', async (name) => {
   const { failures, faults } = await explore(WORKLOADS.get(name), { seed, seeds: 15, faults: { bitFlip: 0.05 } })
   expect(failures[0]?.failure.story).toBeUndefined()
   expect(faults.bitFlip).toBeGreaterThan(0)

@@ -7,8 +7,8 @@ export type Operation = 'read' | 'write' | 'truncate' | 'sync' | 'create' | 'ren
 
 export abstract class VolatileDisk implements Disk {
   readonly media: Media
-  openFiles = 0
-  readonly #locked = new Set<string>()
+  readonly openHandles = new Set<{ readonly path: string }>()
+  readonly lockedDirectories = new Set<string>()
 
   constructor(media: Media) {
     this.media = media
@@ -29,10 +29,6 @@ export abstract class VolatileDisk implements Disk {
   /** Called once a sync has taken effect, which its caller never learns if this throws. */
   protected synced(_name: string): void {}
 
-  get isLocked(): boolean {
-    return this.#locked.size > 0
-  }
-
   async list(directory: string): Promise<string[]> {
     return [...this.media.files.keys()]
       .filter((path) => dirname(path) === resolve(directory))
@@ -47,9 +43,9 @@ export abstract class VolatileDisk implements Disk {
   }
 
   async lock(directory: string): Promise<DirectoryLock | undefined> {
-    if (this.#locked.has(directory)) return undefined
-    this.#locked.add(directory)
-    return { release: async (): Promise<void> => void this.#locked.delete(directory) }
+    if (this.lockedDirectories.has(directory)) return undefined
+    this.lockedDirectories.add(directory)
+    return { release: async (): Promise<void> => void this.lockedDirectories.delete(directory) }
   }
 
   open(path: string, mode: OpenMode): DiskFile {
@@ -60,10 +56,10 @@ export abstract class VolatileDisk implements Disk {
       else this.media.link({ add: [path, new Inode()] })
     }
     const inode = this.#inodeAt(path)
-    let isOpen = true
-    this.openFiles++
+    const handle = { path }
+    this.openHandles.add(handle)
     const admit = (operation: Operation): void => {
-      if (!isOpen) throw diskError('EBADF', 'the file is closed')
+      if (!this.openHandles.has(handle)) throw diskError('EBADF', 'the file is closed')
       this.admit(operation, name)
     }
     return {
@@ -83,10 +79,7 @@ export abstract class VolatileDisk implements Disk {
         this.#resize(inode, sizeBytes)
       },
       sync: () => this.#sync(name, inode),
-      close: async () => {
-        if (isOpen) this.openFiles--
-        isOpen = false
-      },
+      close: async () => void this.openHandles.delete(handle),
     }
   }
 

@@ -29,7 +29,8 @@ main { flex: 1; overflow: auto; border-top: 1px solid var(--line) }
 .bar, .tick, .message, .strike, .fault { position: absolute; left: calc(var(--names) + var(--x) * var(--zoom) * 1px) }
 .bar { width: calc(var(--w) * var(--zoom) * 1px); height: ${ROW_PX - 1}px; overflow: clip; white-space: nowrap;
   border: 1px solid #0002; border-radius: 3px; cursor: default }
-.bar span { position: sticky; left: var(--names); display: inline-block; padding: 0 3px }
+.bar span { position: sticky; left: var(--names); display: inline-block; max-width: 100%; padding: 0 3px;
+  overflow: hidden; text-overflow: ellipsis }
 .bar:hover, .message:hover { outline: 2px solid #1d2430; z-index: 2 }
 .code, .session { background: #e3e7ee }
 .transaction { background: #c7dcf8 }

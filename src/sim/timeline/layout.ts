@@ -104,15 +104,15 @@ function place(event: TraceEvent, lane: Lane, left: number): number {
       return kind === 'unwind' ? 12 : 4
     case 'wait':
       lane.open.push(begin('wait', `waits for ${text}`))
-      return 10
+      return lane.name === 'storage' ? roomFor(`waits for ${text}`, 30) : 24
     case 'resume':
       end('wait')
       return 4
     case 'io':
-      return label(text.replace('furlong.', ''), 11)
+      return label(text.replace('furlong.', ''), 13)
     case 'error':
     case 'note':
-      return label(text, lane.name === 'database' ? 24 : 5)
+      return label(text, lane.name === 'database' ? 24 : 7)
     default:
       return 8
   }

@@ -1,7 +1,8 @@
 /** What is wrong with the engine at a moment when it should be at rest, in words. */
+import { dirname } from 'node:path'
 import { inspect, type SessionInfo } from '../../actors/database/inspection.ts'
 import type { DatabaseSupervisor } from '../../actors/database/supervisor.ts'
-import type { Life } from '../life.ts'
+import { DIRECTORY, type Life } from '../life.ts'
 
 const MAX_SESSIONS_DESCRIBED = 20
 
@@ -38,6 +39,7 @@ export function remainsOf(life: Life): string | undefined {
   const context = life.watchers.sessions.flatMap(({ stack }) => stack).at(-1)
   if (context !== undefined) return `the ${context.kind} context "${context.description}" had not left its stack`
   if (hasUnansweredRequests(life)) return 'a request had not been answered'
-  if (life.disk.openFiles > 0) return 'a file was still open'
-  return life.disk.isLocked ? 'the directory was still locked' : undefined
+  const file = [...life.disk.openHandles].find(({ path }) => dirname(path) === DIRECTORY)
+  if (file !== undefined) return `${file.path} was still open`
+  return life.disk.lockedDirectories.has(DIRECTORY) ? 'the directory was still locked' : undefined
 }

@@ -54,7 +54,13 @@ class StorageWatcher extends ServiceWatcher {
   }
 
   received({ type }: Message): void {
-    this.#world.trace.record('storage', 'message', type, undefined, this.#life.lastToRun?.lane)
+    this.#world.trace.record(
+      'storage',
+      'message',
+      type,
+      undefined,
+      type === 'commit' ? this.#life.lastToRun?.lane : undefined,
+    )
   }
 
   override running(): void {

@@ -15,6 +15,14 @@ export class FaultyDisk extends VolatileDisk {
     this.#random = random
   }
 
+  get openFiles() {
+    return this.openHandles.size
+  }
+
+  get isLocked() {
+    return this.lockedDirectories.size > 0
+  }
+
   get freeBytes() {
     return this.media.freeBytes
   }
