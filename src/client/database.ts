@@ -103,7 +103,7 @@ export class Database extends Queryable implements AsyncDisposable {
    * An independent copy in memory, with the same options and routines.
    *
    * @example
-   * await using db = await seeded.fork() // A database for one test.
+   * await using copy = await db.fork() // A database for one test.
    */
   async fork(): Promise<Database> {
     return new Database(await fork(this.#supervisor))

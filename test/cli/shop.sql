@@ -4,6 +4,7 @@ create schema "Sales Dept";
 create type status as enum ('new', 'it''s paid');
 create sequence ticket as integer start 50 increment -5 minvalue -100 maxvalue 100 cycle;
 create sequence unused start 7;
+create domain rating as numeric(2, 1) default 2.5 not null check (value between 0 and 5);
 create view summary as select 1::bigint as orders;
 create table customer (
   id serial primary key,
@@ -17,6 +18,7 @@ create table customer (
   score double precision,
   joined timestamptz default (now() at time zone 'UTC'),
   "select" boolean,
+  stars rating,
   best_order bigint
 );
 create function cents(amount numeric, factor int default 100) returns bigint
@@ -64,6 +66,10 @@ insert into log (note) values ('');
 insert into log values (-1, '\N');
 insert into nothing default values;
 alter table log add constraint positive check (n > 0) not valid;
+create materialized view tally as select count(*) as notes from log;
+create view twice as select 2 * notes as twice from tally;
+create materialized view last_tally as table twice;
+create unique index on tally (notes);
 
 comment on schema "Sales Dept" is 'a schema';
 comment on table customer is e'two\nlines, and a \\';

@@ -1,6 +1,6 @@
 /** The statements that create each kind of object. Every name is qualified. */
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import { constraintText, indexText } from '../../sql/catalog/definition-text.ts'
+import { constraintText, indexText, triggerText } from '../../sql/catalog/definition-text.ts'
 import { type Constraint, constraintsOf } from '../../sql/catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../sql/catalog/materialized.ts'
 import { formatType, type NameScope, qualifiedText, withoutPath } from '../../sql/catalog/names.ts'
@@ -85,7 +85,7 @@ export class Definitions {
     const result = outputs
       ? returnsSet && `RETURNS TABLE (${outputs.join(', ')})`
       : phrase('RETURNS', returnsSet && 'SETOF', this.#resultType(definition))
-    const traits = phrase(result, 'LANGUAGE sql', volatility.toUpperCase(), strict && 'STRICT')
+    const traits = phrase(result, 'LANGUAGE sql', volatility.toUpperCase(), strict && 'STRICT', ...(definition.settings ?? []).map(setClause))
     return `CREATE FUNCTION ${this.name(definition)}(${parameters.join(', ')})\n  ${traits}\n  AS ${dollarQuoted(body)};`
   }
 
@@ -136,16 +136,7 @@ export class Definitions {
   }
 
   trigger(table: TableDefinition, trigger: TriggerDefinition): string {
-    const { name, timing, level, operations, updateOf, when, functionName, args } = trigger
-    const events = operations.map((operation) =>
-      operation === 'UPDATE' && updateOf.length > 0 ? `UPDATE OF ${columnList(table, updateOf)}` : operation,
-    )
-    return phrase(
-      `CREATE TRIGGER ${quoteIdentifier(name)} ${timing} ${events.join(' OR ')} ON ${this.name(table)}`,
-      `FOR EACH ${level}`,
-      when && `WHEN (${when})`,
-      `EXECUTE FUNCTION public.${quoteIdentifier(functionName)}(${args.map(quoteLiteral).join(', ')});`,
-    )
+    return `${triggerText(this.#scope, table, trigger, true)};`
   }
 
   comments(object: CatalogObject): string[] {
@@ -202,6 +193,12 @@ export class Definitions {
   #constraint(table: TableDefinition, constraint: Constraint): string {
     return `CONSTRAINT ${quoteIdentifier(constraint.name)} ${constraintText(this.#scope, table, constraint, true)}`
   }
+}
+
+/** A search path is kept as a list of names, already quoted. */
+function setClause({ name, value }: { readonly name: string; readonly value: string }): string {
+  const isList = name === 'search_path' && value !== '""'
+  return `SET ${name.split('.').map(quoteIdentifier).join('.')} = ${isList ? value : quoteLiteral(name === 'search_path' ? '' : value)}`
 }
 
 function isInline(constraint: Constraint): boolean {

@@ -7,7 +7,8 @@ import { formatResult } from '../output/result.ts'
 import type { TextRow } from '../output/rows.ts'
 import { formatGrid } from '../output/table.ts'
 
-const KIND = `case relkind when 'r' then 'table' when 'v' then 'view' when 'S' then 'sequence' else 'index' end`
+const KIND = `case relkind when 'r' then 'table' when 'v' then 'view' when 'm' then 'materialized view'
+  when 'S' then 'sequence' else 'index' end`
 
 function relations(kinds: string): string {
   return `select nspname as "Schema", relname as "Name", ${KIND} as "Type"
@@ -16,9 +17,9 @@ function relations(kinds: string): string {
 
 /** Each query has the columns `Schema` and `Name`. */
 export const LISTINGS: ReadonlyMap<string, string> = new Map([
-  ['\\d', relations("'r', 'v', 'S'")],
+  ['\\d', relations("'r', 'v', 'm', 'S'")],
   ['\\dt', relations("'r'")],
-  ['\\dv', relations("'v'")],
+  ['\\dv', relations("'v', 'm'")],
   ['\\ds', relations("'S'")],
   ['\\di', 'select schemaname as "Schema", indexname as "Name", tablename as "Table" from pg_indexes'],
   [
@@ -61,7 +62,7 @@ const SECTIONS = {
   'Referenced by': `select conrelid::regclass || ': ' || conname || ' ' || pg_get_constraintdef(oid, true)
     from pg_constraint where confrelid = $1 order by 1`,
   Triggers: 'select pg_get_triggerdef(oid, true) from pg_trigger where tgrelid = $1 order by tgname',
-  Query: "select pg_get_viewdef(oid) from pg_class where oid = $1 and relkind = 'v'",
+  Query: "select pg_get_viewdef(oid) from pg_class where oid = $1 and relkind in ('v', 'm')",
   Index: 'select pg_get_indexdef(indexrelid) from pg_index where indexrelid = $1',
 }
 
