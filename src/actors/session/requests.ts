@@ -1,8 +1,10 @@
 /** What a session is asked to do. It runs its requests one at a time, in the order they were made. */
+
 import type { AsyncResource } from 'node:async_hooks'
+import { CONDITIONS } from '../../context/conditions.ts'
 import type { Resource } from '../../context/resource.ts'
 import { isAtLeast } from '../../context/severity.ts'
-import { hasCondition, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Clock } from '../../host/host.ts'
 import { nextStatement } from '../../sql/parse/split.ts'
@@ -174,9 +176,8 @@ export class BlockRequest extends Request<SqlError | undefined> {
 
 /** The caller is about to be told that its changes are gone, so unless they are, they must go with the session. */
 function failureToUndo(error: SqlError): SqlError {
-  if (!hasCondition(error, 'in_failed_sql_transaction') && !isAtLeast(error.severity, 'session')) {
-    error.severity = 'session'
-  }
+  const isLostAlready = error.code === CONDITIONS.in_failed_sql_transaction.code
+  if (!isLostAlready && !isAtLeast(error.severity, 'session')) error.severity = 'session'
   return error
 }
 
