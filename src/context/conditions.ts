@@ -110,6 +110,7 @@ export const CONDITIONS = {
   invalid_recursion: { code: '42P19', severity: 'statement' },
   windowing_error: { code: '42P20', severity: 'statement' },
   disk_full: { code: '53100', severity: 'statement' },
+  external_routine_invocation_exception: { code: '39000', severity: 'statement' },
   out_of_memory: { code: '53200', severity: 'statement' },
   too_many_connections: { code: '53300', severity: 'statement' },
   program_limit_exceeded: { code: '54000', severity: 'statement' },

@@ -10,6 +10,12 @@ const ENDLESS = [
   'select from generate_series(1, 1e15::bigint) n order by -n limit 1',
   'select count(*) from generate_series(1, 1e15::bigint) n group by n % 2',
   'with recursive r (n) as (select 1 union all select n from r) select from r where n < 0',
+  // One call, or one batch of rows, takes seconds.
+  "select regexp_replace(repeat('ab', 5000000), '(a)(b)', '\\2\\1', 'g')",
+  "select from regexp_matches(repeat('a', 100000000), 'a(?=b)')",
+  "select from t where n = 1 and repeat('a', 100000000 + n) like '%a_b%'",
+  "select from t where n < 200 and md5(repeat('x', 5000000 + n)) = ''",
+  "select max(md5(repeat('x', 5000000 + n))) from t where n < 200",
 ]
 
 test.each(ENDLESS)('a timeout stops %s', async (query) => {

@@ -114,6 +114,7 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   // transaction never fails to serialize, and a commit may be more durable than was asked.
   setting('default_transaction_deferrable', 'off', onOrOff),
   setting('escape_string_warning', 'on', onOrOff),
+  setting('jit', 'off', onOrOff),
   setting('row_security', 'on', onOrOff),
   setting('synchronous_commit', 'on', oneOf('on', 'off', 'local')),
   setting('xmloption', 'content', oneOf('content', 'document')),

@@ -85,7 +85,13 @@ export class Definitions {
     const result = outputs
       ? returnsSet && `RETURNS TABLE (${outputs.join(', ')})`
       : phrase('RETURNS', returnsSet && 'SETOF', this.#resultType(definition))
-    const traits = phrase(result, 'LANGUAGE sql', volatility.toUpperCase(), strict && 'STRICT', ...(definition.settings ?? []).map(setClause))
+    const traits = phrase(
+      result,
+      'LANGUAGE sql',
+      volatility.toUpperCase(),
+      strict && 'STRICT',
+      ...(definition.settings ?? []).map(setClause),
+    )
     return `CREATE FUNCTION ${this.name(definition)}(${parameters.join(', ')})\n  ${traits}\n  AS ${dollarQuoted(body)};`
   }
 

@@ -127,7 +127,7 @@ function transactionModes(options: Node[] | undefined, prefix: '' | 'default_'):
   return optionsOf(options).map(({ defname = '', arg }) => ({ name: prefix + defname, value: arg && literalText(arg) }))
 }
 
-function bindSet({ kind, name = '', args, is_local: local = false }: VariableSetStmt): Command {
+export function bindSet({ kind, name = '', args, is_local: local = false }: VariableSetStmt): Command {
   switch (kind) {
     case 'VAR_SET_VALUE': {
       const quote = name === 'search_path' ? quoteListItem : (text: string): string => text

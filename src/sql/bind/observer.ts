@@ -1,5 +1,5 @@
 import type { A_Const, ColumnRef, FuncCall, JoinExpr, RangeVar, TypeName } from 'libpg-query'
-import type { RelationDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
+import type { DomainDefinition, RelationDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { SqlFunction } from '../catalog/sql-function.ts'
 import type { SystemView } from '../catalog/system-view.ts'
@@ -26,6 +26,7 @@ export interface BindObserver {
   /** One column, or all that a star stands for. Not called for a whole row, nor for an output name in ORDER BY. */
   columns?(node: ColumnRef, found: readonly FoundColumn[]): void
   routine?(node: FuncCall, routine: Routine<SessionServices> | SqlFunction): void
+  domain?(node: TypeName, domain: DomainDefinition): void
   type?(node: TypeName, type: SqlType): void
   /** A string literal was read as a value of this type. */
   literal?(node: A_Const, type: SqlType, value: Value): void

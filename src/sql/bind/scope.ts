@@ -45,8 +45,8 @@ export interface RangeItem {
   readonly isJoin?: boolean
   /** Set on a function of one column, whose alias stands for that value and not for a row. */
   readonly isScalar?: boolean
-  /** The one system column there is, in the RETURNING of an INSERT. */
-  readonly xmax?: Expression
+  /** Those that it has, which no star includes. */
+  readonly systemColumns?: { readonly ctid?: Expression; readonly xmax?: Expression }
 }
 
 export interface RowLock {

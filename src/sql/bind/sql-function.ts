@@ -52,9 +52,20 @@ export function bindFunctionQuery(
   return { ...bound, returnsRows, parameterTypes: args.map(({ type }) => type) }
 }
 
+/** Gives the way back to the settings as they were. A statement that fails takes them back by itself. */
+export function applySettings({ settings = [] }: FunctionDefinition, session: SessionServices): () => void {
+  const before = settings.map(({ name }) => ({ name, value: session.setting(name) }))
+  for (const { name, value } of settings) session.setSetting(name, value, true)
+  return () => {
+    for (const { name, value } of before) session.setSetting(name, value, true)
+  }
+}
+
 /** Throws what binding the body's queries would. */
 export function checkFunctionBody(definition: FunctionDefinition, session: SessionServices): void {
+  const restore = applySettings(definition, session)
   for (const statement of bodyStatements(definition, session)) {
     if (isQuery(statement)) bindFunctionQuery(definition, statement, session)
   }
+  restore()
 }

@@ -2,17 +2,20 @@
 
 import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
+import { MAX_TABLE_COLUMNS } from '../../context/limits.ts'
 import type { Catalog } from '../catalog/catalog.ts'
-import type { TableDefinition } from '../catalog/objects.ts'
+import type { DomainDefinition, TableDefinition } from '../catalog/objects.ts'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { parseExpression } from '../parse/parse.ts'
 import { startBinding } from './binders.ts'
 import type { Binding, Source } from './binding.ts'
+import { reference } from './build.ts'
 import type { Column, Expression } from './expression.ts'
 import type { BindObserver } from './observer.ts'
 import { storedFields } from './query/range-item.ts'
 import { fieldsOf } from './query/selection.ts'
+import { withinDomain } from './scalar/domain.ts'
 import { type Clause, type RangeItem, Scope } from './scope.ts'
 import type { ModifiedType } from './type-name.ts'
 import { asCondition, assign, withKnownType } from './typing/coerce.ts'
@@ -90,6 +93,13 @@ export function bindColumnDefault(table: TableDefinition, position: number, sess
     { ...column, type: session.catalog.typeByOid(column.typeOid) },
     binding,
   )
+}
+
+/** The column's own value, once it has passed the constraints of its domain. */
+export function bindDomainCheck(column: Column, domain: DomainDefinition, session: SessionServices): Expression {
+  const binding = startUnplanned(session, {})
+  binding.nextColumnId = MAX_TABLE_COLUMNS
+  return withinDomain(reference(column), domain, binding)
 }
 
 /** Binds an expression as it is being defined, with the restrictions of its kind. */

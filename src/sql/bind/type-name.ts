@@ -3,6 +3,7 @@
 import type { Node, TypeName } from 'libpg-query'
 import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
+import type { DomainDefinition } from '../catalog/objects.ts'
 import type { NamePath } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import { arrayOf } from '../types/array.ts'
@@ -31,6 +32,24 @@ export function bindTypeName(node: TypeName, statement: ParsedStatement | undefi
       return { type: node.arrayBounds && !type.element ? arrayTypeOf(type) : type, modifier }
     },
   )
+}
+
+export interface TypeOrDomain extends ModifiedType {
+  readonly domain?: DomainDefinition | undefined
+}
+
+/** For the places that enforce a domain: a column and a cast. */
+export function bindTypeOrDomain(
+  node: TypeName,
+  statement: ParsedStatement | undefined,
+  lookup: NameLookup,
+): TypeOrDomain {
+  const [name = '', schema, database] = namesOf(node.names).toReversed()
+  const isPlain = database === undefined && !node.arrayBounds && !node.setof && !node.pct_type
+  const domain = isPlain ? lookup.catalog.findDomain(schema, name, lookup) : undefined
+  if (domain === undefined) return bindTypeName(node, statement, lookup)
+  if (node.typmods) throw sqlError('syntax_error', `type modifier is not allowed for type "${name}"`)
+  return { type: lookup.catalog.typeByOid(domain.typeOid), modifier: domain.modifier, domain }
 }
 
 /** Gives a position to the errors of code that does not know the statement. */
@@ -71,6 +90,7 @@ function findNamedType(node: TypeName, lookup: NameLookup): SqlType {
   const [schema, name] = splitName(names, lookup)
   const type = lookup.catalog.findType(schema, name, lookup)
   if (type) return type
+  if (lookup.catalog.findDomain(schema, name, lookup)) throw unsupported(`domain ${name} in this place`)
   if (ABSENT_TYPES.test(name)) throw unsupported(`type ${name}`)
   if (lookup.catalog.findRelation(schema, name, lookup)) throw unsupported(`the row type of "${name}"`)
   throw sqlError('undefined_object', `type "${names.join('.')}${node.arrayBounds ? '[]' : ''}" does not exist`)

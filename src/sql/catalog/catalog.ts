@@ -24,6 +24,7 @@ import {
   type CatalogChanges,
   type CatalogObject,
   type ColumnDefinition,
+  type DomainDefinition,
   type ForeignKeyDefinition,
   type FunctionDefinition,
   INFORMATION_SCHEMA_ID,
@@ -179,9 +180,23 @@ export class Catalog {
     return undefined
   }
 
+  findDomain(schemaName: string | undefined, name: string, path: NamePath): DomainDefinition | undefined {
+    for (const schema of this.schemasToSearch(schemaName, path)) {
+      if (this.findType(schema.name, name, path)) return undefined
+      const [object] = this.named('type', schema.id, name)
+      if (object?.kind === 'domain') return object
+    }
+    return undefined
+  }
+
+  domainOf({ domainId }: ColumnDefinition): DomainDefinition | undefined {
+    const object = domainId === undefined ? undefined : this.get(domainId)
+    return object?.kind === 'domain' ? object : undefined
+  }
+
   #enumNamed(schemaId: ObjectId, name: string): SqlType | undefined {
     const [object] = this.named('type', schemaId, name)
-    if (object) return this.typeByOid(object.id)
+    if (object) return object.kind === 'enum' ? this.typeByOid(object.id) : undefined
     const [element] = name.startsWith('_') ? this.named('type', schemaId, name.slice(1)) : []
     return element?.kind === 'enum' ? this.typeByOid(element.arrayOid) : undefined
   }

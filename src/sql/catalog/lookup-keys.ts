@@ -43,6 +43,8 @@ function ownKeys(object: CatalogObject): LookupKey[] {
       return [nameKey('schema', 0, object.name)]
     case 'enum':
       return [object.arrayOid, nameKey('type', object.schemaId, object.name)]
+    case 'domain':
+      return [nameKey('type', object.schemaId, object.name)]
     case 'function':
       return [nameKey('function', object.schemaId, object.name)]
     case 'view':
@@ -72,6 +74,8 @@ function mentionedIds(object: CatalogObject): ObjectId[] {
     case 'schema':
     case 'enum':
       return []
+    case 'domain':
+      return [object.typeOid]
     case 'sequence':
       return object.ownedBy ? [object.ownedBy.tableId] : []
     case 'view':
@@ -84,7 +88,8 @@ function mentionedIds(object: CatalogObject): ObjectId[] {
       ]
     case 'table':
       return [
-        ...object.columns.map(type),
+        ...object.columns.flatMap((column) => [column.typeOid, column.domainId ?? 0]),
+        ...uses(object.materialized ?? {}),
         ...[...object.columns, ...object.indexes, ...object.checks, ...object.triggers].flatMap(uses),
         ...object.foreignKeys.map((key) => key.parentId),
       ]

@@ -45,7 +45,7 @@ export function qualifiedText(
 
 /** Whether the name alone leads to the object. */
 export function isVisible(scope: NameScope, { kind, schemaId, name }: Placed): boolean {
-  const namespace = kind === 'enum' ? 'type' : kind === 'function' ? 'function' : 'relation'
+  const namespace = kind === 'enum' || kind === 'domain' ? 'type' : kind === 'function' ? 'function' : 'relation'
   const schemas = scope.catalog.schemasToSearch(undefined, scope)
   return (
     schemas.find(({ id }) => id === schemaId || scope.catalog.named(namespace, id, name).length > 0)?.id === schemaId
@@ -64,7 +64,8 @@ export function withoutPath(catalog: Catalog): NameScope {
 /** As `format_type`. Given a modifier, even none, the text names exactly that type when it is read back. */
 export function formatType(scope: NameScope, oid: number, modifier?: Modifier): string {
   const owner = scope.catalog.ownerOf(oid)
-  if (owner?.kind === 'enum') return displayName(scope, owner) + (oid === owner.id ? '' : '[]')
+  if (owner?.kind === 'enum' || owner?.kind === 'domain')
+    return displayName(scope, owner) + (oid === owner.id ? '' : '[]')
   const type = scope.catalog.findTypeByOid(oid)
   if (type === undefined) return '???'
   if (modifier === NO_MODIFIER && (type.element ?? type) === bpcharType) return type.element ? 'bpchar[]' : 'bpchar'

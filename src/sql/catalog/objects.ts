@@ -33,6 +33,8 @@ export interface ColumnDefinition extends Dependent {
   readonly name: string
   readonly typeOid: number
   readonly modifier: Modifier
+  /** Set when it was declared with a domain, whose base type and modifier are those above. */
+  readonly domainId?: ObjectId
   readonly notNull: boolean
   readonly default?: string
   /** The expression of a stored generated column. */
@@ -125,6 +127,8 @@ export interface TableDefinition extends InSchema {
   readonly triggers: readonly TriggerDefinition[]
   /** Set on a temporary table that does not keep its rows past a commit. */
   readonly onCommit?: 'delete rows' | 'drop'
+  /** Set on a materialized view: a table that only REFRESH writes. Its query is stored as a view's is. */
+  readonly materialized?: Dependent & { readonly query: string; readonly isPopulated: boolean }
 }
 
 export interface ViewDefinition extends InSchema, Dependent {
@@ -157,6 +161,17 @@ export interface EnumDefinition extends InSchema {
   readonly labels: readonly { readonly id: number; readonly rank: number; readonly name: string }[]
 }
 
+/** Its values have the base type. They are checked where one is stored in a column of the domain, or cast to it. */
+export interface DomainDefinition extends InSchema {
+  readonly kind: 'domain'
+  readonly typeOid: number
+  readonly modifier: Modifier
+  readonly notNull: boolean
+  readonly default?: string
+  /** In order of name. Each is a condition on `value`. */
+  readonly checks: readonly { readonly name: string; readonly expression: string }[]
+}
+
 /** A `LANGUAGE sql` function. Its `uses` are those of its defaults: the body's names are looked up at each call. */
 export interface FunctionDefinition extends InSchema, Dependent {
   readonly kind: 'function'
@@ -170,12 +185,15 @@ export interface FunctionDefinition extends InSchema, Dependent {
   readonly volatility: 'immutable' | 'stable' | 'volatile'
   readonly strict: boolean
   readonly body: string
+  /** In force while it runs. */
+  readonly settings?: readonly { readonly name: string; readonly value: string }[]
   /** Set when CREATE EXTENSION made it. */
   readonly extension?: string
 }
 
 export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition
-export type CatalogObject = SchemaDefinition | RelationDefinition | EnumDefinition | FunctionDefinition
+export type CatalogObject =
+  SchemaDefinition | RelationDefinition | EnumDefinition | DomainDefinition | FunctionDefinition
 
 /** The new state of some objects; undefined drops one. */
 export type CatalogChanges = ReadonlyMap<ObjectId, CatalogObject | undefined>

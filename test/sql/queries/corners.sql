@@ -68,3 +68,21 @@ select setseed(-1), random();
 > ""      | 0.725656831544149
 select setseed(2);
 > ERROR 22023
+
+-- ctid tells apart rows that are otherwise the same.
+create table visit (page text);
+insert into visit values ('a'), ('a'), ('b'), ('b'), ('b'), ('c');
+> INSERT 6
+delete from visit v using visit w where v.page = 'a' and v.page = w.page and v.ctid > w.ctid;
+> DELETE 1
+delete from visit where ctid not in (select min(ctid) from visit group by page);
+> DELETE 2
+update visit set page = 'd' where ctid = any (array(select ctid from visit order by page limit 2 for update skip locked));
+> UPDATE 2
+select * from visit order by 1;
+> page
+> c
+> d
+> d
+select ctid from visit, a;
+> ERROR 42702

@@ -186,3 +186,25 @@ create function same(int) returns int language sql immutable as 'select $1';
 create index ticket_same on ticket (same(n));
 drop function same;
 > ERROR 2BP01
+
+-- SET holds while the function runs.
+create schema private;
+create table private.secret (word text);
+insert into private.secret values ('open');
+> INSERT 1
+create function reveal(suffix private.secret.word%type) returns private.secret.word%type language sql stable
+  set search_path = private, public set timezone = 'Asia/Tokyo'
+  as $$select word || suffix || current_setting('timezone') from secret$$;
+begin;
+select reveal(' '), current_setting('timezone'), current_schema;
+> reveal          | current_setting | current_schema
+> open Asia/Tokyo | UTC             | public
+commit;
+create function lost() returns text language sql set search_path = '' as 'select note from audit';
+> ERROR 42P01
+
+-- A row that the statement is about to change has been changed by a function that it called.
+create function zero(int) returns int language sql as 'update account set balance = 0 where id = $1 returning balance';
+-- PostgreSQL passes over such a row in silence, or gives this error, depending on where the function is called.
+[differs] update account set balance = zero(id) + 1;
+> ERROR 27000

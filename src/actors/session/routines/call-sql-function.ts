@@ -6,7 +6,7 @@
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import { isQuery } from '../../../sql/bind/bind-query.ts'
-import { bodyStatements, checkAllowedInFunction } from '../../../sql/bind/sql-function.ts'
+import { applySettings, bodyStatements, checkAllowedInFunction } from '../../../sql/bind/sql-function.ts'
 import type { FunctionDefinition } from '../../../sql/catalog/objects.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
 import { HeapGuard } from '../../../sql/execute/rows/memory-budget.ts'
@@ -31,15 +31,24 @@ export function callSqlFunction(
   caller: StatementExecution,
 ): Task<Row[]> {
   const traits = { kind: 'SQL function', name: definition.name, sqlAllowed: 'modifies sql data' } as const
-  return RoutineCall.perform(traits, caller, function* (call) {
-    let rows: Row[] = []
-    for (const parsed of bodyStatements(definition, caller)) {
-      if (!isQuery(parsed)) yield* runUtility(definition, parsed, caller)
-      else if (definition.volatility === 'volatile') rows = yield* runAfresh(queryOf(definition, parsed), args, caller)
-      else rows = yield* read(queryOf(definition, parsed), args, caller.withSameView(call), caller)
-    }
-    return rows
-  })
+  return RoutineCall.perform(traits, caller, (call) => runBody(definition, args, call, caller))
+}
+
+function* runBody(
+  definition: FunctionDefinition,
+  args: readonly Value[],
+  call: RoutineCall,
+  caller: StatementExecution,
+): Task<Row[]> {
+  const restoreSettings = applySettings(definition, caller)
+  let rows: Row[] = []
+  for (const parsed of bodyStatements(definition, caller)) {
+    if (!isQuery(parsed)) yield* runUtility(definition, parsed, caller)
+    else if (definition.volatility === 'volatile') rows = yield* runAfresh(queryOf(definition, parsed), args, caller)
+    else rows = yield* read(queryOf(definition, parsed), args, caller.withSameView(call), caller)
+  }
+  restoreSettings()
+  return rows
 }
 
 function queryOf(definition: FunctionDefinition, parsed: ParsedStatement): QueryStatement {
@@ -64,16 +73,22 @@ function* runUtility(
 }
 
 function runAfresh(statement: QueryStatement, args: readonly Value[], caller: StatementExecution): Task<Row[]> {
-  return runStatement(caller.session, {
-    text: statement.parsed.text,
-    *attempt(execution: StatementExecution): Task<Row[]> {
-      const plan = QueryPlan.of(statement, execution)
-      execution.warnings = caller.warnings
-      yield* lockTables(plan, execution)
-      execution.openSnapshot()
-      return yield* collect(plan, args, execution, caller)
-    },
-  })
+  function attempt(execution: StatementExecution): Task<Row[]> {
+    execution.warnings = caller.warnings
+    return lockAndRun(QueryPlan.of(statement, execution), args, execution, caller)
+  }
+  return runStatement(caller.session, { text: statement.parsed.text, attempt })
+}
+
+function* lockAndRun(
+  plan: QueryPlan,
+  args: readonly Value[],
+  execution: StatementExecution,
+  caller: StatementExecution,
+): Task<Row[]> {
+  yield* lockTables(plan, execution)
+  execution.openSnapshot()
+  return yield* collect(plan, args, execution, caller)
 }
 
 function* read(

@@ -21,6 +21,7 @@ const STORAGE_CLAUSES: Readonly<Record<string, string>> = {
   AT_DropCluster: 'SET WITHOUT CLUSTER',
   AT_SetLogged: 'SET LOGGED',
   AT_SetUnLogged: 'SET UNLOGGED',
+  AT_ReplicaIdentity: 'REPLICA IDENTITY',
   AT_DropOids: 'SET WITHOUT OIDS',
 }
 
@@ -32,7 +33,6 @@ const REFUSED_CLAUSES: readonly (readonly [RegExp, string])[] = [
   [/Inherit/, 'INHERIT'],
   [/TableSpace/, 'SET TABLESPACE'],
   [/AccessMethod/, 'SET ACCESS METHOD'],
-  [/Replica/, 'REPLICA IDENTITY'],
   [/SetExpression/, 'SET EXPRESSION'],
   [/Of$/, 'OF'],
 ]
@@ -77,7 +77,7 @@ function bindColumnStep(node: AlterTableCmd, context: DefinitionContext): AlterS
     case 'AT_AlterColumnType': {
       const { typeName, collClause, raw_default: using } = unwrap(def, 'ColumnDef')
       checkCollation(collClause?.collname)
-      return { kind: 'setType', column, ...context.type(typeName), using: using && context.source(using) }
+      return { kind: 'setType', column, ...context.typeOrDomain(typeName), using: using && context.source(using) }
     }
     case 'AT_ColumnDefault':
       return { kind: 'setDefault', column, expression: def && context.source(def) }

@@ -51,7 +51,7 @@ export function bindColumn(node: ColumnDef, table: string, context: DefinitionCo
     .filter(({ contype = '' }) => !FILLS.includes(contype) && !NULLABILITIES.includes(contype))
     .map((clause) => bindConstraint(clause, name, context))
   if (node.typeName?.setof) throw sqlError('invalid_table_definition', `column "${name}" cannot be declared SETOF`)
-  const type = serial ? { type: serial, modifier: NO_MODIFIER } : context.type(node.typeName)
+  const type = serial ? { type: serial, modifier: NO_MODIFIER } : context.typeOrDomain(node.typeName)
   return { kind: 'column', name, ...type, notNull, fill, constraints }
 }
 

@@ -65,7 +65,7 @@ function isValidated(node: Constraint): boolean {
   return !node.skip_validation
 }
 
-function bindCheck(node: Constraint, context: DefinitionContext): NewCheck {
+export function bindCheck(node: Constraint, context: DefinitionContext): NewCheck {
   // NO INHERIT holds of itself, since no table has children.
   honourOnly(node, 'contype', 'conname', 'raw_expr', 'is_no_inherit', ...VALIDITY_FIELDS)
   return { kind: 'check', name: node.conname, expression: context.source(node.raw_expr), validated: isValidated(node) }

@@ -6,7 +6,7 @@ import type { SessionServices } from '../../catalog/session-services.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { QualifiedName } from '../command.ts'
 import { namesOf } from '../nodes.ts'
-import { bindTypeName } from '../type-name.ts'
+import { bindTypeName, bindTypeOrDomain } from '../type-name.ts'
 import type { ColumnName, ColumnType, NewName, Source } from './definitions.ts'
 
 const CLAUSE_NAMES: Readonly<Record<string, string>> = {
@@ -69,6 +69,10 @@ export class DefinitionContext {
 
   type(node: TypeName | undefined): ColumnType {
     return bindTypeName(required(node, 'a type name'), this.statement, this.session)
+  }
+
+  typeOrDomain(node: TypeName | undefined): ColumnType {
+    return bindTypeOrDomain(required(node, 'a type name'), this.statement, this.session)
   }
 
   newName(node: RangeVar | undefined): NewName {

@@ -3,6 +3,7 @@
 import type { Node } from 'libpg-query'
 import type {
   Deferral,
+  DomainDefinition,
   FunctionDefinition,
   ReferentialAction,
   TableDefinition,
@@ -25,6 +26,7 @@ export interface NewName extends QualifiedName {
 export interface ColumnType {
   readonly type: SqlType
   readonly modifier: Modifier
+  readonly domain?: DomainDefinition | undefined
 }
 
 export interface ColumnName {
@@ -119,6 +121,22 @@ export interface CreateTableAs extends TableHeading {
   readonly columnNames: readonly string[]
   readonly query: Source
   readonly withData: boolean
+  readonly isMaterializedView: boolean
+}
+
+export interface CreateDomain extends ColumnType {
+  readonly kind: 'createDomain'
+  readonly name: QualifiedName
+  readonly notNull: boolean
+  readonly default: Source | undefined
+  readonly checks: readonly NewCheck[]
+}
+
+export interface Refresh {
+  readonly kind: 'refresh'
+  readonly name: QualifiedName
+  readonly withData: boolean
+  readonly concurrently: boolean
 }
 
 export interface NewIndexPart {
@@ -165,7 +183,7 @@ export type AlterStep =
   | { readonly kind: 'validateConstraint'; readonly name: string }
   | ({ readonly kind: 'alterConstraint'; readonly name: string } & Deferral)
 
-export type RelationKind = 'table' | 'view' | 'sequence' | 'index'
+export type RelationKind = 'table' | 'view' | 'materialized view' | 'sequence' | 'index'
 
 export interface RelationName {
   readonly kind: RelationKind
@@ -182,7 +200,7 @@ export interface FunctionName {
 export type CatalogName =
   | RelationName
   | FunctionName
-  | { readonly kind: 'type'; readonly name: QualifiedName }
+  | { readonly kind: 'type' | 'domain'; readonly name: QualifiedName }
   | { readonly kind: 'schema'; readonly name: string }
 
 /** An extension is no object, only a set of functions. */
@@ -242,6 +260,8 @@ export type Definition =
   | CreateTableAs
   | CreateIndex
   | CreateView
+  | CreateDomain
+  | Refresh
   | CreateFunction
   | CreateTrigger
   | { readonly kind: 'dropTrigger'; readonly table: QualifiedName; readonly name: string; readonly ifExists: boolean }

@@ -4,9 +4,10 @@ import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Dependent, FunctionDefinition } from '../../catalog/objects.ts'
 import { recordType } from '../../types/record.ts'
-import { NO_MODIFIER } from '../../types/type.ts'
+import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
+import { bindSet } from '../command.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
-import { type DefinitionContext, honourOnly, qualifiedName } from './context.ts'
+import { columnName, type DefinitionContext, honourOnly, qualifiedName } from './context.ts'
 import type { CreateFunction } from './definitions.ts'
 import { queryText } from './deparse.ts'
 import { checkDistinct, isTrue } from './sequences.ts'
@@ -53,6 +54,7 @@ export function bindCreateFunction(node: CreateFunctionStmt, context: Definition
       returnsSet: node.returnType?.setof ?? false,
       volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
       strict: isTrue(option('strict')),
+      settings: settingsOf(options),
       body: bodyOf(option('as'), node.sql_body),
     },
   }
@@ -62,6 +64,33 @@ function wordOf(node: Node | undefined): string | undefined {
   return node && 'String' in node ? (node.String.sval ?? '') : undefined
 }
 
+function settingsOf(options: readonly DefElem[]): FunctionDefinition['settings'] {
+  const commands = nodesOf(
+    options.flatMap(({ defname, arg }) => (defname === 'set' && arg ? arg : [])),
+    'VariableSetStmt',
+  ).map(bindSet)
+  const changes = commands.flatMap((command) => (command.kind === 'set' ? command.changes : []))
+  const settings = changes.flatMap(({ name, value }) => (value === undefined ? [] : { name, value }))
+  return settings.length > 0 ? settings : undefined
+}
+
+/** `table.column%TYPE` is the type that the column has now. */
+function typeOf(node: TypeName | undefined, context: DefinitionContext): SqlType {
+  if (!node?.pct_type) return context.type(node).type
+  const { session } = context
+  const {
+    relation: { schema, name: table },
+    name,
+  } = columnName(namesOf(node.names))
+  const relation = session.catalog.findRelation(schema, table, session)
+  if (relation?.kind !== 'table' && relation?.kind !== 'view')
+    throw sqlError('undefined_table', `relation "${table}" does not exist`)
+  const column = relation.columns.find((each) => each.name === name)
+  if (column === undefined) throw sqlError('undefined_column', `column "${name}" of relation "${table}" does not exist`)
+  if (column.domainId !== undefined) throw unsupported('%TYPE of a column that has a domain')
+  return session.catalog.typeByOid(column.typeOid)
+}
+
 function checkLanguage(language: string | undefined): void {
   if (language === undefined) throw invalid('no language specified')
   if (language !== 'sql')
@@ -69,12 +98,12 @@ function checkLanguage(language: string | undefined): void {
 }
 
 function checkOptions(options: readonly DefElem[], context: DefinitionContext): void {
-  checkDistinct(options)
+  checkDistinct(options.filter(({ defname }) => defname !== 'set'))
   for (const { defname = '' } of options) {
     if (defname === 'security') context.passOverRoles('SECURITY')
     else if (PLANNER_HINTS.includes(defname))
       context.passOver(defname.toUpperCase(), 'the body is planned with its caller')
-    else if (!['language', 'as', 'volatility', 'strict'].includes(defname)) {
+    else if (!['language', 'as', 'volatility', 'strict', 'set'].includes(defname)) {
       throw unsupported(`CREATE FUNCTION … ${defname.toUpperCase()}`)
     }
   }
@@ -111,7 +140,7 @@ function bindArgument(
   ) {
     throw unsupported('a polymorphic parameter')
   }
-  const { type } = context.type(argType)
+  const type = typeOf(argType, context)
   const target = { name: name ?? '', type, modifier: NO_MODIFIER }
   const stored = defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target })
   return { arg: { name, typeOid: type.oid, default: stored?.text }, uses: stored?.uses }
@@ -120,7 +149,7 @@ function bindArgument(
 function outputResult(outputs: readonly FunctionParameter[], context: DefinitionContext): Result {
   const returnColumns = outputs.map(({ name, argType }, index) => ({
     name: name ?? `column${index + 1}`,
-    typeOid: context.type(argType).type.oid,
+    typeOid: typeOf(argType, context).oid,
   }))
   const [only, another] = returnColumns
   return { returnTypeOid: only && !another ? only.typeOid : recordType.oid, returnColumns }
@@ -128,6 +157,7 @@ function outputResult(outputs: readonly FunctionParameter[], context: Definition
 
 function declaredResult(node: TypeName | undefined, context: DefinitionContext): Result {
   if (node === undefined) throw invalid('function result type must be specified')
+  if (node.pct_type) return { returnTypeOid: typeOf(node, context).oid }
   const { session } = context
   const { schema, name } = qualifiedName(namesOf(node.names))
   const isType = node.arrayBounds || session.catalog.findType(schema, name, session)

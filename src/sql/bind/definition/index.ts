@@ -19,6 +19,7 @@ import { namesOf, nodesOf } from '../nodes.ts'
 import { bindAlterTable } from './alter-table.ts'
 import { columnName, DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
 import type { BoundDefinition, Definition, MemberName, ObjectName } from './definitions.ts'
+import { bindCreateDomain } from './domains.ts'
 import { bindCreateFunction } from './functions.ts'
 import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
 import { bindSequenceOptions } from './sequences.ts'
@@ -39,7 +40,11 @@ export function bindDefinition(statement: ParsedStatement, session: SessionServi
 
 function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined {
   if ('CreateStmt' in node) return ['CREATE TABLE', bindCreateTable(node.CreateStmt, context)]
-  if ('CreateTableAsStmt' in node) return ['CREATE TABLE AS', bindCreateTableAs(node.CreateTableAsStmt, context)]
+  if ('CreateTableAsStmt' in node) {
+    const definition = bindCreateTableAs(node.CreateTableAsStmt, context)
+    return [definition.isMaterializedView ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS', definition]
+  }
+  if ('CreateDomainStmt' in node) return ['CREATE DOMAIN', bindCreateDomain(node.CreateDomainStmt, context)]
   if ('SelectStmt' in node) {
     const { intoClause: into, ...query } = node.SelectStmt
     if (into === undefined) throw unsupported('SELECT INTO with a set operation')
@@ -99,6 +104,13 @@ function bindCreateExtension({
 function bindAlter(node: Node, context: DefinitionContext): Tagged | undefined {
   if ('AlterTableStmt' in node) {
     return [`ALTER ${objectKeyword(node.AlterTableStmt.objtype)}`, bindAlterTable(node.AlterTableStmt, context)]
+  }
+  if ('RefreshMatViewStmt' in node) {
+    const { relation, skipData, concurrent: concurrently = false } = node.RefreshMatViewStmt
+    return [
+      'REFRESH MATERIALIZED VIEW',
+      { kind: 'refresh', name: relationName(relation), withData: !skipData, concurrently },
+    ]
   }
   if ('RenameStmt' in node) return bindRename(node.RenameStmt, context)
   if ('AlterEnumStmt' in node) return ['ALTER TYPE', bindAlterEnum(node.AlterEnumStmt)]

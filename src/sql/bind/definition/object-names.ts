@@ -9,6 +9,7 @@ import type { FunctionName, ObjectName, RelationKind, RelationName } from './def
 const RELATION_KINDS: Partial<Record<ObjectType, RelationKind>> = {
   OBJECT_TABLE: 'table',
   OBJECT_VIEW: 'view',
+  OBJECT_MATVIEW: 'materialized view',
   OBJECT_SEQUENCE: 'sequence',
   OBJECT_INDEX: 'index',
 }
@@ -49,9 +50,10 @@ export function bindObjectName(
   const kind = type && RELATION_KINDS[type]
   if (kind !== undefined) return { kind, name: qualifiedName(partsOf(node)) }
   switch (type) {
+    case 'OBJECT_DOMAIN':
     case 'OBJECT_TYPE':
       if (node && 'TypeName' in node && node.TypeName.arrayBounds) throw unsupported(`${verb} an array type`)
-      return { kind: 'type', name: qualifiedName(partsOf(node)) }
+      return { kind: type === 'OBJECT_TYPE' ? 'type' : 'domain', name: qualifiedName(partsOf(node)) }
     case 'OBJECT_SCHEMA':
     case 'OBJECT_EXTENSION':
       return { kind: type === 'OBJECT_SCHEMA' ? 'schema' : 'extension', name: required(partsOf(node)[0], 'a name') }

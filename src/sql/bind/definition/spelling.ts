@@ -11,6 +11,7 @@ import { RELATIONS, regclassType, regtypeType, TYPES } from '../../catalog/objec
 import type {
   CatalogObject,
   ColumnDefinition,
+  DomainDefinition,
   ObjectId,
   RelationDefinition,
   TableDefinition,
@@ -108,6 +109,11 @@ export class Speller implements BindObserver {
     const names = nameNodes(this.#use(element.oid))
     const arrayBounds = type.element && (node.arrayBounds ?? [{ Integer: { ival: -1 } }])
     this.#edits.set(node, () => Object.assign(node, { names, arrayBounds }))
+  }
+
+  domain(node: TypeName, domain: DomainDefinition): void {
+    const names = nameNodes(this.#use(domain.id))
+    this.#edits.set(node, () => Object.assign(node, { names }))
   }
 
   literal(node: A_Const, type: SqlType, value: Value): void {

@@ -4,6 +4,7 @@ import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { SqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
+import { asView } from '../../catalog/materialized.ts'
 import { formatType, withoutPath } from '../../catalog/names.ts'
 import type {
   CatalogObject,
@@ -109,15 +110,22 @@ function binds(query: string, session: SessionServices): boolean {
 
 /** Whether the view needs the relation as it is, as one that groups by its primary key alone does. */
 export function isBrokenBy(
-  view: ViewDefinition,
+  object: CatalogObject,
   changed: TableDefinition | ViewDefinition,
   session: SessionServices,
 ): boolean {
+  const view = asView(object)
+  if (view === undefined) return false
   const catalog = session.catalog.with(new Map([[changed.id, changed]]))
   const afterwards = new Proxy(session, {
     get: (target, property) => (property === 'catalog' ? catalog : Reflect.get(target, property)),
   })
   return binds(view.query, session) && !binds(view.query, afterwards)
+}
+
+export function bindStoredQuery(text: string, session: SessionServices): BoundQuery {
+  const { node, statement } = parseQuery(text)
+  return bindViewQuery(node, statement, session)
 }
 
 function parseQuery(text: string): Source {
@@ -134,11 +142,18 @@ export function respell(object: CatalogObject, session: SessionServices, after: 
     const { node } = spellExpression({ node: statement.node, statement }, session, { ...purpose, table }, after)
     return spellingOf(node) === spellingOf(statement.node) ? text : expressionText(node)
   }
+  const respellQuery = (text: string): string =>
+    queryText(spellQuery(parseQuery(text), session, after, 'as written').node)
   switch (renamed.kind) {
-    case 'table':
-      return mapExpressions(renamed, session.catalog, respellExpression)
+    case 'table': {
+      const materialized = renamed.materialized && {
+        ...renamed.materialized,
+        query: respellQuery(renamed.materialized.query),
+      }
+      return { ...mapExpressions(renamed, session.catalog, respellExpression), materialized }
+    }
     case 'view':
-      return { ...renamed, query: queryText(spellQuery(parseQuery(renamed.query), session, after, 'as written').node) }
+      return { ...renamed, query: respellQuery(renamed.query) }
     case 'function': {
       const args = renamed.args.map((arg) => {
         const target = { name: arg.name ?? '', type: session.catalog.typeByOid(arg.typeOid), modifier: NO_MODIFIER }

@@ -57,7 +57,6 @@ function bindElement(node: Node, table: string, context: DefinitionContext): Cre
 }
 
 export function bindCreateTableAs(node: CreateTableAsStmt, context: DefinitionContext): CreateTableAs {
-  if (node.objtype === 'OBJECT_MATVIEW') throw unsupported('CREATE MATERIALIZED VIEW')
   if (!node.query || !('SelectStmt' in node.query)) throw unsupported('CREATE TABLE … AS EXECUTE')
   const into: IntoClause = required(node.into, 'a table to create')
   honourOnly(into, 'rel', 'colNames', 'options', 'onCommit', 'skipData')
@@ -68,6 +67,7 @@ export function bindCreateTableAs(node: CreateTableAsStmt, context: DefinitionCo
     columnNames: namesOf(into.colNames),
     query: context.source(node.query),
     withData: !into.skipData,
+    isMaterializedView: node.objtype === 'OBJECT_MATVIEW',
   }
 }
 

@@ -18,7 +18,6 @@ const STATEMENT_NAMES: Readonly<Record<string, string>> = {
   CreateRangeStmt: 'a range type',
   CreateStatsStmt: 'CREATE STATISTICS',
   CreateTableSpaceStmt: 'CREATE TABLESPACE',
-  RefreshMatViewStmt: 'REFRESH MATERIALIZED VIEW',
   RuleStmt: 'CREATE RULE',
   SecLabelStmt: 'SECURITY LABEL',
 }

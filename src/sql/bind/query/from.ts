@@ -87,6 +87,8 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
     )
     return named({ ...part, fields: storedFields(found, part.fields) }, schema)
   }
+  if (lock && found.materialized)
+    throw binding.error('wrong_object_type', `cannot lock rows in materialized view "${name}"`)
   const item = bindTable(found, node, scope)
   binding.useTable(found, lock ? 'lock' : 'read')
   return { ...partOf(item.scan, item), targets: lock ? [{ scan: item.scan, ...lock }] : [] }

@@ -3,13 +3,18 @@ import type { Alias, RangeVar } from 'libpg-query'
 import { MAX_NESTING_DEPTH } from '../../../context/limits.ts'
 import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import type { SystemView } from '../../catalog/system-view.ts'
+import { pure } from '../../functions/define.ts'
 import { textType } from '../../types/text.ts'
 import type { Binding } from '../binding.ts'
+import { call, reference } from '../build.ts'
 import type { Column } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
 import type { Relation, TableScan } from '../relation.ts'
 import type { Field, Locking, RangeItem, Scope } from '../scope.ts'
 import { fieldsOf } from './selection.ts'
+
+/** A row's key stands in for its place on disk: it is unique in its table, and can be compared and ordered. */
+const ROW_IDENTIFIER = pure('ctid', [textType], textType, (key) => Buffer.from(key, 'latin1').toString('hex'))
 
 /** A part of a FROM list, with the names that it brings into scope. */
 export interface FromPart extends Locking {
@@ -63,6 +68,7 @@ export function bindTable(
     schema: binding.catalog.schemaNameOf(table),
     fields: storedFields(table, fieldsOf(columns)),
     scan,
+    systemColumns: { ctid: call(ROW_IDENTIFIER, [reference(rowKey)], textType) },
   }
   return addItem(item, alias, scope)
 }

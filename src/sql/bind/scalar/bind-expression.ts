@@ -7,13 +7,14 @@ import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
 import { describeSyntax, isKind, namesOf } from '../nodes.ts'
 import type { Scope } from '../scope.ts'
-import { bindTypeName } from '../type-name.ts'
+import { bindTypeOrDomain } from '../type-name.ts'
 import { asCondition, convert, isUnknown } from '../typing/coerce.ts'
 import { bindGrouping } from './aggregate.ts'
 import { bindArray, bindIndirection } from './array.ts'
 import { bindColumnReference } from './column-reference.ts'
 import { isDistinct } from './comparison.ts'
 import { bindCase, bindCoalesce, bindExtreme } from './conditional.ts'
+import { withinDomain } from './domain.ts'
 import { bindFunctionCall } from './function-call.ts'
 import { bindLiteral, bindParameter, bindValueFunction } from './literal.ts'
 import { bindOperator } from './operator.ts'
@@ -70,10 +71,13 @@ function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expressi
   const written = required(typeName, 'type')
   const relation = findRowType(written, binding)
   if (relation) return castToRowType(scope.bind(arg), relation, binding)
-  const target = bindTypeName(written, binding.source.statement, binding.names)
-  binding.source.observer?.type?.(written, target.type)
+  const target = bindTypeOrDomain(written, binding.source.statement, binding.names)
+  if (target.domain) binding.source.observer?.domain?.(written, target.domain)
+  else binding.source.observer?.type?.(written, target.type)
   const value = isKind(arg, 'A_ArrayExpr') ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
-  return convert(value, target, true, binding, location !== undefined && location >= 0 ? location : written.location)
+  const place = location !== undefined && location >= 0 ? location : written.location
+  const converted = convert(value, target, true, binding, place)
+  return target.domain ? withinDomain(converted, target.domain, binding) : converted
 }
 
 function bindCollate({ arg, collname, location }: CollateClause, scope: Scope): Expression {

@@ -3,6 +3,7 @@ import type { ColumnRef } from 'libpg-query'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { rowConstructor } from '../../functions/record.ts'
 import { recordOf } from '../../types/record.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { call, isNull, nullWhen } from '../build.ts'
 import type { Expression } from '../expression.ts'
@@ -38,9 +39,10 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
   const other = row ? wholeRow(row, binding) : findArgument(qualifiers, name, binding)
   if (other) return other
   if (qualifiers.length > 0 && !item) throw missingItem(qualifiers, node, scope)
-  const xmax =
-    name === 'xmax' ? (item ?? scope.search(({ items }) => items.find((each) => each.xmax)))?.xmax : undefined
-  if (xmax) return xmax
+  const system = item
+    ? findSystemColumn([item], name, node, binding)
+    : scope.search(({ items }) => findSystemColumn(unqualified(items), name, node, binding))
+  if (system) return useField(system, binding)
   if (SYSTEM_COLUMNS.has(name)) throw binding.unsupported(`system column "${name}"`, node.location)
   const written = item ? `${qualifiers.at(-1)}.${name}` : `"${name}"`
   throw binding.error('undefined_column', `column ${written} does not exist`, node.location, {
@@ -99,6 +101,18 @@ function findField(items: readonly RangeItem[], name: string, node: ColumnRef, b
     }
   }
   return found
+}
+
+function findSystemColumn(
+  items: readonly RangeItem[],
+  name: string,
+  node: ColumnRef,
+  binding: Binding,
+): Field | undefined {
+  const fields = items.flatMap(({ systemColumns = {} }) =>
+    Object.entries(systemColumns).map(([name, expression]) => ({ name, expression, modifier: NO_MODIFIER })),
+  )
+  return findField([{ name: undefined, fields }], name, node, binding)
 }
 
 function findItem(qualifiers: readonly string[], node: ColumnRef, scope: Scope): RangeItem | undefined {

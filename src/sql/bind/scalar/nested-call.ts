@@ -21,6 +21,7 @@ const EFFECTS = ['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'intoClause', 'Lockin
 export function canInline(definition: FunctionDefinition, binding: Binding): boolean {
   const [only, second] = statementsOf(definition)
   if (second || !isKind(only?.node, 'SelectStmt') || definition.returnTypeOid === voidType.oid) return false
+  if (definition.settings) return false
   const barred = definition.volatility === 'volatile' ? ['RangeVar', ...EFFECTS] : EFFECTS
   return !binding.isExpanding(definition) && !mentions(only.node, barred)
 }

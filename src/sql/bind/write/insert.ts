@@ -18,7 +18,7 @@ import { bindTarget, defaultOf, positionOfColumn, type Target, withReturning } f
 
 export function bindInsert(node: InsertStmt, parent: Scope): Query {
   const start = parent.nested()
-  const target = bindTarget(node.relation, 'insert into', start)
+  const target = { ...bindTarget(node.relation, 'insert into', start), systemColumns: {} }
   const source = bindSource(node, new RowFiller(node, target, start), start)
   const scope = start.in('UPDATE', [target])
   const onConflict = node.onConflictClause && bindOnConflict(node.onConflictClause, target, scope)
@@ -26,7 +26,7 @@ export function bindInsert(node: InsertStmt, parent: Scope): Query {
   // Only whether `xmax` is 0 means anything: that is how an upsert tells an inserted row from an updated one.
   const xmax = onConflict?.update && node.returningClause && scope.binding.column('xmax', oidType)
   if (xmax) scope.level.provide([xmax], 'input')
-  const returned = { ...target, xmax: xmax ? reference(xmax) : constant(oidType, 0) }
+  const returned = { ...target, systemColumns: { xmax: xmax ? reference(xmax) : constant(oidType, 0) } }
   const relation: Insert = { kind: 'insert', target: target.scan, source, onConflict, isRowByRow, xmax }
   return withReturning(relation, node.returningClause, start.in('UPDATE', [returned]))
 }

@@ -37,6 +37,7 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
   if (found.kind === 'sequence') throw binding.error('wrong_object_type', `cannot change sequence "${found.name}"`)
   if (found.kind === 'system view') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
   if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node.alias, scope)
+  if (found.materialized) throw binding.error('wrong_object_type', `cannot change materialized view "${found.name}"`)
   binding.useTable(found, 'write')
   const positions = found.columns.map((_, position) => position)
   return { ...bindTable(found, node, scope), relationName: found.name, positions, conditions: [] }
@@ -123,8 +124,9 @@ export function defaultOf(table: TableDefinition, position: number, binding: Bin
     )
     return assign(callBuiltin('nextval', [sequence], undefined, binding), { ...column, type }, binding)
   }
-  if (column.default === undefined) return constant(type, null)
-  const value = bindStoredText(column.default, undefined, binding)
+  const text = column.default ?? (column.generated === undefined ? catalog.domainOf(column)?.default : undefined)
+  if (text === undefined) return constant(type, null)
+  const value = bindStoredText(text, undefined, binding)
   return binding.within({}, () => assign(value, { ...column, type }, binding, 'default expression'))
 }
 

@@ -1,10 +1,12 @@
 /** Functions that describe the catalog's objects by id. */
+
 import { boolType } from '../../types/boolean.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
 import type { SqlType, Value } from '../../types/type.ts'
 import { constraintText, indexText, partText } from '../definition-text.ts'
 import { type Constraint, constraintsOf } from '../lookup-keys.ts'
+import { asView } from '../materialized.ts'
 import { formatType, isVisible, USER_NAME } from '../names.ts'
 import {
   type Directory,
@@ -60,7 +62,8 @@ function constraintDefinition(session: SessionServices, id: ObjectId, isBrief = 
 
 function viewDefinition({ catalog }: SessionServices, id: ObjectId): string | null {
   const view = catalog.get(id)
-  return view?.kind === 'view' ? ` ${view.query};` : null
+  const query = view && asView(view)?.query
+  return query === undefined ? null : ` ${query};`
 }
 
 function isInPath(session: SessionServices, id: ObjectId): boolean | null {

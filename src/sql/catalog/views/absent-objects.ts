@@ -14,7 +14,6 @@ function empty(name: string, oid: number, types: Readonly<Record<string, SqlType
 export const ABSENT_OBJECT_VIEWS: readonly SystemView[] = [
   empty('pg_auth_members', 1261, { roleid: oidType, member: oidType, grantor: oidType, admin_option: boolType }),
   empty('pg_inherits', 2611, { inhrelid: oidType, inhparent: oidType, inhseqno: int4Type, inhdetachpending: boolType }),
-  empty('pg_matviews', 12_023, { schemaname: nameType, matviewname: nameType, definition: textType }),
   empty('pg_partitioned_table', 3350, { partrelid: oidType, partstrat: charType, partnatts: int2Type }),
   empty('pg_policy', 3256, {
     oid: oidType,

@@ -1,8 +1,10 @@
 /** The SQL standard's views of schemas, relations, columns and functions. */
+
 import { unpackNumericModifier } from '../../types/numeric.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import type { Catalog } from '../catalog.ts'
 import { defaultText } from '../definition-text.ts'
+import { isMaterialized } from '../materialized.ts'
 import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../names.ts'
 import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../objects.ts'
 import { isIdentitySequence } from '../sequences.ts'
@@ -84,7 +86,12 @@ function ofIdentity(
   }
 }
 
-const columns = defineView(SCHEMA, 'columns', 13_003, allColumns, {
+/** The standard knows no materialized views. */
+function standardColumns(session: SessionServices): ColumnItem[] {
+  return [...allColumns(session)].filter(({ relation }) => !isMaterialized(relation))
+}
+
+const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
   ...nameColumns<ColumnItem>('table', ({ relation }) => relation),
   column_name: name(({ column }) => column.name),
   ordinal_position: int4(({ position }) => position + 1),
@@ -101,9 +108,9 @@ const columns = defineView(SCHEMA, 'columns', 13_003, allColumns, {
   numeric_scale: measure((type, modifier) => (/^int\d$/.test(type) ? 0 : numericPart('scale', type, modifier))),
   datetime_precision: measure(secondDigits),
   collation_name: name(null),
-  domain_catalog: name(null),
-  domain_schema: name(null),
-  domain_name: name(null),
+  domain_catalog: name(({ column }) => (column.domainId === undefined ? undefined : DATABASE_NAME)),
+  domain_schema: name(({ column }, { catalog }) => catalog.get(catalog.domainOf(column)?.schemaId ?? 0)?.name),
+  domain_name: name(({ column }, { catalog }) => catalog.domainOf(column)?.name),
   udt_catalog: name(DATABASE_NAME),
   udt_schema: name(({ column }, { catalog }) => typeSchema(catalog, column.typeOid)),
   udt_name: name(({ column }, { catalog }) => catalog.typeByOid(column.typeOid).internalName),
@@ -133,7 +140,7 @@ function visibleRelations(session: SessionServices): ColumnItem['relation'][] {
     'view',
   )(session).filter((relation) => {
     const schema = session.catalog.schemaNameOf(relation)
-    return !isTemporarySchema(schema) || schema === session.temporarySchema
+    return !isMaterialized(relation) && (!isTemporarySchema(schema) || schema === session.temporarySchema)
   })
 }
 

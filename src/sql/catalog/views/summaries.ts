@@ -1,15 +1,25 @@
 /** PostgreSQL's readable listings of tables, indexes, views and sequences. */
 import { narrowInteger } from '../../types/integer.ts'
 import { indexText } from '../definition-text.ts'
+import { isMaterialized } from '../materialized.ts'
 import { USER_NAME } from '../names.ts'
 import { regtypeType } from '../object-name-types.ts'
-import type { SequenceDefinition } from '../objects.ts'
+import type { SequenceDefinition, TableDefinition } from '../objects.ts'
 import { positionOf } from '../sequences.ts'
+import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, columnOf, defineView, int8, name, text, type ViewColumn } from './define.ts'
 import { allIndexes, allSequences, allTables, allViews, hasTriggers } from './items.ts'
 
-const tables = defineView('pg_catalog', 'pg_tables', 12_010, allTables, {
+function tablesOnly(session: SessionServices): TableDefinition[] {
+  return allTables(session).filter((table) => !isMaterialized(table))
+}
+
+function materializedOnly(session: SessionServices): TableDefinition[] {
+  return allTables(session).filter(isMaterialized)
+}
+
+const tables = defineView('pg_catalog', 'pg_tables', 12_010, tablesOnly, {
   schemaname: name((table, { catalog }) => catalog.schemaNameOf(table)),
   tablename: name((table) => table.name),
   tableowner: name(USER_NAME),
@@ -35,6 +45,16 @@ const views = defineView('pg_catalog', 'pg_views', 12_012, allViews, {
   definition: text(({ query }) => ` ${query};`),
 })
 
+const materializedViews = defineView('pg_catalog', 'pg_matviews', 12_023, materializedOnly, {
+  schemaname: name((view, { catalog }) => catalog.schemaNameOf(view)),
+  matviewname: name((view) => view.name),
+  matviewowner: name(USER_NAME),
+  tablespace: name(null),
+  hasindexes: bool(({ indexes }) => indexes.length > 0),
+  ispopulated: bool(({ materialized }) => materialized?.isPopulated),
+  definition: text(({ materialized }) => ` ${materialized?.query};`),
+})
+
 export function sequenceOption(field: 'start' | 'minimum' | 'maximum' | 'increment'): ViewColumn<SequenceDefinition> {
   return int8((sequence) => narrowInteger(BigInt(sequence[field])))
 }
@@ -56,4 +76,4 @@ const sequences = defineView('pg_catalog', 'pg_sequences', 12_013, allSequences,
   }),
 })
 
-export const SUMMARY_VIEWS: readonly SystemView[] = [tables, indexes, views, sequences]
+export const SUMMARY_VIEWS: readonly SystemView[] = [tables, indexes, views, materializedViews, sequences]

@@ -29,7 +29,7 @@ interface ClassItem {
   readonly id: ObjectId
   readonly schemaId: ObjectId
   readonly name: string
-  readonly kind: 'r' | 'v' | 'S' | 'i'
+  readonly kind: 'r' | 'v' | 'm' | 'S' | 'i'
   readonly columnCount: number
   readonly table?: TableDefinition
   readonly method?: string
@@ -48,7 +48,7 @@ interface Description {
 
 /** PostgreSQL's first role, which owns everything here. */
 export const OWNER_OID = 10
-export const CATALOG_OIDS = { schema: 2615, relation: 1259, enum: 1247, function: 1255, constraint: 2606 }
+export const CATALOG_OIDS = { schema: 2615, relation: 1259, domain: 1247, enum: 1247, function: 1255, constraint: 2606 }
 
 const METHOD_OIDS = new Map(
   Object.entries({ heap: 2, btree: 403, hash: 405, gist: 783, gin: 2742, brin: 3580, spgist: 4000 }),
@@ -85,7 +85,13 @@ function allClasses(session: SessionServices): ClassItem[] {
     if (relation.kind === 'view') return [{ ...relation, kind: 'v', columnCount: relation.columns.length }]
     const { schemaId, columns, indexes } = relation
     return [
-      { ...relation, kind: 'r', columnCount: columns.length, table: relation, method: 'heap' },
+      {
+        ...relation,
+        kind: relation.materialized ? 'm' : 'r',
+        columnCount: columns.length,
+        table: relation,
+        method: 'heap',
+      },
       ...indexes.map((index): ClassItem => ({ ...index, schemaId, kind: 'i', columnCount: index.parts.length })),
     ]
   })
@@ -148,12 +154,12 @@ function hasExpression({ column }: AttributeItem): boolean {
 const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allAttributes, {
   attrelid: oid(({ relation }) => relation.id),
   attname: name(({ column }) => column.name),
-  atttypid: oid(({ column }) => column.typeOid),
+  atttypid: oid(({ column }) => column.domainId ?? column.typeOid),
   attstattarget: int4(-1),
   attlen: int2(({ column }, { catalog }) => fixedLengthOf(catalog.typeByOid(column.typeOid))),
   attnum: int2(({ position }) => position + 1),
   attndims: int4(({ column }, { catalog }) => (catalog.typeByOid(column.typeOid).element ? 1 : 0)),
-  atttypmod: int4(({ column }) => column.modifier),
+  atttypmod: int4(({ column }) => (column.domainId === undefined ? column.modifier : -1)),
   attstorage: char('p'),
   attcompression: char(''),
   attnotnull: bool(({ column }) => column.notNull),
@@ -243,7 +249,7 @@ function allDescriptions(session: SessionServices): Description[] {
   return [
     ...session.catalog.objects.map((object) =>
       describe(
-        object.kind === 'schema' || object.kind === 'enum' || object.kind === 'function'
+        object.kind === 'schema' || object.kind === 'enum' || object.kind === 'domain' || object.kind === 'function'
           ? CATALOG_OIDS[object.kind]
           : CATALOG_OIDS.relation,
         object,

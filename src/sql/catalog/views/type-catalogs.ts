@@ -5,7 +5,7 @@ import { float4Type } from '../../types/float.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
-import { type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
+import { type DomainDefinition, type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { fixedLengthOf } from '../type-length.ts'
@@ -17,6 +17,7 @@ interface TypeItem {
   readonly type: SqlType
   readonly schemaId: ObjectId
   readonly arrayOid: number
+  readonly domain?: DomainDefinition
 }
 
 const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
@@ -43,6 +44,12 @@ function allTypes(session: SessionServices): TypeItem[] {
       { type: catalog.typeByOid(id), schemaId, arrayOid },
       { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 },
     ]),
+    ...objectsOfKind('domain')(session).map((domain) => ({
+      type: { ...catalog.typeByOid(domain.typeOid), oid: domain.id, internalName: domain.name, element: undefined },
+      schemaId: domain.schemaId,
+      arrayOid: 0,
+      domain,
+    })),
   ]
 }
 
@@ -52,8 +59,8 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
   typnamespace: oid(({ schemaId }) => schemaId),
   typowner: oid(OWNER_OID),
   typlen: int2(({ type }) => fixedLengthOf(type)),
-  typtype: char(({ type }) =>
-    type.category === 'enum' ? 'e' : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
+  typtype: char(({ type, domain }) =>
+    domain ? 'd' : type.category === 'enum' ? 'e' : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
   ),
   typcategory: char(({ type }) => CATEGORY_CODES[type.category]),
   typispreferred: bool(({ type }) => type.preferred),
@@ -62,11 +69,11 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
   typrelid: oid(0),
   typelem: oid(({ type }) => type.element?.oid ?? 0),
   typarray: oid(({ arrayOid }) => arrayOid),
-  typnotnull: bool(false),
-  typbasetype: oid(0),
-  typtypmod: int4(-1),
+  typnotnull: bool(({ domain }) => domain?.notNull ?? false),
+  typbasetype: oid(({ domain }) => domain?.typeOid ?? 0),
+  typtypmod: int4(({ domain }) => domain?.modifier ?? -1),
   typcollation: oid(0),
-  typdefault: text(null),
+  typdefault: text(({ domain }) => domain?.default),
   typacl: columnOf(arrayOf(textType))(null),
 })
 

@@ -19,7 +19,7 @@ export function* alterTable(execution: Execution, { target, ifExists, steps }: A
   if (relation.kind === 'view' && steps.every(({ kind }) => kind === 'setDefault')) {
     throw sqlError('feature_not_supported', 'a default on a column of a view is not supported')
   }
-  if (relation.kind !== 'table') throw notA('table', target.name.name)
+  if (relation.kind !== 'table' || relation.materialized) throw notA('table', target.name.name)
   requireNoDeferredChecks(execution, relation, 'ALTER TABLE')
   for (const step of steps.flatMap(separated).sort((left, right) => passOf(left) - passOf(right))) {
     yield* runStep(execution, execution.catalog.table(relation.id), step)

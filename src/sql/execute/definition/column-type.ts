@@ -22,10 +22,10 @@ type SetType = Extract<ColumnStep, { kind: 'setType' }>
 
 export function* changeType(execution: Execution, table: TableDefinition, step: SetType): Task<void> {
   const { column, position } = columnOf(table, step.column)
-  const { typeOid, modifier } = bareColumn({ ...step, name: column.name })
+  const { typeOid, modifier, domainId } = bareColumn({ ...step, name: column.name })
   const value = bindConversion(table, position, step, step.using, execution)
   requireUnused(execution, table, position)
-  const altered = { ...table, columns: edited(table.columns, column, { typeOid, modifier }) }
+  const altered = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
   checkDefault(execution, altered, position, step)
   checkStoredExpressions(altered, execution)
   for (const { parts } of table.indexes) checkParts(execution, altered, parts)
@@ -66,7 +66,8 @@ function checkDefault(execution: Execution, table: TableDefinition, position: nu
 }
 
 /** Whether every stored value and index key is right as it is, as when a varchar grows. */
-function keepsValues(column: ColumnDefinition, { type, modifier }: ColumnType): boolean {
+function keepsValues(column: ColumnDefinition, { type, modifier, domain }: ColumnType): boolean {
+  if (domain && domain.id !== column.domainId) return false
   if (type.oid === column.typeOid && modifier === column.modifier) return true
   const isText = [column.typeOid, type.oid].every((oid) => oid === textType.oid || oid === varcharType.oid)
   return isText && (modifier === NO_MODIFIER || (column.modifier !== NO_MODIFIER && modifier >= column.modifier))

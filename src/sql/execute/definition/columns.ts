@@ -39,6 +39,7 @@ export function bareColumn(
     name,
     typeOid: type.oid,
     modifier,
+    domainId: column.domain?.id,
     notNull,
     generated: fill?.kind === 'generated' ? NOT_YET_BOUND : undefined,
   }
@@ -70,7 +71,7 @@ export function* filledColumn(
   const target = { name: column.name, type: execution.catalog.typeByOid(column.typeOid), modifier: column.modifier }
   const { text, uses } = storeExpression(fill.expression, execution, { kind: fill.kind, table, target })
   if (fill.kind === 'generated') return { ...column, generated: text, uses }
-  return { ...column, default: text === 'NULL' ? undefined : text, uses }
+  return { ...column, default: text === 'NULL' && column.domainId === undefined ? undefined : text, uses }
 }
 
 function* createIdentity(
@@ -116,7 +117,7 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
   const value = bindColumnDefault(widened, position, execution)
   // Only rows can refer to a large object that is stored outside them.
   const mayBeStoredLob = isLobType(value.type) && value.kind !== 'constant'
-  if (column.generated !== undefined || mayBeStoredLob || volatilityOf(value) === 'volatile') {
+  if (column.generated !== undefined || added.domain || mayBeStoredLob || volatilityOf(value) === 'volatile') {
     return yield* rewrite(execution, table, widened, new Map([[column.name, value]]))
   }
   const missing = yield* storedValueOf(execution, value)
@@ -129,8 +130,7 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
 export function* hideNewColumns(execution: Execution, widened: TableDefinition | ViewDefinition): Task<void> {
   const after = execution.catalog.with(new Map([[widened.id, widened]]))
   for (const view of dependentsOf(execution, widened.id)) {
-    if (view.kind === 'view' && isBrokenBy(view, widened, execution))
-      yield* save(execution, respell(view, execution, after))
+    if (isBrokenBy(view, widened, execution)) yield* save(execution, respell(view, execution, after))
   }
 }
 

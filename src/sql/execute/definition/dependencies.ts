@@ -4,6 +4,7 @@ import { columnsReadByView, isBrokenBy } from '../../bind/definition/stored-text
 import { bindStoredExpression, bindTriggerCondition } from '../../bind/table-expressions.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
+import { asView, nounOf } from '../../catalog/materialized.ts'
 import { displayName, formatType } from '../../catalog/names.ts'
 import type {
   CatalogObject,
@@ -71,6 +72,7 @@ function dependentsOfObject(execution: Execution, object: CatalogObject): Depend
   if (object.kind === 'schema') return { owned: [], blocking: membersOf(execution, object.id).map(whole) }
   const dependents = dependentsOf(execution, object.id)
   const blocking = dependents.flatMap((dependent) => {
+    if (asView(dependent)?.uses?.includes(object.id)) return whole(dependent)
     if (dependent.kind === 'table') return membersNeeding(execution, dependent, object.id)
     return dependent.kind === 'sequence' ? [] : whole(dependent)
   })
@@ -81,16 +83,14 @@ function dependentsOfPart(execution: Execution, table: TableDefinition, part: Co
   const foreignKeys = foreignKeysTo(execution, table, ({ parentIndexId }) => parentIndexId === part.id)
   if (!('parts' in part) || part.constraint?.kind !== 'primary key') return { owned: [], blocking: foreignKeys }
   const keyless = { ...table, indexes: table.indexes.filter((index) => index !== part) }
-  const views = dependentsOf(execution, table.id).filter(
-    (each) => each.kind === 'view' && isBrokenBy(each, keyless, execution),
-  )
+  const views = dependentsOf(execution, table.id).filter((each) => isBrokenBy(each, keyless, execution))
   return { owned: [], blocking: [...foreignKeys, ...views.map(whole)] }
 }
 
 function membersNeeding({ catalog }: Execution, table: TableDefinition, id: ObjectId): Target[] {
   const usesIt = ({ uses }: Dependent): boolean => uses?.includes(id) ?? false
   const columns = table.columns.flatMap((column, position): Target[] => {
-    const hasType = catalog.ownerOf(column.typeOid)?.id === id
+    const hasType = column.domainId === id || catalog.ownerOf(column.typeOid)?.id === id
     if (!hasType && !usesIt(column)) return []
     return [{ kind: hasType || column.generated !== undefined ? 'column' : 'default', table, column, position }]
   })
@@ -139,7 +139,10 @@ export function generatedFrom(execution: Execution, table: TableDefinition, sour
 
 export function viewsReading(execution: Execution, table: TableDefinition, position: number): Target[] {
   return dependentsOf(execution, table.id)
-    .filter((object) => object.kind === 'view' && columnsReadByView(object, table, execution).has(position))
+    .filter((object) => {
+      const view = asView(object)
+      return view !== undefined && columnsReadByView(view, table, execution).has(position)
+    })
     .map(whole)
 }
 
@@ -187,6 +190,6 @@ export function describeTarget(execution: Execution, target: Target): string {
 function describeObject(execution: Execution, object: CatalogObject): string {
   if (object.kind === 'schema') return `schema ${object.name}`
   const name = displayName(execution, object)
-  if (object.kind !== 'function') return `${object.kind === 'enum' ? 'type' : object.kind} ${name}`
+  if (object.kind !== 'function') return `${object.kind === 'domain' ? 'type' : nounOf(object)} ${name}`
   return `function ${name}(${object.args.map(({ typeOid }) => formatType(execution, typeOid)).join(',')})`
 }

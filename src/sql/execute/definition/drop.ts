@@ -3,6 +3,7 @@ import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Dropping, ObjectName } from '../../bind/definition/definitions.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
+import { nounOf } from '../../catalog/materialized.ts'
 import { displayName } from '../../catalog/names.ts'
 import type { CatalogObject } from '../../catalog/objects.ts'
 import { isIdentitySequence } from '../../catalog/sequences.ts'
@@ -30,12 +31,13 @@ export function* drop(execution: Execution, names: readonly ObjectName[], { ifEx
 
 function* lockDropped(execution: Execution, name: ObjectName): Task<Target[]> {
   if (name.kind === 'extension') return (yield* lockExtension(execution, name.name)).map(whole)
-  if (name.kind === 'schema' || name.kind === 'type' || name.kind === 'function') {
+  if (name.kind === 'schema' || name.kind === 'type' || name.kind === 'domain' || name.kind === 'function') {
     return [droppable(execution, yield* lockNamed(execution, name, 'access exclusive'))]
   }
   const found = yield* lockRelation(execution, name.name, 'access exclusive', name.kind)
-  if (found.kind === name.kind) return [droppable(execution, found)]
-  throw notA(name.kind, name.name.name, `Use DROP ${found.kind.toUpperCase()} to remove ${withArticle(found.kind)}.`)
+  const noun = nounOf(found)
+  if (noun === name.kind) return [droppable(execution, found)]
+  throw notA(name.kind, name.name.name, `Use DROP ${noun.toUpperCase()} to remove ${withArticle(noun)}.`)
 }
 
 /** Refuses what exists only as the inner workings of something else. */

@@ -2,18 +2,25 @@
  * The extensions that schemas ask for out of habit. Each is no more than its everyday functions, created as
  * SQL functions in the chosen schema, so that a dump's `public.uuid_generate_v4()` means what it says.
  */
+
+import { invariant } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
+import type { CreateFunction } from '../../bind/definition/definitions.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
-import { uuidType } from '../../types/uuid.ts'
+import { builtinRoutines } from '../../functions/builtin.ts'
+import type { DeclaredType, ScalarFunction } from '../../functions/routine.ts'
 import type { Execution } from '../execution.ts'
 import { notice } from './changes.ts'
 import { createFunction } from './functions.ts'
 
-/** The name under which each offers `gen_random_uuid`. */
-const UUID_FUNCTIONS = new Map([
-  ['pgcrypto', 'gen_random_uuid'],
-  ['uuid-ossp', 'uuid_generate_v4'],
+/** The names that each offers, and the built-in functions behind them. */
+const EXTENSIONS = new Map<string, Readonly<Record<string, string>>>([
+  [
+    'pgcrypto',
+    { digest: 'digest', hmac: 'hmac', gen_random_bytes: 'gen_random_bytes', gen_random_uuid: 'gen_random_uuid' },
+  ],
+  ['uuid-ossp', { uuid_generate_v4: 'gen_random_uuid' }],
 ])
 
 /** Every PostgreSQL database has it, so dumps mention it whether or not they use it. */
@@ -33,17 +40,36 @@ export function* createExtension(
     if (ifNotExists) return notice(execution, `extension "${extension}" already exists, skipping`, 'duplicate_object')
     throw sqlError('duplicate_object', `extension "${extension}" already exists`)
   }
-  const name = UUID_FUNCTIONS.get(extension)
-  if (name === undefined) throw unsupported(`extension "${extension}"`)
-  notice(execution, `extension "${extension}" provides only ${name}()`)
-  const result = { returnTypeOid: uuidType.oid, returnsSet: false }
-  const body = 'select pg_catalog.gen_random_uuid()'
-  yield* createFunction(execution, {
-    kind: 'createFunction',
-    name: { schema, name },
-    replace: true,
-    function: { args: [], ...result, volatility: 'volatile', strict: true, body, extension },
-  })
+  const offered = EXTENSIONS.get(extension)
+  if (offered === undefined) throw unsupported(`extension "${extension}"`)
+  const names = Object.keys(offered).map((name) => `${name}()`)
+  notice(execution, `extension "${extension}" provides only ${names.join(', ')}`)
+  for (const [name, builtin] of Object.entries(offered)) {
+    for (const routine of builtinRoutines(builtin).filter((each) => each.kind === 'scalar')) {
+      const wrapper = { ...wrapperOf(routine), extension }
+      yield* createFunction(execution, {
+        kind: 'createFunction',
+        name: { schema, name },
+        replace: true,
+        function: wrapper,
+      })
+    }
+  }
+}
+
+function wrapperOf({ name, args, returns, volatility }: ScalarFunction): CreateFunction['function'] {
+  const oidOf = (type: DeclaredType): number => {
+    invariant(typeof type !== 'string', 'a function that is not polymorphic')
+    return type.oid
+  }
+  return {
+    args: args.map((type) => ({ typeOid: oidOf(type) })),
+    returnTypeOid: oidOf(returns),
+    returnsSet: false,
+    volatility,
+    strict: true,
+    body: `select pg_catalog.${name}(${args.map((_, index) => `$${index + 1}`).join(', ')})`,
+  }
 }
 
 export function* lockExtension(execution: Execution, extension: string): Task<FunctionDefinition[]> {

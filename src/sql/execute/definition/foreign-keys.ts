@@ -59,7 +59,7 @@ export function* addForeignKey(execution: Execution, table: TableDefinition, key
 
 function* lockParent(execution: Execution, table: TableDefinition, key: NewForeignKey): Task<TableDefinition> {
   const parent = yield* lockRelation(execution, key.parent, 'share row exclusive')
-  if (parent.kind !== 'table')
+  if (parent.kind !== 'table' || parent.materialized)
     throw sqlError('wrong_object_type', `referenced relation "${key.parent.name}" is not a table`)
   const [own, other] = [table, parent].map((each) =>
     isTemporarySchema(execution.catalog.schemaNameOf(each)) ? 'temporary' : 'permanent',

@@ -9,6 +9,7 @@ import type { Execution } from '../execution.ts'
 import { alterTable } from './alter-table.ts'
 import { notice, save } from './changes.ts'
 import { checkNames, comment } from './comment.ts'
+import { createDomain } from './domains.ts'
 import { drop } from './drop.ts'
 import { addEnumLabel, createEnum, renameEnumLabel } from './enums.ts'
 import { createExtension } from './extensions.ts'
@@ -16,6 +17,7 @@ import { createFunction } from './functions.ts'
 import { createIndex } from './indexes.ts'
 import { forgiving, lockAltered } from './lookup.ts'
 import { claimSchemaName, creationSchema, isAlreadyThere } from './naming.ts'
+import { refresh } from './refresh.ts'
 import { rename, setSchema } from './rename.ts'
 import { alterSequence, createSequence } from './sequences.ts'
 import { createTable, createTableAs } from './tables.ts'
@@ -48,6 +50,10 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
       return yield* createIndex(execution, definition)
     case 'createView':
       return yield* createView(execution, definition)
+    case 'createDomain':
+      return yield* createDomain(execution, definition)
+    case 'refresh':
+      return yield* refresh(execution, definition)
     case 'createFunction':
       return yield* createFunction(execution, definition)
     case 'createTrigger':

@@ -10,7 +10,7 @@ import type { Dependent, IndexDefinition, IndexPart, TableDefinition } from '../
 import type { Execution } from '../execution.ts'
 import { buildIndex, validateTable } from '../write/index.ts'
 import { edited, notice, requireNoDeferredChecks, save } from './changes.ts'
-import { columnOf, firstRepeated, lockTable } from './lookup.ts'
+import { columnOf, firstRepeated, lockIndexable } from './lookup.ts'
 import { claimName, generateName, isAlreadyThere, requireFreeConstraintName } from './naming.ts'
 import { isClustering, rewrite } from './storage.ts'
 
@@ -20,7 +20,7 @@ export type IndexShape = Omit<IndexDefinition, 'id' | 'space' | 'name'>
 const BUILT_METHODS = ['btree', 'hash']
 
 export function* createIndex(execution: Execution, index: CreateIndex): Task<void> {
-  const table = yield* lockTable(execution, index.table, 'share row exclusive')
+  const table = yield* lockIndexable(execution, index.table, 'share row exclusive')
   requireNoDeferredChecks(execution, table, 'CREATE INDEX')
   const { name, method, unique, nullsNotDistinct } = index
   const bound = index.parts.map((part) => bindPart(execution, table, part))

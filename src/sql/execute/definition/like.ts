@@ -16,10 +16,10 @@ export function* copyColumns(
 ): Task<{ relation: TableDefinition | ViewDefinition; columns: PlannedColumn[] }> {
   const relation = yield* lockTableOrView(execution, name, 'access share')
   const columns = relation.columns.map((original): PlannedColumn => {
-    const { name, typeOid, modifier, notNull, generated, uses, comment } = original
+    const { name, typeOid, modifier, domainId, notNull, generated, uses, comment } = original
     const hasExpression = including.has(generated === undefined ? 'defaults' : 'generated')
     const column = {
-      ...{ name, typeOid, modifier, notNull },
+      ...{ name, typeOid, modifier, domainId, notNull },
       ...(hasExpression && { default: original.default, generated, uses }),
       ...(including.has('comments') && { comment }),
     }

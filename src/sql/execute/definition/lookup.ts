@@ -5,6 +5,7 @@ import type { QualifiedName, TableLockMode } from '../../bind/command.ts'
 import type { CatalogName, FunctionName, RelationKind, RelationName } from '../../bind/definition/definitions.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
 import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
+import { nounOf } from '../../catalog/materialized.ts'
 import { isSystemSchema, isTemporarySchema } from '../../catalog/names.ts'
 import type {
   CatalogObject,
@@ -41,7 +42,7 @@ export function spell({ schema, name }: QualifiedName): string {
   return schema === undefined ? name : `${schema}.${name}`
 }
 
-export function withArticle(kind: RelationKind): string {
+export function withArticle(kind: string): string {
   return `${kind === 'index' ? 'an' : 'a'} ${kind}`
 }
 
@@ -82,6 +83,13 @@ export function* lockRelation(
 }
 
 export function* lockTable(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<TableDefinition> {
+  const table = yield* lockIndexable(execution, name, mode)
+  if (table.materialized) throw notA('table', name.name)
+  return table
+}
+
+/** A table or a materialized view. */
+export function* lockIndexable(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<TableDefinition> {
   const relation = yield* lockRelation(execution, name, mode)
   if (relation.kind !== 'table') throw notA('table', name.name)
   return relation
@@ -104,7 +112,7 @@ export function* lockAltered(
   mode: TableLockMode,
 ): Task<AnyRelation> {
   const relation = yield* lockRelation(execution, name, mode)
-  if (kind !== 'table' && relation.kind !== kind) throw notA(kind, name.name)
+  if (kind !== 'table' && nounOf(relation) !== kind) throw notA(kind, name.name)
   return relation
 }
 
@@ -150,7 +158,13 @@ export function* lockNamed(
 ): Task<CatalogObject | TableIndex> {
   switch (target.kind) {
     case 'type':
-      return yield* lockEnum(execution, target.name, mode)
+    case 'domain': {
+      const domain = execution.catalog.findDomain(target.name.schema, target.name.name, execution)
+      const found = domain ?? (yield* lockEnum(execution, target.name, mode))
+      if (target.kind === 'domain' && !domain) throw sqlError('wrong_object_type', `"${found.name}" is not a domain`)
+      yield* execution.lockObject(found.id, mode)
+      return found
+    }
     case 'function': {
       const found = findFunction(execution, target)
       yield* execution.lockObject(found.id, mode)

@@ -58,13 +58,14 @@ export function* isAlreadyThere(
 /** As in PostgreSQL, where a table or view is also a type, neither can share a name with an enum. */
 export function* claimName(
   execution: Execution,
-  kind: 'table' | 'view' | 'sequence' | 'index' | 'enum',
+  kind: 'table' | 'view' | 'sequence' | 'index' | 'enum' | 'domain',
   schemaId: ObjectId,
   name: string,
 ): Task<void> {
   yield* execution.lockName(schemaId, name)
   const [relation] = execution.catalog.named('relation', schemaId, name)
-  if (relation && kind !== 'enum') throw sqlError('duplicate_table', `relation "${name}" already exists`)
+  if (relation && kind !== 'enum' && kind !== 'domain')
+    throw sqlError('duplicate_table', `relation "${name}" already exists`)
   const isRowType = relation?.name === name && relation.kind !== 'sequence'
   if (isRowType || (kind !== 'index' && execution.catalog.named('type', schemaId, name).length > 0)) {
     throw sqlError('duplicate_object', `type "${name}" already exists`)

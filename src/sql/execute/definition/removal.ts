@@ -19,7 +19,7 @@ export function* removeTargets(execution: Execution, targets: readonly Target[])
   }
   yield* lockParents(execution, targets)
   // Enums outlast the rest, because rows are still read through them while their columns are cut out.
-  const goesLast = ({ kind }: CatalogObject): boolean => kind === 'enum' || kind === 'schema'
+  const goesLast = ({ kind }: CatalogObject): boolean => kind === 'enum' || kind === 'domain' || kind === 'schema'
   removeObjects(
     execution,
     objects.filter((object) => !goesLast(object)),

@@ -9,7 +9,9 @@ import type {
   NewKey,
   TableHeading,
 } from '../../bind/definition/definitions.ts'
+import { storeQuery } from '../../bind/definition/stored-text.ts'
 import { bindSourceQuery, insertionInto } from '../../bind/definition/table-query.ts'
+import type { BoundQuery } from '../../bind/relation.ts'
 import type { ColumnDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'
@@ -19,6 +21,7 @@ import { bareColumn, checkColumnList, filledColumn } from './columns.ts'
 import { addConstraints } from './constraints.ts'
 import { copyColumns, copyConstraints } from './like.ts'
 import { claimName, creationSchema, isAlreadyThere } from './naming.ts'
+import { isTemporary } from './views.ts'
 
 export interface PlannedColumn {
   readonly column: ColumnDefinition
@@ -108,15 +111,28 @@ function essenceOf(key: NewKey): string {
 /** The number of rows written, or undefined if the query was not run. */
 export function* createTableAs(execution: Execution, statement: CreateTableAs): Task<number | undefined> {
   const { name, ifNotExists, columnNames, withData } = statement
-  const query = bindSourceQuery(statement.query, execution)
+  const stored = statement.isMaterializedView ? storeQuery(statement.query, execution) : undefined
+  const query = stored?.bound ?? bindSourceQuery(statement.query, execution)
   const schema = yield* creationSchema(execution, name)
   if (yield* isAlreadyThere(execution, schema.id, name.name, ifNotExists)) return undefined
   if (columnNames.length > query.columns.length) throw sqlError('syntax_error', 'too many column names were specified')
   const columns = query.columns.map((column, position) =>
     bareColumn({ ...column, name: columnNames[position] ?? column.name }),
   )
-  const table = yield* createBareTable(execution, statement, schema.id, columns)
-  if (!withData) return undefined
+  let table = yield* createBareTable(execution, statement, schema.id, columns)
+  if (stored) {
+    if (query.tables.some(({ access }) => access === 'write'))
+      throw sqlError('feature_not_supported', 'materialized views must not use data-modifying statements in WITH')
+    if (stored.uses.some((id) => isTemporary(execution, id)))
+      throw sqlError('feature_not_supported', 'materialized views must not use temporary tables or views')
+    table = { ...table, materialized: { query: stored.text, uses: stored.uses, isPopulated: withData } }
+    yield* save(execution, table)
+  }
+  return withData ? yield* fill(execution, table, query) : undefined
+}
+
+/** Gives the number of rows. */
+export function* fill(execution: Execution, table: TableDefinition, query: BoundQuery): Task<number> {
   for (const { table, access } of query.tables) {
     if (access !== 'read') yield* execution.lockObject(table.id, access === 'write' ? 'row exclusive' : 'row share')
   }

@@ -43,7 +43,7 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   yield* save(execution, replacement)
 }
 
-function isTemporary({ catalog }: Execution, id: ObjectId): boolean {
+export function isTemporary({ catalog }: Execution, id: ObjectId): boolean {
   const object = catalog.get(id)
   return object !== undefined && object.kind !== 'schema' && isTemporarySchema(catalog.schemaNameOf(object))
 }

@@ -4,6 +4,7 @@ import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import type { Operator, Run } from '../operator.ts'
+import { Pacer } from '../rows/pacer.ts'
 import { type Demand, type Producer, ProducerSource } from '../rows/sources.ts'
 import { Pairing } from './join.ts'
 
@@ -23,12 +24,14 @@ export function buildLoopJoin(node: NodeOf<'loopJoin'>, builder: PlanBuilder): O
 
   function* produce(run: Run, demand: Demand): Producer {
     const source = left.open(run)
+    const pacer = new Pacer(run.execution)
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
       let output: Row[] = []
       for (const row of rows) {
         if (lookUp !== undefined) {
           const result = lookUp(row, run)
           if (result !== undefined) output.push(result)
+          if (pacer.isDue()) yield PAUSE
           continue
         }
         correlation.bind(row, run)

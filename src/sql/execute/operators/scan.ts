@@ -12,6 +12,7 @@ import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { directFunctions, evaluateAll } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type RowFunction, type RowSource, type Run } from '../operator.ts'
+import { HeapGuard } from '../rows/memory-budget.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { singleRowSource } from '../rows/sources.ts'
 import {
@@ -44,6 +45,11 @@ interface Scan {
 
 export function buildScan(node: NodeOf<'scan'>, builder: PlanBuilder): Operator {
   const { table, columns, rowKey } = node.source
+  if (table.materialized?.isPopulated === false) {
+    throw sqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, {
+      hint: 'Use the REFRESH MATERIALIZED VIEW command.',
+    })
+  }
   const filter = node.filter && builder.condition(node, node.filter, node.columns)
   const positions = node.columns.filter((column) => column !== rowKey).map((column) => columns.indexOf(column))
   const scan: Scan = {
@@ -119,6 +125,7 @@ class ScanSource implements RowSource {
   readonly #seen: Set<Key> | undefined
   /** Only a filter can make a row slow. */
   readonly #pacer: Pacer | undefined
+  #guard: HeapGuard | undefined
   #nextPath = 0
   #space: Space
   /** Those still to read, the next one last. */
@@ -195,6 +202,10 @@ class ScanSource implements RowSource {
   }
 
   #isNew(key: Key): boolean {
-    return this.#seen === undefined || this.#seen.size < this.#seen.add(key).size
+    if (this.#seen === undefined) return true
+    if (this.#seen.size === this.#seen.add(key).size) return false
+    this.#guard ??= new HeapGuard('a scan of several indexes')
+    this.#guard.charge([key])
+    return true
   }
 }

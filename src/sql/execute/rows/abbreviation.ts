@@ -17,23 +17,20 @@ export class Abbreviator {
   /** Set once a value has lost something other than the end of its text. */
   isLossy = false
   hasLongerText = false
-  readonly #position: number
   readonly #sign: number
   readonly #null: number
   readonly #isText: boolean
   readonly #offset: number
 
   /** Texts are known to agree before `offset`. */
-  constructor({ position, column, descending, nullsFirst }: RowOrder['keys'][number], offset: number) {
-    this.#position = position
+  constructor({ column, descending, nullsFirst }: RowOrder['keys'][number], offset: number) {
     this.#sign = descending ? -1 : 1
     this.#null = nullsFirst ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
     this.#isText = column.type.ordering?.compare === compareText
     this.#offset = offset
   }
 
-  of(row: readonly Value[] | undefined): number {
-    const value = row?.[this.#position] ?? null
+  of(value: Value): number {
     if (value === null) return this.#null
     if (typeof value === 'number' && Number.isFinite(value)) return this.#sign * value
     return this.#sign * (this.#isText && typeof value === 'string' ? this.#ofText(value) : this.#ofOther(value))

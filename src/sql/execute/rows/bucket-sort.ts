@@ -3,7 +3,7 @@
  * into buckets, and those into smaller ones. Rows with equal numbers go on to more of the text, or to the next key.
  */
 import { PAUSE, type Task } from '../../../context/task.ts'
-import type { Environment, Row } from '../../types/type.ts'
+import type { Environment, Row, Value } from '../../types/type.ts'
 import { Abbreviator, CHARACTERS_PER_NUMBER } from './abbreviation.ts'
 import type { RowOrder } from './comparator.ts'
 import { merge } from './merge.ts'
@@ -16,13 +16,13 @@ const COMPARED_ROWS = 512
 const GATHERED_ROWS = 128
 const MAX_BUCKETS = 65_536
 const MAX_TEXT_OFFSET = 20 * CHARACTERS_PER_NUMBER
-const NO_ROW: Row = []
 
 /** Sorts a range whose numbers are all equal. */
 type TieBreaker = (start: number, end: number) => Task<void>
 
 export class BucketSort {
-  readonly #rows: readonly Row[]
+  readonly #values: readonly Value[]
+  readonly #width: number
   readonly #order: RowOrder
   readonly #environment: Environment
   /** For each place in the result, which row is there, and its number. */
@@ -32,19 +32,22 @@ export class BucketSort {
   readonly #spareNumbers: Float64Array
   #work = 0
 
-  constructor(rows: readonly Row[], order: RowOrder, environment: Environment) {
-    this.#rows = rows
+  /** The rows lie end to end in `values`, which spares the collector two objects for each. */
+  constructor(values: readonly Value[], width: number, order: RowOrder, environment: Environment) {
+    const length = values.length / width
+    this.#values = values
+    this.#width = width
     this.#order = order
     this.#environment = environment
-    this.#indexes = new Uint32Array(rows.length)
-    this.#numbers = new Float64Array(rows.length)
-    this.#spareIndexes = new Uint32Array(rows.length)
-    this.#spareNumbers = new Float64Array(rows.length)
-    for (let place = 0; place < rows.length; place++) this.#indexes[place] = place
+    this.#indexes = new Uint32Array(length)
+    this.#numbers = new Float64Array(length)
+    this.#spareIndexes = new Uint32Array(length)
+    this.#spareNumbers = new Float64Array(length)
+    for (let place = 0; place < length; place++) this.#indexes[place] = place
   }
 
   *run(): Task<RowReader> {
-    const { length } = this.#rows
+    const { length } = this.#indexes
     yield* this.#sortByKey(0, length, 0, 0)
     let batch: Row[] = []
     let place = 0
@@ -54,13 +57,18 @@ export class BucketSort {
     }
   }
 
-  /** Sorted rows lie all over the heap. Reading many in a tight loop lets the processor wait for their cache misses together. */
+  /** Sorted rows lie all over. Fetching their first values in a tight loop lets the processor wait for the cache misses together. */
   #gather(start: number, end: number): Row[] {
-    const [rows, indexes] = [this.#rows, this.#indexes]
-    const batch: Row[] = []
-    for (let place = start; place < end; place++) batch.push(rows[indexes[place] ?? 0] ?? NO_ROW)
-    for (const row of batch) if (row[0] === null) this.#work++
-    return batch
+    const [values, width, indexes] = [this.#values, this.#width, this.#indexes]
+    const firsts: Value[] = []
+    for (let place = start; place < end; place++) firsts.push(values[(indexes[place] ?? 0) * width] ?? null)
+    return firsts.map((first, i) => {
+      const offset = (indexes[start + i] ?? 0) * width
+      const row: Row = new Array(width)
+      row[0] = first
+      for (let position = 1; position < width; position++) row[position] = values[offset + position] ?? null
+      return row
+    })
   }
 
   #isPauseDue(rowsDone: number): boolean {
@@ -76,7 +84,7 @@ export class BucketSort {
     const abbreviator = new Abbreviator(key, offset)
     for (let from = start; from < end; from += STRETCH_ROWS) {
       const to = Math.min(from + STRETCH_ROWS, end)
-      this.#abbreviate(from, to, abbreviator)
+      this.#abbreviate(from, to, key.position, abbreviator)
       if (this.#isPauseDue(to - from)) yield PAUSE
     }
     yield* this.#sortByNumber(start, end, (from, to) => {
@@ -88,9 +96,10 @@ export class BucketSort {
     })
   }
 
-  #abbreviate(start: number, end: number, abbreviator: Abbreviator): void {
-    const [rows, indexes, numbers] = [this.#rows, this.#indexes, this.#numbers]
-    for (let place = start; place < end; place++) numbers[place] = abbreviator.of(rows[indexes[place] ?? 0])
+  #abbreviate(start: number, end: number, position: number, abbreviator: Abbreviator): void {
+    const [values, width, indexes, numbers] = [this.#values, this.#width, this.#indexes, this.#numbers]
+    for (let place = start; place < end; place++)
+      numbers[place] = abbreviator.of(values[(indexes[place] ?? 0) * width + position] ?? null)
   }
 
   *#sortByNumber(start: number, end: number, breakTies: TieBreaker): Task<void> {
@@ -173,7 +182,13 @@ export class BucketSort {
   }
 
   #compare(left: number, right: number): number {
-    return this.#order.compare(this.#rows[left] ?? NO_ROW, this.#rows[right] ?? NO_ROW)
+    const values = this.#values
+    const width = this.#width
+    for (const { position, compare } of this.#order.keys) {
+      const order = compare(values[left * width + position] ?? null, values[right * width + position] ?? null)
+      if (order !== 0) return order
+    }
+    return 0
   }
 
   *#sortByComparing(start: number, end: number): Task<void> {

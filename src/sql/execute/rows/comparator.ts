@@ -32,13 +32,16 @@ export function rowComparator(layout: Layout, keys: readonly SortColumn[]): Comp
 
 export interface RowOrder {
   readonly compare: Comparator
-  readonly keys: readonly (SortColumn & { readonly position: number })[]
+  readonly keys: readonly (SortColumn & {
+    readonly position: number
+    readonly compare: ReturnType<typeof valueComparator>
+  })[]
 }
 
 export function rowOrder(layout: Layout, keys: readonly SortColumn[]): RowOrder {
   return {
     compare: rowComparator(layout, keys),
-    keys: keys.map((key) => ({ ...key, position: positionOf(layout, key.column) })),
+    keys: keys.map((key) => ({ ...key, position: positionOf(layout, key.column), compare: valueComparator(key) })),
   }
 }
 

@@ -4,7 +4,7 @@
  */
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Layout } from '../../plan/plan.ts'
-import type { Row } from '../../types/type.ts'
+import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BucketSort } from './bucket-sort.ts'
 import type { RowOrder } from './comparator.ts'
@@ -14,7 +14,7 @@ import { type RowReader, readArray } from './sources.ts'
 import { SpillFile, Spool } from './spill.ts'
 
 /** One pass over this many does not hold the event loop. */
-const SLICE_ROWS = 2 ** 19
+const SLICE_VALUES = 2 ** 20
 /** Up to this many, comparing them is quicker than dealing them into buckets. */
 const FEW_ROWS = 200
 const MAX_BOUND = 2048
@@ -27,7 +27,10 @@ export class Sorter {
   readonly #file: SpillFile
   readonly #runs: Spool[] = []
   #slices: RowReader[] = []
+  readonly #width: number
+  /** The slice that is filling: as rows while they are few, and then as their values end to end. */
   #filling: Row[] = []
+  #values: Value[] = []
   /** A row that `bound` others do not come after, so that nothing after it can be wanted. */
   #threshold: Row | undefined
 
@@ -35,6 +38,7 @@ export class Sorter {
   constructor(execution: Execution, layout: Layout, order: RowOrder, bound: number = Number.POSITIVE_INFINITY) {
     this.#execution = execution
     this.#order = order
+    this.#width = layout.length
     this.#bound = bound
     this.#budget = new MemoryBudget(execution.workMemoryBytes)
     this.#file = new SpillFile(execution, layout)
@@ -45,12 +49,15 @@ export class Sorter {
     for (const row of rows) {
       if (this.#threshold !== undefined && this.#order.compare(row, this.#threshold) >= 0) continue
       this.#filling.push(row)
-      if (!isBounded) this.#budget.charge(row, 8)
+      if (!isBounded) this.#budget.charge(row, 0)
     }
     if (isBounded) {
       if (this.#filling.length > 2 * this.#bound) this.#keepFirst()
-    } else if (this.#budget.isSpent) yield* this.#spill()
-    else if (this.#filling.length >= SLICE_ROWS) yield* this.#closeSlice()
+      return
+    }
+    if (this.#values.length > 0 || this.#filling.length > FEW_ROWS) this.#flatten()
+    if (this.#budget.isSpent) yield* this.#spill()
+    else if (this.#values.length >= SLICE_VALUES) yield* this.#closeSlice()
   }
 
   *finish(): Task<RowReader> {
@@ -64,6 +71,14 @@ export class Sorter {
     }
   }
 
+  #flatten(): void {
+    const values = this.#values
+    const width = this.#width
+    for (const row of this.#filling)
+      for (let position = 0; position < width; position++) values.push(row[position] ?? null)
+    this.#filling = []
+  }
+
   #keepFirst(): void {
     this.#filling.sort(this.#order.compare)
     this.#filling.length = this.#bound
@@ -72,9 +87,11 @@ export class Sorter {
 
   *#closeSlice(): Task<void> {
     const rows = this.#filling
+    const values = this.#values
     this.#filling = []
-    if (rows.length <= FEW_ROWS) this.#slices.push(readArray(rows.sort(this.#order.compare)))
-    else this.#slices.push(yield* new BucketSort(rows, this.#order, this.#execution).run())
+    this.#values = []
+    if (values.length === 0) this.#slices.push(readArray(rows.sort(this.#order.compare)))
+    else this.#slices.push(yield* new BucketSort(values, this.#width, this.#order, this.#execution).run())
   }
 
   *#spill(): Task<void> {

@@ -7,6 +7,7 @@ import { type Integer, int4Type, int8Type } from '../../types/integer.ts'
 import { textType } from '../../types/text.ts'
 import { pure } from '../define.ts'
 import type { Routine } from '../routine.ts'
+import { CRYPTO_ROUTINES } from './crypto.ts'
 import { find, overlayEnd, spanOf } from './pieces.ts'
 
 function concatenate(...parts: Uint8Array[]): Uint8Array {
@@ -88,6 +89,7 @@ export const BYTEA_ROUTINES: readonly Routine[] = [
   pure('get_bit', [byteaType, int8Type], int4Type, getBit),
   pure('set_bit', [byteaType, int8Type, int4Type], byteaType, setBit),
   pure('md5', [textType], textType, md5),
+  ...CRYPTO_ROUTINES,
   pure('md5', [byteaType], textType, md5),
   ...['sha224', 'sha256', 'sha384', 'sha512'].map((name) =>
     pure(name, [byteaType], byteaType, (bytes) => createHash(name).update(bytes).digest()),

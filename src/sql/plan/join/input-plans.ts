@@ -74,7 +74,7 @@ export class InputPlans {
   #of(input: JoinInput): Known {
     let known = this.#known.get(input)
     if (known === undefined) {
-      const alone = this.#planner.plan(input.relation, requestFor(this.#needed, input.predicates))
+      const alone = this.#planner.plan(input.relation, requestFor(this.#neededOf(input), input.predicates))
       const keys = new Map(input.links.map((link) => [link, splitEquality(link.expression, input.outputs)]))
       const unique = input.type === 'semi' ? this.#planUnique(alone, [...keys.values()]) : undefined
       known = { alone, keys, unique, probes: new Map() }
@@ -93,9 +93,15 @@ export class InputPlans {
     return { kind: 'distinct', input, on, columns: input.columns, ...blocking(input, COSTS.hashProbe, rows) }
   }
 
-  #planProbe({ relation, predicates, lateral }: JoinInput, links: readonly Link[]): PlanNode | undefined {
+  /** Each plan copies its request, so one for all of the join's columns would make the whole quadratic. */
+  #neededOf({ outputs }: JoinInput): ColumnSet {
+    return new Set([...outputs].filter((id) => this.#needed.has(id)))
+  }
+
+  #planProbe(input: JoinInput, links: readonly Link[]): PlanNode | undefined {
+    const { relation, predicates, lateral } = input
     const planner = this.#planner
-    const request = requestFor(this.#needed, [...links.map(({ expression }) => expression), ...predicates])
+    const request = requestFor(this.#neededOf(input), [...links.map(({ expression }) => expression), ...predicates])
     if (lateral === 0n && isVolatileRelation(relation)) return undefined
     if (isOneTable(relation)) return planner.plan(relation, request)
     if ((planner.isInTrial || planner.isHurried) && lateral === 0n) return undefined

@@ -3,7 +3,12 @@
 import { required } from '../../../../context/invariant.ts'
 import type { SqlError } from '../../../../context/sql-error.ts'
 import type { Expression } from '../../../bind/expression.ts'
-import { bindColumnDefault, bindStoredExpression, tableColumns } from '../../../bind/table-expressions.ts'
+import {
+  bindColumnDefault,
+  bindDomainCheck,
+  bindStoredExpression,
+  tableColumns,
+} from '../../../bind/table-expressions.ts'
 import type { CheckDefinition, TableDefinition } from '../../../catalog/objects.ts'
 import type { SessionServices } from '../../../catalog/session-services.ts'
 import type { Environment, Row, SqlType } from '../../../types/type.ts'
@@ -19,6 +24,7 @@ interface Check {
 }
 
 export interface TableRules {
+  /** Compute the generated columns, and then enforce domains. */
   readonly generated: readonly RowStep[]
   /** By name, which is the order PostgreSQL tests them in. */
   readonly checks: readonly Check[]
@@ -51,10 +57,15 @@ export function compileRules(table: TableDefinition, session: SessionServices): 
     }
     return new IndexShape(index, table.space, parts, predicatePosition)
   })
+  const generated = table.columns.flatMap((column, position) =>
+    column.generated === undefined ? [] : assignTo(position, compileDefault(table, position, session)),
+  )
+  const domains = columns.flatMap((column, position) => {
+    const domain = session.catalog.domainOf(required(table.columns[position], 'column'))
+    return domain ? assignTo(position, compileExpression(bindDomainCheck(column, domain, session), columns)) : []
+  })
   return {
-    generated: table.columns.flatMap((column, position) =>
-      column.generated === undefined ? [] : assignTo(position, compileDefault(table, position, session)),
-    ),
+    generated: [...generated, ...domains],
     checks: table.checks
       .toSorted((left, right) => (left.name < right.name ? -1 : 1))
       .map((definition) => ({ definition, evaluator: compileExpression(bind(definition.expression), columns) })),
