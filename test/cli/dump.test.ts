@@ -19,6 +19,7 @@ const CONTENTS = [
   'table log order by n',
   'select count(*) from nothing',
   'select * from paid, summary, notes(2), bounds(), last_tally',
+  'select home()',
   'select enum_range(null::status)',
   "select nextval('ticket') a, nextval('unused') b, nextval(pg_get_serial_sequence('customer', 'id')) c",
   'insert into "Sales Dept"."Order" (customer_id, total) values (1, 2) returning *',

@@ -66,6 +66,8 @@ insert into log (note) values ('');
 insert into log values (-1, '\N');
 insert into nothing default values;
 alter table log add constraint positive check (n > 0) not valid;
+create function home() returns text language sql set search_path = '' set timezone = 'Asia/Tokyo'
+  as $$select current_setting('timezone') || coalesce(current_schema, '')$$;
 create materialized view tally as select count(*) as notes from log;
 create view twice as select 2 * notes as twice from tally;
 create materialized view last_tally as table twice;

@@ -59,6 +59,19 @@ test('long lists of keys find each row once, in order', async () => {
   )
 })
 
+test('a long array answers the same before and after it is hashed', async () => {
+  const db = await openTestDatabase()
+  const keys = count(50_000, (i) => 2 * i)
+  const query = 'select array_agg(n = any ($1::int[])) as found from unnest($2::int[]) n'
+  const sought = [99_998, 1, 99_996, 0, 99_998, 1, null]
+  expect((await db.query(query, [keys, sought])).rows).toEqual([
+    { found: [true, false, true, true, true, false, null] },
+  ])
+  expect((await db.query(query, [[...keys, null], sought])).rows).toEqual([
+    { found: [true, null, true, true, true, null, null] },
+  ])
+})
+
 test('a match that pauses gives the same answer', async () => {
   const db = await openTestDatabase()
   const text = 'ab'.repeat(20_000)

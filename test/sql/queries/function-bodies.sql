@@ -208,3 +208,11 @@ create function zero(int) returns int language sql as 'update account set balanc
 -- PostgreSQL passes over such a row in silence, or gives this error, depending on where the function is called.
 [differs] update account set balance = zero(id) + 1;
 > ERROR 27000
+
+-- A row of one column is still a row.
+insert into ticket values (1);
+> INSERT 1
+create function tickets() returns setof ticket language sql stable as 'table ticket';
+select tickets();
+> tickets
+> (1)

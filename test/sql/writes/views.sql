@@ -92,3 +92,7 @@ select pg_get_constraintdef(oid) from pg_constraint where conrelid = 'post'::reg
 > FOREIGN KEY (tenant, editor) REFERENCES member(tenant, id) ON DELETE SET DEFAULT (editor)
 alter table post add foreign key (tenant, author) references member on delete set null (editor);
 > ERROR 42P10
+
+create view doubled as select id, id as again from person;
+insert into doubled values (7, 8);
+> ERROR 42601

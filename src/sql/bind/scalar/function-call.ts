@@ -83,7 +83,9 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
       if (!routine.definition.returnsSet) return bindScalarFunction(routine, args, scope.binding)
   }
   checkPlacement('set', scope, node.location)
-  return addSetCall(asOneColumn(setCallOf(resolved, scope), scope), scope)
+  const setCall = setCallOf(resolved, scope)
+  const givesRows = setCall.columns.length !== 1 || (routine.kind === 'sql' && routine.definition.returnRelationId)
+  return addSetCall(givesRows ? asOneColumn(setCall, scope) : setCall, scope)
 }
 
 /** For a set-returning function, built in or written in SQL. */
@@ -96,7 +98,6 @@ export function setCallOf({ routine, args, returns, typeOf }: ResolvedCall, { bi
 
 /** Outside FROM, the rows of a function with several columns are records. */
 function asOneColumn(setCall: SetCall, { binding }: Scope): SetCall {
-  if (setCall.columns.length === 1) return setCall
   const type = recordOf(setCall.columns)
   const routine = mapRows(setCall.routine, (row) => [new SqlRecord(type.fields, row)])
   return { ...setCall, routine, columns: [binding.column(routine.name, type)] }

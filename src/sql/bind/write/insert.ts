@@ -132,6 +132,8 @@ class RowFiller {
         'target',
       )
       const column = required(this.columns[position], 'column')
+      if (row[position] && !node.indirection)
+        throw binding.error('syntax_error', `multiple assignments to same column "${column.name}"`)
       const converted = node.indirection
         ? assignToPart(
             column,

@@ -70,13 +70,14 @@ export function isDistinct(type: SqlType, left: RowFunction, right: RowFunction)
 }
 
 /** Looks for `operand` among the values of a row. */
-export function inValues(type: SqlType): (operand: Value, values: readonly Value[]) => Value {
+export function inValues(type: SqlType): (operand: Value, values: readonly Value[], start?: number) => Value {
   const equal = testFor('=', type)
-  return (operand, values) => {
+  return (operand, values, start = 0) => {
     if (values.length === 0) return false
     if (operand === null) return null
     let result: Value = false
-    for (const value of values) {
+    for (let index = start; index < values.length; index++) {
+      const value = values[index] ?? null
       if (value === null) result = null
       else if (equal(operand, value)) return true
     }
@@ -93,6 +94,25 @@ export function inSet(type: SqlType, values: readonly Value[]): (operand: Value)
 }
 
 const HASHED_ARRAY_LENGTH = 8
+const HASHED_PER_SEARCH = 16_384
+
+/** Hashing a long array at once would hold the event loop, so each search hashes some more, and reads through the rest. */
+function inGrowingSet(type: SqlType, values: readonly Value[]): (operand: Value) => Value {
+  const ordering = orderingOf(type)
+  const search = inValues(type)
+  const keys = new Set<unknown>()
+  let hashed = 0
+  return (operand) => {
+    if (operand === null) return null
+    for (const end = Math.min(hashed + HASHED_PER_SEARCH, values.length); hashed < end; hashed++) {
+      const value = values[hashed] ?? null
+      keys.add(value === null ? null : ordering.hashKey(value))
+    }
+    if (keys.has(ordering.hashKey(operand))) return true
+    const inRest = hashed < values.length && search(operand, values, hashed)
+    return inRest === false && keys.has(null) ? null : inRest
+  }
+}
 
 /** `operand = ANY (array)`, where the array is the same for every row. Its set lives as long as it does. */
 export function inArray(type: SqlType, operand: RowFunction, array: RowFunction): RowFunction {
@@ -105,7 +125,7 @@ export function inArray(type: SqlType, operand: RowFunction, array: RowFunction)
     if (values.elements.length < HASHED_ARRAY_LENGTH) return search(value, values.elements)
     let contains = sets.get(values)
     if (contains === undefined) {
-      contains = inSet(type, values.elements)
+      contains = inGrowingSet(type, values.elements)
       sets.set(values, contains)
     }
     return contains(value)
