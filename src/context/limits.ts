@@ -7,6 +7,8 @@ export const MAX_NESTING_DEPTH = 1000
 export const MAX_PARAMETERS = 65_535
 export const MAX_RESULT_COLUMNS = 1664
 export const MAX_FUNCTION_ARGUMENTS = 100
+/** In one query. A join with USING or an alias counts as one too. */
+export const MAX_FROM_ITEMS = 500
 export const MAX_GROUPING_SETS = 4096
 /** Views and SQL functions that one statement expands, counting each use. */
 export const MAX_EXPANSIONS = 10_000

@@ -1,6 +1,6 @@
 /** Makes and names the entries of a FROM list. */
 import type { Alias, RangeVar } from 'libpg-query'
-import { MAX_NESTING_DEPTH } from '../../../context/limits.ts'
+import { MAX_FROM_ITEMS } from '../../../context/limits.ts'
 import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import type { SystemView } from '../../catalog/system-view.ts'
 import { pure } from '../../functions/define.ts'
@@ -83,7 +83,7 @@ export function addItem<T extends RangeItem>(item: T, alias: Alias | undefined, 
     schema: alias ? undefined : item.schema,
     fields: name === undefined ? fields : fields.map((field) => ({ ...field, qualifier: name })),
   }
-  if (level.items.push(named) > 2 * MAX_NESTING_DEPTH)
+  if (level.items.push(named) > MAX_FROM_ITEMS)
     throw binding.error('statement_too_complex', 'too many range table entries')
   return named
 }
