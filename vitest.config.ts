@@ -15,6 +15,8 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Loading the engine takes longer than most test files do, and each test has a database of its own.
     isolate: false,
+    // Many tests wait for a disk or a child process, so no core is kept back.
+    maxWorkers: '100%',
     experimental: { fsModuleCache: true },
   },
 })

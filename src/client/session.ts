@@ -1,4 +1,4 @@
-import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
+import type { SessionActor } from '../actors/session/session-actor.ts'
 import type { ContextInfo } from '../context/sql-error.ts'
 import { SessionBound } from './cursor.ts'
 import { NO_OPTIONS, type TransactionOptions } from './options.ts'
@@ -38,9 +38,7 @@ export class Session extends SessionBound implements AsyncDisposable {
 
   /** Cancels what is running or queued, and rolls back. */
   close(): Promise<void> {
-    return new Promise((reply) =>
-      this.#actor.send({ type: 'close', error: sessionClosedError(), isLogged: false, reply }),
-    )
+    return new Promise((closed) => this.#actor.closeThen(closed))
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -151,7 +151,15 @@ test('nothing of one call reaches the next', async () => {
   await db.exec(`set timezone = 'Asia/Tokyo'; select pg_advisory_lock(1); create sequence s; select nextval('s')`)
   await db.transaction((tx) => tx.exec(`set app.user_id = '7'; select pg_advisory_lock(2)`))
   await failureOf(db.exec(`set on_error = 'transaction'; begin; select 1 / 0`))
-  await db.exec('create temporary table scratch (n int)')
+  const temporary = 'create temporary table scratch (n int)'
+  for (const call of [
+    () => db.exec(temporary),
+    () => failureOf(db.exec(`${temporary}; selec`)),
+    () => db.transaction((tx) => tx.query(temporary)),
+  ]) {
+    await call()
+    expect(await db.inspect()).toMatchObject({ sessions: [], locks: 0 })
+  }
   expect(await column(db, 'show timezone')).toEqual(['UTC'])
   expect(await column(db, `select current_setting('app.user_id', true)`)).toEqual([null])
   expect(await column(db, 'select count(*) from pg_locks')).toEqual([0])

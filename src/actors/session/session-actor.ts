@@ -152,17 +152,34 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   completed(value: unknown): void {
     const request = this.#finishRequest()
     if (request instanceof BlockRequest && request.step === 'open') this.#isAwaitingBody = true
-    request.reply.resolve(value)
-    this.#moveOn(request)
+    if (this.#leavesObjects(request)) this.closeThen(() => request.reply.resolve(value))
+    else {
+      request.reply.resolve(value)
+      this.#moveOn(request)
+    }
   }
 
   failed(thrown: unknown): void {
     const error = this.session.unwind(thrown)
     const request = this.#finishRequest()
     request.locate(error)
-    request.reply.reject(error)
-    if (isAtLeast(error.severity, 'session')) this.#reportEnd(error, error !== this.#closings?.[0]?.error)
-    else this.#moveOn(request)
+    const endsSession = isAtLeast(error.severity, 'session')
+    if (!endsSession && this.#leavesObjects(request)) this.closeThen(() => request.reply.reject(error))
+    else {
+      request.reply.reject(error)
+      if (endsSession) this.#reportEnd(error, error !== this.#closings?.[0]?.error)
+      else this.#moveOn(request)
+    }
+  }
+
+  /** Ends the session, and calls back once its temporary objects are gone too. */
+  closeThen(reply: () => void): void {
+    this.send({ type: 'close', error: sessionClosedError(), isLogged: false, reply })
+  }
+
+  /** A call on the database is answered only when nothing of it is left. */
+  #leavesObjects({ isLast }: Request<unknown>): boolean {
+    return isLast && this.session.temporarySchema !== undefined
   }
 
   #accept(request: Request<unknown>): void {

@@ -45,7 +45,9 @@ function spellExpression(
   const node = structuredClone(source.node)
   const speller = new Speller(session, after, purpose.table, purpose.kind === 'trigger')
   const expression = bindTableExpression(node, source.statement, session, { ...purpose, observer: speller })
-  if (speller.readsWholeRow(node)) throw unsupported("a reference to the whole row in a table's expression")
+  // A trigger's rows are always called old and new, so no renaming can outdate a reference to one.
+  if (purpose.kind !== 'trigger' && speller.readsWholeRow(node))
+    throw unsupported("a reference to the whole row in a table's expression")
   speller.applyTo(node, 'respelled')
   return { node, expression, uses: [...speller.uses] }
 }
