@@ -10,7 +10,11 @@ export function furlongEngine(db: Database): Engine {
       sessions.push(session)
       return { run: (sql, parameters = []) => run(session, sql, parameters) }
     },
-    lockWaits: async () => (await db.inspect()).lockWaits,
+    async lockWaits() {
+      // A waiter that was cancelled leaves its queue on its next turn, which comes before this query's.
+      await db.query('select')
+      return (await db.inspect()).lockWaits
+    },
     async [Symbol.asyncDispose]() {
       await Promise.all(sessions.map((session) => session.close()))
     },

@@ -96,3 +96,7 @@ select date 'J99999999999';
 select length(timeofday()) > 30 a, substr(timeofday(), 4, 1) b;
 > a | b
 > t | " "
+
+-- A number with a point, before what may be a zone's name, is read as a date.
+select '1.7976931348623157e308'::time;
+> ERROR 22008

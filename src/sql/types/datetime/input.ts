@@ -125,7 +125,8 @@ class DateTimeReader {
     const startsWithDate = tokens.length > 1 && (tokens[1]?.kind === 'clock' || tokens.at(-1)?.kind === 'compound')
     for (const [index, token] of tokens.entries()) {
       if (token.kind === 'word' && !this.#isTimeWord(token.text)) throw this.#malformed()
-      const isDate = index === 0 && startsWithDate && token.kind === 'compound'
+      const isDotted = token.kind === 'number' && token.text.includes('.') && tokens.at(-1)?.kind === 'compound'
+      const isDate = index === 0 && startsWithDate && (token.kind === 'compound' || isDotted)
       if (!isDate && (token.kind === 'number' || token.kind === 'compound')) this.#announced ??= 'time'
       this.#read(token)
     }
