@@ -11,6 +11,7 @@ const LAYERS = [
   'sql/plan/',
   'sql/execute/',
   'actors/',
+  'remote/',
   'client/',
   'index\\.ts',
   '(sim|server|integrations)/',

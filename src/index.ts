@@ -19,6 +19,7 @@ export type {
   Logger,
   OpenOptions,
   QueryOptions,
+  RemoteOptions,
   StreamOptions,
   TransactionOptions,
 } from './client/options.ts'

@@ -6,6 +6,7 @@ import type { LockActivity, SessionActivity } from '../sql/catalog/session-servi
 import type { Environment } from '../sql/types/type.ts'
 import type { CommitRequest, StoreAccess } from '../store/contract.ts'
 import type { CounterTable } from './counter-table.ts'
+import type { Delegate } from './delegate.ts'
 import type { LockMessage } from './lock/messages.ts'
 import type { Channels } from './notifications/channels.ts'
 import type { LobHandle } from './session/lobs/lob-handle.ts'
@@ -64,6 +65,8 @@ export interface Engine {
   /** Tables under an explicit LOCK TABLE in access exclusive mode: the only locks that readers heed. */
   readonly fencedTables: ObjectId[]
   published: Published
+  /** Set, before the first session, if the data is on a server. */
+  delegate: Delegate | undefined
   /** How many handles to large objects its sessions have made. */
   lobCount: number
   /** Makes the object that the application gets for a handle. */

@@ -1,6 +1,7 @@
 import { backUp, fork } from '../actors/database/copies.ts'
 import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
 import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import { sqlError } from '../context/sql-error.ts'
 import { directoryOf } from './directory.ts'
 import { badArgument, NO_OPTIONS, type TransactionOptions } from './options.ts'
 import { Queryable } from './queryable.ts'
@@ -17,8 +18,16 @@ const supervisors = new WeakMap<Database, DatabaseSupervisor>()
 export function supervisorOf(db: Database): DatabaseSupervisor {
   const supervisor = supervisors.get(db)
   if (supervisor === undefined) throw badArgument('the database must be one that open() returned')
-  return supervisor
+  return withOwnData(supervisor, 'serving', 'connect to that server itself')
 }
+
+function withOwnData(supervisor: DatabaseSupervisor, feature: string, reason: string): DatabaseSupervisor {
+  if (supervisor.engine.delegate === undefined) return supervisor
+  throw sqlError('feature_not_supported', `${feature} is not supported for a database on a server: ${reason}`)
+}
+
+const CANNOT_CALL_BACK = 'the server cannot call code in this process'
+const FILES_ARE_REMOTE = 'its files are on the server, so use the tools there'
 
 /** An open database. Each call runs in a session of its own, so there is no pool and no state between calls. */
 export class Database extends Queryable implements AsyncDisposable {
@@ -43,7 +52,8 @@ export class Database extends Queryable implements AsyncDisposable {
       try {
         return await new Block(actor, undefined).run(body, options)
       } finally {
-        actor.send({ type: 'recycle' })
+        if (actor.session.temporarySchema === undefined) actor.send({ type: 'recycle' })
+        else await new Promise<void>((closed) => actor.closeThen(closed))
       }
     })
   }
@@ -60,13 +70,17 @@ export class Database extends Queryable implements AsyncDisposable {
    */
   function<Args extends unknown[]>(name: string, options: FunctionOptions, body: RoutineBody<Args>): void
   function(name: string, options: FunctionOptions, body: RoutineBody<unknown[]>): void {
-    this.#supervisor.engine.routines.register(hostRoutine('function', name, options, body))
+    withOwnData(this.#supervisor, 'function()', CANNOT_CALL_BACK).engine.routines.register(
+      hostRoutine('function', name, options, body),
+    )
   }
 
   /** Registers a procedure for CALL. It returns its OUT parameters in an object, and may emit any number of results. */
   procedure<Args extends unknown[]>(name: string, options: ProcedureOptions, body: RoutineBody<Args>): void
   procedure(name: string, options: ProcedureOptions, body: RoutineBody<unknown[]>): void {
-    this.#supervisor.engine.routines.register(hostRoutine('procedure', name, options, body))
+    withOwnData(this.#supervisor, 'procedure()', CANNOT_CALL_BACK).engine.routines.register(
+      hostRoutine('procedure', name, options, body),
+    )
   }
 
   /**
@@ -76,7 +90,11 @@ export class Database extends Queryable implements AsyncDisposable {
    * for await (const { payload } of await db.listen('jobs')) await work(payload)
    */
   async listen(channel: string, options: ListenOptions = NO_OPTIONS): Promise<Subscription> {
-    return new Subscription(this.#supervisor, channel, options)
+    return new Subscription(
+      withOwnData(this.#supervisor, 'listen()', 'notifications are not relayed from it'),
+      channel,
+      options,
+    )
   }
 
   /** The sessions with their context stacks, and counts of everything that is held. */
@@ -85,8 +103,8 @@ export class Database extends Queryable implements AsyncDisposable {
   }
 
   /** Checks every page, row and index entry, while other work goes on. */
-  verify(): Promise<Verification> {
-    return verify(this.#supervisor)
+  async verify(): Promise<Verification> {
+    return verify(withOwnData(this.#supervisor, 'verify()', FILES_ARE_REMOTE))
   }
 
   /**
@@ -96,7 +114,7 @@ export class Database extends Queryable implements AsyncDisposable {
    * await db.backup('./backups/monday') // To restore it, open it.
    */
   async backup(directory: string | URL): Promise<void> {
-    await backUp(this.#supervisor, directoryOf(directory))
+    await backUp(withOwnData(this.#supervisor, 'backup()', FILES_ARE_REMOTE), directoryOf(directory))
   }
 
   /**
@@ -106,7 +124,7 @@ export class Database extends Queryable implements AsyncDisposable {
    * await using copy = await db.fork() // A database for one test.
    */
   async fork(): Promise<Database> {
-    return new Database(await fork(this.#supervisor))
+    return new Database(await fork(withOwnData(this.#supervisor, 'fork()', FILES_ARE_REMOTE)))
   }
 
   /** Cancels what is running, rolls back what is open, and releases the directory. */

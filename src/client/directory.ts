@@ -3,6 +3,10 @@ import { fileURLToPath } from 'node:url'
 import { unsupported } from '../context/sql-error.ts'
 import { badArgument } from './options.ts'
 
+export function isServerUrl(location: string | URL): boolean {
+  return /^postgres(ql)?:\/\//i.test(String(location))
+}
+
 /** The absolute path of a directory that the caller has named. */
 export function directoryOf(location: string | URL): string {
   const text = location instanceof URL ? location.href : location

@@ -5,28 +5,41 @@ import { formatMilliseconds } from '../actors/session/setting-definitions.ts'
 import { Settings } from '../actors/session/settings.ts'
 import type { Host } from '../host/host.ts'
 import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
+import { createScratchDirectory } from '../host/scratch-directory.ts'
 import type { LobTuning } from '../store/lob/sizes.ts'
 import { Database } from './database.ts'
-import { directoryOf } from './directory.ts'
+import { directoryOf, isServerUrl } from './directory.ts'
 import { exposeLob } from './lobs/expose.ts'
-import { checkOptions, type Logger, NO_OPTIONS, OPEN_RULES, type OpenOptions, timeoutOrNone } from './options.ts'
+import {
+  checkOptions,
+  type Logger,
+  NO_OPTIONS,
+  OPEN_RULES,
+  type OpenOptions,
+  REMOTE_RULES,
+  type RemoteOptions,
+  timeoutOrNone,
+} from './options.ts'
 
 const MEMORY_DIRECTORY = '/memory'
+const LOCK_TIMEOUT_MS = 30_000
 
 /** Directories that this process is letting go of. A caller that hears of a failure may reopen at once. */
 const stopping = new Map<string, Promise<unknown>>()
 
 /**
  * Opens the database in a directory, creating it if need be. Without one it is in memory.
+ * With a postgres:// URL, the data is on that server.
  *
  * @example
  * await using db = await open('./data')
  */
-export function open(directory?: string | URL, options?: OpenOptions): Promise<Database>
+export function open(directory?: string | URL, options?: OpenOptions | RemoteOptions): Promise<Database>
 export function open(options: OpenOptions): Promise<Database>
 export async function open(first?: string | URL | OpenOptions, second: OpenOptions = NO_OPTIONS): Promise<Database> {
   if (first === undefined) return openOn(createMemoryHost(), MEMORY_DIRECTORY, second)
   if (typeof first === 'object' && !(first instanceof URL)) return openOn(createMemoryHost(), MEMORY_DIRECTORY, first)
+  if (isServerUrl(first)) return openRemote(String(first), second)
   const directory = directoryOf(first)
   await stopping.get(directory)
   return openOn(createNodeHost(), directory, second, (stopped) => {
@@ -35,6 +48,32 @@ export async function open(first?: string | URL | OpenOptions, second: OpenOptio
       stopped.finally(() => stopping.delete(directory)),
     )
   })
+}
+
+/** An engine with no tables runs the sessions, and spills their cursors and large objects to a scratch directory. */
+async function openRemote(url: string, options: RemoteOptions): Promise<Database> {
+  const { poolSize = 10, connectTimeout = 10_000, ...common } = checkOptions(options, REMOTE_RULES)
+  const { connectPool, RemoteDelegate } = await import('../remote/index.ts')
+  const pool = await connectPool(url, createNodeHost().clock, {
+    size: poolSize,
+    connectTimeoutMs: timeoutOrNone(connectTimeout),
+    lockTimeoutMs: timeoutOrNone(common.lockTimeout ?? LOCK_TIMEOUT_MS),
+  })
+  const scratch = await createScratchDirectory()
+  const release = async (): Promise<void> => {
+    await pool.close()
+    await scratch?.remove()
+  }
+  try {
+    const host = scratch ? createNodeHost() : createMemoryHost()
+    const local: OpenOptions = { ...common, durability: 'relaxed', cacheSize: undefined }
+    const supervisor = await startOn(host, scratch?.path ?? MEMORY_DIRECTORY, local, () => {}, {})
+    supervisor.engine.delegate = new RemoteDelegate(pool, supervisor.engine.statements, release)
+    return new Database(supervisor)
+  } catch (error) {
+    await release()
+    throw error
+  }
 }
 
 /** Opens on any host, which is how tests put the engine on a faulty disk. */
@@ -74,7 +113,7 @@ export function startOn(
     maxSessions: options.maxSessions ?? 100_000,
     defaults: Settings.defaults({
       statement_timeout: timeout(options.statementTimeout ?? 0),
-      lock_timeout: timeout(options.lockTimeout ?? 30_000),
+      lock_timeout: timeout(options.lockTimeout ?? LOCK_TIMEOUT_MS),
       idle_in_transaction_session_timeout: timeout(options.idleTransactionTimeout ?? 300_000),
       on_error: options.onError ?? 'statement',
       ...(workMemoryKilobytes && { work_mem: `${workMemoryKilobytes}kB` }),

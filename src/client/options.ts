@@ -27,6 +27,14 @@ export interface OpenOptions {
   readonly logger?: Logger | undefined
 }
 
+/** For a postgres:// URL. `durability` and `cacheSize` have no effect there, since they are the server's affair. */
+export interface RemoteOptions extends OpenOptions {
+  /** The most connections to the server: 10 by default. */
+  readonly poolSize?: number | undefined
+  /** How long to wait for a host to answer, or for a connection to come free: 10 seconds by default. */
+  readonly connectTimeout?: number | undefined
+}
+
 export interface QueryOptions {
   readonly signal?: AbortSignal | undefined
   /** In milliseconds from the call. */
@@ -106,6 +114,12 @@ export const OPEN_RULES: Rules<OpenOptions> = {
   onError: oneOf('statement', 'transaction'),
   int8: oneOf('auto', 'bigint', 'string'),
   logger: LOGGER,
+}
+
+export const REMOTE_RULES: Rules<RemoteOptions> = {
+  ...OPEN_RULES,
+  poolSize: integerFrom(1),
+  connectTimeout: DURATION,
 }
 
 export const COPY_RULES: Rules<CopyOptions> = { signal: SIGNAL, timeout: DURATION }

@@ -7,7 +7,10 @@ interface CatalogueEntry {
 
 /** Every error the engine raises: PostgreSQL's condition name, its SQLSTATE, and how far it unwinds. */
 export const CONDITIONS = {
+  sqlclient_unable_to_establish_sqlconnection: { code: '08001', severity: 'session' },
   connection_does_not_exist: { code: '08003', severity: 'session' },
+  connection_failure: { code: '08006', severity: 'session' },
+  transaction_resolution_unknown: { code: '08007', severity: 'session' },
   protocol_violation: { code: '08P01', severity: 'statement' },
   feature_not_supported: { code: '0A000', severity: 'statement' },
   invalid_locator_specification: { code: '0F001', severity: 'statement' },

@@ -27,11 +27,14 @@ export function postgresTool(name: string): string | undefined {
 export interface PostgresServer {
   /** On 127.0.0.1, where the user postgres needs no password. */
   readonly port: number
+  /** Stops it with no chance to finish anything, as a crash would. Safe to repeat. */
   stop(): Promise<void>
+  promote(): Promise<void>
 }
 
 export async function startPostgres(
   settings: Record<string, string | number> = { fsync: 'off' },
+  standbyOf?: PostgresServer,
 ): Promise<PostgresServer> {
   const directory = mkdtempSync(join(tmpdir(), 'furlong-postgres-'))
   // PostgreSQL refuses to run as root.
@@ -45,18 +48,22 @@ export async function startPostgres(
   const port = await freePort()
   const all = { ...settings, port, listen_addresses: '127.0.0.1', unix_socket_directories: directory, timezone: 'UTC' }
   const options = Object.entries(all).map(([name, value]) => `-c ${name}=${value}`)
-  await run('initdb', '--locale=C', '--encoding=UTF8', '--auth=trust', '--username=postgres', '--no-sync')
+  if (standbyOf)
+    await run('pg_basebackup', '-h', '127.0.0.1', '-p', `${standbyOf.port}`, '-U', 'postgres', '-R', '-N', '-c', 'fast')
+  else await run('initdb', '--locale=C', '--encoding=UTF8', '--auth=trust', '--username=postgres', '--no-sync')
   await run('pg_ctl', '-o', options.join(' '), '-l', join(directory, 'log'), '-w', 'start')
   return {
     port,
+    promote: async (): Promise<void> => void (await run('pg_ctl', '-w', 'promote')),
     async stop(): Promise<void> {
+      if (!existsSync(directory)) return
       await run('pg_ctl', '-m', 'immediate', '-w', 'stop')
       rmSync(directory, { recursive: true, force: true })
     },
   }
 }
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const address = server.address()

@@ -71,6 +71,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       int8: options.int8,
       fencedTables: [],
       lobCount: 0,
+      delegate: undefined,
       exposeLob: options.exposeLob,
       published: { catalog, keyChanges: new Map() },
     }
@@ -158,6 +159,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       this.#closeError = await new Promise((reply) => storage.send({ type: 'close', reply }))
     }
     await this.#releaseResources()
+    await this.engine.delegate?.close()
   }
 
   /** So that numbers drawn by transactions that rolled back are not given out again. No data depends on it. */

@@ -12,6 +12,7 @@ import type { Transaction, TransactionState } from './transaction.ts'
 
 /** False for a transaction that only read, which just ends. */
 export function needsCommit({ session, transaction }: StatementExecution): boolean {
+  if (session.engine.delegate !== undefined) return session.engine.delegate.needsCommit(session)
   const hasChanges = transaction.writePosition > 0 || transaction.hasMovedCounters || transaction.state.outboxLength > 0
   return hasChanges || session.temporarySchema !== undefined || session.cursorCount > 0
 }
@@ -55,6 +56,7 @@ export function onNewSnapshot<T>(outer: StatementExecution, work: (execution: St
 
 /** Once this has begun, its outcome is always seen through and reported. */
 export function* storeCommit(session: Session, transaction: Transaction): Task<void> {
+  if (session.engine.delegate !== undefined) return yield* session.engine.delegate.commit(session)
   if (transaction.writePosition === 0 && !transaction.hasMovedCounters) return transaction.deliver(session.inbox)
   const { engine } = session
   const { writes, state, fixedView } = transaction

@@ -61,11 +61,13 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     return runQuery(query, parameters, this.options, execution)
   }
 
-  protected lookUp(session: Session): Statement {
-    return session.engine.statements.get(this.text)
+  protected lookUp({ engine }: Session): Statement {
+    return (engine.delegate ?? engine.statements).get(this.text)
   }
 
   protected runAs(statement: Statement, execution: StatementExecution): Task<QueryResult<object>> {
+    const { delegate } = execution.session.engine
+    if (delegate !== undefined) return delegate.run(statement, this, execution)
     if (statement.kind === 'query') return this.runQuery(statement, this.parameters, execution)
     if (statement.kind === 'command') return runCommand(statement.command, this, execution)
     this.parameters.convert([], execution)

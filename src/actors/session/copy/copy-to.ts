@@ -31,10 +31,16 @@ export class CopyOutput {
   }
 
   static *open(command: CopyCommand, execution: StatementExecution): Task<CopyOutput> {
+    const options = { scroll: false, hold: !execution.session.isInTransaction }
+    const { delegate } = execution.session.engine
+    if (delegate !== undefined) {
+      const text = yield* delegate.copiedQuery(command, execution)
+      const cursor = yield* delegate.openCursor(text, Parameters.NONE, options, execution)
+      return new CopyOutput(cursor, new RowWriter(cursor.plan.bound.columns, command.options))
+    }
     const plan = QueryPlan.of({ kind: 'query', parsed: copiedQuery(command, execution), plan: undefined }, execution)
     if (!plan.bound.returnsRows) throw sqlError('feature_not_supported', 'COPY query must have a RETURNING clause')
     const writer = new RowWriter(plan.bound.columns, command.options)
-    const options = { scroll: false, hold: !execution.session.isInTransaction }
     return new CopyOutput(yield* OpenCursor.open(plan, Parameters.NONE, options, execution), writer)
   }
 

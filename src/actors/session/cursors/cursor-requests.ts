@@ -1,6 +1,6 @@
 /** The requests behind `cursor()` and `stream()`. Each fetch is a statement, with a context of its own. */
 
-import { sqlError } from '../../../context/sql-error.ts'
+import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CursorOptions, Movement } from '../../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
@@ -38,17 +38,24 @@ export function openCursor(
     text,
     prepare: () => parameters.resolve(),
     *attempt(execution) {
-      const statement = session.engine.statements.get(text)
-      const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
-      if (!plan?.bound.returnsRows) {
-        throw sqlError('invalid_cursor_definition', 'only a query that returns rows can be streamed or have a cursor')
-      }
-      const cursor = yield* OpenCursor.open(plan, parameters, options, execution)
+      const cursor = yield* session.engine.delegate?.openCursor(text, parameters, options, execution) ??
+        OpenCursor.open(planWithRows(text, execution), parameters, options, execution)
       session.routine?.own(cursor)
       if (runsNow) yield* cursor.runToEnd()
       return cursor
     },
   })
+}
+
+function planWithRows(text: string, execution: StatementExecution): QueryPlan {
+  const statement = execution.session.engine.statements.get(text)
+  const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
+  if (!plan?.bound.returnsRows) throw noRowsError()
+  return plan
+}
+
+export function noRowsError(): SqlError {
+  return sqlError('invalid_cursor_definition', 'only a query that returns rows can be streamed or have a cursor')
 }
 
 export class OpenCursorRequest extends Request<OpenCursor> {

@@ -19,8 +19,11 @@ import type { QueryPlan } from '../query-plan.ts'
 import { lockTables, receiveLobs, startQuery } from '../run-query.ts'
 import { RESTART, type StatementExecution, staleViewError } from '../statement-execution.ts'
 
+/** What a cursor needs to know of its query. */
+export type CursorPlan = Pick<QueryPlan, 'text' | 'shape'> & { readonly bound: Pick<QueryPlan['bound'], 'columns'> }
+
 export class OpenCursor implements Resource {
-  readonly plan: QueryPlan
+  readonly plan: CursorPlan
   readonly options: CursorOptions
   /** 0 before the first row, then each row's number, then one past the last. */
   position = 0
@@ -38,7 +41,7 @@ export class OpenCursor implements Resource {
   #lobs: Holds | undefined
   #owner: Handles
 
-  private constructor(plan: QueryPlan, options: CursorOptions, statement: StatementExecution) {
+  private constructor(plan: CursorPlan, options: CursorOptions, statement: StatementExecution) {
     this.plan = plan
     this.options = options
     this.#execution = statement.within(this.#running)
@@ -65,6 +68,20 @@ export class OpenCursor implements Resource {
     // A write happens whole, however few of its rows are read.
     if (plan.bound.tables.some(({ access }) => access === 'write')) yield* cursor.runToEnd()
     if (standsAlone) cursor.outliveTransaction()
+    cursor.attachTo(statement)
+    return cursor
+  }
+
+  /** For rows that come from elsewhere. What `start` gives its execution to own goes when they end. */
+  static over(
+    plan: CursorPlan,
+    options: CursorOptions,
+    statement: StatementExecution,
+    start: (execution: StatementExecution) => RowSource,
+  ): OpenCursor {
+    const cursor = new OpenCursor(plan, options, statement)
+    cursor.#source = start(cursor.#execution)
+    if (options.scroll) cursor.#keepRows()
     cursor.attachTo(statement)
     return cursor
   }

@@ -88,6 +88,13 @@ export function copiedQuery({ node, statement }: CopyCommand, session: SessionSe
   throw unsupported('COPY of anything but SELECT, INSERT, UPDATE and DELETE')
 }
 
+/** The names in a COPY of a table: its own, qualified or not, and its columns' if they are listed. */
+export function copiedNames({ node }: CopyCommand): { table: string[]; columns: string[] | undefined } | undefined {
+  const { relation, attlist } = node
+  const table = [relation?.schemaname, relation?.relname].filter((name) => name !== undefined)
+  return relation && { table, columns: attlist && namesOf(attlist) }
+}
+
 function selectOf(node: CopyStmt, binding: Binding): Node {
   const table = tableOf(node, binding)
   const targetList = positionsOf(node, table).map((position): Node => {

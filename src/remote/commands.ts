@@ -1,0 +1,64 @@
+/** The statements that steer a session. It checks and takes each step as it does embedded, and the server follows. */
+import { changeSetting } from '../actors/session/configure.ts'
+import type { SqlStatement } from '../actors/session/sql-statement.ts'
+import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import { controlTransaction } from '../actors/session/transaction-control.ts'
+import { unsupported } from '../context/sql-error.ts'
+import type { Task } from '../context/task.ts'
+import type { Command, TransactionCommand } from '../sql/bind/command.ts'
+import type { Link } from './link.ts'
+
+/** The session enforces these itself. */
+const OWN_SETTINGS = ['on_error', 'statement_timeout', 'idle_in_transaction_session_timeout']
+const TRANSACTION_KINDS = ['begin', 'commit', 'rollback', 'savepoint', 'release', 'rollbackTo']
+
+export function isTransactionCommand(command: Command): command is TransactionCommand {
+  return TRANSACTION_KINDS.includes(command.kind)
+}
+
+export function isOwnSetting(command: Command): boolean {
+  const name = command.kind === 'set' ? command.changes[0]?.name : command.kind === 'show' ? command.name : undefined
+  return OWN_SETTINGS.includes(name?.toLowerCase() ?? '')
+}
+
+/** A savepoint would forbid it, or undo it. */
+export function setsTransactionMode(command: Command): boolean {
+  return command.kind === 'set' && /^transaction_/i.test(command.changes[0]?.name ?? '')
+}
+
+/** Follows a command that the server has run. The time zone decides how values are read and printed here too. */
+export function followSettings(command: Command, { transaction }: StatementExecution): void {
+  if (command.kind === 'resetAll' || (command.kind === 'discard' && command.target === 'ALL')) {
+    const { initial } = transaction.state.settings
+    transaction.change({ settings: initial, lastingSettings: initial })
+  }
+  if (command.kind !== 'set') return
+  for (const change of command.changes) {
+    if (change.name.toLowerCase() === 'timezone') changeSetting(transaction, change, command.local)
+  }
+}
+
+/** Savepoints go by depth on the server, since the session has decided which one a name means. Returns the tag. */
+export function* steer(
+  command: TransactionCommand,
+  statement: SqlStatement,
+  link: Link | undefined,
+  execution: StatementExecution,
+): Task<string> {
+  if ('chain' in command && command.chain) throw unsupported('AND CHAIN on a server')
+  const { transaction, session } = execution
+  const tag = controlTransaction(command, statement, execution)
+  const depth = transaction.savepoints?.length ?? 0
+  if (link === undefined) return tag
+  if (command.kind === 'begin') {
+    // If the server refuses, no block is left open.
+    const { onError } = session
+    session.onError = 'ends'
+    yield* link.begin(transaction.context, statement.text)
+    session.onError = onError
+  } else if (command.kind === 'savepoint') yield* link.mirror(`SAVEPOINT furlong_${depth}`)
+  else if (command.kind === 'release') yield* link.mirror(`RELEASE SAVEPOINT furlong_${depth + 1}`)
+  else if (command.kind === 'rollbackTo') yield* link.mirror(`ROLLBACK TO SAVEPOINT furlong_${depth}`)
+  else if (statement.conclusion?.kind === 'rollback') yield* link.rollback()
+  return tag
+}

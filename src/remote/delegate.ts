@@ -1,0 +1,213 @@
+/** Sends each session's statements to the server, on a connection that it takes when it first needs one and then keeps. */
+import type { Delegate } from '../actors/delegate.ts'
+import { copyTo } from '../actors/session/copy/copy-to.ts'
+import { noRowsError } from '../actors/session/cursors/cursor-requests.ts'
+import { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
+import type { Parameters } from '../actors/session/parameters.ts'
+import { commandResult, type QueryResult, ResultShape } from '../actors/session/results.ts'
+import { runCommand } from '../actors/session/run-command.ts'
+import type { Session } from '../actors/session/session.ts'
+import type { SqlStatement } from '../actors/session/sql-statement.ts'
+import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import type { Statement, StatementCache } from '../actors/statement-cache.ts'
+import { required } from '../context/invariant.ts'
+import { ResourceScope } from '../context/resource.ts'
+import { hasCondition, unsupported } from '../context/sql-error.ts'
+import { FIRM_PAUSE, finished, type Task, waitFor } from '../context/task.ts'
+import type { Command } from '../sql/bind/command.ts'
+import type { CopyCommand } from '../sql/bind/copy/command.ts'
+import type { CursorOptions } from '../sql/bind/cursor-command.ts'
+import { skipBlank } from '../sql/parse/split.ts'
+import { NO_MODIFIER } from '../sql/types/type.ts'
+import { followSettings, isOwnSetting, isTransactionCommand, setsTransactionMode, steer } from './commands.ts'
+import type { Exchange } from './connection.ts'
+import { copiedText, copyIn } from './copy.ts'
+import { bufferedRows, fetchedRows, isDeclarable } from './cursors.ts'
+import { Link } from './link.ts'
+import { withChunkTables } from './lobs/chunk-tables.ts'
+import type { Pool } from './pool.ts'
+import { RemoteQuery, ROWS_PER_CHECK } from './query.ts'
+import { RemoteTypes } from './types.ts'
+
+/** These must never reach the server behind the session's back. */
+const STEERING = /^(begin|start|commit|end|rollback|abort|savepoint|release|prepare\s+transaction|copy)\b/i
+
+export class RemoteDelegate implements Delegate {
+  readonly close: () => Promise<void>
+  readonly #pool: Pool
+  readonly #statements: StatementCache
+  readonly #types = new RemoteTypes()
+  readonly #links = new Map<Session, Link>()
+  #cursorCount = 0
+
+  constructor(pool: Pool, statements: StatementCache, close: () => Promise<void>) {
+    this.#pool = pool
+    this.#statements = statements
+    this.close = close
+  }
+
+  /** The server may know syntax and features that the engine lacks. */
+  get(text: string): Statement {
+    try {
+      return this.#statements.get(text)
+    } catch (error) {
+      const isForeign = hasCondition(error, 'syntax_error') || hasCondition(error, 'feature_not_supported')
+      if (!isForeign || STEERING.test(text.slice(skipBlank(text, 0)).replace(/^[;\s]+/, ''))) throw error
+      return { kind: 'empty' }
+    }
+  }
+
+  *run(kind: Statement, statement: SqlStatement, execution: StatementExecution): Task<QueryResult<object>> {
+    if (statement.options.stats) throw unsupported('the stats option on a server', { hint: 'Use EXPLAIN ANALYZE.' })
+    if (kind.kind === 'command') return yield* this.#runCommand(kind.command, statement, execution)
+    const link = yield* this.#linkOf(execution.session)
+    const run = (): Task<QueryResult<object>> => this.#forward(statement, kind.kind === 'query', link, execution)
+    if (kind.kind !== 'definition') return yield* link.guarded(run)
+    return yield* link.guarded(() =>
+      withChunkTables(statement.text, link, () => link.begin(execution.transaction.context), run),
+    )
+  }
+
+  *openCursor(
+    text: string,
+    parameters: Parameters,
+    options: CursorOptions,
+    execution: StatementExecution,
+  ): Task<OpenCursor> {
+    const { session } = execution
+    if (this.get(text).kind !== 'query') {
+      this.#statements.get(text)
+      throw noRowsError()
+    }
+    // A session that has no connection has no state on the server either, so the cursor can have a transaction to itself.
+    const standsAlone = isDeclarable(text) && !this.#links.has(session)
+    const own = new ResourceScope()
+    let isHandedOver = false
+    execution.own({ release: (): void => (isHandedOver ? undefined : own.releaseAll()) })
+    const link = yield* standsAlone ? this.#borrow(session, own) : this.#linkOf(session)
+    const query = new RemoteQuery(text, link, this.#types)
+    const name = `furlong_cursor_${++this.#cursorCount}`
+    const rows = yield* link.guarded(function* () {
+      yield* query.prepare(parameters, true, execution)
+      if (query.columns === undefined) throw noRowsError()
+      if (standsAlone) yield* link.begin(own)
+      const isHeld = !link.connection.isInTransaction
+      if (isDeclarable(text) && !(isHeld && query.hasLobs)) {
+        yield* query.execute(execution, `DECLARE ${name} NO SCROLL CURSOR ${isHeld ? 'WITH HOLD ' : ''}FOR `)
+        if (!standsAlone) own.own({ release: (): void => link.closeCursor(name) })
+        return undefined
+      }
+      if (query.hasLobs) yield* link.begin(execution.transaction.context)
+      const all = yield* query.decode(yield* query.execute(execution), execution)
+      yield* query.finish()
+      return all
+    })
+    const columns = (query.columns ?? []).map((column, id) => ({ ...column, id, modifier: NO_MODIFIER }))
+    const cursor = OpenCursor.over(
+      { text, shape: new ResultShape(columns), bound: { columns } },
+      options,
+      execution,
+      (running) => {
+        isHandedOver = true
+        running.own({ release: (): void => own.releaseAll() })
+        return rows
+          ? bufferedRows(rows)
+          : fetchedRows(name, query, link, running, () => (standsAlone ? link.commit() : finished(undefined)))
+      },
+    )
+    if (rows !== undefined && query.hasLobs) yield* cursor.runToEnd()
+    if (!session.isInTransaction && !this.needsCommit(session)) cursor.outliveTransaction()
+    return cursor
+  }
+
+  copiedQuery(command: CopyCommand, { session }: StatementExecution): Task<string> {
+    return copiedText(command, () => this.#linkOf(session))
+  }
+
+  needsCommit(session: Session): boolean {
+    return this.#links.get(session)?.connection.isInTransaction ?? false
+  }
+
+  commit(session: Session): Task<void> {
+    return required(this.#links.get(session), "the session's connection").commit()
+  }
+
+  *#runCommand(command: Command, statement: SqlStatement, execution: StatementExecution): Task<QueryResult<object>> {
+    const { session, transaction } = execution
+    if (isOwnSetting(command)) return yield* runCommand(command, statement, execution)
+    if (command.kind === 'listen') throw unsupported('LISTEN on a server')
+    if (command.kind === 'copyTo') return yield* copyTo(command, statement.options.copy, execution)
+    if (isTransactionCommand(command)) {
+      statement.parameters.convert([], execution)
+      const link = command.kind === 'begin' ? yield* this.#linkOf(session) : this.#links.get(session)
+      return commandResult(yield* steer(command, statement, link, execution), execution)
+    }
+    const link = yield* this.#linkOf(session)
+    if (setsTransactionMode(command) && session.isInTransaction) {
+      yield* link.mirror(statement.text)
+      return commandResult('SET', execution)
+    }
+    if (command.kind === 'copyFrom') {
+      yield* link.begin(transaction.context)
+      return resultOf(
+        yield* link.guarded(() => copyIn(statement.text, statement.options.copy, link, execution)),
+        execution,
+      )
+    }
+    followSettings(command, execution)
+    const result = yield* link.guarded(() => this.#forward(statement, false, link, execution))
+    return command.kind === 'call' ? { ...result, results: [] } : result
+  }
+
+  *#forward(
+    { text, parameters, options }: SqlStatement,
+    isQuery: boolean,
+    link: Link,
+    execution: StatementExecution,
+  ): Task<QueryResult<object>> {
+    const query = new RemoteQuery(text, link, this.#types)
+    yield* query.prepare(parameters, isQuery, execution)
+    if (query.hasLobs) yield* link.begin(execution.transaction.context)
+    const exchange = yield* query.execute(execution)
+    const shape = new ResultShape(query.columns ?? [])
+    const result = { ...resultOf(exchange, execution), fields: shape.fields }
+    // A query that was put inside another has lost its own tag.
+    if (query.hasLobs && result.command === 'SELECT')
+      result.command = /^\s*(insert|update|delete)\b/i.exec(text)?.[1]?.toUpperCase() ?? 'SELECT'
+    for (const row of yield* query.decode(exchange, execution)) {
+      // It may have committed, and is then past cancelling.
+      if (result.rows.push(shape.toJs(row, options, execution)) % ROWS_PER_CHECK === 0 && execution.shouldPause())
+        yield FIRM_PAUSE
+    }
+    yield* query.finish()
+    return result
+  }
+
+  *#linkOf(session: Session): Task<Link> {
+    const known = this.#links.get(session)
+    if (known !== undefined) return known
+    const loan = this.#pool.borrow()
+    let link: Link | undefined
+    required(session.statement, 'the running statement').own({
+      release: (): void => (link ? undefined : loan.release()),
+    })
+    link = new Link(session, yield* waitFor(loan.connection, 'a connection', true))
+    this.#links.set(session, link)
+    session.handles.add({
+      release: (): void => {
+        this.#links.delete(session)
+        loan.release()
+      },
+    })
+    return link
+  }
+
+  *#borrow(session: Session, owner: ResourceScope): Task<Link> {
+    return new Link(session, yield* waitFor(owner.own(this.#pool.borrow()).connection, 'a connection', true))
+  }
+}
+
+function resultOf({ tag, rows }: Exchange, execution: StatementExecution): QueryResult<object> {
+  const [, command = '', count] = /^(.*?)(?:(?: \d+)? (\d+))?$/.exec(tag) ?? []
+  return { ...commandResult(command, execution), rowCount: count === undefined ? rows.length : Number(count) }
+}
