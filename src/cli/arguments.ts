@@ -8,6 +8,7 @@ Usage: furlong DIR [-c SQL]... [-f FILE]... [options]
        furlong export DIR TABLE   write a table or a query to a file
        furlong dump DIR           write the database as SQL
        furlong backup DIR TARGET  copy the database
+       furlong migrate DIR URL    move the database to a server
        furlong check DIR          look for damage
        furlong serve DIR          speak PostgreSQL's protocol
        furlong sim [SCENARIO]     run the simulator

@@ -16,6 +16,7 @@ const SUBCOMMANDS = new Map<string | undefined, () => Promise<Subcommand>>([
   ['export', async () => (await import('./export-command.ts')).runExport],
   ['dump', async () => (await import('./dump/dump-command.ts')).runDump],
   ['backup', async () => (await import('./backup-command.ts')).runBackup],
+  ['migrate', async () => (await import('./migrate/migrate-command.ts')).runMigrate],
   ['check', async () => (await import('./check-command.ts')).runCheck],
   ['serve', async () => (await import('./serve-command.ts')).runServe],
   ['sim', async () => (await import('./sim/sim-command.ts')).runSim],

@@ -62,12 +62,12 @@ export async function runDump(args: readonly string[], io: Io): Promise<number> 
   return 0
 }
 
-class Dump {
+export class Dump {
   readonly #definitions: Definitions
   readonly #isForPostgres: boolean
   readonly #progress: Progress
   readonly #objects: readonly CatalogObject[]
-  readonly #tables: readonly TableDefinition[]
+  readonly tables: readonly TableDefinition[]
 
   constructor(definitions: Definitions, isForPostgres: boolean, progress: Progress) {
     const { catalog } = definitions
@@ -78,18 +78,18 @@ class Dump {
       if (object.kind !== 'schema') return !isTemporarySchema(catalog.schemaNameOf(object))
       return !isSystemSchema(object) && !isTemporarySchema(object.name)
     })
-    this.#tables = this.#objects.filter((object) => object.kind === 'table')
+    this.tables = this.#objects.filter((object) => object.kind === 'table')
   }
 
   /** Without a transaction to read them from, it has no rows. */
   async *pieces(tx: Transaction | undefined): AsyncIterable<string> {
     const definitions = this.#definitions
-    const types = this.#tables.flatMap(({ columns }) => columns.map(({ typeOid }) => definitions.type(typeOid)))
+    const types = this.tables.flatMap(({ columns }) => columns.map(({ typeOid }) => definitions.type(typeOid)))
     yield '-- A dump of a Furlong database.\n'
     if (types.some((type) => Object.hasOwn(LOB_STAND_INS, type))) yield `${LOB_NOTE}\n`
-    for (const statements of [[OPENING], ...this.#beforeRows()]) yield paragraph(statements)
+    for (const statements of [[OPENING], ...this.beforeRows()]) yield paragraph(statements)
     if (tx !== undefined) yield* this.#rows(tx)
-    for (const statements of [...this.#afterRows(), ['COMMIT;'], this.#triggers()]) yield paragraph(statements)
+    for (const statements of [...this.afterRows(), ['COMMIT;'], this.#triggers()]) yield paragraph(statements)
   }
 
   #inOrder(): Ordered[] {
@@ -99,7 +99,7 @@ class Dump {
     return inDependencyOrder(dependent, this.#definitions.catalog)
   }
 
-  *#beforeRows(): Iterable<string[]> {
+  *beforeRows(): Iterable<string[]> {
     const definitions = this.#definitions
     const objects = this.#objects
     const schemas = objects.filter(
@@ -119,36 +119,46 @@ class Dump {
       else yield [object.kind === 'table' ? definitions.table(object) : definitions.view(object)]
     }
     yield sequences.flatMap((sequence) => definitions.ownership(sequence))
-    yield this.#tables.flatMap((table) => definitions.lateDefaults(table))
+    yield this.tables.flatMap((table) => definitions.lateDefaults(table))
   }
 
   async *#rows(tx: Transaction): AsyncIterable<string> {
     const definitions = this.#definitions
-    for (const [index, table] of this.#tables.entries()) {
-      this.#progress.describe = () => `dumping table ${index + 1} of ${this.#tables.length}, ${table.name}`
+    for (const [index, table] of this.tables.entries()) {
+      this.#progress.describe = () => `dumping table ${index + 1} of ${this.tables.length}, ${table.name}`
       if (!table.materialized) yield* tableData(tx, table, definitions)
     }
+    yield paragraph(await this.positions(tx))
+    yield paragraph(this.refreshes())
+  }
+
+  /** The statements that move each sequence to where it is. */
+  async positions(tx: Transaction): Promise<string[]> {
+    const definitions = this.#definitions
     const positions: string[] = []
     for (const sequence of this.#objects.filter((object) => object.kind === 'sequence')) {
       const name = definitions.name(sequence)
       const { rows } = await tx.query(`SELECT last_value, is_called FROM ${name}`)
       positions.push(`SELECT pg_catalog.setval(${quoteLiteral(name)}, ${rows[0]?.last_value}, ${rows[0]?.is_called});`)
     }
-    yield paragraph(positions)
-    const refreshed = this.#inOrder().filter((object) => object.kind === 'table' && object.materialized?.isPopulated)
-    yield paragraph(refreshed.map((view) => `REFRESH MATERIALIZED VIEW ${definitions.name(view)};`))
+    return positions
   }
 
-  *#afterRows(): Iterable<string[]> {
+  refreshes(): string[] {
+    const refreshed = this.#inOrder().filter((object) => object.kind === 'table' && object.materialized?.isPopulated)
+    return refreshed.map((view) => `REFRESH MATERIALIZED VIEW ${this.#definitions.name(view)};`)
+  }
+
+  *afterRows(): Iterable<string[]> {
     const definitions = this.#definitions
-    yield this.#tables.flatMap((table) => definitions.indexesAndChecks(table))
-    yield this.#tables.flatMap((table) => table.foreignKeys.map((key) => definitions.addConstraint(table, key)))
+    yield this.tables.flatMap((table) => definitions.indexesAndChecks(table))
+    yield this.tables.flatMap((table) => table.foreignKeys.map((key) => definitions.addConstraint(table, key)))
     yield this.#objects.flatMap((object) => definitions.comments(object))
   }
 
   /** They follow the commit, so that where their functions are missing, all the rest still loads. */
   #triggers(): string[] {
-    const triggers = this.#tables.flatMap((table) =>
+    const triggers = this.tables.flatMap((table) =>
       table.triggers.map((each) => this.#definitions.trigger(table, each)),
     )
     if (triggers.length === 0) return []

@@ -1,0 +1,46 @@
+/** What must hold before any row is moved. */
+import { SqlError, sqlError } from '../../context/sql-error.ts'
+import type { Database } from '../../index.ts'
+import type { TableDefinition } from '../../sql/catalog/objects.ts'
+import type { Definitions } from '../dump/definitions.ts'
+
+const SHOWN_NAMES = 5
+
+const SYSTEM_SCHEMAS = "'information_schema', 'crdb_internal', 'sysibm'"
+const RELATIONS = `SELECT nspname || '.' || relname AS name
+  FROM pg_catalog.pg_class JOIN pg_catalog.pg_namespace ON pg_namespace.oid = relnamespace
+  WHERE relkind IN ('r', 'p', 'f', 'v', 'm', 'S') AND nspname !~ '^pg_' AND nspname NOT IN (${SYSTEM_SCHEMAS})
+  ORDER BY 1 LIMIT ${SHOWN_NAMES}`
+
+export async function requireEmpty(target: Database): Promise<void> {
+  const { rows } = await target.query<{ name: string }>(RELATIONS)
+  if (rows.length === 0) return
+  throw sqlError('object_not_in_prerequisite_state', 'the target is not empty', {
+    detail: `It has ${rows.map(({ name }) => name).join(', ')}${rows.length === SHOWN_NAMES ? ', …' : '.'}`,
+    hint: 'Create a new database on the server for it.',
+  })
+}
+
+export function triggersOf(tables: readonly TableDefinition[], definitions: Definitions): string[] {
+  return tables.flatMap((table) =>
+    table.triggers.map(
+      ({ name }) =>
+        `trigger ${name} on ${definitions.name(table)}: its function is TypeScript (see --without-triggers)`,
+    ),
+  )
+}
+
+/** The server is the judge: each definition is tried in a transaction that is rolled back. */
+export async function refusedDefinitions(target: Database, statements: readonly string[]): Promise<string[]> {
+  await using session = await target.session()
+  await session.exec('BEGIN; SET LOCAL check_function_bodies = false')
+  const refusals: string[] = []
+  for (const statement of statements) {
+    await session.query(statement).catch((error: unknown) => {
+      if (!(error instanceof SqlError) || error.severity !== 'statement') throw error
+      refusals.push(`${statement.split('\n', 1)[0]?.replace(/( \(|;)$/, '')}: ${error.message}`)
+    })
+  }
+  await session.query('ROLLBACK')
+  return refusals
+}
