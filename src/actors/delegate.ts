@@ -7,7 +7,7 @@ import type { CopyCommand } from '../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../sql/bind/cursor-command.ts'
 import type { OpenCursor } from './session/cursors/open-cursor.ts'
 import type { Parameters } from './session/parameters.ts'
-import type { QueryResult } from './session/results.ts'
+import type { QueryResult, ResultColumn } from './session/results.ts'
 import type { Session } from './session/session.ts'
 import type { SqlStatement } from './session/sql-statement.ts'
 import type { StatementExecution } from './session/statement-execution.ts'
@@ -23,6 +23,8 @@ export interface Delegate {
     options: CursorOptions,
     execution: StatementExecution,
   ): Task<OpenCursor>
+  /** The columns that a statement would return. */
+  describe(text: string, execution: StatementExecution): Task<readonly ResultColumn[]>
   /** The text of the query whose rows a COPY TO gives. */
   copiedQuery(command: CopyCommand, execution: StatementExecution): Task<string>
   /** Whether the server has a transaction open for the session. */

@@ -62,7 +62,7 @@ async function openRemote(url: string, options: RemoteOptions): Promise<Database
   const scratch = await createScratchDirectory()
   const release = async (): Promise<void> => {
     await pool.close()
-    await scratch?.remove()
+    scratch?.remove()
   }
   try {
     const host = scratch ? createNodeHost() : createMemoryHost()

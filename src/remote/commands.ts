@@ -10,6 +10,8 @@ import type { Link } from './link.ts'
 
 /** The session enforces these itself. */
 const OWN_SETTINGS = ['on_error', 'statement_timeout', 'idle_in_transaction_session_timeout']
+/** These decide how values are read and printed, so both sides must accept a change. */
+const SHARED_SETTINGS = ['timezone', 'datestyle', 'intervalstyle', 'client_encoding']
 const TRANSACTION_KINDS = ['begin', 'commit', 'rollback', 'savepoint', 'release', 'rollbackTo']
 
 export function isTransactionCommand(command: Command): command is TransactionCommand {
@@ -26,7 +28,7 @@ export function setsTransactionMode(command: Command): boolean {
   return command.kind === 'set' && /^transaction_/i.test(command.changes[0]?.name ?? '')
 }
 
-/** Follows a command that the server has run. The time zone decides how values are read and printed here too. */
+/** Call before the server runs the command. If it refuses, this is undone with the statement. */
 export function followSettings(command: Command, { transaction }: StatementExecution): void {
   if (command.kind === 'resetAll' || (command.kind === 'discard' && command.target === 'ALL')) {
     const { initial } = transaction.state.settings
@@ -34,7 +36,7 @@ export function followSettings(command: Command, { transaction }: StatementExecu
   }
   if (command.kind !== 'set') return
   for (const change of command.changes) {
-    if (change.name.toLowerCase() === 'timezone') changeSetting(transaction, change, command.local)
+    if (SHARED_SETTINGS.includes(change.name.toLowerCase())) changeSetting(transaction, change, command.local)
   }
 }
 

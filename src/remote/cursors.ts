@@ -1,8 +1,12 @@
 /** Rows for a cursor. The server's only ever moves forward: scrolling and holding are done here, as they are embedded. */
+import { type CursorQuery, noRowsError } from '../actors/session/cursors/cursor-requests.ts'
+import { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
+import { ResultShape } from '../actors/session/results.ts'
 import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import { type Resource, ResourceScope } from '../context/resource.ts'
 import type { Task } from '../context/task.ts'
 import type { RowSource } from '../sql/execute/operator.ts'
-import type { Row } from '../sql/types/type.ts'
+import { NO_MODIFIER, type Row } from '../sql/types/type.ts'
 import type { Link } from './link.ts'
 import type { RemoteQuery } from './query.ts'
 
@@ -14,14 +18,59 @@ export function isDeclarable(text: string): boolean {
   return !/\b(insert\s+into|update\b[\s\S]*\bset|delete\s+from|merge\s+into)\b/i.test(text)
 }
 
-/** `atEnd` runs once the server has no more. */
-export function fetchedRows(
-  name: string,
-  query: RemoteQuery,
-  link: Link,
+/** What a cursor holds on the server. It belongs to the opening statement until there is a cursor to pass it to. */
+export class CursorScope extends ResourceScope implements Resource {
+  #isPassedOn = false
+
+  passOn(): Resource {
+    this.#isPassedOn = true
+    return { release: (): void => this.releaseAll() }
+  }
+
+  release(): void {
+    if (!this.#isPassedOn) this.releaseAll()
+  }
+}
+
+export interface CursorSite {
+  readonly name: string
+  readonly link: Link
+  readonly query: RemoteQuery
+  readonly scope: CursorScope
+  /** Its connection and transaction are its own. */
+  readonly standsAlone: boolean
+}
+
+export function* openOnServer(
+  site: CursorSite,
+  { text, parameters, scroll, hold }: CursorQuery,
   execution: StatementExecution,
-  atEnd: () => Task<void>,
-): RowSource {
+): Task<OpenCursor> {
+  const { name, link, query, scope, standsAlone } = site
+  yield* query.prepare(parameters, true, execution)
+  const columns = query.columns?.map((column, id) => ({ ...column, id, modifier: NO_MODIFIER }))
+  if (columns === undefined) throw noRowsError()
+  if (standsAlone) yield* link.begin(scope, query.opening)
+  const isHeld = !link.connection.isInTransaction
+  const plan = { text, shape: new ResultShape(columns), bound: { columns } }
+  if (isDeclarable(text) && !query.takesLobs && !(isHeld && query.hasLobs)) {
+    yield* query.execute(execution, `DECLARE ${name} NO SCROLL CURSOR ${isHeld ? 'WITH HOLD ' : ''}FOR `)
+    if (!standsAlone) scope.own({ release: (): void => link.closeCursor(name) })
+    return OpenCursor.over(plan, { scroll, hold }, execution, (running) => {
+      running.own(scope.passOn())
+      return fetchedRows(site, running)
+    })
+  }
+  if (query.hasLobs) yield* link.begin(execution.transaction.context, query.opening)
+  const rows = yield* query.decode(yield* query.execute(execution), execution)
+  yield* query.finish()
+  const cursor = OpenCursor.over(plan, { scroll, hold }, execution, () => bufferedRows(rows))
+  // Until the cursor keeps them, its large objects last only as long as this statement.
+  if (query.hasLobs) yield* cursor.runToEnd()
+  return cursor
+}
+
+function fetchedRows({ name, link, query, standsAlone }: CursorSite, execution: StatementExecution): RowSource {
   let hasEnded = false
   return {
     *next(wanted: number): Task<Row[] | undefined> {
@@ -33,13 +82,13 @@ export function fetchedRows(
         return yield* query.decode(exchange, execution)
       })
       hasEnded = rows.length < count
-      if (hasEnded) yield* atEnd()
+      if (hasEnded && standsAlone) yield* link.commit()
       return rows.length > 0 ? rows : undefined
     },
   }
 }
 
-export function bufferedRows(rows: readonly Row[]): RowSource {
+function bufferedRows(rows: readonly Row[]): RowSource {
   let at = 0
   return {
     *next(wanted: number): Task<Row[] | undefined> {

@@ -2,27 +2,26 @@
 import type { Delegate } from '../actors/delegate.ts'
 import { copyTo } from '../actors/session/copy/copy-to.ts'
 import { noRowsError } from '../actors/session/cursors/cursor-requests.ts'
-import { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
+import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
 import type { Parameters } from '../actors/session/parameters.ts'
-import { commandResult, type QueryResult, ResultShape } from '../actors/session/results.ts'
+import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../actors/session/results.ts'
 import { runCommand } from '../actors/session/run-command.ts'
 import type { Session } from '../actors/session/session.ts'
 import type { SqlStatement } from '../actors/session/sql-statement.ts'
 import type { StatementExecution } from '../actors/session/statement-execution.ts'
 import type { Statement, StatementCache } from '../actors/statement-cache.ts'
 import { required } from '../context/invariant.ts'
-import { ResourceScope } from '../context/resource.ts'
+import type { ResourceScope } from '../context/resource.ts'
 import { hasCondition, unsupported } from '../context/sql-error.ts'
-import { FIRM_PAUSE, finished, type Task, waitFor } from '../context/task.ts'
+import { FIRM_PAUSE, type Task, waitFor } from '../context/task.ts'
 import type { Command } from '../sql/bind/command.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../sql/bind/cursor-command.ts'
 import { skipBlank } from '../sql/parse/split.ts'
-import { NO_MODIFIER } from '../sql/types/type.ts'
 import { followSettings, isOwnSetting, isTransactionCommand, setsTransactionMode, steer } from './commands.ts'
 import type { Exchange } from './connection.ts'
 import { copiedText, copyIn } from './copy.ts'
-import { bufferedRows, fetchedRows, isDeclarable } from './cursors.ts'
+import { CursorScope, isDeclarable, openOnServer } from './cursors.ts'
 import { Link } from './link.ts'
 import { withChunkTables } from './lobs/chunk-tables.ts'
 import type { Pool } from './pool.ts'
@@ -75,49 +74,27 @@ export class RemoteDelegate implements Delegate {
     execution: StatementExecution,
   ): Task<OpenCursor> {
     const { session } = execution
-    if (this.get(text).kind !== 'query') {
-      this.#statements.get(text)
-      throw noRowsError()
-    }
+    if (this.#statements.get(text).kind !== 'query') throw noRowsError()
     // A session that has no connection has no state on the server either, so the cursor can have a transaction to itself.
     const standsAlone = isDeclarable(text) && !this.#links.has(session)
-    const own = new ResourceScope()
-    let isHandedOver = false
-    execution.own({ release: (): void => (isHandedOver ? undefined : own.releaseAll()) })
-    const link = yield* standsAlone ? this.#borrow(session, own) : this.#linkOf(session)
+    const scope = execution.own(new CursorScope())
+    const link = yield* standsAlone ? this.#borrow(session, scope) : this.#linkOf(session)
     const query = new RemoteQuery(text, link, this.#types)
-    const name = `furlong_cursor_${++this.#cursorCount}`
-    const rows = yield* link.guarded(function* () {
-      yield* query.prepare(parameters, true, execution)
-      if (query.columns === undefined) throw noRowsError()
-      if (standsAlone) yield* link.begin(own)
-      const isHeld = !link.connection.isInTransaction
-      if (isDeclarable(text) && !(isHeld && query.hasLobs)) {
-        yield* query.execute(execution, `DECLARE ${name} NO SCROLL CURSOR ${isHeld ? 'WITH HOLD ' : ''}FOR `)
-        if (!standsAlone) own.own({ release: (): void => link.closeCursor(name) })
-        return undefined
-      }
-      if (query.hasLobs) yield* link.begin(execution.transaction.context)
-      const all = yield* query.decode(yield* query.execute(execution), execution)
-      yield* query.finish()
-      return all
-    })
-    const columns = (query.columns ?? []).map((column, id) => ({ ...column, id, modifier: NO_MODIFIER }))
-    const cursor = OpenCursor.over(
-      { text, shape: new ResultShape(columns), bound: { columns } },
-      options,
-      execution,
-      (running) => {
-        isHandedOver = true
-        running.own({ release: (): void => own.releaseAll() })
-        return rows
-          ? bufferedRows(rows)
-          : fetchedRows(name, query, link, running, () => (standsAlone ? link.commit() : finished(undefined)))
-      },
-    )
-    if (rows !== undefined && query.hasLobs) yield* cursor.runToEnd()
+    const site = { link, query, scope, standsAlone, name: `furlong_cursor_${++this.#cursorCount}` }
+    const cursor = yield* link.guarded(() => openOnServer(site, { text, parameters, ...options }, execution))
     if (!session.isInTransaction && !this.needsCommit(session)) cursor.outliveTransaction()
     return cursor
+  }
+
+  *describe(text: string, { session }: StatementExecution): Task<readonly ResultColumn[]> {
+    const link = yield* this.#linkOf(session)
+    const types = this.#types
+    return yield* link.guarded(function* () {
+      const columns: ResultColumn[] = []
+      const { fields = [] } = yield* link.wait(link.connection.describe(text))
+      for (const { name, dataTypeID } of fields) columns.push({ name, type: yield* types.typeOf(dataTypeID, link) })
+      return columns
+    })
   }
 
   copiedQuery(command: CopyCommand, { session }: StatementExecution): Task<string> {
@@ -167,13 +144,11 @@ export class RemoteDelegate implements Delegate {
   ): Task<QueryResult<object>> {
     const query = new RemoteQuery(text, link, this.#types)
     yield* query.prepare(parameters, isQuery, execution)
-    if (query.hasLobs) yield* link.begin(execution.transaction.context)
+    if (query.hasLobs) yield* link.begin(execution.transaction.context, query.opening)
     const exchange = yield* query.execute(execution)
     const shape = new ResultShape(query.columns ?? [])
     const result = { ...resultOf(exchange, execution), fields: shape.fields }
-    // A query that was put inside another has lost its own tag.
-    if (query.hasLobs && result.command === 'SELECT')
-      result.command = /^\s*(insert|update|delete)\b/i.exec(text)?.[1]?.toUpperCase() ?? 'SELECT'
+    if (query.hasLobs && result.command === 'SELECT') result.command = writingCommandOf(text) ?? 'SELECT'
     for (const row of yield* query.decode(exchange, execution)) {
       // It may have committed, and is then past cancelling.
       if (result.rows.push(shape.toJs(row, options, execution)) % ROWS_PER_CHECK === 0 && execution.shouldPause())
@@ -210,4 +185,9 @@ export class RemoteDelegate implements Delegate {
 function resultOf({ tag, rows }: Exchange, execution: StatementExecution): QueryResult<object> {
   const [, command = '', count] = /^(.*?)(?:(?: \d+)? (\d+))?$/.exec(tag) ?? []
   return { ...commandResult(command, execution), rowCount: count === undefined ? rows.length : Number(count) }
+}
+
+/** A query that was put inside another, for the sake of its large objects, has lost its own tag. */
+function writingCommandOf(text: string): string | undefined {
+  return /^(insert|update|delete)\b/i.exec(text.slice(skipBlank(text, 0)))?.[1]?.toUpperCase()
 }

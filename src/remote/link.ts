@@ -3,7 +3,7 @@ import type { Session } from '../actors/session/session.ts'
 import { required } from '../context/invariant.ts'
 import type { Resource, ResourceScope } from '../context/resource.ts'
 import { toSqlError } from '../context/sql-error.ts'
-import { type Task, waitFor } from '../context/task.ts'
+import { PAUSE, type Task, waitFor } from '../context/task.ts'
 import type { Connection, Exchange } from './connection.ts'
 import type { Argument } from './driver.ts'
 import { unknownOutcomeError } from './errors.ts'
@@ -27,15 +27,15 @@ export class Link {
     return required(this.session.statement, 'the running statement')
   }
 
-  /** An interruption cancels it on the server. If it gets through all the same, its result stands. */
-  *wait(exchange: Exchange): Task<Exchange> {
+  /** An interruption cancels it on the server. One that `mayCommit` and gets through all the same has its result. */
+  *wait(exchange: Exchange, mayCommit: boolean = false): Task<Exchange> {
     try {
       yield* waitFor(exchange.done(), 'the server', true)
     } catch (thrown) {
       const interruption = toSqlError(thrown)
       yield* waitFor(this.connection.cancel(exchange), 'the server to cancel', false)
       const isLost = this.connection.loss !== undefined
-      if (!isLost && (exchange.error !== undefined || this.connection.isInTransaction)) {
+      if (!isLost && (exchange.error !== undefined || !mayCommit)) {
         // The server has decided what its transaction is worth.
         throw exchange.error?.severity === 'transaction' && interruption.severity === 'statement'
           ? exchange.error
@@ -54,9 +54,10 @@ export class Link {
   /** Runs the caller's own statement, which outside a transaction is also its commit. */
   *execute(text: string, values: readonly Argument[]): Task<Exchange> {
     const { connection } = this
+    if (this.session.control.isInterrupted) yield PAUSE
     const mayCommit = !connection.isInTransaction && connection.loss === undefined
     try {
-      return yield* this.wait(connection.execute(text, values))
+      return yield* this.wait(connection.execute(text, values), mayCommit)
     } catch (thrown) {
       throw mayCommit && connection.loss !== undefined ? unknownOutcomeError(toSqlError(thrown)) : thrown
     }
@@ -71,7 +72,7 @@ export class Link {
   }
 
   /** Unless it has committed by then, the transaction is rolled back when `owner` ends. */
-  *begin(owner: ResourceScope, text = 'BEGIN'): Task<void> {
+  *begin(owner: ResourceScope, text: string = 'BEGIN'): Task<void> {
     const { connection } = this
     if (connection.isInTransaction) return
     connection.isInTransaction = true

@@ -40,9 +40,19 @@ export class RemoteQuery {
     this.#lobs = link.connection.isFurlong ? locators : chunkTables
   }
 
+  get takesLobs(): boolean {
+    return this.#parameterTypes.some(isLobType)
+  }
+
+  /** For a transaction of its own. One that only reads keeps its snapshot, so that no chunk can go before it is read. */
+  get opening(): string {
+    const onlyReads = !this.takesLobs && !/\b(insert|update|delete|merge|share)\b/i.test(this.#text)
+    return this.hasLobs && onlyReads ? 'BEGIN ISOLATION LEVEL REPEATABLE READ' : 'BEGIN'
+  }
+
   /** Moving them takes further statements, which must share its transaction. */
   get hasLobs(): boolean {
-    return this.#parameterTypes.some(isLobType) || (this.columns ?? []).some(({ type }) => isLobType(type))
+    return this.takesLobs || (this.columns ?? []).some(({ type }) => isLobType(type))
   }
 
   /** Changes nothing on the server. `isQuery` is false for such as FETCH, which cannot be put inside another query. */
@@ -63,7 +73,7 @@ export class RemoteQuery {
   }
 
   /** `prefix` makes it the body of another statement. */
-  *execute(execution: StatementExecution, prefix = ''): Task<Exchange> {
+  *execute(execution: StatementExecution, prefix: string = ''): Task<Exchange> {
     const values: Argument[] = []
     for (const [index, type] of this.#parameterTypes.entries()) {
       const value = this.#values[index] ?? null

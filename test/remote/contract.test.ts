@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto'
 import { Readable } from 'node:stream'
 import { text as readText } from 'node:stream/consumers'
 import { describe, expect, test } from 'vitest'
-import { type OpenOptions, type SqlBlob, type SqlClob, sql } from '../../src/index.ts'
+import { type Database, type OpenOptions, type SqlBlob, type SqlClob, sql } from '../../src/index.ts'
+import { startServer } from '../server/support/server.ts'
 import { openTestDatabase } from '../support/database.ts'
 import { furlongUrl, hasPostgres, openRemote, usePostgres, valuesOf } from './support/targets.ts'
 
@@ -16,6 +17,19 @@ const TARGETS = {
 const IDS = 'select id from t order by id'
 const failure = (promise: Promise<unknown>) => promise.then(() => undefined).catch((error) => error)
 const digest = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest('hex')
+
+/** A procedure lives where the data does. */
+async function openWithProcedure(name: string, openTarget: () => Promise<Database>) {
+  const served = name === 'a Furlong server' ? await startServer() : undefined
+  const db = await (served ? openRemote(`postgres://app@127.0.0.1:${served.server.port}/app`) : openTarget())
+  if (name === 'PostgreSQL')
+    await db.exec("create procedure twice(n int, out total int) language sql as 'select 2 * n'")
+  else
+    (served?.db ?? db).procedure('twice', { args: ['integer'], out: { total: 'integer' } }, (_ctx, n: number) => ({
+      total: 2 * n,
+    }))
+  return db
+}
 
 for (const [name, openTarget] of Object.entries(TARGETS)) {
   describe.skipIf(name === 'PostgreSQL' && !hasPostgres)(name, () => {
@@ -219,6 +233,14 @@ for (const [name, openTarget] of Object.entries(TARGETS)) {
       expect([await count, errors, [...(await rows)]]).toEqual([2, ['22012'], [{ v: 8 }, { v: 8 }]])
       await expect(failed).rejects.toThrow('division by zero')
       expect(await Readable.from(stream).toArray()).toEqual([{ id: 1 }, { id: 2 }])
+    })
+
+    test('OUT parameters', async () => {
+      const db = await openWithProcedure(name, openTarget)
+      const call = () => db.multi('call twice($1, null)').set(1, 21)
+      expect(await call().outParameter('total', 'int').submit()).toEqual({ total: 42 })
+      expect(await failure(call().outParameter('total', 'text').submit())).toMatchObject({ code: '42804' })
+      expect(await failure(call().outParameter('absent', 'int').submit())).toMatchObject({ code: '42703' })
     })
 
     test('COPY', async () => {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { readFileSync } from 'node:fs'
+import pg from 'pg'
 import { describe, expect, test } from 'vitest'
 import { open, type SqlBlob } from '../../src/index.ts'
 import { workspace } from '../cli/run.ts'
@@ -77,6 +78,24 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     const result = await start(['migrate', directory, `${url}?options=-c%20extra_float_digits=-5`]).done
     expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('public.t differs') })
     expect(await valuesOf(await openRemote(url), "select to_regclass('t')")).toEqual([null])
+  })
+
+  test('no value is stored where its chunks would not be kept', async () => {
+    const url = await postgresUrl()
+    const db = await openRemote(url)
+    await db.exec('create table file (body clob)')
+    for (const text of [
+      'create table a (x clob[])',
+      'create domain d as clob',
+      'create materialized view m as table file',
+    ]) {
+      await expect(db.query(text)).rejects.toMatchObject({ code: '0A000' })
+    }
+    const other = new pg.Client(url)
+    await other.connect()
+    await other.query('create table foreign_made (body clob)').finally(() => other.end())
+    await db.query('insert into foreign_made values ($1)', ['kept'])
+    expect((await db.query('table foreign_made', [], { raw: true })).rows).toEqual([{ body: 'kept' }])
   })
 
   test('chunks go when their rows do', async () => {

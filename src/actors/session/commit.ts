@@ -56,7 +56,10 @@ export function onNewSnapshot<T>(outer: StatementExecution, work: (execution: St
 
 /** Once this has begun, its outcome is always seen through and reported. */
 export function* storeCommit(session: Session, transaction: Transaction): Task<void> {
-  if (session.engine.delegate !== undefined) return yield* session.engine.delegate.commit(session)
+  if (session.engine.delegate !== undefined) {
+    yield* session.engine.delegate.commit(session)
+    return commitChannel.hasSubscribers ? announceCommit(session, transaction) : undefined
+  }
   if (transaction.writePosition === 0 && !transaction.hasMovedCounters) return transaction.deliver(session.inbox)
   const { engine } = session
   const { writes, state, fixedView } = transaction

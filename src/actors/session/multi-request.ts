@@ -19,6 +19,7 @@ import type { QueryResult } from './results.ts'
 import { runStatement } from './run-statement.ts'
 import type { Session } from './session.ts'
 import { type Origin, SqlStatement } from './sql-statement.ts'
+import type { StatementExecution } from './statement-execution.ts'
 
 /** Takes the results in order, and never throws. */
 export interface ResultSink {
@@ -79,14 +80,13 @@ export class MultiRequest extends Request<object> {
       text,
       prepare: () => parameters.resolve(),
       *attempt(execution) {
-        const procedures = calls.flatMap((name) => session.engine.routines.named(name))
+        const declared = yield* declaredOutTypes(text, calls, execution)
         // A CALL of something that does not exist has a better error of its own.
-        if (procedures.length < calls.length) return
-        const declared = new Map(procedures.flatMap(({ out }) => out))
+        if (declared === undefined) return
         for (const [name, expected] of outTypes) {
           const type = declared.get(name)
           if (type === undefined) throw sqlError('undefined_column', `there is no OUT parameter "${name}"`)
-          if (bindTypeText(type, execution).oid !== bindTypeText(expected, execution).oid) {
+          if (type !== expected && bindTypeText(type, execution).oid !== bindTypeText(expected, execution).oid) {
             throw sqlError('datatype_mismatch', `OUT parameter "${name}" has type ${type}, not ${expected}`)
           }
         }
@@ -105,6 +105,26 @@ export class MultiRequest extends Request<object> {
     for (const each of result.results ?? [result]) session.control.inCallerScope(() => sink.result(each))
     return result.results && result.rows[0]
   }
+}
+
+/** The type of each OUT parameter, by name. */
+function* declaredOutTypes(
+  script: string,
+  calls: readonly string[],
+  execution: StatementExecution,
+): Task<ReadonlyMap<string, string> | undefined> {
+  const { session } = execution
+  const { delegate, routines } = session.engine
+  if (delegate === undefined) {
+    const procedures = calls.flatMap((name) => routines.named(name))
+    return procedures.length < calls.length ? undefined : new Map(procedures.flatMap(({ out }) => out))
+  }
+  const declared = new Map<string, string>()
+  for (const { text } of splitScript(script)) {
+    if (procedureCalledBy(text, session) === undefined) continue
+    for (const { name, type } of yield* delegate.describe(text, execution)) declared.set(name, type.name)
+  }
+  return declared
 }
 
 /** Undefined for one that does not parse, which it will report when its turn comes. */

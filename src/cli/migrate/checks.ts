@@ -1,5 +1,5 @@
 /** What must hold before any row is moved. */
-import { SqlError, sqlError } from '../../context/sql-error.ts'
+import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Database } from '../../index.ts'
 import type { TableDefinition } from '../../sql/catalog/objects.ts'
 import type { Definitions } from '../dump/definitions.ts'
@@ -18,6 +18,16 @@ export async function requireEmpty(target: Database): Promise<void> {
   throw sqlError('object_not_in_prerequisite_state', 'the target is not empty', {
     detail: `It has ${rows.map(({ name }) => name).join(', ')}${rows.length === SHOWN_NAMES ? ', …' : '.'}`,
     hint: 'Create a new database on the server for it.',
+  })
+}
+
+/** Without that, neither a trial nor a failed move would leave the target empty. */
+export async function requireTransactionalDefinitions(target: Database): Promise<void> {
+  await target.exec('BEGIN; CREATE TABLE furlong_probe (id int); ROLLBACK')
+  if ((await target.query(RELATIONS)).rowCount === 0) return
+  await target.query('DROP TABLE furlong_probe')
+  throw unsupported('moving to a server that does not roll back definitions', {
+    hint: 'Turn on its transactional DDL, or load the output of furlong dump --postgres.',
   })
 }
 

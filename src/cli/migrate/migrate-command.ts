@@ -10,7 +10,7 @@ import { type Io, writeLines } from '../io.ts'
 import { printable } from '../output/display.ts'
 import { counted, Progress } from '../progress.ts'
 import { DIRECTORY, Syntax } from '../syntax.ts'
-import { refusedDefinitions, requireEmpty, triggersOf } from './checks.ts'
+import { refusedDefinitions, requireEmpty, requireTransactionalDefinitions, triggersOf } from './checks.ts'
 import { copyRows, summarize } from './rows.ts'
 
 const HELP = `Move a database to an empty one on a PostgreSQL-compatible server.
@@ -45,6 +45,7 @@ export async function runMigrate(args: readonly string[], io: Io): Promise<numbe
   const dump = new Dump(definitions, false, progress)
 
   await requireEmpty(target)
+  await requireTransactionalDefinitions(target)
   const obstacles = [
     ...(values['without-triggers'] ? [] : triggersOf(dump.tables, definitions)),
     ...(await refusedDefinitions(target, [...dump.beforeRows(), ...dump.afterRows()].flat())),

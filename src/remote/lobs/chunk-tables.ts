@@ -34,7 +34,7 @@ CREATE FUNCTION furlong.count_uses(ids uuid[], step bigint) RETURNS void LANGUAG
   DELETE FROM furlong.large_object WHERE id = ANY (ids) AND uses <= 0 AND step < 0;
 $$;
 
-CREATE FUNCTION furlong.ids_in(owner oid) RETURNS uuid[] LANGUAGE plpgsql AS $$
+CREATE FUNCTION furlong.ids_in(owner oid) RETURNS uuid[] LANGUAGE plpgsql SET row_security = off AS $$
 DECLARE column_name text; part uuid[]; ids uuid[] := '{}';
 BEGIN
   FOR column_name IN SELECT name FROM furlong.lob_column WHERE relation = owner LOOP
@@ -72,8 +72,14 @@ BEGIN
 END $$;
 
 CREATE FUNCTION furlong.watch_tables() RETURNS void LANGUAGE plpgsql AS $$
-DECLARE owner oid;
+DECLARE owner oid; lobs oid[] := ARRAY['public.blob'::regtype, 'public.clob'::regtype];
 BEGIN
+  IF EXISTS (SELECT FROM pg_type WHERE typbasetype = ANY (lobs)) OR EXISTS (
+      SELECT FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid JOIN pg_type ON pg_type.oid = atttypid
+      WHERE NOT attisdropped AND (atttypid = ANY (lobs) AND relkind IN ('m', 'c') OR typelem = ANY (lobs) AND relkind <> 'v')) THEN
+    RAISE feature_not_supported USING
+      MESSAGE = 'a large object in a domain, an array, a composite type or a materialized view is not supported';
+  END IF;
   FOR owner IN SELECT DISTINCT relation FROM furlong.lob_column
       WHERE NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relation AND tgname = 'furlong_gain') LOOP
     EXECUTE format('CREATE TRIGGER furlong_gain AFTER INSERT OR UPDATE ON %1$s
@@ -86,7 +92,16 @@ BEGIN
   END LOOP;
 END $$;
 
-CREATE FUNCTION furlong.sweep() RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION furlong.discard(unused uuid) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  IF EXISTS (SELECT FROM furlong.large_object WHERE id = unused AND uses = 0) THEN
+    -- It may have gone into a table that another client made, and that has no triggers yet.
+    PERFORM furlong.watch_tables();
+    DELETE FROM furlong.large_object WHERE id = unused AND uses = 0;
+  END IF;
+END $$;
+
+CREATE FUNCTION furlong.sweep() RETURNS void LANGUAGE plpgsql SET row_security = off AS $$
 BEGIN
   EXECUTE 'DELETE FROM furlong.large_object AS lob WHERE true' || coalesce((
     SELECT string_agg(format(' AND NOT EXISTS (SELECT FROM %s AS t WHERE (t.%I).id = lob.id)', relation::regclass, name), '')
@@ -101,7 +116,8 @@ const COUNT_COLUMNS = 'SELECT count(*) FROM furlong.lob_column'
  * deletes the chunks of columns that have gone. `begin` gives all that one transaction, if it comes to it.
  */
 export function* withChunkTables<T>(text: string, link: Link, begin: () => Task<void>, define: () => Task<T>): Task<T> {
-  const mayChangeColumns = /\b(table|into|drop)\b/i.test(text) && !/\b(concurrently|database|tablespace)\b/i.test(text)
+  const mayChangeColumns =
+    /\b(table|into|drop|materialized)\b/i.test(text) && !/\b(concurrently|database|tablespace)\b/i.test(text)
   const namesType = /\b[bc]lob\b/i.test(text)
   if (link.connection.isFurlong || !(mayChangeColumns || namesType)) return yield* define()
   const isInstalled = (yield* link.rows("SELECT to_regclass('furlong.lob_column')"))[0]?.[0] !== null
@@ -111,7 +127,8 @@ export function* withChunkTables<T>(text: string, link: Link, begin: () => Task<
   const [[before] = []] = yield* link.rows(COUNT_COLUMNS)
   const result = yield* define()
   const [[after] = []] = yield* link.rows(COUNT_COLUMNS)
-  if (Number(after) > Number(before)) yield* link.rows('SELECT furlong.watch_tables()')
+  if (namesType || Number(after) > Number(before) || /\bmaterialized\b/i.test(text))
+    yield* link.rows('SELECT furlong.watch_tables()')
   if (Number(after) < Number(before)) yield* link.rows('SELECT furlong.sweep()')
   return result
 }
@@ -156,6 +173,6 @@ export const chunkTables: LobTransport = {
   },
 
   *discard(_kind: LobKind, reference: string, link: Link): Task<void> {
-    yield* link.rows('DELETE FROM furlong.large_object WHERE id = $1 AND uses = 0', partsOf(reference).id)
+    yield* link.rows('SELECT furlong.discard($1)', partsOf(reference).id)
   },
 }

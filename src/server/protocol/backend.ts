@@ -62,7 +62,12 @@ export function writeRowDescription(
   for (const [index, { name, type, modifier = NO_MODIFIER }] of columns.entries()) {
     const shown = wireTypeOf(type)
     // The table is not told, so clients ignore the column's number. Furlong's own reads a large object's type from it.
-    output.string(name).int32(0).int16(shown === type || type.element ? 0 : type.oid).int32(shown.oid).int16(fixedLengthOf(shown))
+    output
+      .string(name)
+      .int32(0)
+      .int16(shown === type || type.element ? 0 : type.oid)
+      .int32(shown.oid)
+      .int16(fixedLengthOf(shown))
     output.int32(shown === type ? modifier : NO_MODIFIER).int16(formatAt(formats, index) === 'binary' ? 1 : 0)
   }
   output.end()
