@@ -14,7 +14,7 @@ export const MUTATIONS: readonly Mutation[] = [
   {
     bug: 'acknowledge a commit before its sync',
     file: 'store/committer.ts',
-    from: "if (this.#durability === 'full') yield* log.sync()\n    else this.#syncSoon()",
+    from: "if (this.#durability === 'full') yield* log.sync(commits.length === 1)\n    else this.#syncSoon()",
     to: 'this.#syncSoon()',
   },
   {
@@ -26,7 +26,7 @@ export const MUTATIONS: readonly Mutation[] = [
   {
     bug: 'retry a sync that failed',
     file: 'store/store-file.ts',
-    from: 'await this.#file.sync()',
+    from: 'await this.#file.sync(mayBlock)',
     to: 'await this.#file.sync().catch(() => this.#file.sync())',
   },
   {

@@ -17,7 +17,10 @@ export interface StackObserver {
 
 export class ContextStack {
   readonly #contexts: Context[] = []
-  readonly #byKind: Record<ContextKind, Context[]> = { session: [], transaction: [], statement: [], lob: [] }
+  readonly #sessions: Context[] = []
+  readonly #transactions: Context[] = []
+  readonly #statements: Context[] = []
+  readonly #lobs: Context[] = []
   readonly #observer: StackObserver | undefined
 
   constructor(observer?: StackObserver) {
@@ -30,7 +33,7 @@ export class ContextStack {
 
   push<C extends Context>(context: C): C {
     this.#contexts.push(context)
-    this.#byKind[context.kind].push(context)
+    this.#stackOf(context.kind).push(context)
     this.#observer?.pushed(context)
     return context
   }
@@ -48,11 +51,11 @@ export class ContextStack {
 
   /** Outermost first. */
   ofKind(kind: ContextKind): readonly Context[] {
-    return this.#byKind[kind]
+    return this.#stackOf(kind)
   }
 
   innermost(kind: ContextKind): Context | undefined {
-    return this.#byKind[kind].at(-1)
+    return this.#stackOf(kind).at(-1)
   }
 
   /**
@@ -88,7 +91,13 @@ export class ContextStack {
   #remove(context: Context, error: SqlError | undefined): void {
     this.#observer?.popped(context, error)
     remove(this.#contexts, context)
-    remove(this.#byKind[context.kind], context)
+    remove(this.#stackOf(context.kind), context)
+  }
+
+  #stackOf(kind: ContextKind): Context[] {
+    if (kind === 'statement') return this.#statements
+    if (kind === 'transaction') return this.#transactions
+    return kind === 'session' ? this.#sessions : this.#lobs
   }
 }
 

@@ -25,6 +25,20 @@ export function* finished<T>(value: T): Task<T> {
   return value
 }
 
+/**
+ * A value if it could be had at once, and otherwise the rest of the work, which the caller must run.
+ * A generator costs as much as a tenth of a short statement, so steps that seldom wait give this instead.
+ */
+export type Eventual<T> = T | Task<T>
+
+export function isTask<T>(eventual: Eventual<T>): eventual is Task<T> {
+  return typeof eventual === 'object' && eventual !== null && 'throw' in eventual
+}
+
+export function asTask<T>(eventual: Eventual<T>): Task<T> {
+  return isTask(eventual) ? eventual : finished(eventual)
+}
+
 type Outcome<T> = { readonly value: T } | { readonly error: unknown }
 
 export function* waitFor<T>(promise: PromiseLike<T>, reason: string, interruptible: boolean): Task<T> {

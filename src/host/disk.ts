@@ -28,8 +28,11 @@ export interface DiskFile {
   /** Returns how many bytes it wrote, which may be fewer than asked. */
   write(offset: number, bytes: Uint8Array): number
   truncate(sizeBytes: number): void
-  /** Makes durable the size, and every write that came before the call. */
-  sync(): Promise<void>
+  /**
+   * Makes durable the size, and every write that came before the call. `mayBlock` says that the engine has little
+   * to do meanwhile, so a device that is known to be quick may be waited for on this thread.
+   */
+  sync(mayBlock?: boolean): Promise<void>
   close(): Promise<void>
 }
 

@@ -23,8 +23,11 @@ export interface Clock {
 }
 
 export interface Scheduler {
-  /** Whether the engine has held the event loop for its whole slice. Cheap enough to ask once per statement or batch. */
-  sliceExpired(): boolean
+  /**
+   * Whether the engine has held the event loop for its whole slice. Cheap enough to ask once per statement or batch.
+   * A caller that has just read `Clock.nowMs` passes it on, which spares a second reading.
+   */
+  sliceExpired(nowMs?: number): boolean
   /**
    * Runs `callback` after the caller has returned and after everything deferred before it.
    * The queue drains for one slice at a time, and the event loop gets a turn between slices.

@@ -1,10 +1,12 @@
 /** The real file system. */
-import { close, fdatasync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs'
+import { close, fdatasync, fdatasyncSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs'
 import { mkdir, open, readdir, rename, unlink } from 'node:fs/promises'
 import { dirname, resolve } from 'node:path'
 import { promisify } from 'node:util'
 import { lockDirectory } from './directory-lock.ts'
 import { type Disk, type DiskFile, diskError, type OpenMode } from './disk.ts'
+import { nodeClock } from './node-clock.ts'
+import { SyncHistory } from './sync-history.ts'
 
 const FLAGS: Readonly<Record<OpenMode, string>> = { read: 'r', update: 'r+', create: 'w+' }
 
@@ -37,7 +39,10 @@ async function syncDirectory(directory: string): Promise<void> {
   }
 }
 
+let syncsInProcess = 0
+
 class NodeFile implements DiskFile {
+  readonly #history = new SyncHistory()
   #descriptor: number | undefined
   #syncsInFlight = 0
   #onIdle: (() => void) | undefined
@@ -62,13 +67,23 @@ class NodeFile implements DiskFile {
     ftruncateSync(this.#openDescriptor(), sizeBytes)
   }
 
-  sync(): Promise<void> {
+  async sync(mayBlock = false): Promise<void> {
+    const startMs = nodeClock.monotonicMs()
+    // Another file's sync, such as a checkpoint's, could be ahead in the device's queue.
+    if (mayBlock && this.#history.isBrief && syncsInProcess === 0) fdatasyncSync(this.#openDescriptor())
+    else await this.#syncInBackground()
+    this.#history.note(nodeClock.monotonicMs() - startMs)
+  }
+
+  #syncInBackground(): Promise<void> {
     return new Promise((synced, failed) => {
       fdatasync(this.#openDescriptor(), (error) => {
+        syncsInProcess--
         if (--this.#syncsInFlight === 0) this.#onIdle?.()
         if (error === null) synced()
         else failed(error)
       })
+      syncsInProcess++
       this.#syncsInFlight++
     })
   }

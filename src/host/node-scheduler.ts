@@ -10,21 +10,21 @@ import { nodeClock } from './node-clock.ts'
 const SLICE_MS = 2
 
 const { setImmediate } = timers
-const { monotonicMs } = nodeClock
 const RESOLVED = Promise.resolve()
 
 class NodeScheduler implements Scheduler {
   #isSliceOpen = false
-  #sliceEndMs = 0
+  #sliceStartMs = 0
   /** The queue is `#draining` from its end, then `#arriving` from its start. */
   #draining: (() => void)[] = []
   #arriving: (() => void)[] = []
   #isDrainDue = false
 
-  sliceExpired(): boolean {
-    if (this.#isSliceOpen) return monotonicMs() >= this.#sliceEndMs
+  sliceExpired(nowMs: number = nodeClock.nowMs()): boolean {
+    // The wall clock may be set back, which must not make a slice longer.
+    if (this.#isSliceOpen) return Math.abs(nowMs - this.#sliceStartMs) >= SLICE_MS
     this.#isSliceOpen = true
-    this.#sliceEndMs = monotonicMs() + SLICE_MS
+    this.#sliceStartMs = nowMs
     setImmediate(this.#closeSlice)
     return false
   }

@@ -13,7 +13,7 @@ import type { Statement, StatementCache } from '../actors/statement-cache.ts'
 import { required } from '../context/invariant.ts'
 import type { ResourceScope } from '../context/resource.ts'
 import { hasCondition, unsupported } from '../context/sql-error.ts'
-import { FIRM_PAUSE, type Task, waitFor } from '../context/task.ts'
+import { asTask, FIRM_PAUSE, type Task, waitFor } from '../context/task.ts'
 import type { Command } from '../sql/bind/command.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../sql/bind/cursor-command.ts'
@@ -111,7 +111,7 @@ export class RemoteDelegate implements Delegate {
 
   *#runCommand(command: Command, statement: SqlStatement, execution: StatementExecution): Task<QueryResult<object>> {
     const { session, transaction } = execution
-    if (isOwnSetting(command)) return yield* runCommand(command, statement, execution)
+    if (isOwnSetting(command)) return yield* asTask(runCommand(command, statement, execution))
     if (command.kind === 'listen') throw unsupported('LISTEN on a server')
     if (command.kind === 'copyTo') return yield* copyTo(command, statement.options.copy, execution)
     if (isTransactionCommand(command)) {

@@ -11,7 +11,7 @@ import { SqlStatement } from '../actors/session/sql-statement.ts'
 import { RESTART, type StatementExecution, staleViewError } from '../actors/session/statement-execution.ts'
 import type { QueryStatement, Statement } from '../actors/statement-cache.ts'
 import { sqlError } from '../context/sql-error.ts'
-import { PAUSE, type Task } from '../context/task.ts'
+import { asTask, type Eventual, PAUSE, type Task } from '../context/task.ts'
 import { BATCH_ROWS } from '../sql/execute/operator.ts'
 import { lobsIn } from '../sql/types/lob/contained.ts'
 import { isLobType } from '../sql/types/lob/lob.ts'
@@ -60,7 +60,7 @@ export class PortalRun extends SqlStatement {
       if (state.kind === 'suspended') return yield* this.#send(state.feed, execution)
       this.#feed = undefined
       this.#collected.length = 0
-      const result = yield* super.attempt(execution)
+      const result = yield* asTask(super.attempt(execution))
       if (this.#feed !== undefined) return yield* this.#send(this.#feed, execution)
       this.#copy.finish()
       this.#portal.state = { kind: 'spent' }
@@ -77,7 +77,7 @@ export class PortalRun extends SqlStatement {
     execution: StatementExecution,
   ): Task<QueryResult<object>> {
     const plan = QueryPlan.of(query, execution)
-    if (!plan.bound.returnsRows) return yield* super.runQuery(query, parameters, execution)
+    if (!plan.bound.returnsRows) return yield* asTask(super.runQuery(query, parameters, execution))
     const isWhole = this.#rowLimit === Infinity
     this.#feed = yield* isWhole && plan.writingAction === undefined
       ? directFeed(plan, parameters, execution)
@@ -89,7 +89,7 @@ export class PortalRun extends SqlStatement {
     return this.#portal.prepared?.statement ?? super.lookUp(session)
   }
 
-  protected override runAs(statement: Statement, execution: StatementExecution): Task<QueryResult<object>> {
+  protected override runAs(statement: Statement, execution: StatementExecution): Eventual<QueryResult<object>> {
     if (statement.kind === 'command') return this.#runCommand(statement, execution)
     const { prepared } = this.#portal
     prepared?.describe(execution)
@@ -103,7 +103,7 @@ export class PortalRun extends SqlStatement {
     this.#feed = forwardFeed(statement.command, execution)
     if (this.#feed !== undefined) return commandResult(this.#feed.command, execution)
     const { columns } = describeStatement(statement, this.parameters.declaredOids, execution)
-    const result = yield* super.runAs(statement, execution)
+    const result = yield* asTask(super.runAs(statement, execution))
     if (this.#collected.length > this.#rowLimit) {
       // The rows outlast this statement, and perhaps the cursor that they came from.
       const holds = execution.transaction.context.own(new Holds(execution.lobs.store))

@@ -15,7 +15,15 @@ export function copyBytes(source: Uint8Array, start: number, end: number, target
   if (end - start > MAX_LOOP_BYTES) {
     target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), offset)
   } else {
-    for (let from = start, to = offset; from < end; from++, to++) target[to] = source[from] ?? 0
+    let from = start
+    let to = offset
+    for (; from + 4 <= end; from += 4, to += 4) {
+      target[to] = source[from] ?? 0
+      target[to + 1] = source[from + 1] ?? 0
+      target[to + 2] = source[from + 2] ?? 0
+      target[to + 3] = source[from + 3] ?? 0
+    }
+    for (; from < end; from++, to++) target[to] = source[from] ?? 0
   }
 }
 

@@ -17,7 +17,7 @@ import { LEDGER_SPACE } from './lob/ledger.ts'
 import { Tally } from './lob/tally.ts'
 import { State } from './tree/state.ts'
 import { RecordingReadSet } from './writes/read-set.ts'
-import { isBrief, replay, type Weight, weigh } from './writes/replay.ts'
+import { isBrief, replay, replayAtOnce, type Weight, weigh } from './writes/replay.ts'
 import { SpaceChanges } from './writes/space-changes.ts'
 import { PrivateWriteSet } from './writes/write-set.ts'
 
@@ -169,15 +169,16 @@ export class Committer {
   *#commitThroughLog(commits: readonly Commit[]): Task<void> {
     const { log, pager, published, writer, checkpointer, health } = this.#parts
     this.#frame.begin(commits.reduce((total, { weight }) => total + loggedBytesOf(weight), 0))
-    for (const { writes } of commits) {
+    for (const { writes, weight } of commits) {
       if (writes.position === 0) continue
-      yield* replay(writes, this.#frame, this.#shouldPause)
+      if (isBrief(weight)) replayAtOnce(writes, this.#frame)
+      else yield* replay(writes, this.#frame, this.#shouldPause)
       this.#frame.endCommit()
       if (commits.length > 1 && this.#shouldPause()) yield PAUSE
     }
     health.check()
     yield* log.append(this.#frame.frame())
-    if (this.#durability === 'full') yield* log.sync()
+    if (this.#durability === 'full') yield* log.sync(commits.length === 1)
     else this.#syncSoon()
     for (const commit of commits) {
       if (commit.writes.position > 0) {
@@ -186,7 +187,8 @@ export class Committer {
         const mayPause = !isBrief(commit.weight)
         if (mayPause) pager.hold(state)
         writer.begin(state.spaces, state.number + 1)
-        yield* replay(commit.writes, writer, this.#shouldPause)
+        if (mayPause) yield* replay(commit.writes, writer, this.#shouldPause)
+        else replayAtOnce(commit.writes, writer)
         published.state = new State(state.number + 1, writer.finish())
         if (mayPause) pager.release(state)
       }

@@ -70,7 +70,7 @@ export interface Snapshot extends Reader, Resource {
 export interface WriteSet extends Resource {
   /** Counts changes; 0 while there are none. A savepoint is a position. */
   readonly position: number
-  /** Whether it has outgrown its memory, so that the writer should `spill`. */
+  /** Whether it has gathered enough that the writer should `spill`. */
   readonly isFull: boolean
   /** Copies the value. */
   put(space: Space, key: Key, value: Slice): void

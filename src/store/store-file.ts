@@ -85,9 +85,9 @@ export class StoreFile {
   }
 
   /** A failure is final, whatever its cause: the kernel may have dropped the pages, and would then report success. */
-  async sync(): Promise<void> {
+  async sync(mayBlock = false): Promise<void> {
     try {
-      if (this.#syncFailure === undefined) await this.#file.sync()
+      if (this.#syncFailure === undefined) await this.#file.sync(mayBlock)
     } catch (error) {
       this.#syncFailure ??= ioError('sync file', this.path, error)
     }

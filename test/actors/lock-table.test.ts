@@ -6,7 +6,7 @@ import { conflict, ROW_MODES, TABLE_MODES } from '../../src/actors/lock/modes.ts
 import { seededRandom, testSeed } from '../support/seed.ts'
 
 function setUp(escalationThreshold = 1000) {
-  const table = new LockTable(escalationThreshold)
+  const table = new LockTable(escalationThreshold, 1)
   let lastId = 0
   return {
     table,

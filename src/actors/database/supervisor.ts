@@ -50,7 +50,10 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: StoreOptions & EngineOptions) {
     const catalog = Catalog.load(store.latest)
     const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
-    this.lockTable = new LockTable(options.lockEscalationThreshold ?? ESCALATION_THRESHOLD)
+    this.lockTable = new LockTable(
+      options.lockEscalationThreshold ?? ESCALATION_THRESHOLD,
+      host.random.next() * 2 ** 32,
+    )
     this.options = options
     this.#releaseResources = releaseResources
     this.#actor = createActor(databaseChart, { input: { lockTable: this.lockTable, storage, shutdown: this } }).start()

@@ -2,33 +2,38 @@
  * The lock actor's state. Requests are granted in the order they came. A request that would close
  * a cycle fails instead of waiting, so the graph never has one and no timer is needed.
  */
+import { ChainedTable } from '../../store/chained-table.ts'
 import type { Handler } from '../handler-logic.ts'
 import { findCycle } from './deadlock.ts'
 import { Lock, RangeLock } from './lock.ts'
-import type { Grant, LockKey, LockMessage, LockOwner, LockRequest, UnlockRequest, Waiter } from './messages.ts'
+import {
+  Grant,
+  type LockKey,
+  type LockMessage,
+  type LockOwner,
+  type LockRequest,
+  type UnlockRequest,
+  type Waiter,
+} from './messages.ts'
 import { deadlockError } from './reports.ts'
 
 /** How many locks a transaction holds one by one before further row locks merge into ranges. */
 export const ESCALATION_THRESHOLD = 32_768
 
-/** A space with no locks will soon have some again, unless there are so many that it may have been dropped. */
-const KEPT_SPACES = 256
-
-interface SpaceLocks {
-  readonly byKey: Map<LockKey, Lock>
-  readonly ranges: RangeLock[]
-  /** No key in `byKey` is higher. An ascending load gets past it, and then hashes nothing. */
-  highestKey: LockKey | undefined
-}
+const NO_RANGES: readonly RangeLock[] = []
 
 export class LockTable implements Handler<LockMessage> {
-  readonly #spaces = new Map<number, SpaceLocks>()
+  readonly #locks = new ChainedTable<Lock>()
+  readonly #rangesBySpace = new Map<number, readonly RangeLock[]>()
   readonly #escalationThreshold: number
+  readonly #hashSeed: number
   #grantCount = 0
   #waitCount = 0
 
-  constructor(escalationThreshold: number) {
+  /** Keys come from outside, so the seed should be one that nobody can guess. */
+  constructor(escalationThreshold: number, hashSeed: number) {
     this.#escalationThreshold = escalationThreshold
+    this.#hashSeed = hashSeed | 0
   }
 
   get grantCount(): number {
@@ -60,37 +65,40 @@ export class LockTable implements Handler<LockMessage> {
   }
 
   #acquire(request: LockRequest): void {
-    const { owner, mode, key } = request
-    const space = this.#spaceFor(request.space)
-    const lock = space.highestKey === undefined || key > space.highestKey ? undefined : space.byKey.get(key)
+    const { owner, mode, space, key } = request
+    const hash = hashOf(this.#hashSeed, space, key)
+    let lock = this.#locks.chainOf(hash)
+    while (lock !== undefined && !(lock.hash === hash && lock.space === space && lock.key === key))
+      lock = lock.nextInBucket
     if (lock?.isHeldIn(owner, mode.index)) {
       if (mode.outlastsTransaction) this.#grant(lock, request)
       else request.outcome = 'granted'
       return
     }
-    const range = space.ranges.length === 0 ? undefined : space.ranges.find((held) => held.blocks(request))
-    if (range !== undefined) this.#wait(range, request)
-    else if (lock === undefined) this.#grantUnlocked(space, request)
-    else if (mustWait(lock, request)) this.#wait(lock, request)
-    else this.#grant(lock, request)
-  }
-
-  #grantUnlocked(space: SpaceLocks, request: LockRequest): void {
-    const { owner, mode, key } = request
-    if (request.space < 0 || owner.grants.length < this.#escalationThreshold) {
-      const lock = new Lock(request.space, key, request.subject)
-      if (space.byKey.size === 0 || key > (space.highestKey ?? key)) space.highestKey = key
-      space.byKey.set(key, lock)
-      this.#grant(lock, request)
+    let ownRange: RangeLock | undefined
+    for (const range of this.#rangesIn(space)) {
+      if (range.owner === owner && range.mode === mode) ownRange = range
+      if (!range.blocks(request)) continue
+      this.#wait(range, request)
       return
     }
-    const range = space.ranges.find((held) => held.owner === owner && held.mode === mode)
+    if (lock !== undefined) {
+      if (mustWait(lock, request)) this.#wait(lock, request)
+      else this.#grant(lock, request)
+    } else if (space < 0 || owner.grants.length < this.#escalationThreshold) {
+      const created = new Lock(request, hash)
+      this.#locks.add(created)
+      this.#grant(created, request)
+    } else this.#grantInRange(ownRange, request)
+  }
+
+  #grantInRange(range: RangeLock | undefined, request: LockRequest): void {
     if (range === undefined) {
       const created = new RangeLock(request)
-      space.ranges.push(created)
+      this.#rangesBySpace.set(request.space, [...this.#rangesIn(request.space), created])
       this.#grant(created, request)
     } else {
-      range.extendTo(key)
+      range.extendTo(request.key)
       request.outcome = 'granted'
     }
   }
@@ -99,7 +107,7 @@ export class LockTable implements Handler<LockMessage> {
     const { owner, mode } = request
     lock.addHolder(owner, mode)
     const grants = mode.outlastsTransaction ? owner.sessionGrants : owner.grants
-    grants.push({ lock, mode, statement: owner.statement })
+    grants.push(new Grant(lock, mode, owner.statement))
     this.#grantCount++
     request.outcome = 'granted'
   }
@@ -159,7 +167,7 @@ export class LockTable implements Handler<LockMessage> {
         if ((lock.wantedModes & ~blockedModes) === 0 && !lock.isHeldBy(owner)) break
       }
     }
-    if (lock.isUnused) this.#forget(lock)
+    if (lock.isUnused) this.#locks.remove(lock)
   }
 
   #releaseNewest(owner: LockOwner, grants: Grant[], keep: number): void {
@@ -195,21 +203,27 @@ export class LockTable implements Handler<LockMessage> {
     }
   }
 
-  #spaceFor(space: number): SpaceLocks {
-    let locks = this.#spaces.get(space)
-    if (locks === undefined) {
-      locks = { byKey: new Map(), ranges: [], highestKey: undefined }
-      this.#spaces.set(space, locks)
-    }
-    return locks
+  #rangesIn(space: number): readonly RangeLock[] {
+    return this.#rangesBySpace.size === 0 ? NO_RANGES : (this.#rangesBySpace.get(space) ?? NO_RANGES)
   }
 
-  #forget(lock: Lock): void {
-    const { byKey, ranges } = this.#spaceFor(lock.space)
-    if (lock instanceof RangeLock) ranges.splice(ranges.indexOf(lock), 1)
-    else byKey.delete(lock.key)
-    if (this.#spaces.size > KEPT_SPACES && byKey.size === 0 && ranges.length === 0) this.#spaces.delete(lock.space)
+  #forget(range: RangeLock): void {
+    const others = this.#rangesIn(range.space).filter((other) => other !== range)
+    if (others.length > 0) this.#rangesBySpace.set(range.space, others)
+    else this.#rangesBySpace.delete(range.space)
   }
+}
+
+function hashOf(seed: number, space: number, key: LockKey): number {
+  let hash = mix(seed, space)
+  if (typeof key === 'number') hash = mix(hash, key)
+  else for (let index = 0; index < key.length; index++) hash = mix(hash, key.charCodeAt(index))
+  return mix(hash, 0) >>> 2
+}
+
+function mix(hash: number, value: number): number {
+  const mixed = Math.imul(hash ^ value, 0x9e3779b1)
+  return mixed ^ (mixed >>> 15)
 }
 
 function mustWait(lock: Lock, { owner, mode }: LockRequest): boolean {

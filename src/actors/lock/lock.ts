@@ -1,22 +1,29 @@
+import { required } from '../../context/invariant.ts'
+import type { Chained } from '../../store/chained-table.ts'
 import { type Link, LinkedList } from '../linked-list.ts'
 import type { LockKey, LockOwner, LockRequest, LockSubject } from './messages.ts'
 import { conflict, type LockMode } from './modes.ts'
 
 /** One lockable thing, with its holders and its queue. Every test takes constant time, however many there are of either. */
-export class Lock {
+export class Lock implements Chained<Lock> {
   readonly space: number
   readonly key: LockKey
   readonly subject: LockSubject
-  /** By mode. Nearly every lock has one holder, which is not worth a set. */
-  readonly #holders: (LockOwner | Set<LockOwner> | undefined)[] = [undefined, undefined, undefined, undefined]
+  readonly hash: number
+  nextInBucket: Lock | undefined = undefined
   #heldModes = 0
+  /** Nearly every lock only ever has one holder, which is not worth a set. */
+  #soleHolder: LockOwner | undefined
+  /** By mode, once it has had several at a time. */
+  #holders: Set<LockOwner>[] | undefined
   #queue: LinkedList<LockRequest> | undefined
   #waitersByMode: Map<LockMode, number> | undefined
 
-  constructor(space: number, key: LockKey, subject: LockSubject) {
+  constructor({ space, key, subject }: LockRequest, hash: number) {
     this.space = space
     this.key = key
     this.subject = subject
+    this.hash = hash
   }
 
   get isUnused(): boolean {
@@ -32,19 +39,19 @@ export class Lock {
   }
 
   isHeldIn(owner: LockOwner, modeIndex: number): boolean {
-    const holders = this.#holders[modeIndex]
-    return holders === owner || (holders instanceof Set && holders.has(owner))
+    if ((this.#heldModes & (1 << modeIndex)) === 0) return false
+    return this.#soleHolder === owner || (this.#holders?.[modeIndex]?.has(owner) ?? false)
   }
 
   isHeldBy(owner: LockOwner): boolean {
-    return this.#holders.some((_, modeIndex) => this.isHeldIn(owner, modeIndex))
+    return this.#soleHolder === owner || (this.#holders?.some((holders) => holders.has(owner)) ?? false)
   }
 
   /** Whether anyone but `owner` holds one of the modes in the mask. */
   isHeldByOthers(owner: LockOwner, modes: number): boolean {
     for (let held = this.#heldModes & modes; held !== 0; held &= held - 1) {
-      const holders = this.#holders[31 - Math.clz32(held & -held)]
-      if (holders instanceof Set ? holders.size > 1 || !holders.has(owner) : holders !== owner) return true
+      const holders = this.#holders?.[31 - Math.clz32(held & -held)]
+      if (holders === undefined ? this.#soleHolder !== owner : holders.size > 1 || !holders.has(owner)) return true
     }
     return false
   }
@@ -55,9 +62,10 @@ export class Lock {
   }
 
   *holdersAgainst({ owner, mode }: LockRequest): Iterable<LockOwner> {
-    for (const [modeIndex, holders] of this.#holders.entries()) {
-      if (holders === undefined || (mode.conflicts & (1 << modeIndex)) === 0) continue
-      for (const holder of holders instanceof Set ? holders : [holders]) if (holder !== owner) yield holder
+    if (this.#soleHolder !== undefined && this.isHeldByOthers(owner, mode.conflicts)) yield this.#soleHolder
+    for (const [modeIndex, holders] of this.#holders?.entries() ?? []) {
+      if ((mode.conflicts & (1 << modeIndex)) === 0) continue
+      for (const holder of holders) if (holder !== owner) yield holder
     }
   }
 
@@ -77,17 +85,27 @@ export class Lock {
   }
 
   addHolder(owner: LockOwner, { index }: LockMode): void {
-    const holders = this.#holders[index]
-    if (holders instanceof Set) holders.add(owner)
-    else this.#holders[index] = holders === undefined ? owner : new Set([holders, owner])
+    if (this.#holders === undefined && (this.#soleHolder ?? owner) === owner) this.#soleHolder = owner
+    else this.#holdersIn(index).add(owner)
     this.#heldModes |= 1 << index
   }
 
   removeHolder(owner: LockOwner, { index }: LockMode): void {
-    const holders = this.#holders[index]
-    if (holders instanceof Set && holders.delete(owner) && holders.size > 0) return
-    this.#holders[index] = undefined
-    this.#heldModes &= ~(1 << index)
+    const holders = this.#holders?.[index]
+    holders?.delete(owner)
+    if (!holders?.size) this.#heldModes &= ~(1 << index)
+    if (this.#heldModes === 0) this.#soleHolder = undefined
+  }
+
+  #holdersIn(modeIndex: number): Set<LockOwner> {
+    this.#holders ??= []
+    const sole = this.#soleHolder
+    const count = Math.max(modeIndex + 1, 32 - Math.clz32(this.#heldModes))
+    for (let index = this.#holders.length; index < count; index++) {
+      this.#holders.push(new Set(sole && this.#heldModes & (1 << index) ? [sole] : []))
+    }
+    this.#soleHolder = undefined
+    return required(this.#holders[modeIndex], 'the holders in a mode')
   }
 
   /** A holder that wants a stronger mode goes first: those in the queue are waiting for it anyway. */
@@ -118,12 +136,12 @@ export class RangeLock extends Lock {
   #low: LockKey
   #high: LockKey
 
-  constructor({ space, key, subject, owner, mode }: LockRequest) {
-    super(space, key, subject)
-    this.owner = owner
-    this.mode = mode
-    this.#low = key
-    this.#high = key
+  constructor(request: LockRequest) {
+    super(request, 0)
+    this.owner = request.owner
+    this.mode = request.mode
+    this.#low = request.key
+    this.#high = request.key
   }
 
   extendTo(key: LockKey): void {

@@ -20,11 +20,18 @@ export interface LockSubject {
   readonly name: string
 }
 
-export interface Grant {
+/** A class, as `Change` is, so that a large transaction does not move everybody's grants to V8's old generation. */
+export class Grant {
   readonly lock: Lock
   readonly mode: LockMode
   /** The statement that took it. */
   readonly statement: string
+
+  constructor(lock: Lock, mode: LockMode, statement: string) {
+    this.lock = lock
+    this.mode = mode
+    this.statement = statement
+  }
 }
 
 /** A session, as the lock actor knows it. The session sets `sessionId` and `statement`; the rest is the lock actor's. */

@@ -1,6 +1,6 @@
 /** A session's side of a commit: the last checks, then the hand-over to the storage actor. */
 import { copyOf, type SqlError } from '../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../context/task.ts'
+import { asTask, PAUSE, type Task } from '../../context/task.ts'
 import { finishTemporaryTables } from '../../sql/execute/definition/index.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import { type CommitEvent, commitChannel } from '../diagnostics.ts'
@@ -17,6 +17,11 @@ export function needsCommit({ session, transaction }: StatementExecution): boole
   return hasChanges || session.temporarySchema !== undefined || session.cursorCount > 0
 }
 
+export function needsPreparing({ session, transaction }: StatementExecution): boolean {
+  const hasLobs = transaction.writePosition > 0 && transaction.writes.refersToLobs
+  return hasLobs || session.cursorCount > 0 || transaction.checks !== undefined || session.temporarySchema !== undefined
+}
+
 /** Everything that a commit does while it can still be cancelled. */
 export function* prepareCommit(execution: StatementExecution): Task<void> {
   if (execution.session.cursorCount > 0) {
@@ -25,7 +30,6 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
   if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
   if (execution.transaction.writePosition > 0 && execution.writes.refersToLobs) yield* execution.writes.syncLobs()
-  if (execution.session.control.isInterrupted) yield PAUSE
 }
 
 export function keepHeldCursors(session: Session): void {
@@ -48,10 +52,11 @@ export function runDeferredChecks(outer: StatementExecution, isDue: (check: Pend
 }
 
 export function onNewSnapshot<T>(outer: StatementExecution, work: (execution: StatementExecution) => Task<T>): Task<T> {
-  return withRestarts(outer.again(), (execution) => {
+  const attempt = (execution: StatementExecution): Task<T> => {
     execution.openSnapshot()
     return work(execution)
-  })
+  }
+  return asTask(withRestarts({ attempt }, outer.again(), outer.transaction.savepoint()))
 }
 
 /** Once this has begun, its outcome is always seen through and reported. */

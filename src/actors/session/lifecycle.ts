@@ -15,6 +15,12 @@ const sessionChart = createMachine({
 
 export type LifecycleEvent = 'open' | 'begin' | 'end' | 'fail' | 'recover' | 'close'
 
+interface Transition {
+  readonly event: LifecycleEvent
+  readonly target: Lifecycle
+  readonly other: Transition | undefined
+}
+
 /**
  * One state of the chart. A transition takes XState longer than a whole point read, and this chart
  * has no context, so each one is computed once and shared by every session.
@@ -27,7 +33,8 @@ export class Lifecycle {
   readonly isFailed: boolean
   readonly isClosed: boolean
   readonly #snapshot: SnapshotFrom<typeof sessionChart>
-  readonly #next = new Map<LifecycleEvent, Lifecycle>()
+  /** A state has at most three, so a list is faster than a map. */
+  #transitions: Transition | undefined
 
   private constructor(snapshot: SnapshotFrom<typeof sessionChart>) {
     this.#snapshot = snapshot
@@ -48,12 +55,15 @@ export class Lifecycle {
   }
 
   after(event: LifecycleEvent): Lifecycle {
-    let next = this.#next.get(event)
-    if (next === undefined) {
-      next = Lifecycle.#of(transition(sessionChart, this.#snapshot, { type: event })[0])
-      invariant(next !== this, `a session that is ${this.#snapshot.value} to accept "${event}"`)
-      this.#next.set(event, next)
-    }
-    return next
+    let known = this.#transitions
+    while (known !== undefined && known.event !== event) known = known.other
+    return known?.target ?? this.#learn(event)
+  }
+
+  #learn(event: LifecycleEvent): Lifecycle {
+    const target = Lifecycle.#of(transition(sessionChart, this.#snapshot, { type: event })[0])
+    invariant(target !== this, `a session that is ${this.#snapshot.value} to accept "${event}"`)
+    this.#transitions = { event, target, other: this.#transitions }
+    return target
   }
 }

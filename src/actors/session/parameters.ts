@@ -23,8 +23,12 @@ export class Parameters {
   constructor(values: readonly unknown[], use: 'all' | 'shared' = 'all') {
     this.#areShared = use === 'shared'
     this.#values = values.slice()
+    if (hasObjects(values)) this.#watch(values)
+  }
+
+  #watch(values: readonly unknown[]): void {
     // A stream may fail while the statement waits for its turn, and the process must live for it to report that.
-    for (const value of values) if (typeof value === 'object' && value instanceof Readable) value.on('error', () => {})
+    for (const value of values) if (value instanceof Readable) value.on('error', () => {})
     if (!values.some(isThenable)) return
     this.#promised = Promise.all(values.map((value, index) => (isThenable(value) ? blame(value, index) : value)))
     // The statement reports a rejection when its turn comes, which may be never.
@@ -71,11 +75,19 @@ export class Parameters {
       const count = values.length === 1 ? '1 parameter was' : `${values.length} parameters were`
       throw sqlError('protocol_violation', `${count} given, but the statement takes ${types.length}`)
     }
-    return types.map((type, index) => {
-      const lob = this.#receivedLob(index, type)
-      return lob === undefined ? this.convertOne(index, type, environment) : environment.lobs.keep(lob.value)
-    })
+    const converted = new Array<Value>(types.length)
+    for (let index = 0; index < types.length; index++) {
+      const type = types[index] ?? unknownType
+      const lob = this.#lobs && this.#receivedLob(index, type)
+      converted[index] = lob ? environment.lobs.keep(lob.value) : this.convertOne(index, type, environment)
+    }
+    return converted
   }
+}
+
+function hasObjects(values: readonly unknown[]): boolean {
+  for (let index = 0; index < values.length; index++) if (typeof values[index] === 'object') return true
+  return false
 }
 
 function blame(promise: PromiseLike<unknown>, index: number): PromiseLike<unknown> {

@@ -1,6 +1,6 @@
 /** The statements that steer the session rather than touch data. */
 import { sqlError, unsupported } from '../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../context/task.ts'
+import { type Eventual, PAUSE, type Task } from '../../context/task.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
 import type { Command, QualifiedName } from '../../sql/bind/command.ts'
 import type { Deferral, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
@@ -25,31 +25,31 @@ import { controlTransaction, requireBlock } from './transaction-control.ts'
 
 type CommandOf<Kind> = Command & { readonly kind: Kind }
 
-export function* runCommand(
+export function runCommand(
   command: Command,
   statement: SqlStatement,
   execution: StatementExecution,
-): Task<QueryResult<object>> {
-  if (command.kind === 'explain') return yield* explain(command, statement, execution)
-  if (command.kind === 'call') return yield* callProcedure(command, statement, execution)
+): Eventual<QueryResult<object>> {
+  if (command.kind === 'explain') return explain(command, statement, execution)
+  if (command.kind === 'call') return callProcedure(command, statement, execution)
   if (command.kind === 'declare' || command.kind === 'fetch' || command.kind === 'closeCursor') {
-    return yield* runCursorCommand(command, statement, execution)
+    return runCursorCommand(command, statement, execution)
   }
   statement.parameters.convert([], execution)
   switch (command.kind) {
     case 'prepare':
     case 'execute':
     case 'deallocate':
-      return yield* runPreparedCommand(command, statement, execution)
+      return runPreparedCommand(command, statement, execution)
     case 'listen':
     case 'unlisten':
     case 'notify':
       execution.signalChannel(command)
       return commandResult(command.kind.toUpperCase(), execution)
     case 'copyFrom':
-      return yield* copyFrom(command, statement.options.copy, execution)
+      return copyFrom(command, statement.options.copy, execution)
     case 'copyTo':
-      return yield* copyTo(command, statement.options.copy, execution)
+      return copyTo(command, statement.options.copy, execution)
     case 'show':
       return show(command, statement, execution)
     case 'set':
@@ -59,17 +59,19 @@ export function* runCommand(
       resetSettings(execution)
       return commandResult('RESET', execution)
     case 'discard':
-      yield* discard(command, execution)
-      return commandResult(`DISCARD ${command.target}`, execution)
+      return tagged(`DISCARD ${command.target}`, discard(command, execution), execution)
     case 'lock':
-      yield* lockTable(command, execution)
-      return commandResult('LOCK TABLE', execution)
+      return tagged('LOCK TABLE', lockTable(command, execution), execution)
     case 'setConstraints':
-      yield* setConstraints(command, execution)
-      return commandResult('SET CONSTRAINTS', execution)
+      return tagged('SET CONSTRAINTS', setConstraints(command, execution), execution)
     default:
       return commandResult(controlTransaction(command, statement, execution), execution)
   }
+}
+
+function* tagged(tag: string, work: Task<void>, execution: StatementExecution): Task<QueryResult<object>> {
+  yield* work
+  return commandResult(tag, execution)
 }
 
 function textResult(

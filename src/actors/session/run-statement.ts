@@ -5,23 +5,21 @@
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { StatementContext } from '../../context/statement-context.ts'
-import { FIRM_PAUSE, PAUSE, type Task } from '../../context/task.ts'
+import { FIRM_PAUSE, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../abort.ts'
-import { keepHeldCursors, needsCommit, prepareCommit, storeCommit } from './commit.ts'
-import { withRestarts } from './restarts.ts'
+import { keepHeldCursors, needsCommit, needsPreparing, prepareCommit, storeCommit } from './commit.ts'
+import { type Attempts, withRestarts } from './restarts.ts'
 import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { Session } from './session.ts'
 import { StatementExecution } from './statement-execution.ts'
 import type { Transaction } from './transaction.ts'
 
 /** The part of a statement that is its own. */
-export interface StatementBody<T> {
+export interface StatementBody<T> extends Attempts<T> {
   readonly text: string
   /** Runs before there is a view of the catalog or the data, so it may wait as long as it likes. */
   prepare?(session: Session): Task<void> | undefined
-  /** May be run more than once. */
-  attempt(execution: StatementExecution): Task<T>
   /** Set by those that may run in a failed transaction: COMMIT, ROLLBACK and ROLLBACK TO. */
   readonly endsFailure?: boolean
   /** Set by those and by RELEASE. Cancelled before they began, they would leave open what the caller takes for ended. */
@@ -41,7 +39,7 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
   session.locks.owner.statement = body.text
   const timer = startTimeout(session, context)
 
-  if (scheduler.sliceExpired()) yield FIRM_PAUSE
+  if (scheduler.sliceExpired(startMs)) yield FIRM_PAUSE
   if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
   const preparation = body.prepare?.(session)
   if (session.control.isInterrupted && !body.endsBlock) yield PAUSE
@@ -49,14 +47,16 @@ export function* runStatement<T>(session: Session, body: StatementBody<T>): Task
   if (preparation !== undefined) yield* preparation
   const execution = new StatementExecution(session, transaction, context, startMs)
   const { lobCount } = session.engine
-  const result = yield* withRestarts(execution, (attempt) => body.attempt(attempt))
+  const eventual = withRestarts(body, execution, transaction.savepoint())
+  const result = isTask(eventual) ? yield* eventual : eventual
   if (session.hasLobs && !session.isInTransaction) yield* session.lobs.detachResults(lobCount)
 
   const conclusion = body.conclusion ?? (session.isInTransaction ? undefined : AUTOCOMMIT)
   if (conclusion?.kind === 'commit' && needsCommit(execution)) {
     context.savepoint = undefined
     session.onError = 'ends'
-    yield* prepareCommit(execution)
+    if (needsPreparing(execution)) yield* prepareCommit(execution)
+    if (session.control.isInterrupted) yield PAUSE
     // A timeout that fired during the commit would strike whatever runs next.
     timer?.release()
     yield* storeCommit(session, transaction)

@@ -1,6 +1,6 @@
 /** A statement given as SQL text: finds out what kind it is, and hands it to the code for that kind. */
 import { required } from '../../context/invariant.ts'
-import type { Task } from '../../context/task.ts'
+import type { Eventual, Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
@@ -53,11 +53,15 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     return this.parameters.arePending ? this.parameters.resolve() : undefined
   }
 
-  attempt(execution: StatementExecution): Task<QueryResult<object>> {
+  attempt(execution: StatementExecution): Eventual<QueryResult<object>> {
     return this.runAs(required(this.#statement, 'the parsed statement'), execution)
   }
 
-  runQuery(query: QueryStatement, parameters: Parameters, execution: StatementExecution): Task<QueryResult<object>> {
+  runQuery(
+    query: QueryStatement,
+    parameters: Parameters,
+    execution: StatementExecution,
+  ): Eventual<QueryResult<object>> {
     return runQuery(query, parameters, this.options, execution)
   }
 
@@ -65,7 +69,7 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     return (engine.delegate ?? engine.statements).get(this.text)
   }
 
-  protected runAs(statement: Statement, execution: StatementExecution): Task<QueryResult<object>> {
+  protected runAs(statement: Statement, execution: StatementExecution): Eventual<QueryResult<object>> {
     const { delegate } = execution.session.engine
     if (delegate !== undefined) return delegate.run(statement, this, execution)
     if (statement.kind === 'query') return this.runQuery(statement, this.parameters, execution)
@@ -88,7 +92,8 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
 
 /** Whether it may run in a failed transaction. */
 export function endsFailure(statement: Statement | undefined): boolean {
-  return statement?.kind === 'command' && ['commit', 'rollback', 'rollbackTo'].includes(statement.command.kind)
+  const kind = statement?.kind === 'command' ? statement.command.kind : undefined
+  return kind === 'commit' || kind === 'rollback' || kind === 'rollbackTo'
 }
 
 function* runDefinition(parsed: ParsedStatement | undefined, execution: StatementExecution): Task<QueryResult<object>> {

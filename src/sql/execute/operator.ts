@@ -1,5 +1,5 @@
 /** Operators pull rows from their inputs in batches, and suspend by yielding. */
-import type { Task } from '../../context/task.ts'
+import type { Eventual, Task } from '../../context/task.ts'
 import type { Expression } from '../bind/expression.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { Layout, PlanNode } from '../plan/plan.ts'
@@ -31,6 +31,8 @@ export interface Operator {
   open(run: Run): RowSource
   /** Set when the operator never waits and gives at most one row: the same result without a generator. */
   readonly single?: ((run: Run) => Row | undefined) | undefined
+  /** The same for an operator that writes at most one row, and waits only if someone else has locked it. */
+  readonly singleWrite?: ((run: Run) => Eventual<Row | undefined>) | undefined
 }
 
 export type RowFunction = (row: Row, run: Run) => Value

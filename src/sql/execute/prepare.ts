@@ -1,5 +1,5 @@
 /** A query, planned and compiled once, for any session to run. */
-import type { Task } from '../../context/task.ts'
+import { asTask, type Eventual, isTask, type Task } from '../../context/task.ts'
 import type { Reader } from '../../store/contract.ts'
 import type { BoundQuery } from '../bind/relation.ts'
 import type { Plan } from '../plan/plan.ts'
@@ -26,15 +26,21 @@ export function prepareQuery(query: BoundQuery, execution: Execution): PreparedQ
 }
 
 export class PreparedQuery {
-  /** Set when the query never waits and gives at most one row: runs all of it at once. */
-  readonly single: ((execution: Execution) => Row | undefined) | undefined
+  /** Set when the query gives at most one row and seldom waits: runs all of it, at once if it can. */
+  readonly single: ((execution: Execution) => Eventual<Row | undefined>) | undefined
   readonly #plan: Plan
   readonly #assumed: readonly AssumedSize[]
   readonly #operator: Operator
 
   constructor(plan: Plan, assumed: readonly AssumedSize[], operator: Operator) {
-    const { single } = operator
-    this.single = single && ((execution) => single(createRun(execution)))
+    const single = operator.single ?? operator.singleWrite
+    this.single =
+      single &&
+      ((execution) => {
+        const run = createRun(execution)
+        const row = single(run)
+        return isTask(row) || run.atEnd.length > 0 ? finishWith(row, run) : row
+      })
     this.#plan = plan
     this.#assumed = assumed
     this.#operator = operator
@@ -74,10 +80,13 @@ class StatementSource implements RowSource {
 
   *next(wanted: number): Task<Row[] | undefined> {
     const rows = yield* this.#source.next(wanted)
-    if (rows !== undefined) return rows
-    const { atEnd } = this.#run
-    for (const work of atEnd) yield* work()
-    atEnd.length = 0
-    return undefined
+    return rows === undefined && this.#run.atEnd.length > 0 ? yield* finishWith(undefined, this.#run) : rows
   }
+}
+
+function* finishWith<T>(last: Eventual<T>, { atEnd }: Run): Task<T> {
+  const value = yield* asTask(last)
+  for (const work of atEnd) yield* work()
+  atEnd.length = 0
+  return value
 }

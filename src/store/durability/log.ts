@@ -84,12 +84,12 @@ export class Log {
     this.totalBytes += frame.length
   }
 
-  /** Makes every frame so far durable. */
-  *sync(): Task<void> {
+  /** Makes every frame so far durable. `mayBlock` is as for `DiskFile.sync`. */
+  *sync(mayBlock = false): Task<void> {
     const sequence = this.#sequence
     if (this.#syncedBelow === sequence) return
-    for (const target of this.#files) if (target.hasUnsyncedFrames) yield* this.#syncFile(target)
-    yield* this.#awaitSync()
+    for (const target of this.#files) if (target.hasUnsyncedFrames) yield* this.#syncFile(target, mayBlock)
+    if (this.#syncInFlight !== undefined) yield* this.#awaitSync()
     this.#syncedBelow = Math.max(this.#syncedBelow, sequence)
   }
 
@@ -143,10 +143,10 @@ export class Log {
   }
 
   /** One sync at a time: of two that overlap, the kernel may tell only one about a lost write. */
-  *#syncFile(target: LogFile): Task<void> {
+  *#syncFile(target: LogFile, mayBlock = false): Task<void> {
     while (this.#syncInFlight !== undefined) yield* this.#awaitSync()
     target.hasUnsyncedFrames = false
-    this.#syncInFlight = target.file.sync()
+    this.#syncInFlight = target.file.sync(mayBlock)
     yield* this.#awaitSync()
   }
 

@@ -4,6 +4,7 @@
  */
 import { required } from '../../context/invariant.ts'
 import { copyOf, hasCondition, type SqlError } from '../../context/sql-error.ts'
+import { ChainedTable } from '../chained-table.ts'
 import type { StoreFile } from '../store-file.ts'
 import { PAGE_BYTES, Page } from './page.ts'
 
@@ -20,7 +21,7 @@ export class PageCache {
   starvation: SqlError | undefined
   /** Set once the pages can no longer be trusted, or the file is closed. */
   refusal: SqlError | undefined
-  readonly #byNumber = new Map<number, Page>()
+  readonly #byNumber = new ChainedTable<Page>()
   readonly #ring: Page[] = []
   readonly #spare: Page[] = []
   #hand = 0
@@ -31,7 +32,7 @@ export class PageCache {
   }
 
   get(number: number, stamp: number): Page {
-    const page = this.#byNumber.get(number)
+    const page = this.#find(number)
     if (page === undefined) return this.#admit(this.#read(number, stamp, this.#takeFrame()))
     if (page.stamp !== stamp) throw this.file.damaged(`page ${number} is not the version that its parent expects`)
     page.wasUsed = true
@@ -40,12 +41,12 @@ export class PageCache {
 
   /** For a page that will not be wanted again: if it is not cached, it is read into `frame` and stays out. */
   peek(number: number, stamp: number, frame: Page): Page {
-    return this.#byNumber.has(number) ? this.get(number, stamp) : this.#read(number, stamp, frame)
+    return this.#find(number) !== undefined ? this.get(number, stamp) : this.#read(number, stamp, frame)
   }
 
   /** Like `peek`, but from the file whenever the page has been written. */
   peekStored(number: number, stamp: number, frame: Page): Page {
-    return this.#byNumber.get(number)?.isDirty ? this.get(number, stamp) : this.#read(number, stamp, frame)
+    return this.#find(number)?.isDirty ? this.get(number, stamp) : this.#read(number, stamp, frame)
   }
 
   /** A dirty page, whose bytes are whatever its frame held before. */
@@ -59,9 +60,9 @@ export class PageCache {
   }
 
   forget(number: number): void {
-    const page = this.#byNumber.get(number)
+    const page = this.#find(number)
     if (page === undefined) return
-    this.#byNumber.delete(number)
+    this.#byNumber.remove(page)
     const last = required(this.#ring.pop(), 'cached page')
     if (last !== page) {
       last.cacheIndex = page.cacheIndex
@@ -70,6 +71,7 @@ export class PageCache {
     page.number = 0
     page.isDirty = false
     page.wasUsed = false
+    page.spreadCount = 0
     if (this.#ring.length + this.#spare.length < this.capacityPages + SLACK_FRAMES) this.#spare.push(page)
   }
 
@@ -79,7 +81,7 @@ export class PageCache {
 
   /** Writes the page if it is still dirty. */
   flush(number: number): void {
-    const page = this.#byNumber.get(number)
+    const page = this.#find(number)
     if (!page?.isDirty) return
     page.seal()
     this.file.write(number * PAGE_BYTES, page.bytes)
@@ -111,13 +113,19 @@ export class PageCache {
     return !page.isDirty
   }
 
+  #find(number: number): Page | undefined {
+    let page = this.#byNumber.chainOf(number)
+    while (page !== undefined && page.number !== number) page = page.nextInBucket
+    return page
+  }
+
   #takeFrame(): Page {
     return this.#spare.pop() ?? new Page()
   }
 
   #admit(page: Page): Page {
     page.cacheIndex = this.#ring.push(page) - 1
-    this.#byNumber.set(page.number, page)
+    this.#byNumber.add(page)
     return page
   }
 

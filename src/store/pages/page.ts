@@ -40,6 +40,17 @@ export class Page implements PagePointer {
   isDirty = false
   wasUsed = false
   cacheIndex = 0
+  nextInBucket: Page | undefined = undefined
+  /** How the keys of a leaf are spread, as `search` last worked it out. It is only ever a hint. */
+  spreadCount = 0
+  spreadOffset = 0
+  spreadLeast = 0
+  spreadSpan = 0
+
+  /** Page numbers are dense, so they need no mixing. */
+  get hash(): number {
+    return this.number
+  }
 
   get kind(): number {
     return this.view.getUint8(KIND)

@@ -27,6 +27,10 @@ export interface Probe {
   readonly view: DataView
 }
 
+const MIN_KEYS_TO_GUESS = 32
+/** A second look this far past a wrong guess usually leaves few keys to bisect. */
+const GUESS_ERROR = 8
+
 const probeBytes = Buffer.alloc(MAX_LOCAL_KEY_BYTES)
 const sharedProbe: Probe = { key: '', length: 0, bytes: probeBytes, view: new DataView(probeBytes.buffer) }
 
@@ -66,14 +70,51 @@ function compareKeys(a: Key, b: Key): number {
 export function search(cache: PageCache, node: Page, probe: Probe): number {
   let low = 0
   let high = countOf(node)
+  let guesses = high >= MIN_KEYS_TO_GUESS && node.kind !== BRANCH ? 2 : 0
+  let middle = guesses > 0 ? interpolate(node, high, probe) : high >>> 1
   while (low < high) {
-    const middle = (low + high) >>> 1
     const order = compareAt(cache, node, middle, probe)
     if (order === 0) return middle
     if (order > 0) low = middle + 1
     else high = middle
+    const beyond = order > 0 ? middle + GUESS_ERROR : middle - GUESS_ERROR
+    middle = --guesses > 0 && beyond >= low && beyond < high ? beyond : (low + high) >>> 1
   }
   return ~low
+}
+
+/**
+ * Where the probe would be if the leaf's keys were evenly spaced, as serial numbers, times and random
+ * identifiers nearly are. A leaf is seldom in the processor's cache, and each step of a bisection misses it.
+ */
+function interpolate(leaf: Page, count: number, probe: Probe): number {
+  if (leaf.spreadCount !== count) measureSpread(leaf, count)
+  const offset = leadingBits(probe.view, leaf.spreadOffset, probe.length) - leaf.spreadLeast
+  if (offset <= 0) return 0
+  return offset >= leaf.spreadSpan ? count - 1 : ((offset / leaf.spreadSpan) * (count - 1) + 0.5) | 0
+}
+
+/** Notes where the first and last keys part, and their bytes from there on. */
+function measureSpread(leaf: Page, count: number): void {
+  const { view } = leaf
+  const first = cellAt(leaf, 0) + CELL_HEADER_BYTES
+  const last = cellAt(leaf, count - 1) + CELL_HEADER_BYTES
+  const firstEnd = valueStartOf(leaf, first - CELL_HEADER_BYTES)
+  const lastEnd = valueStartOf(leaf, last - CELL_HEADER_BYTES)
+  const comparable = Math.min(firstEnd - first, lastEnd - last)
+  let shared = 0
+  while (shared < comparable && view.getUint8(first + shared) === view.getUint8(last + shared)) shared++
+  leaf.spreadCount = count
+  leaf.spreadOffset = shared
+  leaf.spreadLeast = leadingBits(view, first + shared, firstEnd)
+  leaf.spreadSpan = leadingBits(view, last + shared, lastEnd) - leaf.spreadLeast
+}
+
+/** Three bytes as a number, with zeros from `end` on. */
+function leadingBits(view: DataView, start: number, end: number): number {
+  let bits = 0
+  for (let at = start; at < start + 3; at++) bits = (bits << 8) | (at < end ? view.getUint8(at) : 0)
+  return bits
 }
 
 /** How many of the node's keys come before the probe. */

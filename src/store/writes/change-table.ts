@@ -8,6 +8,8 @@ const MAX_CHUNK_LENGTH = 128
 export class ChangeTable {
   /** The newest change to each key. No chunk is empty. */
   chunks: Change[][] = []
+  /** Whether each change so far has been to a key after all the others. */
+  isAscending = true
   #lastKey: Key | undefined = undefined
 
   newest(key: Key): Change | undefined {
@@ -23,6 +25,7 @@ export class ChangeTable {
       this.#append(change)
       return
     }
+    this.isAscending = false
     const chunkIndex = this.chunkIndexFor(change.key)
     const chunk = this.#chunkAt(chunkIndex)
     const index = countBefore(chunk, change.key)

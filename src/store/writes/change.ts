@@ -2,26 +2,30 @@
 import { copyBytes, NO_BYTES } from '../bytes.ts'
 import type { Key, KeyRange, Slice } from '../contract.ts'
 
-/** As a `Slice` it is the value put, whose bytes never change. */
-export interface Change extends Slice {
+/**
+ * As a `Slice` it is the value put, whose bytes never change. It is a class because V8 would make a literal
+ * in its old generation from the first large transaction on, and every small one would pay for that.
+ */
+export class Change implements Slice {
   readonly key: Key
   readonly position: number
   readonly isDeletion: boolean
+  readonly bytes: Buffer
+  readonly start: number
+  readonly end: number
   /** The change to the same key that this one hides, while both are in memory. */
-  previous: Change | undefined
+  previous: Change | undefined = undefined
   /** The change to the same space that was made just before, while both are in memory. */
-  earlier: Change | undefined
-}
+  earlier: Change | undefined = undefined
 
-export function changeOf(
-  key: Key,
-  position: number,
-  isDeletion: boolean,
-  bytes: Buffer,
-  start: number,
-  end: number,
-): Change {
-  return { bytes, start, end, key, position, isDeletion, previous: undefined, earlier: undefined }
+  constructor(key: Key, position: number, isDeletion: boolean, bytes: Buffer, start: number, end: number) {
+    this.key = key
+    this.position = position
+    this.isDeletion = isDeletion
+    this.bytes = bytes
+    this.start = start
+    this.end = end
+  }
 }
 
 /** Small values of all write sets share buffers, since making a buffer costs more than the rest of a put. */
@@ -33,14 +37,14 @@ let arenaUsedBytes = 0
 export function putOf(key: Key, position: number, { bytes, start, end }: Slice): Change {
   const sizeBytes = end - start
   if (sizeBytes * 8 > ARENA_BYTES)
-    return changeOf(key, position, false, Buffer.from(bytes.subarray(start, end)), 0, sizeBytes)
+    return new Change(key, position, false, Buffer.from(bytes.subarray(start, end)), 0, sizeBytes)
   if (arenaUsedBytes + sizeBytes > arena.length) {
     arena = Buffer.allocUnsafeSlow(ARENA_BYTES)
     arenaUsedBytes = 0
   }
   copyBytes(bytes, start, end, arena, arenaUsedBytes)
   arenaUsedBytes += sizeBytes
-  return changeOf(key, position, false, arena, arenaUsedBytes - sizeBytes, arenaUsedBytes)
+  return new Change(key, position, false, arena, arenaUsedBytes - sizeBytes, arenaUsedBytes)
 }
 
 /** Starts on its first change. */

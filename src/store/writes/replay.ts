@@ -1,7 +1,7 @@
 /** Feeds the outcome of a write set, space by space and in key order, to the log or to the trees. */
 import { PAUSE, type Task } from '../../context/task.ts'
 import { ALL_KEYS, type Key, type Slice, type Space } from '../contract.ts'
-import type { ChangeQuery } from './change.ts'
+import type { Change, ChangeQuery, ChangeSource } from './change.ts'
 import { NO_LIMIT } from './overlay.ts'
 import type { PrivateWriteSet } from './write-set.ts'
 
@@ -53,14 +53,35 @@ export function* replay(writes: PrivateWriteSet, sink: ChangeSink, shouldPause: 
       yield* sink.drop(space)
       continue
     }
-    for (const source = changes.read(EVERYTHING); source.current !== undefined; source.advance()) {
-      const change = source.current
-      if (change.isDeletion) sink.delete(space, change.key)
-      else sink.put(space, change.key, change)
-      work += KEY_WORK + change.key.length + change.end - change.start
+    const source = changes.read(EVERYTHING)
+    while (source.current !== undefined) {
+      work = feed(source, space, sink, work)
       if (work < WORK_BETWEEN_PAUSES) continue
       work = 0
       if (shouldPause()) yield PAUSE
     }
   }
+}
+
+/** For a write set that `isBrief`. */
+export function replayAtOnce(writes: PrivateWriteSet, sink: ChangeSink): void {
+  for (const { space, table } of writes.changedSpaces()) {
+    for (const chunk of table.chunks) for (const change of chunk) send(change, space, sink)
+  }
+}
+
+/** Goes on until the source ends or a pause is due, and gives the work done since the last. */
+function feed(source: ChangeSource, space: Space, sink: ChangeSink, workSoFar: number): number {
+  let work = workSoFar
+  for (let change = source.current; change !== undefined && work < WORK_BETWEEN_PAUSES; change = source.current) {
+    send(change, space, sink)
+    work += KEY_WORK + change.key.length + change.end - change.start
+    source.advance()
+  }
+  return work
+}
+
+function send(change: Change, space: Space, sink: ChangeSink): void {
+  if (change.isDeletion) sink.delete(space, change.key)
+  else sink.put(space, change.key, change)
 }

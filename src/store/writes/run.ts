@@ -1,7 +1,7 @@
 /**
  * Spilled changes of one space, sorted by key and then newest first. Every version of a key is
- * kept, since any position may be a savepoint. A run never changes, so a cursor may outlive its
- * place in the write set.
+ * kept, since any position may be a savepoint. A run changes only by growing at its end, so a cursor
+ * may outlive its place in the write set.
  */
 import { lowerBound } from '../bytes.ts'
 import type { Key } from '../contract.ts'
@@ -11,8 +11,8 @@ import type { Block, Records, SpillFile } from './spill-file.ts'
 
 export interface Run {
   readonly file: SpillFile
-  readonly blocks: readonly Block[]
-  readonly filters: readonly KeyFilter[]
+  readonly blocks: Block[]
+  readonly filters: KeyFilter[]
   /** No key is greater. */
   readonly lastKey: Key
   readonly firstPosition: number
@@ -32,10 +32,11 @@ export function runOf(parts: Omit<Run, 'firstPosition' | 'netCount'>): Run {
   return { file, blocks, filters, lastKey, firstPosition, netCount, tier }
 }
 
-/** Every key of `later` must be after those of `earlier`. */
-export function joinRuns(earlier: Run, later: Run): Run {
-  const blocks = earlier.blocks.concat(later.blocks)
-  return runOf({ ...earlier, blocks, filters: earlier.filters.concat(later.filters), lastKey: later.lastKey })
+/** Every key of `later` must be after those of `earlier`, whose place the result takes. */
+export function extendRun(earlier: Run, later: Run): Run {
+  for (const block of later.blocks) earlier.blocks.push(block)
+  earlier.filters.push(...later.filters)
+  return { ...earlier, lastKey: later.lastKey, netCount: earlier.netCount + later.netCount }
 }
 
 export function rollBackRun(run: Run, position: number): Run {
@@ -67,6 +68,8 @@ export class RecordSource implements ChangeSource {
   readonly #run: Run
   readonly #direction: number
   readonly #limit: number
+  /** Blocks that are added later repeat what its reader already gets from memory. */
+  readonly #blockCount: number
   #blockIndex: number
   #blockLimit = 0
   #records: Records | undefined = undefined
@@ -77,6 +80,7 @@ export class RecordSource implements ChangeSource {
     this.#run = run
     this.#direction = reverse ? -1 : 1
     this.#limit = limit
+    this.#blockCount = blocks.length
     const isBefore = (key: Key | undefined): boolean => bound === undefined || (key ?? '') < bound
     this.#blockIndex = Math.max(0, lowerBound(blocks.length, (index) => isBefore(blocks[index]?.firstKey)) - 1)
     const block = blocks[this.#blockIndex]
@@ -108,7 +112,7 @@ export class RecordSource implements ChangeSource {
     let block: Block | undefined
     do {
       this.#blockIndex += this.#direction
-      block = this.#run.blocks[this.#blockIndex]
+      block = this.#blockIndex < this.#blockCount ? this.#run.blocks[this.#blockIndex] : undefined
     } while (block !== undefined && block.firstPosition >= this.#limit)
     this.#records = block && this.#run.file.read(block)
     this.#blockLimit = Math.min(this.#limit, block?.limit ?? 0)

@@ -3,9 +3,11 @@ import type { Key, Space } from '../contract.ts'
 import { type Change, type ChangeQuery, type ChangeSource, MergedSource } from './change.ts'
 import { ChangeTable, newestBefore, TableSource } from './change-table.ts'
 import { hashKey } from './key-filter.ts'
-import { findInRun, joinRuns, mayHold, type Run, RunSource, rollBackRun } from './run.ts'
+import { extendRun, findInRun, mayHold, type Run, RunSource, rollBackRun } from './run.ts'
 
 const NO_RUNS: readonly Run[] = []
+/** What a change costs on the heap, besides its key and value. */
+const CHANGE_OVERHEAD_BYTES = 128
 
 export class SpaceChanges {
   readonly space: Space
@@ -18,6 +20,8 @@ export class SpaceChanges {
   /** How many keys the table has, and the size of them with their newest values. */
   keyCount = 0
   sizeBytes = 0
+  /** What the table takes on the heap, hidden changes included. */
+  memoryBytes = 0
   #deletionCount = 0
   #latest: Change | undefined = undefined
 
@@ -28,6 +32,16 @@ export class SpaceChanges {
   /** Takes every put for an insertion. */
   get netCount(): number {
     return this.runs.reduce((total, run) => total + run.netCount, this.keyCount - 2 * this.#deletionCount)
+  }
+
+  /** Whether its keys come in order, as a bulk load's or a scan's do, so that spilling them only lengthens one run. */
+  get isStream(): boolean {
+    return this.table.isAscending && (this.runs.length === 0 || this.#followsNewestRun)
+  }
+
+  get #followsNewestRun(): boolean {
+    const [newest] = this.runs
+    return newest !== undefined && (this.table.chunks[0]?.[0]?.key ?? '') > newest.lastKey
   }
 
   isChangedBefore(limit: number): boolean {
@@ -43,19 +57,20 @@ export class SpaceChanges {
     change.earlier = this.#latest
     this.#latest = change
     this.table.add(change)
+    this.memoryBytes += memoryBytesOf(change)
     this.#count(change, 1)
     this.#count(change.previous, -1)
   }
 
-  /** Takes back the latest change in memory and returns it, if it was made at `position` or later. */
-  undoFrom(position: number): Change | undefined {
-    const change = this.#latest
-    if (change === undefined || change.position < position) return undefined
-    this.#latest = change.earlier
-    this.table.undo(change)
-    this.#count(change, -1)
-    this.#count(change.previous, 1)
-    return change
+  /** Takes back the changes in memory that were made at `position` or later. */
+  undoFrom(position: number): void {
+    for (let change = this.#latest; change !== undefined && change.position >= position; change = this.#latest) {
+      this.#latest = change.earlier
+      this.table.undo(change)
+      this.memoryBytes -= memoryBytesOf(change)
+      this.#count(change, -1)
+      this.#count(change.previous, 1)
+    }
   }
 
   drop(position: number): void {
@@ -74,11 +89,10 @@ export class SpaceChanges {
   /** Keys that arrive in order make one long run, which never needs merging. */
   replaceTable(run: Run): void {
     const [newest, ...older] = this.runs
-    const follows = newest !== undefined && (run.blocks[0]?.firstKey ?? '') > newest.lastKey
-    this.runs = follows ? [joinRuns(newest, run), ...older] : [run, ...this.runs]
+    this.runs = newest && this.#followsNewestRun ? [extendRun(newest, run), ...older] : [run, ...this.runs]
     this.table = new ChangeTable()
     this.#latest = undefined
-    this.keyCount = this.sizeBytes = this.#deletionCount = 0
+    this.keyCount = this.sizeBytes = this.memoryBytes = this.#deletionCount = 0
   }
 
   /** The newest change to the key from `floor` up to `limit`; an earlier one may be given if there is none. */
@@ -112,4 +126,8 @@ export class SpaceChanges {
     this.sizeBytes += sign * (change.key.length + change.end - change.start)
     if (change.isDeletion) this.#deletionCount += sign
   }
+}
+
+export function memoryBytesOf(change: Change): number {
+  return CHANGE_OVERHEAD_BYTES + change.key.length + change.end - change.start
 }

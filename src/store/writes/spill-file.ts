@@ -6,7 +6,7 @@
 import { copyBytes, readKey, writeKey } from '../bytes.ts'
 import type { Key, ScratchFile } from '../contract.ts'
 import { readChecked } from '../scratch.ts'
-import { type Change, changeOf } from './change.ts'
+import { Change } from './change.ts'
 
 const RECORD_HEADER_BYTES = 16
 
@@ -61,7 +61,7 @@ export class Records {
     const valueBytes = this.#view.getInt32(offset + 4, true)
     const key = readKey(this.bytes, offset + RECORD_HEADER_BYTES, start)
     const position = this.#view.getFloat64(offset + 8, true)
-    return changeOf(key, position, valueBytes < 0, this.bytes, start, start + Math.max(0, valueBytes))
+    return new Change(key, position, valueBytes < 0, this.bytes, start, start + Math.max(0, valueBytes))
   }
 }
 

@@ -12,15 +12,19 @@ import type { LobStore } from '../lob/lob-store.ts'
 import type { Block } from '../lob/node.ts'
 import { References } from '../lob/references.ts'
 import type { ScratchArea } from '../scratch.ts'
-import { type Change, changeOf, putOf } from './change.ts'
+import { Change, putOf } from './change.ts'
 import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
 import type { Run } from './run.ts'
 import { mergeRuns, writeTable } from './run-writer.ts'
-import { SpaceChanges } from './space-changes.ts'
+import { memoryBytesOf, SpaceChanges } from './space-changes.ts'
 import { SpillFile } from './spill-file.ts'
 
-/** What a change costs on the heap, besides its key and value. */
-const CHANGE_OVERHEAD_BYTES = 128
+/**
+ * Keys that come in order lose nothing by spilling early, and then die young, which spares the garbage collector.
+ * They first do so at this share of the capacity, and from then on at the second.
+ */
+const FIRST_STREAM_SHARE = 1 / 4
+const STREAM_SHARE = 1 / 32
 /** Up to this many spaces are found faster in a list than in a map. */
 const MAX_LISTED_SPACES = 8
 const RUNS_PER_TIER = 8
@@ -35,6 +39,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   #spaces: SpaceChanges[] = []
   #spaceIndex: Map<Space, SpaceChanges> | undefined = undefined
   #memoryBytes = 0
+  #hasFullStream = false
   #spillFile: SpillFile | undefined = undefined
   /** No run holds a change at this position or later. */
   #spilledPosition = 0
@@ -46,7 +51,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   get isFull(): boolean {
-    return this.#memoryBytes > this.#capacityBytes
+    return this.#hasFullStream || this.#memoryBytes > this.#capacityBytes
   }
 
   get refersToLobs(): boolean {
@@ -68,7 +73,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   delete(space: Space, key: Key): void {
-    this.#add(space, changeOf(key, this.position, true, NO_BYTES, 0, 0))
+    this.#add(space, new Change(key, this.position, true, NO_BYTES, 0, 0))
   }
 
   dropSpace(space: Space): void {
@@ -99,11 +104,11 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
       return
     }
     for (const changes of this.#spaces) {
-      for (let last = changes.undoFrom(position); last !== undefined; last = changes.undoFrom(position)) {
-        this.#memoryBytes -= memoryBytesOf(last)
-      }
+      changes.undoFrom(position)
       changes.forgetFrom(position, position < this.#spilledPosition)
     }
+    this.#recount()
+    if (this.#spillFile !== undefined && this.#spaces.every(({ runs }) => runs.length === 0)) this.#releaseSpillFile()
     this.references?.rollbackTo(position)
     this.#spilledPosition = Math.min(this.#spilledPosition, position)
     this.position = position
@@ -117,12 +122,14 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.#spillFile ??= new SpillFile(this.#scratch.create(), this.#capacityBytes / 2)
     const file = this.#spillFile
     const written = new Map<SpaceChanges, Run>()
+    const isPartial = this.#hasFullStream && this.#memoryBytes <= this.#capacityBytes
     for (const changes of this.#spaces) {
-      if (changes.keyCount > 0) written.set(changes, yield* writeTable(changes.table, file, scheduler))
+      const isDue = isPartial ? this.#isFullStream(changes) : changes.keyCount > 0
+      if (isDue) written.set(changes, yield* writeTable(changes.table, file, scheduler))
     }
     invariant(revision === this.revision, 'no change to a write set while it spills')
     for (const [changes, run] of written) changes.replaceTable(run)
-    this.#memoryBytes = 0
+    this.#recount()
     this.#spilledPosition = this.position
     for (const changes of written.keys()) yield* this.#mergeFullTiers(changes, file)
   }
@@ -136,10 +143,15 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     if (this.#spaces.length > 0) this.#spaces = []
     this.#spaceIndex = undefined
     this.references?.rollbackTo(0)
+    this.#releaseSpillFile()
+    this.position = this.#spilledPosition = this.#memoryBytes = 0
+    this.#hasFullStream = false
+    this.revision++
+  }
+
+  #releaseSpillFile(): void {
     this.#spillFile?.scratch.release()
     this.#spillFile = undefined
-    this.position = this.#spilledPosition = this.#memoryBytes = 0
-    this.revision++
   }
 
   *#mergeFullTiers(changes: SpaceChanges, file: SpillFile): Task<void> {
@@ -155,10 +167,22 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   #add(space: Space, change: Change): void {
-    this.#enter(space).add(change)
+    const changes = this.#enter(space)
+    changes.add(change)
     this.#memoryBytes += memoryBytesOf(change)
+    this.#hasFullStream ||= this.#isFullStream(changes)
     this.position++
     this.revision++
+  }
+
+  #isFullStream(changes: SpaceChanges): boolean {
+    const share = changes.runs.length === 0 ? FIRST_STREAM_SHARE : STREAM_SHARE
+    return changes.memoryBytes > this.#capacityBytes * share && changes.isStream
+  }
+
+  #recount(): void {
+    this.#memoryBytes = this.#spaces.reduce((total, { memoryBytes }) => total + memoryBytes, 0)
+    this.#hasFullStream = false
   }
 
   #enter(space: Space): SpaceChanges {
@@ -171,8 +195,4 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     }
     return changes
   }
-}
-
-function memoryBytesOf(change: Change): number {
-  return CHANGE_OVERHEAD_BYTES + change.key.length + change.end - change.start
 }

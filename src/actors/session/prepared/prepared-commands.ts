@@ -1,7 +1,7 @@
 /** PREPARE, EXECUTE and DEALLOCATE. */
 import { invariant } from '../../../context/invariant.ts'
 import { unsupported } from '../../../context/sql-error.ts'
-import type { Task } from '../../../context/task.ts'
+import { asTask, type Task } from '../../../context/task.ts'
 import type { PreparedCommand } from '../../../sql/bind/prepared-command.ts'
 import { prepareQuery } from '../../../sql/execute/prepare.ts'
 import type { Row, Value } from '../../../sql/types/type.ts'
@@ -34,7 +34,7 @@ export function* runPreparedCommand(
   const { preparedStatements } = execution.session
   if (command.kind === 'execute') {
     const [query, parameters] = yield* resolveExecute(command, execution)
-    return yield* statement.runQuery(query, parameters, execution)
+    return yield* asTask(statement.runQuery(query, parameters, execution))
   }
   if (command.kind === 'prepare') {
     const query: QueryStatement = { kind: 'query', parsed: command.query, plan: undefined }

@@ -11,6 +11,8 @@ import type { RowReader } from '../rows/sources.ts'
 export const NO_MATCH = -1
 const SLOTS_PER_KEY = 4
 const ROWS_PER_CHECK = 1024
+const MAX_SHARED_STRINGS = 4096
+const MAX_SHARED_LENGTH = 64
 
 export class JoinTable {
   /** Row `n` starts at `n * width`. */
@@ -25,7 +27,9 @@ export class JoinTable {
   #areIntegers = true
   #dense: Int32Array | undefined
   readonly #sparse = new Map<HashKey, number>()
-  #next = new Int32Array(0)
+  /** Left out while no two rows have the same key. */
+  #next: Int32Array | undefined
+  #strings: Map<string, string> | undefined = new Map()
 
   constructor(width: number) {
     this.width = width
@@ -37,7 +41,7 @@ export class JoinTable {
 
   add(key: HashKey, row: Row): void {
     this.#keys.push(key)
-    for (const value of row) this.values.push(value)
+    for (const value of row) this.values.push(typeof value === 'string' ? this.#shared(value) : value)
     if (key === null) return
     this.#firstKey ??= key
     this.hasSeveralKeys ||= key !== this.#firstKey && !Object.is(key, this.#firstKey)
@@ -52,7 +56,7 @@ export class JoinTable {
     const span = this.#greatest - this.#least + 1
     const isDense = this.#areIntegers && span > 0 && span <= SLOTS_PER_KEY * this.size
     this.#dense = isDense ? new Int32Array(span).fill(NO_MATCH) : undefined
-    this.#next = new Int32Array(this.size)
+    this.#strings = undefined
     for (let end = this.size; end > 0; end -= ROWS_PER_CHECK) {
       for (let row = end - 1; row >= 0 && row >= end - ROWS_PER_CHECK; row--) this.#link(row)
       if (execution.shouldPause()) yield PAUSE
@@ -66,7 +70,7 @@ export class JoinTable {
   }
 
   next(row: number): number {
-    return this.#next[row] ?? NO_MATCH
+    return this.#next?.[row] ?? NO_MATCH
   }
 
   /** Gives the rows back, and lets go of them after the last. */
@@ -80,10 +84,22 @@ export class JoinTable {
     }
   }
 
+  /** Names and codes repeat. One copy of each stays in the processor's cache, and is compared by its address. */
+  #shared(text: string): string {
+    if (this.#strings === undefined || text.length > MAX_SHARED_LENGTH) return text
+    const known = this.#strings.get(text)
+    if (known === undefined && this.#strings.set(text, text).size > MAX_SHARED_STRINGS) this.#strings = undefined
+    return known ?? text
+  }
+
   #link(row: number): void {
     const key = this.#keys[row] ?? null
     if (key === null) return
-    this.#next[row] = this.first(key)
+    const next = this.first(key)
+    if (next !== NO_MATCH) {
+      this.#next ??= new Int32Array(this.size).fill(NO_MATCH)
+      this.#next[row] = next
+    }
     if (this.#dense === undefined) this.#sparse.set(key, row)
     else this.#dense[Number(key) - this.#least] = row
   }

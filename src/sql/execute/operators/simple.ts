@@ -1,7 +1,7 @@
 /** The operators that keep nothing: values, filter, project, limit and append. */
 import type { Condition } from '../../../context/conditions.ts'
 import { sqlError } from '../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../context/task.ts'
+import { isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row, Value } from '../../types/type.ts'
@@ -119,7 +119,7 @@ export function buildProject(node: NodeOf<'project'>, builder: Builder): Operato
   const evaluators = node.expressions.map((expression) => builder.expression(expression, node.input.columns))
   const functions = directFunctions(evaluators)
   const makeRow = functions && rowMaker(functions)
-  const { single } = input
+  const { single, singleWrite } = input
   return {
     open: (run) =>
       new StepSource(projectBatch, {
@@ -136,7 +136,23 @@ export function buildProject(node: NodeOf<'project'>, builder: Builder): Operato
         const row = single(run)
         return row && makeRow(row, run)
       }),
+    singleWrite:
+      singleWrite &&
+      makeRow &&
+      ((run) => {
+        const row = singleWrite(run)
+        return isTask(row) ? projectLater(row, makeRow, run) : row && makeRow(row, run)
+      }),
   }
+}
+
+function* projectLater(
+  input: Task<Row | undefined>,
+  makeRow: (row: Row, run: Run) => Row,
+  run: Run,
+): Task<Row | undefined> {
+  const row = yield* input
+  return row && makeRow(row, run)
 }
 
 export function buildAppend(node: NodeOf<'append'>, builder: Builder): Operator {

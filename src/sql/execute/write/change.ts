@@ -4,18 +4,20 @@
  */
 
 import { invariant } from '../../../context/invariant.ts'
-import { PAUSE, type Task } from '../../../context/task.ts'
+import { type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
+import type { RowLockMode } from '../../bind/relation.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
+import type { Execution } from '../execution.ts'
 import type { Builder, Evaluator, Operator, RowSource, Run } from '../operator.ts'
-import { assignTo, programOf, type RowProgram } from './pending.ts'
+import { assignTo, giving, type Pending, programOf, type RowProgram } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { laterVersion, lockRow } from './table/row-versions.ts'
 import { shapeOf } from './table/table-shape.ts'
-import { alreadyChanged } from './table/table-triggers.ts'
+import { alreadyChanged, type TableTriggers } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
 export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder): Operator {
@@ -28,70 +30,122 @@ export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder)
       : undefined
   const operations: TriggerOperation[] = [node.kind === 'update' ? 'UPDATE' : 'DELETE']
   const assigned = node.kind === 'update' ? node.set.map(({ position }) => position) : []
+  const changerFor = (run: Run): RowChanger => {
+    const writer = new TableWriter(shapeOf(node.target.table, run.execution), run, operations, assigned)
+    return new RowChanger(writer, recheck, assign, run)
+  }
+  const single = node.target.table.triggers.length === 0 ? source.single : undefined
   return {
+    singleWrite:
+      single &&
+      ((run) => {
+        const row = single(run)
+        return row && changerFor(run).change(row)
+      }),
     open(run: Run): RowSource {
-      const writer = new TableWriter(shapeOf(node.target.table, run.execution), run, operations, assigned)
-      const rows = new Changes(source.open(run), writer, recheck, assign, run)
-      return writer.triggers?.around(rows) ?? rows
+      const changer = changerFor(run)
+      const rows = new Changes(source.open(run), changer, run.execution)
+      return changer.triggers?.around(rows) ?? rows
     },
   }
 }
 
-/** Its rows start with the table's columns and the row's key. Without `assign` it deletes. */
 class Changes extends RowFeed {
+  readonly #changer: RowChanger
+  readonly #execution: Execution
+
+  constructor(input: RowSource, changer: RowChanger, execution: Execution) {
+    super(input)
+    this.#changer = changer
+    this.#execution = execution
+  }
+
+  protected *process(rows: Row[]): Task<Row[]> {
+    const changed: Row[] = []
+    let step = 0
+    for (const input of rows) {
+      if (isBreak(step++) && this.#execution.shouldPause()) yield PAUSE
+      const eventual = this.#changer.change(input)
+      const row = isTask(eventual) ? yield* eventual : eventual
+      if (row !== undefined) changed.push(row)
+    }
+    return changed
+  }
+}
+
+/** A row on its way to being changed. `input` starts with the table's columns and the row's key. */
+interface Target {
+  readonly key: Key
+  readonly input: Row
+  /** Its new values; undefined for a deletion. */
+  readonly next: Row | undefined
+}
+
+/** Without `assign` it deletes. Each step gives the input as changed, or undefined if the row is passed over. */
+class RowChanger {
   readonly #writer: TableWriter
   readonly #recheck: Evaluator | undefined
   readonly #assign: RowProgram | undefined
   readonly #run: Run
 
-  constructor(
-    input: RowSource,
-    writer: TableWriter,
-    recheck: Evaluator | undefined,
-    assign: RowProgram | undefined,
-    run: Run,
-  ) {
-    super(input)
+  constructor(writer: TableWriter, recheck: Evaluator | undefined, assign: RowProgram | undefined, run: Run) {
     this.#writer = writer
     this.#recheck = recheck
     this.#assign = assign
     this.#run = run
   }
 
-  protected *process(rows: Row[]): Task<Row[]> {
+  get triggers(): TableTriggers | undefined {
+    return this.#writer.triggers
+  }
+
+  change(input: Row): Eventual<Row | undefined> {
+    const { execution } = this.#run
+    const { table, space, width } = this.#writer.shape
+    const key = input[width]
+    invariant(typeof key === 'string', 'a row key')
+    if (execution.writes.changedSince(execution.startPosition, space, key)) {
+      if (execution.wasChangedByRoutine(space, key)) throw alreadyChanged()
+      return undefined
+    }
+    // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
+    const next = this.#assign && input.slice(0, width)
+    const target = { key, input, next }
+    const assigning = next && this.#assign?.(input, next, this.#run)
+    const isUncontested =
+      assigning === undefined &&
+      this.triggers === undefined &&
+      !execution.isStale &&
+      !execution.wasChangedByRoutine(space, key) &&
+      execution.tryLockKey(table, space, key, this.#lockModeFor(target))
+    return isUncontested ? this.#write(target) : this.#changeInTurn(target, assigning)
+  }
+
+  *#changeInTurn(target: Target, assigning: Pending): Task<Row | undefined> {
+    const { key, input, next } = target
     const { execution } = this.#run
     const { shape, triggers } = this.#writer
-    const changed: Row[] = []
-    let step = 0
-    for (const input of rows) {
-      if (isBreak(step++) && execution.shouldPause()) yield PAUSE
-      const key = input[shape.width]
-      invariant(typeof key === 'string', 'a row key')
-      if (execution.writes.changedSince(execution.startPosition, shape.space, key)) {
-        if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
-        continue
-      }
-      // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
-      const next = this.#assign && input.slice(0, shape.width)
-      const assigning = next && this.#assign?.(input, next, this.#run)
-      if (assigning !== undefined) yield* assigning
-      const mode = next === undefined || shape.differ(shape.keyColumns, input, next) ? 'update' : 'no key update'
-      const mark = execution.lockMark
-      const wait = lockRow(execution, shape, key, mode)
-      if (wait !== undefined) yield* wait
-      const version = laterVersion(execution, shape, key, mode)
-      if (version === 'deleted') execution.unlockTo(mark)
-      else if (version === 'unchanged' || (yield* this.#moveTo(version, input, next))) {
-        // A function in SET may just have changed the row itself.
-        if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
-        if (triggers !== undefined && !(yield* triggers.beforeRow({ key, row: input }, next))) continue
-        const writing = this.#write(key, input, next)
-        if (writing !== undefined) yield* writing
-        if (next !== undefined) this.#copyColumns(next, input)
-        changed.push(input)
-      }
+    if (assigning !== undefined) yield* assigning
+    const mode = this.#lockModeFor(target)
+    const mark = execution.lockMark
+    const wait = lockRow(execution, shape, key, mode)
+    if (wait !== undefined) yield* wait
+    const version = laterVersion(execution, shape, key, mode)
+    if (version === 'deleted') {
+      execution.unlockTo(mark)
+      return undefined
     }
-    return changed
+    if (version !== 'unchanged' && !(yield* this.#moveTo(version, input, next))) return undefined
+    // A function in SET may just have changed the row itself.
+    if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
+    if (triggers !== undefined && !(yield* triggers.beforeRow({ key, row: input }, next))) return undefined
+    const eventual = this.#write(target)
+    return isTask(eventual) ? yield* eventual : eventual
+  }
+
+  #lockModeFor({ input, next }: Target): RowLockMode {
+    const { shape } = this.#writer
+    return next === undefined || shape.differ(shape.keyColumns, input, next) ? 'update' : 'no key update'
   }
 
   /** Starts again from a newer version of the row. False if that one no longer qualifies. */
@@ -105,13 +159,21 @@ class Changes extends RowFeed {
     return true
   }
 
-  #write(key: Key, input: Row, next: Row | undefined): Task<void> | undefined {
+  #write({ key, input, next }: Target): Eventual<Row> {
     const old = { key, row: input.slice(0, this.#writer.shape.width) }
-    return next === undefined ? this.#writer.delete(old) : this.#writer.update(old, next)
+    if (next === undefined) return giving(input, this.#writer.delete(old))
+    const writing = this.#writer.update(old, next)
+    return writing === undefined ? this.#copyColumns(next, input) : this.#copyAfter(writing, next, input)
   }
 
-  #copyColumns(from: Row, to: Row): void {
+  *#copyAfter(writing: Task<void>, from: Row, to: Row): Task<Row> {
+    yield* writing
+    return this.#copyColumns(from, to)
+  }
+
+  #copyColumns(from: Row, to: Row): Row {
     const { width } = this.#writer.shape
     for (let position = 0; position < width; position++) to[position] = from[position] ?? null
+    return to
   }
 }

@@ -5,6 +5,7 @@ import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import type { Builder, Operator, RowSource, Run } from '../operator.ts'
 import { compileOnConflict, Upserts } from './on-conflict.ts'
+import { giving } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { shapeOf } from './table/table-shape.ts'
 import type { TableTriggers } from './table/table-triggers.ts'
@@ -18,9 +19,18 @@ export function buildInsert(
   const source = isRowByRow ? oneAtATime(batches) : batches
   const clause = onConflict && compileOnConflict(onConflict, target, columns.length > target.columns.length, builder)
   const operations: TriggerOperation[] = clause?.update ? ['INSERT', 'UPDATE'] : ['INSERT']
+  const writerFor = (run: Run): TableWriter =>
+    new TableWriter(shapeOf(target.table, run.execution), run, operations, clause?.update?.positions)
+  const single = clause === undefined && target.table.triggers.length === 0 ? batches.single : undefined
   return {
+    singleWrite:
+      single &&
+      ((run) => {
+        const row = single(run)
+        return row && giving(row, writerFor(run).insert(row))
+      }),
     open(run: Run): RowSource {
-      const writer = new TableWriter(shapeOf(target.table, run.execution), run, operations, clause?.update?.positions)
+      const writer = writerFor(run)
       const rows =
         clause === undefined
           ? new Inserts(source.open(run), writer, run.execution)

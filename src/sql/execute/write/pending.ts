@@ -1,5 +1,5 @@
 /** Work that nearly always ends at once, and so should not cost a generator for every row. */
-import type { Task } from '../../../context/task.ts'
+import type { Eventual, Task } from '../../../context/task.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Evaluator, Run } from '../operator.ts'
 
@@ -13,6 +13,16 @@ export function inTurn(first: Pending, second: Pending): Pending {
 function* runBoth(first: Task<void>, second: Task<void>): Task<void> {
   yield* first
   yield* second
+}
+
+/** Gives `value` once the work is done. */
+export function giving<T>(value: T, pending: Pending): Eventual<T> {
+  return pending === undefined ? value : runAndGive(value, pending)
+}
+
+function* runAndGive<T>(value: T, work: Task<void>): Task<T> {
+  yield* work
+  return value
 }
 
 /** An expression, and what to do with its value. */
