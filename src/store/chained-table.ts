@@ -27,18 +27,19 @@ export class ChainedTable<Entry extends Chained<Entry>> {
     this.#link(entry)
   }
 
-  /** Does nothing if the entry is not there. */
-  remove(entry: Entry): void {
+  /** Says whether it was there. */
+  remove(entry: Entry): boolean {
     const { length } = this.#buckets
     let before = this.chainOf(entry.hash)
     if (before === entry) this.#buckets[entry.hash & (length - 1)] = entry.nextInBucket
     else {
       while (before !== undefined && before.nextInBucket !== entry) before = before.nextInBucket
-      if (before === undefined) return
+      if (before === undefined) return false
       before.nextInBucket = entry.nextInBucket
     }
     entry.nextInBucket = undefined
     if (--this.#size * SPARSENESS_TO_SHRINK < length && length > KEPT_BUCKETS) this.#resize(length / 2)
+    return true
   }
 
   #link(entry: Entry): void {

@@ -81,6 +81,38 @@ test.each([0, 1])('a cursor is right while its own write set changes and spills 
   await db.close()
 })
 
+test.each([0, 1, 2, 3])('keys that mostly come in order agree with a model (%i)', async (round) => {
+  const { db, workload, writes, history, write, rollBack, modelAt } = await begin(20 + round)
+  const snapshot = db.store.snapshot()
+  const spaces = [workload.space(), workload.space()]
+  // Those of odd rounds come after the committed keys, so that the commit appends them to the trees.
+  const keyAt = (number: number) => (round % 2 === 1 ? '\xff'.repeat(12) : '') + numberKey(number)
+  let last = 0
+  for (let step = 0; step < 40; step++) {
+    const space = workload.pick(spaces)
+    for (let count = workload.pick([1, 50, 900]); count > 0; count--) {
+      const value = workload.chance(0.02) ? undefined : 'v'.repeat(workload.chance(0.002) ? 9000 : workload.below(200))
+      write([{ space, key: keyAt(++last), value }])
+      if (writes.isFull) await db.run(writes.spill())
+    }
+    if (round >= 2 && workload.chance(0.1))
+      write([{ space, key: keyAt(Math.max(0, last + 2000 - workload.below(4000))), value: 'stray' }])
+    if (workload.chance(0.15)) rollBack(Math.max(0, history.length - workload.below(workload.pick([5, 2000]))))
+    const [key, position] = [keyAt(Math.max(0, last + 100 - workload.below(1000))), workload.below(history.length + 1)]
+    const isTo = (edit: Edit) => 'key' in edit && edit.space === space && edit.key === key
+    if (workload.chance(0.3)) strictEqual(writes.changedSince(position, space, key), history.slice(position).some(isTo))
+    if (workload.chance(0.3)) {
+      const found = writes.over(snapshot).find(space, key)
+      strictEqual(found && textOf(found), history.findLast(isTo)?.value)
+    }
+    if (workload.chance(0.05)) modelAt(position).expectAllOf(writes.over(snapshot, position))
+  }
+  snapshot.release()
+  await db.commit(writes)
+  modelAt(history.length).expectAllOf(db.store.latest)
+  await db.close()
+})
+
 test('after many spills, absent keys are rarely looked for on disk, and release frees the file', async () => {
   const random = seededRandom(seed)
   const disk = new FaultyDisk(random)

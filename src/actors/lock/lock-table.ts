@@ -20,11 +20,20 @@ import { deadlockError } from './reports.ts'
 /** How many locks a transaction holds one by one before further row locks merge into ranges. */
 export const ESCALATION_THRESHOLD = 32_768
 
-const NO_RANGES: readonly RangeLock[] = []
+/** A space with no locks will soon have some again, unless there are so many that it may have been dropped. */
+const KEPT_SPACES = 256
+
+interface SpaceLocks {
+  /** How many of its keys have a lock of their own. */
+  count: number
+  /** None of those is higher. An ascending load gets past it, and then looks nothing up. */
+  highestKey: LockKey | undefined
+  readonly ranges: RangeLock[]
+}
 
 export class LockTable implements Handler<LockMessage> {
   readonly #locks = new ChainedTable<Lock>()
-  readonly #rangesBySpace = new Map<number, readonly RangeLock[]>()
+  readonly #spaces = new Map<number, SpaceLocks>()
   readonly #escalationThreshold: number
   readonly #hashSeed: number
   #grantCount = 0
@@ -65,18 +74,17 @@ export class LockTable implements Handler<LockMessage> {
   }
 
   #acquire(request: LockRequest): void {
-    const { owner, mode, space, key } = request
-    const hash = hashOf(this.#hashSeed, space, key)
-    let lock = this.#locks.chainOf(hash)
-    while (lock !== undefined && !(lock.hash === hash && lock.space === space && lock.key === key))
-      lock = lock.nextInBucket
+    const { owner, mode, key } = request
+    const space = this.#spaceFor(request.space)
+    const isHighest = space.highestKey === undefined || key > space.highestKey
+    const lock = isHighest ? undefined : this.#find(request)
     if (lock?.isHeldIn(owner, mode.index)) {
       if (mode.outlastsTransaction) this.#grant(lock, request)
       else request.outcome = 'granted'
       return
     }
     let ownRange: RangeLock | undefined
-    for (const range of this.#rangesIn(space)) {
+    for (const range of space.ranges) {
       if (range.owner === owner && range.mode === mode) ownRange = range
       if (!range.blocks(request)) continue
       this.#wait(range, request)
@@ -85,17 +93,31 @@ export class LockTable implements Handler<LockMessage> {
     if (lock !== undefined) {
       if (mustWait(lock, request)) this.#wait(lock, request)
       else this.#grant(lock, request)
-    } else if (space < 0 || owner.grants.length < this.#escalationThreshold) {
-      const created = new Lock(request, hash)
-      this.#locks.add(created)
-      this.#grant(created, request)
-    } else this.#grantInRange(ownRange, request)
+    } else if (request.space < 0 || owner.grants.length < this.#escalationThreshold) {
+      if (isHighest) space.highestKey = key
+      this.#grant(this.#create(space, request), request)
+    } else this.#grantInRange(space, ownRange, request)
   }
 
-  #grantInRange(range: RangeLock | undefined, request: LockRequest): void {
+  #find({ space, key }: LockRequest): Lock | undefined {
+    const hash = hashOf(this.#hashSeed, space, key)
+    let lock = this.#locks.chainOf(hash)
+    while (lock !== undefined && !(lock.hash === hash && lock.space === space && lock.key === key))
+      lock = lock.nextInBucket
+    return lock
+  }
+
+  #create(space: SpaceLocks, request: LockRequest): Lock {
+    const lock = new Lock(request, hashOf(this.#hashSeed, request.space, request.key))
+    this.#locks.add(lock)
+    space.count++
+    return lock
+  }
+
+  #grantInRange(space: SpaceLocks, range: RangeLock | undefined, request: LockRequest): void {
     if (range === undefined) {
       const created = new RangeLock(request)
-      this.#rangesBySpace.set(request.space, [...this.#rangesIn(request.space), created])
+      space.ranges.push(created)
       this.#grant(created, request)
     } else {
       range.extendTo(request.key)
@@ -167,7 +189,7 @@ export class LockTable implements Handler<LockMessage> {
         if ((lock.wantedModes & ~blockedModes) === 0 && !lock.isHeldBy(owner)) break
       }
     }
-    if (lock.isUnused) this.#locks.remove(lock)
+    if (lock.isUnused) this.#forget(lock)
   }
 
   #releaseNewest(owner: LockOwner, grants: Grant[], keep: number): void {
@@ -203,14 +225,21 @@ export class LockTable implements Handler<LockMessage> {
     }
   }
 
-  #rangesIn(space: number): readonly RangeLock[] {
-    return this.#rangesBySpace.size === 0 ? NO_RANGES : (this.#rangesBySpace.get(space) ?? NO_RANGES)
+  #spaceFor(space: number): SpaceLocks {
+    let locks = this.#spaces.get(space)
+    if (locks === undefined) {
+      locks = { count: 0, highestKey: undefined, ranges: [] }
+      this.#spaces.set(space, locks)
+    }
+    return locks
   }
 
-  #forget(range: RangeLock): void {
-    const others = this.#rangesIn(range.space).filter((other) => other !== range)
-    if (others.length > 0) this.#rangesBySpace.set(range.space, others)
-    else this.#rangesBySpace.delete(range.space)
+  #forget(lock: Lock): void {
+    const space = this.#spaceFor(lock.space)
+    if (lock instanceof RangeLock) space.ranges.splice(space.ranges.indexOf(lock), 1)
+    else if (this.#locks.remove(lock) && --space.count === 0) space.highestKey = undefined
+    if (this.#spaces.size > KEPT_SPACES && space.count === 0 && space.ranges.length === 0)
+      this.#spaces.delete(lock.space)
   }
 }
 

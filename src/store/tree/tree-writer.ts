@@ -1,7 +1,7 @@
 /** Makes the next version of the trees, one change at a time. It is fastest when each space's keys come in order. */
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Scheduler } from '../../host/host.ts'
-import { copyBytes } from '../bytes.ts'
+import { copyBytes, copyWords } from '../bytes.ts'
 import type { Key, Slice, Space } from '../contract.ts'
 import { CHAIN_POINTER_BYTES, writeChain, writeChainPointer } from '../pages/chain.ts'
 import { BRANCH, Page, type PagePointer } from '../pages/page.ts'
@@ -12,8 +12,10 @@ import {
   childPointerOf,
   countOf,
   hasRoom,
+  insertCell,
   LONG,
   MAX_CELL_BYTES,
+  MAX_LOCAL_KEY_BYTES,
   SIZE_MASK,
   valueFieldOf,
   valueStartOf,
@@ -33,6 +35,8 @@ export class TreeWriter {
   /** The space's last leaf, if the latest change was there, so that appending needs no descent. */
   #lastLeaf: Page | undefined
   #lastLeafStamp = 0
+  /** Whether the latest change added the space's last key. */
+  #hasAppended = false
 
   constructor(pager: Pager, scheduler: Scheduler) {
     this.#scheduler = scheduler
@@ -59,12 +63,24 @@ export class TreeWriter {
     const valueField = keyBytes + valueBytes > MAX_CELL_BYTES ? LONG | CHAIN_POINTER_BYTES : valueBytes
     const cellBytes = keyBytes + (valueField & SIZE_MASK)
     const lastLeaf = this.#leafToAppendTo(probe, cellBytes)
+    this.#hasAppended = lastLeaf !== undefined
     if (lastLeaf === undefined) {
       this.#putByDescent(probe, value, valueField, cellBytes)
     } else {
       this.#writeValue(lastLeaf, this.#path.addCell(lastLeaf, countOf(lastLeaf), key, valueField), value, valueField)
       this.#entryCount++
     }
+  }
+
+  append(source: DataView, start: number, keyBytes: number, valueBytes: number): boolean {
+    const leaf = this.#lastLeaf
+    const cellBytes = CELL_HEADER_BYTES + keyBytes + valueBytes
+    const isSmall = keyBytes <= MAX_LOCAL_KEY_BYTES && cellBytes <= MAX_CELL_BYTES
+    if (!this.#hasAppended || leaf === undefined || !isSmall || !hasRoom(leaf, cellBytes)) return false
+    const cell = insertCell(leaf, countOf(leaf), keyBytes, valueBytes)
+    copyWords(source, start, start + keyBytes + valueBytes, leaf.view, cell + CELL_HEADER_BYTES)
+    this.#entryCount++
+    return true
   }
 
   delete(space: Space, key: Key): void {

@@ -2,11 +2,19 @@
 import { PAUSE, type Task } from '../../context/task.ts'
 import { ALL_KEYS, type Key, type Slice, type Space } from '../contract.ts'
 import type { Change, ChangeQuery, ChangeSource } from './change.ts'
+import { TableSource } from './change-table.ts'
 import { NO_LIMIT } from './overlay.ts'
+import type { Run } from './run.ts'
+import type { Records } from './spill-file.ts'
 import type { PrivateWriteSet } from './write-set.ts'
 
 export interface ChangeSink {
   put(space: Space, key: Key, value: Slice): void
+  /**
+   * Straight after a put or another of these, takes a later key of the same space as it lies, with its value behind it.
+   * False if that is no quicker than `put`, which the caller must then use.
+   */
+  append?(source: DataView, start: number, keyBytes: number, valueBytes: number): boolean
   delete(space: Space, key: Key): void
   drop(space: Space): Task<void>
 }
@@ -53,7 +61,9 @@ export function* replay(writes: PrivateWriteSet, sink: ChangeSink, shouldPause: 
       yield* sink.drop(space)
       continue
     }
-    const source = changes.read(EVERYTHING)
+    const { stream } = changes
+    if (stream !== undefined) yield* replayStream(stream, space, sink, shouldPause)
+    const source = stream === undefined ? changes.read(EVERYTHING) : new TableSource(changes.table, EVERYTHING)
     while (source.current !== undefined) {
       work = feed(source, space, sink, work)
       if (work < WORK_BETWEEN_PAUSES) continue
@@ -67,6 +77,28 @@ export function* replay(writes: PrivateWriteSet, sink: ChangeSink, shouldPause: 
 export function replayAtOnce(writes: PrivateWriteSet, sink: ChangeSink): void {
   for (const { space, table } of writes.changedSpaces()) {
     for (const chunk of table.chunks) for (const change of chunk) send(change, space, sink)
+  }
+}
+
+function* replayStream({ file, blocks }: Run, space: Space, sink: ChangeSink, shouldPause: () => boolean): Task<void> {
+  for (const block of blocks) {
+    feedBlock(file.readInPassing(block), block.limit, space, sink)
+    if (shouldPause()) yield PAUSE
+  }
+}
+
+function feedBlock(records: Records, limit: number, space: Space, sink: ChangeSink): void {
+  let followsPut = false
+  for (let index = 0; index < records.count; index++) {
+    if (records.positionAt(index) >= limit) continue
+    const valueBytes = records.valueBytesAt(index)
+    const isPut = valueBytes >= 0
+    const isAppended =
+      followsPut &&
+      isPut &&
+      sink.append?.(records.view, records.keyStartAt(index), records.keyBytesAt(index), valueBytes)
+    if (!isAppended) send(records.at(index), space, sink)
+    followsPut = isPut
   }
 }
 

@@ -17,6 +17,8 @@ export interface Run {
   readonly lastKey: Key
   readonly firstPosition: number
   readonly netCount: number
+  /** Whether it has no key twice. */
+  readonly isDistinct: boolean
   /** How many merges its changes have been through. */
   readonly tier: number
 }
@@ -28,15 +30,16 @@ export function runOf(parts: Omit<Run, 'firstPosition' | 'netCount'>): Run {
     firstPosition = Math.min(firstPosition, block.firstPosition)
     netCount += block.netCount
   }
-  const { file, blocks, filters, lastKey, tier } = parts
-  return { file, blocks, filters, lastKey, firstPosition, netCount, tier }
+  const { file, blocks, filters, lastKey, isDistinct, tier } = parts
+  return { file, blocks, filters, lastKey, firstPosition, netCount, isDistinct, tier }
 }
 
 /** Every key of `later` must be after those of `earlier`, whose place the result takes. */
 export function extendRun(earlier: Run, later: Run): Run {
   for (const block of later.blocks) earlier.blocks.push(block)
   earlier.filters.push(...later.filters)
-  return { ...earlier, lastKey: later.lastKey, netCount: earlier.netCount + later.netCount }
+  const isDistinct = earlier.isDistinct && later.isDistinct
+  return { ...earlier, lastKey: later.lastKey, isDistinct, netCount: earlier.netCount + later.netCount }
 }
 
 export function rollBackRun(run: Run, position: number): Run {

@@ -1,9 +1,15 @@
-/** All that a write set has done to one space: a table in memory, over runs that have spilled. */
+/**
+ * All that a write set has done to one space: a table in memory, over runs that have spilled. Once keys have come in
+ * order for long enough to spill, as a bulk load's do, later ones skip the table and are encoded at once, as a tail.
+ * Whatever needs the table moves the tail into it first.
+ */
+import type { Task } from '../../context/task.ts'
 import type { Key, Space } from '../contract.ts'
 import { type Change, type ChangeQuery, type ChangeSource, MergedSource } from './change.ts'
 import { ChangeTable, newestBefore, TableSource } from './change-table.ts'
 import { hashKey } from './key-filter.ts'
 import { extendRun, findInRun, mayHold, type Run, RunSource, rollBackRun } from './run.ts'
+import { RunWriter } from './run-writer.ts'
 
 const NO_RUNS: readonly Run[] = []
 /** What a change costs on the heap, besides its key and value. */
@@ -11,7 +17,6 @@ const CHANGE_OVERHEAD_BYTES = 128
 
 export class SpaceChanges {
   readonly space: Space
-  table: ChangeTable = new ChangeTable()
   /** Newest first. */
   runs: readonly Run[] = NO_RUNS
   /** The position of its first change, and of its drop. */
@@ -22,6 +27,9 @@ export class SpaceChanges {
   sizeBytes = 0
   /** What the table takes on the heap, hidden changes included. */
   memoryBytes = 0
+  #table = new ChangeTable()
+  /** While it is set, the table is empty and there is one run. */
+  #tail: RunWriter | undefined = undefined
   #deletionCount = 0
   #latest: Change | undefined = undefined
 
@@ -29,19 +37,35 @@ export class SpaceChanges {
     this.space = space
   }
 
-  /** Takes every put for an insertion. */
+  get table(): ChangeTable {
+    if (this.#tail !== undefined) this.#absorb(this.#tail)
+    return this.#table
+  }
+
+  get hasFullTail(): boolean {
+    return this.#tail?.isBatchFull ?? false
+  }
+
+  /** Takes every put for an insertion, and leaves out the tail. */
   get netCount(): number {
     return this.runs.reduce((total, run) => total + run.netCount, this.keyCount - 2 * this.#deletionCount)
   }
 
   /** Whether its keys come in order, as a bulk load's or a scan's do, so that spilling them only lengthens one run. */
   get isStream(): boolean {
-    return this.table.isAscending && (this.runs.length === 0 || this.#followsNewestRun)
+    return this.#table.isAscending && (this.runs.length === 0 || this.#followsNewestRun)
+  }
+
+  /** What has spilled, if that is one run with each key once, and all of them before those in memory. */
+  get stream(): Run | undefined {
+    const [run] = this.runs
+    const isWhole = this.runs.length === 1 && (this.table.chunks.length === 0 || this.#followsNewestRun)
+    return isWhole && run?.isDistinct ? run : undefined
   }
 
   get #followsNewestRun(): boolean {
     const [newest] = this.runs
-    return newest !== undefined && (this.table.chunks[0]?.[0]?.key ?? '') > newest.lastKey
+    return newest !== undefined && (this.#table.chunks[0]?.[0]?.key ?? '') > newest.lastKey
   }
 
   isChangedBefore(limit: number): boolean {
@@ -52,11 +76,22 @@ export class SpaceChanges {
     return this.dropPosition !== undefined && this.dropPosition < limit
   }
 
+  /** Whether the key comes after a tail's, and so after every other. */
+  continuesTail(key: Key): boolean {
+    return this.#tail !== undefined && key > this.#tail.lastKey
+  }
+
+  /** For a key that `continuesTail`. The value is copied. */
+  addToTail(change: Change): void {
+    this.#tail?.add(change)
+  }
+
   add(change: Change): void {
+    if (this.#tail !== undefined) this.#absorb(this.#tail)
     this.firstPosition ??= change.position
     change.earlier = this.#latest
     this.#latest = change
-    this.table.add(change)
+    this.#table.add(change)
     this.memoryBytes += memoryBytesOf(change)
     this.#count(change, 1)
     this.#count(change.previous, -1)
@@ -64,9 +99,10 @@ export class SpaceChanges {
 
   /** Takes back the changes in memory that were made at `position` or later. */
   undoFrom(position: number): void {
+    if (this.#tail !== undefined) this.#absorb(this.#tail)
     for (let change = this.#latest; change !== undefined && change.position >= position; change = this.#latest) {
       this.#latest = change.earlier
-      this.table.undo(change)
+      this.#table.undo(change)
       this.memoryBytes -= memoryBytesOf(change)
       this.#count(change, -1)
       this.#count(change.previous, 1)
@@ -86,17 +122,24 @@ export class SpaceChanges {
     this.runs = this.runs.filter((run) => run.firstPosition < position).map((run) => rollBackRun(run, position))
   }
 
+  *spillTail(): Task<void> {
+    const [newest, ...older] = this.runs
+    if (this.#tail && newest) this.runs = [extendRun(newest, yield* this.#tail.finish(0)), ...older]
+  }
+
   /** Keys that arrive in order make one long run, which never needs merging. */
-  replaceTable(run: Run): void {
+  replaceTable(run: Run, isStream: boolean): void {
     const [newest, ...older] = this.runs
     this.runs = newest && this.#followsNewestRun ? [extendRun(newest, run), ...older] : [run, ...this.runs]
-    this.table = new ChangeTable()
+    if (isStream && this.runs.length === 1) this.#tail = new RunWriter(run.file, run.lastKey)
+    this.#table = new ChangeTable()
     this.#latest = undefined
     this.keyCount = this.sizeBytes = this.memoryBytes = this.#deletionCount = 0
   }
 
   /** The newest change to the key from `floor` up to `limit`; an earlier one may be given if there is none. */
   find(key: Key, floor: number, limit: number): Change | undefined {
+    if (this.continuesTail(key)) return undefined
     const inMemory = newestBefore(this.table.newest(key), limit)
     if (inMemory !== undefined) return inMemory
     let hash: number | undefined
@@ -118,6 +161,13 @@ export class SpaceChanges {
       .filter((run) => run.firstPosition < query.limit && run.lastKey >= query.range.low)
       .map((run) => new RunSource(run, query))
     return new MergedSource([inMemory, ...spilled], query.reverse)
+  }
+
+  #absorb(tail: RunWriter): void {
+    this.#tail = undefined
+    const { batch } = tail
+    // Nothing writes to the batch again, so the changes may keep its bytes.
+    for (let index = 0; index < batch.count; index++) this.add(batch.at(index))
   }
 
   #count(change: Change | undefined, sign: number): void {

@@ -1,14 +1,14 @@
 /**
  * Where a write set keeps the changes that have left memory, as blocks of records:
  *
- *     key size u32 | value size i32 (-1 for a deletion) | position f64 | key | value
+ *     key size u32 | value size i32 (-1 for a deletion) | position u48 | key | value
  */
-import { copyBytes, readKey, writeKey } from '../bytes.ts'
+import { copyBytes, NO_BYTES, readKey, writeKey } from '../bytes.ts'
 import type { Key, ScratchFile } from '../contract.ts'
 import { readChecked } from '../scratch.ts'
 import { Change } from './change.ts'
 
-const RECORD_HEADER_BYTES = 16
+const RECORD_HEADER_BYTES = 14
 
 export interface Block {
   readonly firstKey: Key
@@ -30,7 +30,8 @@ export function writeRecord(change: Change, target: Buffer, view: DataView, offs
   const { key, start, end } = change
   view.setUint32(offset, key.length, true)
   view.setInt32(offset + 4, change.isDeletion ? -1 : end - start, true)
-  view.setFloat64(offset + 8, change.position, true)
+  view.setUint16(offset + 8, change.position / 2 ** 32, true)
+  view.setUint32(offset + 10, change.position, true)
   writeKey(key, key.length, target, offset + RECORD_HEADER_BYTES)
   copyBytes(change.bytes, start, end, target, offset + RECORD_HEADER_BYTES + key.length)
 }
@@ -38,13 +39,13 @@ export function writeRecord(change: Change, target: Buffer, view: DataView, offs
 /** A block that has been read. Records are decoded only when they are asked for. */
 export class Records {
   readonly bytes: Buffer
-  readonly #view: DataView
+  readonly view: DataView
   readonly #offsets: number[] = []
 
   constructor(bytes: Buffer) {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
     this.bytes = bytes
-    this.#view = view
+    this.view = view
     for (let offset = 0; offset < bytes.length; ) {
       this.#offsets.push(offset)
       offset += RECORD_HEADER_BYTES + view.getUint32(offset, true) + Math.max(0, view.getInt32(offset + 4, true))
@@ -56,12 +57,33 @@ export class Records {
   }
 
   at(index: number): Change {
-    const offset = this.#offsets[index] ?? this.bytes.length
-    const start = offset + RECORD_HEADER_BYTES + this.#view.getUint32(offset, true)
-    const valueBytes = this.#view.getInt32(offset + 4, true)
-    const key = readKey(this.bytes, offset + RECORD_HEADER_BYTES, start)
-    const position = this.#view.getFloat64(offset + 8, true)
-    return new Change(key, position, valueBytes < 0, this.bytes, start, start + Math.max(0, valueBytes))
+    const keyStart = this.keyStartAt(index)
+    const start = keyStart + this.keyBytesAt(index)
+    const valueBytes = this.valueBytesAt(index)
+    const key = readKey(this.bytes, keyStart, start)
+    return new Change(key, this.positionAt(index), valueBytes < 0, this.bytes, start, start + Math.max(0, valueBytes))
+  }
+
+  keyStartAt(index: number): number {
+    return this.#offsetOf(index) + RECORD_HEADER_BYTES
+  }
+
+  keyBytesAt(index: number): number {
+    return this.view.getUint32(this.#offsetOf(index), true)
+  }
+
+  /** Negative for a deletion. */
+  valueBytesAt(index: number): number {
+    return this.view.getInt32(this.#offsetOf(index) + 4, true)
+  }
+
+  positionAt(index: number): number {
+    const offset = this.#offsetOf(index)
+    return this.view.getUint16(offset + 8, true) * 2 ** 32 + this.view.getUint32(offset + 10, true)
+  }
+
+  #offsetOf(index: number): number {
+    return this.#offsets[index] ?? this.bytes.length
   }
 }
 
@@ -71,6 +93,7 @@ export class SpillFile {
   /** Blocks that lookups have read, by offset, oldest first. */
   readonly #cached = new Map<number, Records>()
   #cachedBytes = 0
+  #passing = NO_BYTES
 
   constructor(scratch: ScratchFile, capacityBytes: number) {
     this.scratch = scratch
@@ -81,9 +104,13 @@ export class SpillFile {
   read(block: Block): Records {
     const cached = this.#cached.get(block.offset)
     if (cached !== undefined) return cached
-    const bytes = Buffer.allocUnsafeSlow(block.sizeBytes)
-    readChecked(this.scratch, block.offset, bytes, block.checksum)
-    return new Records(bytes)
+    return this.#readInto(Buffer.allocUnsafeSlow(block.sizeBytes), block)
+  }
+
+  /** For a caller that is done with one block before it asks for the next. Fresh memory costs more than the read. */
+  readInPassing(block: Block): Records {
+    if (this.#passing.length < block.sizeBytes) this.#passing = Buffer.allocUnsafeSlow(block.sizeBytes * 2)
+    return this.#readInto(this.#passing.subarray(0, block.sizeBytes), block)
   }
 
   readAndKeep(block: Block): Records {
@@ -93,6 +120,11 @@ export class SpillFile {
     this.#cachedBytes += block.sizeBytes
     if (this.#cachedBytes > this.#capacityBytes) this.#forgetOldest()
     return records
+  }
+
+  #readInto(bytes: Buffer, block: Block): Records {
+    readChecked(this.scratch, block.offset, bytes, block.checksum)
+    return new Records(bytes)
   }
 
   #forgetOldest(): void {

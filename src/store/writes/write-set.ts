@@ -69,11 +69,17 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   put(space: Space, key: Key, value: Slice): void {
-    this.#add(space, putOf(key, this.position, value))
+    const changes = this.#enter(space)
+    if (changes.continuesTail(key))
+      this.#addToTail(changes, new Change(key, this.position, false, value.bytes, value.start, value.end))
+    else this.#add(changes, putOf(key, this.position, value))
   }
 
   delete(space: Space, key: Key): void {
-    this.#add(space, new Change(key, this.position, true, NO_BYTES, 0, 0))
+    const changes = this.#enter(space)
+    const change = new Change(key, this.position, true, NO_BYTES, 0, 0)
+    if (changes.continuesTail(key)) this.#addToTail(changes, change)
+    else this.#add(changes, change)
   }
 
   dropSpace(space: Space): void {
@@ -93,6 +99,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   changedSince(position: number, space: Space, key: Key): boolean {
     const changes = this.changesOf(space)
     if (changes === undefined || position >= this.position) return false
+    if (changes.continuesTail(key)) return (changes.dropPosition ?? -1) >= position
     const change = position >= this.#spilledPosition ? changes.table.newest(key) : changes.find(key, position, NO_LIMIT)
     return Math.max(change?.position ?? -1, changes.dropPosition ?? -1) >= position
   }
@@ -121,16 +128,17 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     const { scheduler } = this.#scratch.host
     this.#spillFile ??= new SpillFile(this.#scratch.create(), this.#capacityBytes / 2)
     const file = this.#spillFile
+    this.#spilledPosition = this.position
     const written = new Map<SpaceChanges, Run>()
     const isPartial = this.#hasFullStream && this.#memoryBytes <= this.#capacityBytes
     for (const changes of this.#spaces) {
+      if (changes.hasFullTail) yield* changes.spillTail()
       const isDue = isPartial ? this.#isFullStream(changes) : changes.keyCount > 0
       if (isDue) written.set(changes, yield* writeTable(changes.table, file, scheduler))
     }
     invariant(revision === this.revision, 'no change to a write set while it spills')
-    for (const [changes, run] of written) changes.replaceTable(run)
+    for (const [changes, run] of written) changes.replaceTable(run, this.#isFullStream(changes))
     this.#recount()
-    this.#spilledPosition = this.position
     for (const changes of written.keys()) yield* this.#mergeFullTiers(changes, file)
   }
 
@@ -166,8 +174,14 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     }
   }
 
-  #add(space: Space, change: Change): void {
-    const changes = this.#enter(space)
+  #addToTail(changes: SpaceChanges, change: Change): void {
+    changes.addToTail(change)
+    this.#hasFullStream ||= changes.hasFullTail
+    this.position++
+    this.revision++
+  }
+
+  #add(changes: SpaceChanges, change: Change): void {
     changes.add(change)
     this.#memoryBytes += memoryBytesOf(change)
     this.#hasFullStream ||= this.#isFullStream(changes)
