@@ -2,6 +2,7 @@
 import type { Readable } from 'node:stream'
 import { QueryRequest, ScriptRequest } from '../actors/session/requests.ts'
 import type { QueryResult } from '../actors/session/results.ts'
+import { Answer } from './answer.ts'
 import { readCall, readOptions } from './call.ts'
 import { type CopySource, copyFrom, copyTo } from './copy.ts'
 import { MultiOperation } from './multi-operation.ts'
@@ -48,10 +49,14 @@ export abstract class Queryable {
     second?: readonly unknown[] | QueryOptions,
     third?: QueryOptions,
   ): Promise<QueryResult<unknown>> {
-    return new Promise((resolve, reject) => {
+    const answer = new Answer<QueryResult<unknown>>()
+    try {
       const { text, parameters, options } = readCall(source, second, third, QUERY_RULES)
-      this.#route.send(new QueryRequest(text, parameters, this.#route.origin, options, { resolve, reject }))
-    })
+      this.#route.send(new QueryRequest(text, parameters, this.#route.origin, options, answer))
+    } catch (error) {
+      answer.reject(error)
+    }
+    return answer.promise
   }
 
   /** Runs a script, and stops at its first error. Outside a transaction, each statement commits by itself. */

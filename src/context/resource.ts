@@ -5,29 +5,36 @@ export interface Resource {
 
 /** The resources of one owner. */
 export class ResourceScope {
-  #resources: Resource[] | undefined
+  /** Most owners have only one, which is not worth a list. */
+  #oldest: Resource | undefined
+  #newer: Resource[] | undefined
 
   get ownsResources(): boolean {
-    return this.#resources !== undefined && this.#resources.length > 0
+    return this.#oldest !== undefined
   }
 
   own<R extends Resource>(resource: R): R {
-    if (this.#resources === undefined) this.#resources = [resource]
-    else this.#resources.push(resource)
+    if (this.#oldest === undefined) this.#oldest = resource
+    else if (this.#newer === undefined) this.#newer = [resource]
+    else this.#newer.push(resource)
     return resource
   }
 
   /** Releases a resource before its owner ends, so that a long life does not collect them. */
   releaseEarly(resource: Resource): void {
-    const index = this.#resources?.lastIndexOf(resource) ?? -1
-    if (index < 0) return
-    this.#resources?.splice(index, 1)
+    const index = this.#newer?.lastIndexOf(resource) ?? -1
+    if (index >= 0) this.#newer?.splice(index, 1)
+    else if (this.#oldest === resource) this.#oldest = this.#newer?.shift()
+    else return
     resource.release()
   }
 
   /** Newest first. If one throws, the rest are still owned, and the next call goes on with them. */
   releaseAll(): void {
-    for (let resource = this.#resources?.pop(); resource !== undefined; resource = this.#resources?.pop()) {
+    while (this.#oldest !== undefined) {
+      const newest = this.#newer?.pop()
+      const resource = newest ?? this.#oldest
+      if (newest === undefined) this.#oldest = undefined
       resource.release()
     }
   }

@@ -233,8 +233,12 @@ export class Savepoint implements Undoable {
   }
 }
 
+/** Nearly every transaction starts from the same settings as the one before. */
+let lastInitialState: TransactionState | undefined
+
 function initialState(settings: Settings): TransactionState {
-  return {
+  if (lastInitialState?.settings === settings) return lastInitialState
+  lastInitialState = {
     settings,
     lastingSettings: settings,
     readOnly: settings.defaultReadOnly,
@@ -244,4 +248,5 @@ function initialState(settings: Settings): TransactionState {
     deferrals: EMPTY_MAP,
     outboxLength: 0,
   }
+  return lastInitialState
 }

@@ -41,6 +41,9 @@ interface StoredColumn {
   readonly target: number
 }
 
+/** A varint of this length fits in 28 bits. */
+const SMALL_INTEGER_BYTES = 4
+
 const reader = new ByteReader()
 
 export class RowCodec {
@@ -103,23 +106,41 @@ function setBit(bytes: Buffer, start: number, position: number): void {
   bytes[at] = (bytes[at] ?? 0) | (1 << (position & 7))
 }
 
+/** Scans spend most of their time here, so it reads the header and small integers itself. A count takes two bytes at most. */
 function decodeInto(row: Row, columns: readonly StoredColumn[], slice: Slice): Row {
   const { bytes } = slice
-  const source = new ByteReader(bytes, slice.start)
-  source.skipVarint()
-  const count = source.varint()
-  const nullsAt = source.position
-  source.skip((count + 7) >> 3)
-  let position = 0
-  for (const column of columns) {
+  let at = slice.start
+  while ((bytes[at++] ?? 0) >= 0x80);
+  let count = bytes[at++] ?? 0
+  if (count >= 0x80) count += ((bytes[at++] ?? 0) - 1) << 7
+  const nullsAt = at
+  at += (count + 7) >> 3
+  for (let position = 0; position < columns.length; position++) {
+    const column = required(columns[position], 'a column')
     const { target } = column
-    if (position >= count) {
-      if (target >= 0) row[target] = column.missing
-    } else if ((bytes[nullsAt + (position >> 3)] ?? 0) & (1 << (position & 7))) {
-      if (target >= 0) row[target] = null
-    } else if (target >= 0) row[target] = readValue(column, source)
+    if (position >= count || (bytes[nullsAt + (position >> 3)] ?? 0) & (1 << (position & 7))) {
+      if (target >= 0) row[target] = position < count ? null : column.missing
+      continue
+    }
+    if (column.form === INTEGER) {
+      const start = at
+      let folded = 0
+      let byte = 0x80
+      for (let shift = 0; byte >= 0x80; shift += 7) {
+        byte = bytes[at++] ?? 0
+        folded |= (byte & 0x7f) << shift
+      }
+      if (target < 0) continue
+      if (at - start <= SMALL_INTEGER_BYTES) {
+        row[target] = folded & 1 ? -(folded >> 1) : folded >> 1
+        continue
+      }
+      at = start
+    }
+    const source = new ByteReader(bytes, at)
+    if (target >= 0) row[target] = readValue(column, source)
     else skipValue(column, source)
-    position++
+    at = source.position
   }
   return row
 }

@@ -51,7 +51,8 @@ class HashJoin implements Operator {
       if (table.size === 0 && !this.#pairing.givesUnmatchedLeft) return
       yield* table.index(execution)
       const matched = this.#pairing.givesUnmatchedRight ? new Uint8Array(table.size) : undefined
-      yield* this.#probe(table, matched, left, run, demand)
+      if (table.isUnique && this.#condition === undefined) yield* this.#lookUp(table, matched, left, demand)
+      else yield* this.#probe(table, matched, left, run, demand)
       if (matched !== undefined) yield* this.#unmatched(table, matched, run)
       return
     }
@@ -82,6 +83,31 @@ class HashJoin implements Operator {
       if (budget.isSpent && table.hasSeveralKeys) return false
     }
     return true
+  }
+
+  /** The usual join, to a key: a row has one match at most, so a batch needs no pause and cannot grow. */
+  *#lookUp(table: JoinTable, matched: Uint8Array | undefined, source: RowSource, demand: Demand): Producer {
+    for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
+      yield this.#pairEach(rows, table, matched)
+    }
+  }
+
+  /** Puts the results in the place of the rows. */
+  #pairEach(rows: Row[], table: JoinTable, matched: Uint8Array | undefined): Row[] {
+    const pairing = this.#pairing
+    const { values, width } = table
+    let count = 0
+    for (const row of rows) {
+      const match = table.first(this.#leftKey(row))
+      if (match === NO_MATCH) {
+        if (pairing.givesUnmatchedLeft) rows[count++] = pairing.result(row, undefined, 0)
+        continue
+      }
+      if (matched !== undefined) matched[match] = 1
+      if (pairing.givesMatches) rows[count++] = pairing.result(row, values, match * width)
+    }
+    rows.length = count
+    return rows
   }
 
   *#probe(table: JoinTable, matched: Uint8Array | undefined, source: RowSource, run: Run, demand: Demand): Producer {

@@ -39,6 +39,11 @@ export class JoinTable {
     return this.#keys.length
   }
 
+  /** Whether no two rows have the same key. It is known once `index` has run. */
+  get isUnique(): boolean {
+    return this.#next === undefined
+  }
+
   add(key: HashKey, row: Row): void {
     this.#keys.push(key)
     for (const value of row) this.values.push(typeof value === 'string' ? this.#shared(value) : value)
