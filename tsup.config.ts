@@ -8,6 +8,7 @@
 import { readFileSync } from 'node:fs'
 import type { Plugin } from 'esbuild'
 import { defineConfig, type Options } from 'tsup'
+import { restoreConstants } from './scripts/support/restore-constants.ts'
 
 export const library = { index: 'src/index.ts', server: 'src/server/index.ts', sim: 'src/sim/index.ts' }
 export const adapters = {
@@ -21,6 +22,7 @@ const engine: Options = {
   ...common,
   // Effect has no CommonJS build, and the little of it that is used loads far faster bundled.
   noExternal: ['effect'],
+  plugins: [{ name: 'restore-constants', renderChunk: (code) => ({ code: restoreConstants(code) }) }],
   banner: { js: `/*! May include parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
 }
 const engineByName: Plugin = {

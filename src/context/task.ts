@@ -31,8 +31,10 @@ export function* finished<T>(value: T): Task<T> {
  */
 export type Eventual<T> = T | Task<T>
 
+const GENERATOR_PROTOTYPE: object = Object.getPrototypeOf(finished.prototype)
+
 export function isTask<T>(eventual: Eventual<T>): eventual is Task<T> {
-  return typeof eventual === 'object' && eventual !== null && 'throw' in eventual
+  return Object.prototype.isPrototypeOf.call(GENERATOR_PROTOTYPE, eventual ?? 0)
 }
 
 export function asTask<T>(eventual: Eventual<T>): Task<T> {

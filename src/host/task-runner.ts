@@ -1,4 +1,5 @@
-import { PAUSE, type Task, type Wait } from '../context/task.ts'
+import { required } from '../context/invariant.ts'
+import { type Eventual, isTask, PAUSE, type Task, type Wait } from '../context/task.ts'
 import type { Scheduler } from './host.ts'
 import type { RunObserver } from './observer.ts'
 
@@ -8,12 +9,16 @@ export interface TaskObserver<T> {
   failed(error: unknown): void
 }
 
+export interface Job<Input, T> {
+  run(input: Input): Eventual<T>
+}
+
 /**
  * Drives one task. It always resumes through the scheduler, so whoever ends a wait never runs the
  * waiter's code, and the scheduler alone decides the order in which tasks go on.
  */
 export class TaskRunner<T> {
-  readonly #task: Task<T>
+  #task: Task<T> | undefined
   readonly #scheduler: Scheduler
   readonly #observer: TaskObserver<T>
   readonly #runObserver: RunObserver | undefined
@@ -24,8 +29,7 @@ export class TaskRunner<T> {
   /** Tells a wake-up for the current wait from one for a wait that was interrupted. */
   #waitNumber = 0
 
-  constructor(task: Task<T>, scheduler: Scheduler, observer: TaskObserver<T>, runObserver?: RunObserver) {
-    this.#task = task
+  constructor(scheduler: Scheduler, observer: TaskObserver<T>, runObserver?: RunObserver) {
     this.#scheduler = scheduler
     this.#observer = observer
     this.#runObserver = runObserver
@@ -40,8 +44,26 @@ export class TaskRunner<T> {
   }
 
   /** Runs the task until it first waits, which may be to its end. */
-  start(): void {
+  start(task: Task<T>): void {
+    this.#task = task
+    this.#runObserver?.running()
     this.#advance(undefined)
+  }
+
+  /** The same for work that makes a task only if it has to wait. */
+  startJob<Input>(job: Job<Input, T>, input: Input): void {
+    let eventual: Eventual<T>
+    this.#runObserver?.running()
+    try {
+      eventual = job.run(input)
+    } catch (thrown) {
+      this.#fail(thrown)
+      return
+    }
+    if (isTask(eventual)) {
+      this.#task = eventual
+      this.#advance(undefined)
+    } else this.#complete(eventual)
   }
 
   /** Throws `error` into the task at its current or next interruptible wait. A task that has none left completes. */
@@ -60,21 +82,30 @@ export class TaskRunner<T> {
   }
 
   #advance(error: Error | undefined): void {
+    const task = required(this.#task, 'a task that has started')
     let step: IteratorResult<Wait, T>
-    this.#runObserver?.running()
     try {
-      step = error === undefined ? this.#task.next() : this.#task.throw(error)
+      step = error === undefined ? task.next() : task.throw(error)
     } catch (thrown) {
-      this.#runObserver?.stopped(undefined)
-      this.#observer.failed(thrown)
+      this.#fail(thrown)
       return
     }
-    this.#runObserver?.stopped(step.done ? undefined : step.value)
-    if (step.done) this.#observer.completed(step.value)
+    if (step.done) this.#complete(step.value)
     else this.#suspend(step.value)
   }
 
+  #complete(value: T): void {
+    this.#runObserver?.stopped(undefined)
+    this.#observer.completed(value)
+  }
+
+  #fail(thrown: unknown): void {
+    this.#runObserver?.stopped(undefined)
+    this.#observer.failed(thrown)
+  }
+
   #suspend(wait: Wait): void {
+    this.#runObserver?.stopped(wait)
     const waitNumber = this.#waitNumber
     this.#waitingOn = wait
     if (wait === PAUSE || (wait.interruptible && this.isInterrupted)) this.#wake(waitNumber)
@@ -93,10 +124,11 @@ export class TaskRunner<T> {
     const error = this.#waitingOn?.interruptible ? this.#interruptions?.shift() : undefined
     if (error !== undefined) this.#lastInterruption = error
     this.#waitingOn = undefined
+    this.#runObserver?.running()
     this.#advance(error)
   }
 }
 
 export function runTask<T>(task: Task<T>, scheduler: Scheduler): Promise<T> {
-  return new Promise((completed, failed) => new TaskRunner(task, scheduler, { completed, failed }).start())
+  return new Promise((completed, failed) => new TaskRunner<T>(scheduler, { completed, failed }).start(task))
 }

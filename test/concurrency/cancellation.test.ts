@@ -42,7 +42,9 @@ describe.each(Object.entries(WAYS))('%s stops a statement', (_way, run) => {
     await session.exec('begin; delete from t where id = 2')
     const before = await db.inspect()
     expect(await failureOf(run(session, text))).toMatchObject({ code: '57014', severity: 'statement' })
-    expect({ ...(await db.inspect()), sessions: [] }).toEqual({ ...before, sessions: [] })
+    // Changes that have spilled share a file with the transaction's earlier ones, which goes when that ends.
+    const ignored = { sessions: [], ...(text.startsWith('insert') && { tempBytes: 0 }) }
+    expect({ ...(await db.inspect()), ...ignored }).toEqual({ ...before, ...ignored })
     await session.query('commit')
     expect(await column(db, 'select count(*) from t')).toEqual([1999])
   })

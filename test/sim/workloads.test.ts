@@ -23,9 +23,13 @@ test.each(['statement', 'transaction'])(
 )
 
 test.each(['savepoints', 'lobs'])('flipped bits never reach the %s workload as data', async (name) => {
-  const { failures, faults } = await explore(WORKLOADS.get(name), { seed, seeds: 15, faults: { bitFlip: 0.05 } })
-  expect(failures[0]?.failure.story).toBeUndefined()
-  expect(faults.bitFlip).toBeGreaterThan(0)
+  // Many runs never read from the disk, so it goes on until enough have.
+  for (let [from, flips] = [seed, 0]; flips < 5; from += 10) {
+    const options = { seed: from, seeds: 10, faults: { bitFlip: 0.05 } }
+    const { failures, faults } = await explore(WORKLOADS.get(name), options)
+    expect(failures[0]?.failure.story).toBeUndefined()
+    flips += faults.bitFlip ?? 0
+  }
 })
 
 test.each(MUTATIONS)('the source still has the place to $bug', ({ file, from }) => {

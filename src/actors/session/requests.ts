@@ -5,7 +5,7 @@ import { CONDITIONS } from '../../context/conditions.ts'
 import type { Resource } from '../../context/resource.ts'
 import { isAtLeast } from '../../context/severity.ts'
 import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
-import type { Task } from '../../context/task.ts'
+import { type Eventual, isTask, type Task } from '../../context/task.ts'
 import type { Clock } from '../../host/host.ts'
 import { nextStatement } from '../../sql/parse/split.ts'
 import { canceledError, timeoutError, watchSignal } from '../abort.ts'
@@ -48,7 +48,7 @@ export abstract class Request<T> {
     this.reply = reply
   }
 
-  abstract run(session: Session): Task<T>
+  abstract run(session: Session): Eventual<T>
 
   /** Calls `expire` if its signal aborts or its time runs out before it is answered. */
   watch(clock: Clock, expire: (error: SqlError) => void): void {
@@ -85,8 +85,8 @@ export class QueryRequest extends Request<QueryResult<object>> {
     this.#statement = new SqlStatement(text, parameters, options, origin)
   }
 
-  run(session: Session): Task<QueryResult<object>> {
-    return this.#statement.run(session)
+  run(session: Session): Eventual<QueryResult<object>> {
+    return this.#statement.start(session)
   }
 }
 
@@ -165,8 +165,10 @@ export class BlockRequest extends Request<SqlError | undefined> {
   *run(session: Session): Task<SqlError | undefined> {
     if (this.step === 'keep' && session.lifecycle.isFailed) return session.failure
     try {
-      for (const text of this.#statements)
-        yield* new SqlStatement(text, Parameters.NONE, this.options, 'manager').run(session)
+      for (const text of this.#statements) {
+        const eventual = new SqlStatement(text, Parameters.NONE, this.options, 'manager').start(session)
+        if (isTask(eventual)) yield* eventual
+      }
     } catch (thrown) {
       throw this.step === 'undo' ? failureToUndo(toSqlError(thrown)) : thrown
     }

@@ -5,7 +5,7 @@
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { StatementContext } from '../../context/statement-context.ts'
-import { FIRM_PAUSE, isTask, PAUSE, type Task } from '../../context/task.ts'
+import { asTask, type Eventual, FIRM_PAUSE, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../abort.ts'
 import { keepHeldCursors, needsCommit, needsPreparing, prepareCommit, storeCommit } from './commit.ts'
@@ -30,42 +30,102 @@ export interface StatementBody<T> extends Attempts<T> {
 
 const AUTOCOMMIT: Conclusion = { kind: 'commit', chain: false }
 
+/** Begins a statement, and sees it to its end if it never has to wait. */
+export function startStatement<T>(session: Session, body: StatementBody<T>): Eventual<T> {
+  return new RunningStatement(session, body).start()
+}
+
 export function* runStatement<T>(session: Session, body: StatementBody<T>): Task<T> {
-  const { clock, scheduler } = session.engine.host
-  const startMs = clock.nowMs()
-  const savepoint = savepointFor(session)
-  const transaction = session.transaction ?? session.beginTransaction(startMs)
-  const context = session.stack.push(new StatementContext(body.text, savepoint))
-  session.locks.owner.statement = body.text
-  const timer = startTimeout(session, context)
+  return yield* asTask(startStatement(session, body))
+}
 
-  if (scheduler.sliceExpired(startMs)) yield FIRM_PAUSE
-  if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
-  const preparation = body.prepare?.(session)
-  if (session.control.isInterrupted && !body.endsBlock) yield PAUSE
-  if (session.lifecycle.isFailed && !body.endsFailure) throw session.abortedError()
-  if (preparation !== undefined) yield* preparation
-  const execution = new StatementExecution(session, transaction, context, startMs)
-  const { lobCount } = session.engine
-  const eventual = withRestarts(body, execution, transaction.savepoint())
-  const result = isTask(eventual) ? yield* eventual : eventual
-  if (session.hasLobs && !session.isInTransaction) yield* session.lobs.detachResults(lobCount)
+/** Its steps are in order. Each goes straight on to the next, or else by way of the generator that follows it. */
+class RunningStatement<T> {
+  readonly #session: Session
+  readonly #body: StatementBody<T>
+  readonly #startMs: number
+  readonly #transaction: Transaction
+  readonly #context: StatementContext
+  readonly #timer: Resource | undefined
 
-  const conclusion = body.conclusion ?? (session.isInTransaction ? undefined : AUTOCOMMIT)
-  if (conclusion?.kind === 'commit' && needsCommit(execution)) {
-    context.savepoint = undefined
-    session.onError = 'ends'
-    if (needsPreparing(execution)) yield* prepareCommit(execution)
-    if (session.control.isInterrupted) yield PAUSE
-    // A timeout that fired during the commit would strike whatever runs next.
-    timer?.release()
-    yield* storeCommit(session, transaction)
-    keepHeldCursors(session)
-    session.onError = 'goes on'
+  constructor(session: Session, body: StatementBody<T>) {
+    const savepoint = savepointFor(session)
+    this.#session = session
+    this.#body = body
+    this.#startMs = session.engine.host.clock.nowMs()
+    this.#transaction = session.transaction ?? session.beginTransaction(this.#startMs)
+    this.#context = session.stack.push(new StatementContext(body.text, savepoint))
+    session.locks.owner.statement = body.text
+    this.#timer = startTimeout(session, this.#context)
   }
-  session.stack.pop(context)
-  if (conclusion !== undefined) conclude(session, transaction, conclusion)
-  return result
+
+  start(): Eventual<T> {
+    return this.#session.engine.host.scheduler.sliceExpired(this.#startMs) ? this.#awaitTurn() : this.#prepare()
+  }
+
+  *#awaitTurn(): Task<T> {
+    yield FIRM_PAUSE
+    return yield* asTask(this.#prepare())
+  }
+
+  #prepare(): Eventual<T> {
+    const session = this.#session
+    if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
+    const preparation = this.#body.prepare?.(session)
+    const isReady = preparation === undefined && !session.control.isInterrupted && !session.lifecycle.isFailed
+    return isReady ? this.#execute() : this.#getReady(preparation)
+  }
+
+  *#getReady(preparation: Task<void> | undefined): Task<T> {
+    const session = this.#session
+    if (session.control.isInterrupted && !this.#body.endsBlock) yield PAUSE
+    if (session.lifecycle.isFailed && !this.#body.endsFailure) throw session.abortedError()
+    if (preparation !== undefined) yield* preparation
+    return yield* asTask(this.#execute())
+  }
+
+  #execute(): Eventual<T> {
+    const session = this.#session
+    const execution = new StatementExecution(session, this.#transaction, this.#context, this.#startMs)
+    const { lobCount } = session.engine
+    const eventual = withRestarts(this.#body, execution, this.#transaction.savepoint())
+    const hasMoreToDo = isTask(eventual) || session.hasLobs || this.#commits(execution)
+    return hasMoreToDo ? this.#complete(eventual, execution, lobCount) : this.#end(eventual)
+  }
+
+  *#complete(eventual: Eventual<T>, execution: StatementExecution, lobCount: number): Task<T> {
+    const session = this.#session
+    const transaction = this.#transaction
+    const result = isTask(eventual) ? yield* eventual : eventual
+    if (session.hasLobs && !session.isInTransaction) yield* session.lobs.detachResults(lobCount)
+    if (this.#commits(execution)) {
+      this.#context.savepoint = undefined
+      session.onError = 'ends'
+      if (needsPreparing(execution)) yield* prepareCommit(execution)
+      if (session.control.isInterrupted) yield PAUSE
+      // A timeout that fired during the commit would strike whatever runs next.
+      this.#timer?.release()
+      yield* storeCommit(session, transaction)
+      keepHeldCursors(session)
+      session.onError = 'goes on'
+    }
+    return this.#end(result)
+  }
+
+  #end(result: T): T {
+    const conclusion = this.#conclusion
+    this.#session.stack.pop(this.#context)
+    if (conclusion !== undefined) conclude(this.#session, this.#transaction, conclusion)
+    return result
+  }
+
+  get #conclusion(): Conclusion | undefined {
+    return this.#body.conclusion ?? (this.#session.isInTransaction ? undefined : AUTOCOMMIT)
+  }
+
+  #commits(execution: StatementExecution): boolean {
+    return this.#conclusion?.kind === 'commit' && needsCommit(execution)
+  }
 }
 
 /** Where a failure of the statement leaves its transaction; undefined if it takes the transaction with it. */

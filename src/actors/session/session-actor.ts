@@ -230,8 +230,8 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #start(request: Request<unknown>): void {
     this.#idleTimer?.stop()
     this.#request = request
-    this.#runner = new TaskRunner(request.run(this.session), this.session.engine.host.scheduler, this, this.#observer)
-    this.#runner.start()
+    this.#runner = new TaskRunner(this.session.engine.host.scheduler, this, this.#observer)
+    this.#runner.startJob(request, this.session)
   }
 
   /** An interruption that came too late goes with the runner, so it never reaches the next request. */

@@ -1,6 +1,6 @@
 /** A statement given as SQL text: finds out what kind it is, and hands it to the code for that kind. */
 import { required } from '../../context/invariant.ts'
-import type { Eventual, Task } from '../../context/task.ts'
+import { asTask, type Eventual, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
@@ -10,7 +10,7 @@ import type { Parameters } from './parameters.ts'
 import { commandResult, type QueryResult, type ResultOptions } from './results.ts'
 import { runCommand } from './run-command.ts'
 import { runQuery } from './run-query.ts'
-import { runStatement, type StatementBody } from './run-statement.ts'
+import { runStatement, type StatementBody, startStatement } from './run-statement.ts'
 import type { Session } from './session.ts'
 import type { StatementExecution } from './statement-execution.ts'
 
@@ -44,8 +44,12 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     return this.endsFailure || (this.#statement?.kind === 'command' && this.#statement.command.kind === 'release')
   }
 
-  run(session: Session): Task<QueryResult<object>> {
-    return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : runStatement(session, this)
+  start(session: Session): Eventual<QueryResult<object>> {
+    return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : startStatement(session, this)
+  }
+
+  *run(session: Session): Task<QueryResult<object>> {
+    return yield* asTask(this.start(session))
   }
 
   prepare(session: Session): Task<void> | undefined {

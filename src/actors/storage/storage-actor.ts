@@ -77,7 +77,9 @@ class StorageQueue {
       this.#store.health.fail(error)
       this.#start()
     }
-    new TaskRunner(this.#work(), this.#host.scheduler, { completed: (): void => {}, failed }, this.#observer).start()
+    new TaskRunner<void>(this.#host.scheduler, { completed: (): void => {}, failed }, this.#observer).start(
+      this.#work(),
+    )
   }
 
   *#work(): Task<void> {

@@ -134,7 +134,7 @@ export class LobHandle {
       editor.releaseAll()
     }
     return new Promise((resolve, reject) => {
-      const runner = new TaskRunner(this.#perform(work, editor, options), host.scheduler, {
+      const runner = new TaskRunner<T>(host.scheduler, {
         completed(value: T): void {
           finish()
           resolve(value)
@@ -147,7 +147,7 @@ export class LobHandle {
         },
       })
       this.#runner = runner
-      runner.start()
+      runner.start(this.#perform(work, editor, options))
     })
   }
 

@@ -8,7 +8,7 @@ import { MAX_ROUTINE_DEPTH } from '../../../context/limits.ts'
 import { type Resource, ResourceScope } from '../../../context/resource.ts'
 import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { StatementContext } from '../../../context/statement-context.ts'
-import type { Task } from '../../../context/task.ts'
+import { asTask, type Task } from '../../../context/task.ts'
 import type { ObjectId } from '../../../sql/catalog/objects.ts'
 import { canceledError } from '../../abort.ts'
 import { isThenable } from '../parameters.ts'
@@ -212,7 +212,7 @@ export class RoutineCall extends ResourceScope implements Resource {
     const { session } = this
     const outerText = session.locks.owner.statement
     try {
-      const value = yield* request.run(session)
+      const value = yield* asTask(request.run(session))
       request.stopWatching()
       request.reply.resolve(value)
     } catch (thrown) {
