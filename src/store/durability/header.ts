@@ -11,7 +11,7 @@ import { FIRST_PAGE, PAGE_BYTES } from '../pages/page.ts'
 import type { StoreFile } from '../store-file.ts'
 import { FIRST_FRAME_OFFSET, type LogPosition } from './log-format.ts'
 
-const FORMAT_VERSION = 1
+export const FORMAT_VERSION = 1
 /** Every format keeps the magic, the version and the checksum where they are. */
 const MAGIC = Buffer.from('Furlong\0', 'latin1')
 const FORMAT_OFFSET = 8

@@ -1,0 +1,59 @@
+import { cpSync, readdirSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { FORMAT_VERSION } from '../../src/store/durability/header.ts'
+import { openTestDatabase, testDirectory } from '../support/database.ts'
+import * as sample from './sample-1.ts'
+
+async function openStored(version: number) {
+  const directory = testDirectory()
+  cpSync(new URL(`version-${version}`, import.meta.url), directory, { recursive: true })
+  const db = await openTestDatabase(directory)
+  sample.registerRoutines(db)
+  return db
+}
+
+const rowsOf = async (db, text) => (await db.query(text, [], { raw: true, rowMode: 'array' })).rows
+
+test('there is a stored database of the current format', () => {
+  expect(readdirSync(import.meta.dirname)).toContain(`version-${FORMAT_VERSION}`)
+})
+
+test('a database of format 1 holds all that was put in it', async () => {
+  const [stored, fresh] = [await openStored(1), await openTestDatabase()]
+  sample.registerRoutines(fresh)
+  await sample.fill(fresh)
+  await sample.amend(fresh)
+  for (const text of [
+    ...['kinds', 'note', 'shop.customer', 'shop.sale', 'shop.totals', 'shop.sale_count', 'shop.names'].map(
+      (name) => `table ${name}`,
+    ),
+    'select id from shop.sale where amount > 149 order by amount desc',
+    `select indexdef from pg_indexes order by 1`,
+    `select table_name, column_name, data_type, column_default from information_schema.columns
+     where table_schema in ('public', 'shop') order by 1, 2`,
+  ]) {
+    expect(await rowsOf(stored, text), text).toEqual(await rowsOf(fresh, text))
+  }
+  const { rows } = await stored.query('select photo, essay from file order by id')
+  const values = await Promise.all(
+    rows.map(async ({ photo, essay }) => [(await photo.bytes()).join(), await essay.text()]),
+  )
+  const large = [sample.PHOTO.join(), sample.ESSAY]
+  expect(values).toEqual([large, ['1,2', 'small'], large])
+})
+
+test('its rules, counters and functions go on working', async () => {
+  const db = await openStored(1)
+  expect(await rowsOf(db, "insert into shop.customer (name) values ('di') returning *")).toEqual([['4', 'DI', '7']])
+  expect(
+    await rowsOf(
+      db,
+      "select nextval('ticket'), twice(21), enum_range(null::mood), obj_description('shop.sale'::regclass)",
+    ),
+  ).toEqual([['105', '42', '{sad,calm,glad}', 'One row for each sale']])
+  await expect(db.query("insert into shop.customer (name) values ('ann')")).rejects.toMatchObject({ code: '23505' })
+  await expect(db.query('insert into shop.sale (customer) values (99)')).rejects.toMatchObject({ code: '23503' })
+  await expect(db.query('insert into shop.sale (amount) values (-1)')).rejects.toMatchObject({ code: '23514' })
+  await db.exec('delete from shop.customer where id = 1; delete from file where id = 1')
+  expect(await rowsOf(db, 'select count(*) from shop.sale')).toEqual([['300']])
+})
