@@ -9,11 +9,14 @@ interface Line {
   readonly label: string
   /** Compared with this peer, rather than with the best. */
   readonly peer?: EngineName
+  /** The figure that decides which peer is the best, if not its own. */
+  readonly rankedBy?: string
 }
 
+/** An engine that starves most of its clients has fine percentiles, so these go with the peer that gets most done. */
 const latencies = (workload: string): Line[] => [
-  { workload, figure: 'p50Ms', label: '… p50, ms' },
-  { workload, figure: 'p99Ms', label: '… p99, ms' },
+  { workload, figure: 'p50Ms', label: '… p50, ms', rankedBy: 'transactionsPerSecond' },
+  { workload, figure: 'p99Ms', label: '… p99, ms', rankedBy: 'transactionsPerSecond' },
 ]
 
 const LINES: readonly Line[] = [
@@ -42,13 +45,13 @@ interface Comparison {
 }
 
 function compare(results: ReadonlyMap<string, Medians>, engines: readonly EngineName[]): Comparison[] {
-  return LINES.flatMap(({ workload, figure, label, peer: chosen }) => {
+  return LINES.flatMap(({ workload, figure, label, peer: chosen, rankedBy }) => {
     const medians = results.get(workload)
     if (medians === undefined) return []
-    const merit = (engine: EngineName): number =>
-      (medians[engine]?.[figure] ?? Number.NaN) ** (figure.endsWith('PerSecond') ? 1 : -1)
+    const merit = (engine: EngineName, name = figure): number =>
+      (medians[engine]?.[name] ?? Number.NaN) ** (name.endsWith('PerSecond') ? 1 : -1)
     const peers = engines.filter((engine) => engine !== 'Furlong' && merit(engine) > 0)
-    const peer = chosen ?? peers.sort((left, right) => merit(right) - merit(left))[0]
+    const peer = chosen ?? peers.sort((left, right) => merit(right, rankedBy) - merit(left, rankedBy))[0]
     const values = engines.map((engine) => medians[engine]?.[figure])
     return { label, values, peer, ratio: peer ? merit('Furlong') / merit(peer) : Number.NaN }
   })
