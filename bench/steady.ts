@@ -1,6 +1,6 @@
 /** `npm run bench:steady -- [MINUTES]`: whether speed, memory and files level off under steady updates. */
 import assert from 'node:assert/strict'
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs'
+import { cpSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -40,6 +40,15 @@ for (let minute = 1; minute <= minutes; minute++) {
 }
 isOver = true
 await Promise.all(clients)
-assert.deepEqual((await db.query('select sum(updates) from t')).rows, [{ sum: total }])
+
+// The files of a database that is idle, but was never closed, are what a crash leaves.
+await sleep(2000)
+const crashed = `${directory}-crashed`
+cpSync(directory, crashed, { recursive: true, filter: (path) => !path.includes('furlong.lock-') })
 await db.close()
-rmSync(directory, { recursive: true })
+const startMs = performance.now()
+const recovered = await open(crashed, { cacheSize: 64 * 2 ** 20 })
+console.log(`recovery: ${(performance.now() - startMs).toFixed(0)} ms`)
+assert.deepEqual((await recovered.query('select sum(updates) from t')).rows, [{ sum: total }])
+await recovered.close()
+for (const path of [directory, crashed]) rmSync(path, { recursive: true })
