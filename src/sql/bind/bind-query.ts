@@ -1,4 +1,4 @@
-/** From the parse tree of a SELECT, VALUES, INSERT, UPDATE or DELETE to relational algebra. */
+/** From the parse tree of a SELECT, VALUES, INSERT, UPDATE, DELETE or MERGE to relational algebra. */
 import type { Node } from 'libpg-query'
 import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
@@ -14,6 +14,7 @@ function commandOf(node: Node): BoundQuery['command'] | undefined {
   if ('SelectStmt' in node) return node.SelectStmt.intoClause ? undefined : 'SELECT'
   if ('InsertStmt' in node) return 'INSERT'
   if ('UpdateStmt' in node) return 'UPDATE'
+  if ('MergeStmt' in node) return 'MERGE'
   return 'DeleteStmt' in node ? 'DELETE' : undefined
 }
 

@@ -12,6 +12,7 @@ import { bindExpression } from './scalar/bind-expression.ts'
 import type { Query, QueryOptions, Scope } from './scope.ts'
 import { bindDelete, bindUpdate } from './write/change.ts'
 import { bindInsert } from './write/insert.ts'
+import { bindMerge } from './write/merge.ts'
 
 export function startBinding(
   session: SessionServices,
@@ -27,6 +28,7 @@ function bindAnyQuery(node: Node, parent: Scope, { lock, isTopLevel = false }: Q
   if ('InsertStmt' in node) return under(node.InsertStmt.withClause, (scope) => bindInsert(node.InsertStmt, scope))
   if ('UpdateStmt' in node) return under(node.UpdateStmt.withClause, (scope) => bindUpdate(node.UpdateStmt, scope))
   if ('DeleteStmt' in node) return under(node.DeleteStmt.withClause, (scope) => bindDelete(node.DeleteStmt, scope))
+  if ('MergeStmt' in node) return under(node.MergeStmt.withClause, (scope) => bindMerge(node.MergeStmt, scope))
   if (!('SelectStmt' in node)) throw parent.binding.unsupported(describeSyntax(node))
   const select = node.SelectStmt
   if (select.intoClause)

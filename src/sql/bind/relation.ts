@@ -137,6 +137,26 @@ export interface Delete {
   readonly recheck: Expression | undefined
 }
 
+/** One WHEN clause of a MERGE. */
+export interface MergeAction {
+  readonly isMatched: boolean
+  readonly condition: Expression | undefined
+  /** Undefined for DO NOTHING. */
+  readonly operation: 'INSERT' | 'UPDATE' | 'DELETE' | undefined
+  /** An INSERT assigns every column. */
+  readonly set: readonly Assignment[]
+}
+
+/** Gives one row for each row written. */
+export interface Merge {
+  readonly kind: 'merge'
+  readonly target: TableScan
+  /** The source, joined to the target by `recheck`. The row key is null where nothing matched. */
+  readonly input: Relation
+  readonly recheck: Expression
+  readonly actions: readonly MergeAction[]
+}
+
 /** Rows that come from outside the database, as those of COPY do. They can be read once, and may have to be waited for. */
 export interface Feed {
   readonly kind: 'feed'
@@ -151,6 +171,7 @@ export type Relation =
   | Insert
   | Update
   | Delete
+  | Merge
   | { readonly kind: 'systemView'; readonly view: SystemView; readonly columns: readonly Column[] }
   /** A SELECT without FROM reads one row of no columns. */
   | { readonly kind: 'values'; readonly rows: readonly (readonly Expression[])[]; readonly columns: readonly Column[] }
@@ -219,10 +240,10 @@ export type Relation =
       readonly columns: readonly Column[]
     }
 
-/** A whole SELECT, INSERT, UPDATE or DELETE. */
+/** A whole SELECT, INSERT, UPDATE, DELETE or MERGE. */
 export interface BoundQuery extends Selection {
   /** Its row count is the number of rows that `relation` gives; without RETURNING a write has no `columns`. */
-  readonly command: 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE'
+  readonly command: 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE' | 'MERGE'
   readonly returnsRows: boolean
   readonly parameterTypes: readonly SqlType[]
   /** Every table that it names, through views too, with what it does to it. */

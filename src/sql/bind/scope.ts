@@ -109,6 +109,7 @@ export type Clause =
   | 'RETURNING'
   | 'FILTER'
   | 'JOIN conditions'
+  | 'MERGE WHEN conditions'
   | 'functions in FROM'
   | 'window definitions'
   | `window ${'ROWS' | 'RANGE' | 'GROUPS'}`

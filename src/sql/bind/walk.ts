@@ -129,6 +129,14 @@ export function mapRelation(node: Relation, mapper: Mapper): Relation {
       return { ...node, input, recheck: optional(node.recheck) }
     case 'update':
       return { ...node, input, recheck: optional(node.recheck), set: node.set.map(assignment) }
+    case 'merge': {
+      const actions = node.actions.map((action) => ({
+        ...action,
+        condition: optional(action.condition),
+        set: action.set.map(assignment),
+      }))
+      return { ...node, input, recheck: map(node.recheck), actions }
+    }
   }
 }
 
@@ -220,7 +228,7 @@ export function volatilityOf(root: Expression | Relation): Volatility {
     expression: (node) => raise(node.kind === 'call' ? node.routine.volatility : 'immutable'),
     relation(node: Relation): boolean {
       const known = volatilities.get(node)
-      const hasEffects = ['insert', 'update', 'delete', 'lockRows'].includes(node.kind)
+      const hasEffects = ['insert', 'update', 'delete', 'merge', 'lockRows'].includes(node.kind)
       return raise(known ?? (hasEffects ? 'volatile' : 'stable')) && !known
     },
   })

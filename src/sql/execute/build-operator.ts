@@ -68,6 +68,7 @@ function build(node: PlanNode, builder: PlanBuilder): Operator {
     case 'insert':
     case 'update':
     case 'delete':
+    case 'merge':
     case 'lockRows':
       return buildWrite(node, builder)
   }

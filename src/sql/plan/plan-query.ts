@@ -20,7 +20,7 @@ import { planRecursive, planSetOperation, planWith } from './set-operations.ts'
 import { type AssumedSize, Statistics, type StatisticsSource } from './statistics.ts'
 import { meet, planSelection, sorted } from './steps.ts'
 import { inputsOf, subqueriesOf } from './tree.ts'
-import { planChange, planInsert, planLockRows } from './writes.ts'
+import { planChange, planInsert, planLockRows, planMerge } from './writes.ts'
 
 const ASSUMED_VIEW_ROWS = 100
 const UNHURRIED_REPLANS = 1000
@@ -132,6 +132,8 @@ class QueryPlanner implements Planner {
         return meet(this, planRecursive(this, relation), request)
       case 'insert':
         return meet(this, planInsert(this, relation), request)
+      case 'merge':
+        return meet(this, planMerge(this, relation), request)
       case 'update':
       case 'delete':
         return meet(this, planChange(this, relation, columnsToMeet(request)), request)

@@ -9,6 +9,7 @@ import type {
   Feed,
   Frame,
   LockRows,
+  Merge,
   OnConflict,
   SetCall,
   TableScan,
@@ -195,6 +196,8 @@ export type Step =
       readonly offset: Expression | undefined
       readonly ties: readonly SortColumn[] | undefined
     }
+  /** The input starts with the target's columns and key. */
+  | (Omit<Merge, 'input'> & { readonly input: PlanNode })
   | { readonly kind: 'append'; readonly inputs: readonly PlanNode[] }
   | {
       readonly kind: 'setOperation'

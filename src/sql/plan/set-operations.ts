@@ -67,7 +67,7 @@ function writes(relation: Relation): boolean {
   let found = false
   visit(relation, {
     relation({ kind }: Relation): void {
-      found ||= kind === 'insert' || kind === 'update' || kind === 'delete'
+      found ||= kind === 'insert' || kind === 'update' || kind === 'delete' || kind === 'merge'
     },
   })
   return found

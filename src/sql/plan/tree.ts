@@ -1,5 +1,6 @@
 /** The children and the expressions of each kind of step. */
 import type { Expression } from '../bind/expression.ts'
+import type { MergeAction } from '../bind/relation.ts'
 import { operandsOf } from '../bind/walk.ts'
 import { hasSubquery, isSubquery } from './expressions.ts'
 import type { IndexRange, PlanNode, Subquery } from './plan.ts'
@@ -35,6 +36,10 @@ export function rangeOperands({ matches, bounds }: IndexRange): Expression[] {
   ]
 }
 
+export function expressionsOfActions(actions: readonly MergeAction[]): (Expression | undefined)[] {
+  return actions.flatMap(({ condition, set }) => [condition, ...set.map(({ value }) => value)])
+}
+
 function expressionsIn(node: PlanNode): readonly (Expression | undefined)[] {
   switch (node.kind) {
     case 'scan':
@@ -57,6 +62,8 @@ function expressionsIn(node: PlanNode): readonly (Expression | undefined)[] {
     }
     case 'update':
       return [...node.set.map(({ value }) => value), node.recheck]
+    case 'merge':
+      return [node.recheck, ...expressionsOfActions(node.actions)]
     case 'delete':
     case 'lockRows':
       return [node.recheck]

@@ -1,5 +1,5 @@
 /** Plans the statements that change or lock rows. Nothing above them is pushed below them. */
-import type { Assignment, Delete, Insert, LockRows, Update } from '../bind/relation.ts'
+import type { Assignment, Delete, Insert, LockRows, Merge, Update } from '../bind/relation.ts'
 import { ownColumns } from '../bind/walk.ts'
 import { COSTS, streaming } from './costs.ts'
 import { type ColumnSet, idsOf, reference, withColumnsOf } from './expressions.ts'
@@ -7,6 +7,7 @@ import { fold } from './fold.ts'
 import type { PlanNode } from './plan.ts'
 import { asHint, columnsToMeet, type Planner, type Request, requestFor } from './request.ts'
 import { meet, planSelection, projected } from './steps.ts'
+import { expressionsOfActions } from './tree.ts'
 
 function foldAssignments(set: readonly Assignment[]): Assignment[] {
   return set.map(({ position, value }) => ({ position, value: fold(value) }))
@@ -31,15 +32,38 @@ export function planChange(planner: Planner, relation: Update | Delete, wanted: 
   const { target } = relation
   const recheck = relation.recheck && fold(relation.recheck)
   const set = relation.kind === 'update' ? foldAssignments(relation.set) : []
+  const input = planTargetRows(planner, relation, withColumnsOf(wanted, [recheck, ...set.map(({ value }) => value)]))
+  const common = { target, input, recheck, columns: input.columns, ...streaming(input, COSTS.seek) }
+  return relation.kind === 'update' ? { kind: 'update', set, ...common } : { kind: 'delete', ...common }
+}
+
+export function planMerge(planner: Planner, relation: Merge): PlanNode {
+  const recheck = fold(relation.recheck)
+  const actions = relation.actions.map((action) => ({
+    ...action,
+    condition: action.condition && fold(action.condition),
+    set: foldAssignments(action.set),
+  }))
+  const input = planTargetRows(planner, relation, withColumnsOf([], [recheck, ...expressionsOfActions(actions)]))
+  return {
+    kind: 'merge',
+    target: relation.target,
+    input,
+    recheck,
+    actions,
+    columns: input.columns,
+    ...streaming(input, COSTS.seek),
+  }
+}
+
+/** Its rows start with the target's columns and key. */
+function planTargetRows(planner: Planner, { target, input }: Update | Delete | Merge, wanted: ColumnSet): PlanNode {
   const leading = ownColumns(target)
   const leadingIds = idsOf(leading)
-  const needed = withColumnsOf([...wanted, ...leadingIds], [recheck, ...set.map(({ value }) => value)])
-  const found = planner.plan(relation.input, requestFor(needed))
+  const found = planner.plan(input, requestFor(new Set([...wanted, ...leadingIds])))
   const columns = [...leading, ...found.columns.filter(({ id }) => !leadingIds.has(id))]
   const isArranged = columns.every(({ id }, i) => found.columns[i]?.id === id)
-  const input = isArranged ? found : projected(found, columns.map(reference), columns)
-  const common = { target, input, recheck, columns, ...streaming(input, COSTS.seek) }
-  return relation.kind === 'update' ? { kind: 'update', set, ...common } : { kind: 'delete', ...common }
+  return isArranged ? found : projected(found, columns.map(reference), columns)
 }
 
 export function planLockRows(planner: Planner, relation: LockRows, request: Request): PlanNode {

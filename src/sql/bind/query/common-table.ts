@@ -99,6 +99,7 @@ class WithQuery {
     this.name = node.ctename ?? ''
     this.#node = node
     this.#body = required(node.ctequery, 'query')
+    if (isKind(this.#body, 'MergeStmt')) throw scope.binding.unsupported('MERGE in a WITH query', node.location)
     this.writes = !isKind(this.#body, 'SelectStmt')
     this.#scope = scope
     this.#finished = finished

@@ -15,7 +15,7 @@ import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
 import { bindBodyQuery, declaredColumns, statementsOf } from './function-body.ts'
 
-const EFFECTS = ['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'intoClause', 'LockingClause']
+const EFFECTS = ['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt', 'intoClause', 'LockingClause']
 
 /** A volatile function reads tables with a snapshot of its own, in which it sees what its caller has written so far. */
 export function canInline(definition: FunctionDefinition, binding: Binding): boolean {

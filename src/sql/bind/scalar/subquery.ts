@@ -19,7 +19,7 @@ import { compareRows, NEGATIONS, symbolOf } from './comparison.ts'
 import { bindRowEntries, fieldsOfRow } from './row.ts'
 import { share, shareAll } from './share.ts'
 
-const TABLE_CLAUSES = / (expressions|constraints|predicates|WHEN conditions)$/
+const TABLE_CLAUSES = / (expressions|constraints|predicates)$|^trigger /
 
 function bindInnerQuery({ subselect, location }: SubLink, scope: Scope): Query {
   const { clause } = scope

@@ -71,15 +71,15 @@ function bindSource({ selectStmt }: InsertStmt, filler: RowFiller, outer: Scope)
 }
 
 /** Puts written values in their columns' places. */
-class RowFiller {
-  readonly #node: InsertStmt
+export class RowFiller {
+  readonly #node: Pick<InsertStmt, 'cols' | 'override'>
   readonly #target: Target
   readonly #scan: TableScan
   readonly #scope: Scope
   readonly #targets: readonly { readonly position: number | undefined; readonly node: ResTarget }[]
   readonly #defaults: Expression[] = []
 
-  constructor(node: InsertStmt, target: Target, scope: Scope) {
+  constructor(node: Pick<InsertStmt, 'cols' | 'override'>, target: Target, scope: Scope) {
     this.#node = node
     this.#scan = target.scan
     this.#target = target

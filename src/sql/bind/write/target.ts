@@ -28,7 +28,7 @@ export interface Target extends RangeItem {
   readonly conditions: readonly Expression[]
 }
 
-export type WriteAction = 'insert into' | 'update' | 'delete from'
+export type WriteAction = 'insert into' | 'update' | 'delete from' | 'merge into'
 
 export function bindTarget(relation: RangeVar | undefined, action: WriteAction, scope: Scope): Target {
   const { binding } = scope
@@ -36,6 +36,8 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
   const found = findRelation(node, binding)
   if (found.kind === 'sequence') throw binding.error('wrong_object_type', `cannot change sequence "${found.name}"`)
   if (found.kind === 'system view') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
+  if (action === 'merge into' && (found.kind === 'view' || found.materialized))
+    throw binding.unsupported(`MERGE into view "${found.name}"`, node.location)
   if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node.alias, scope)
   if (found.materialized) throw binding.error('wrong_object_type', `cannot change materialized view "${found.name}"`)
   binding.useTable(found, 'write')

@@ -92,6 +92,8 @@ export function describe(node: PlanNode, text: ExpressionText): Description {
       })
     case 'update':
       return described(`Update on ${tableName(node.target)}`)
+    case 'merge':
+      return described(`Merge on ${tableName(node.target)}`)
     case 'delete':
       return described(`Delete on ${tableName(node.target)}`)
     case 'lockRows':

@@ -8,6 +8,7 @@ import { createRun } from '../run.ts'
 import { buildChange } from './change.ts'
 import { buildInsert } from './insert.ts'
 import { buildLockRows } from './lock-rows.ts'
+import { buildMerge } from './merge.ts'
 import { shapeOf } from './table/table-shape.ts'
 import { TableTriggers } from './table/table-triggers.ts'
 
@@ -15,8 +16,12 @@ export { buildIndex, rewriteTable } from './maintenance/build.ts'
 export { validateForeignKey, validateTable } from './maintenance/validate.ts'
 export { verifyTable } from './maintenance/verify.ts'
 
-export function buildWrite(node: NodeOf<'insert' | 'update' | 'delete' | 'lockRows'>, builder: Builder): Operator {
+export function buildWrite(
+  node: NodeOf<'insert' | 'update' | 'delete' | 'merge' | 'lockRows'>,
+  builder: Builder,
+): Operator {
   if (node.kind === 'insert') return buildInsert(node, builder)
+  if (node.kind === 'merge') return buildMerge(node, builder)
   return node.kind === 'lockRows' ? buildLockRows(node, builder) : buildChange(node, builder)
 }
 
