@@ -4,10 +4,11 @@ import { CopyFromRequest, CopyToRequest } from '../actors/session/copy/copy-requ
 import type { CopyOutput } from '../actors/session/copy/copy-to.ts'
 import { FetchRequest } from '../actors/session/cursors/cursor-requests.ts'
 import type { QueryResult } from '../actors/session/results.ts'
+import type { Resource } from '../context/resource.ts'
 import { readOptions } from './call.ts'
 import { badArgument, COPY_RULES, type CopyOptions } from './options.ts'
 import { ask, leaseOf, type Route } from './route.ts'
-import { closeCursor } from './stream.ts'
+import { closeCursor, freeOnAbort, requireNotAborted } from './stream.ts'
 
 type Piece = Uint8Array | string
 
@@ -49,10 +50,13 @@ async function* outputOf(route: Route, statement: string, given: CopyOptions | u
   const options = checked(given)
   const lease = leaseOf(route)
   let output: CopyOutput | undefined
+  let watch: Resource | undefined
   try {
     const opened = await ask<CopyOutput>(lease, (reply) => new CopyToRequest(textOf(statement), options, reply))
     output = opened
+    watch = freeOnAbort(options.signal, lease, opened.cursor)
     for (;;) {
+      requireNotAborted(options.signal)
       const lines = await ask<string[]>(
         lease,
         (reply) => new FetchRequest(opened.cursor, (_cursor, _options, fetch) => opened.next(fetch), options, reply),
@@ -61,6 +65,7 @@ async function* outputOf(route: Route, statement: string, given: CopyOptions | u
       yield Buffer.from(lines.join(''))
     }
   } finally {
+    watch?.release()
     if (output !== undefined) await closeCursor(lease, output.cursor)
     lease.release()
   }

@@ -53,12 +53,12 @@ export abstract class SessionBound extends Queryable {
     const query = { text, parameters, scroll: options.scroll ?? false, hold: options.hold ?? false }
     const route = this.#route
     const cursor = await ask<OpenCursor>(route, (reply) => new OpenCursorRequest(query, options, reply))
-    return new Cursor(options.hold ? (route.outliving?.() ?? route) : route, cursor, options)
+    return new Cursor(route.forCursor?.(query.hold) ?? route, cursor, options)
   }
 }
 
 /** A position in a query's rows. Each move resolves to the row that it lands on, or null if there is none. */
-export class Cursor<R = Row> implements AsyncDisposable {
+export class Cursor<R = Row> implements AsyncDisposable, AsyncIterable<R> {
   readonly fields: readonly Field[]
   /** From every move so far. */
   readonly warnings: SqlWarning[] = []
@@ -75,7 +75,7 @@ export class Cursor<R = Row> implements AsyncDisposable {
 
   /** From 1; 0 when it is not on a row. */
   get rowNumber(): number {
-    return this.#cursor.isOnRow ? this.#cursor.position : 0
+    return this.#cursor.isOnRow && !this.#cursor.isClosed ? this.#cursor.position : 0
   }
 
   next(): Promise<R | null> {
@@ -121,6 +121,11 @@ export class Cursor<R = Row> implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
+  }
+
+  /** The rows after the present one. Leaving the loop keeps the cursor open, on the last row that it gave. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<R, void, undefined> {
+    for (let row = await this.next(); row !== null; row = await this.next()) yield row
   }
 
   async #scroll(movement: Movement): Promise<R | null> {

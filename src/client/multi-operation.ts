@@ -1,12 +1,13 @@
 import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
 import { MultiRequest } from '../actors/session/multi-request.ts'
-import { isThenable, Parameters } from '../actors/session/parameters.ts'
+import { Parameters, tolerateFailure } from '../actors/session/parameters.ts'
 import { MAX_PARAMETERS } from '../context/limits.ts'
 import type { SqlError } from '../context/sql-error.ts'
 import { type Claim, type Handlers, illegalState, ResultDealer, type RowList } from './multi-results.ts'
 import { badArgument, checkOptions, QUERY_RULES } from './options.ts'
 import { ask, type Lease, leaseOf, type Route } from './route.ts'
-import { streamCursor } from './stream.ts'
+import { type RowStream, rowStream } from './row-stream.ts'
+import { closeCursor, streamCursor } from './stream.ts'
 
 type Row = Record<string, unknown>
 
@@ -28,8 +29,10 @@ export class MultiOperation {
   #timeoutMs: number | undefined
   #isSubmitted = false
   #lease: Lease | undefined
-  /** The submission, and each stream that has rows waiting in the session. */
-  #leaseHolders = 0
+  #isRunning = false
+  /** The cursors in which the rows of streams wait, and whether anyone has begun to read each. */
+  readonly #cursors = new Map<OpenCursor, 'unread' | 'being read'>()
+  #failure: { readonly error: unknown } | undefined
 
   constructor(route: Route, text: string) {
     if (typeof text !== 'string') throw badArgument('the text of an operation must be a string')
@@ -43,8 +46,7 @@ export class MultiOperation {
       throw badArgument(`a parameter's position must be from 1 to ${MAX_PARAMETERS}`)
     }
     this.#requireUnset(position - 1 in this.#values, `parameter $${position}`)
-    // It may reject before the operation is submitted, which is when that gets reported.
-    if (isThenable(value)) value.then(undefined, () => {})
+    tolerateFailure(value)
     this.#values[position - 1] = value
     return this
   }
@@ -73,19 +75,28 @@ export class MultiOperation {
   }
 
   /** The rows wait, on disk if they are many, so `submit` may be awaited before they are read. */
-  stream<R = Row>(): AsyncIterable<R>
-  stream(): AsyncIterable<unknown> {
+  stream<R = Row>(): RowStream<R>
+  stream(): RowStream<unknown> {
+    let cursor: OpenCursor | undefined
+    let isWanted = true
     const source = this.#claim<object[] | OpenCursor>((resolve, reject) => ({
       kind: 'stream',
       reject,
       resolve: (rows) => {
-        if (!Array.isArray(rows)) this.#leaseHolders++
         resolve(rows)
+        if (Array.isArray(rows)) return
+        cursor = rows
+        if (isWanted) this.#cursors.set(rows, 'unread')
+        else rows.release()
       },
     }))
-    return this.#read(source)
+    return rowStream(this.#read(source), async () => {
+      isWanted = false
+      if (cursor !== undefined) await this.#close(cursor)
+    })
   }
 
+  /** `submit` waits for a handler that is asynchronous, and fails with it. The next result does not wait. */
   onRows<R = Row>(handler: (index: number, rows: RowList<R>) => void): this
   onRows(handler: Handlers['onRows']): this {
     return this.#handle('onRows', handler)
@@ -106,7 +117,7 @@ export class MultiOperation {
     this.#requireUnsubmitted()
     this.#isSubmitted = true
     const sink = this.#dealer
-    this.#leaseHolders++
+    this.#isRunning = true
     try {
       const lease = leaseOf(this.#route)
       this.#lease = lease
@@ -121,13 +132,17 @@ export class MultiOperation {
         lease,
         (reply) => new MultiRequest(specification, { timeout: this.#timeoutMs }, reply),
       )
+      if (sink.handling.length > 0) await Promise.all(sink.handling)
       if (sink.failure !== undefined) throw sink.failure.error
       sink.rejectClaims(illegalState('the operation had fewer results than were asked for'))
       return out
     } catch (error) {
+      this.#failure = { error }
       sink.rejectClaims(error)
+      for (const [cursor, state] of this.#cursors) if (state === 'unread') await this.#close(cursor)
       throw error
     } finally {
+      this.#isRunning = false
       this.#letGoOfLease()
     }
   }
@@ -135,15 +150,27 @@ export class MultiOperation {
   async *#read(source: Promise<object[] | OpenCursor>): AsyncGenerator<object, void, undefined> {
     const rows = await source
     if (Array.isArray(rows)) return yield* rows
+    if (this.#failure !== undefined) throw this.#failure.error
+    this.#cursors.set(rows, 'being read')
     try {
       yield* streamCursor(this.#lease ?? this.#route, rows, {})
     } finally {
-      this.#letGoOfLease()
+      this.#forget(rows)
     }
   }
 
+  async #close(cursor: OpenCursor): Promise<void> {
+    await closeCursor(this.#lease ?? this.#route, cursor)
+    this.#forget(cursor)
+  }
+
+  #forget(cursor: OpenCursor): void {
+    this.#cursors.delete(cursor)
+    this.#letGoOfLease()
+  }
+
   #letGoOfLease(): void {
-    if (--this.#leaseHolders === 0) this.#lease?.release()
+    if (!this.#isRunning && this.#cursors.size === 0) this.#lease?.release()
   }
 
   #claim<T>(makeClaim: (resolve: (value: T) => void, reject: (error: unknown) => void) => Claim): Promise<T> {

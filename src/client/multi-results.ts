@@ -1,6 +1,7 @@
 /** Deals the results of a `MultiOperation` to those who asked for them, and the rest to its handlers. */
 import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
 import type { ResultSink } from '../actors/session/multi-request.ts'
+import { isThenable } from '../actors/session/parameters.ts'
 import type { QueryResult } from '../actors/session/results.ts'
 import { hasCondition, type SqlError, sqlError } from '../context/sql-error.ts'
 
@@ -14,9 +15,9 @@ export type Claim = { reject(error: unknown): void } & (
 )
 
 export interface Handlers {
-  onRows?(index: number, rows: RowList<object>): void
-  onCount?(index: number, count: number): void
-  onError?(index: number, error: SqlError): void
+  onRows?(index: number, rows: RowList<object>): unknown
+  onCount?(index: number, count: number): unknown
+  onError?(index: number, error: SqlError): unknown
 }
 
 export function illegalState(message: string): SqlError {
@@ -28,6 +29,8 @@ export class ResultDealer implements ResultSink {
   readonly handlers: Handlers = {}
   /** What failed the whole operation here: a result of the wrong kind, or a handler that threw. */
   failure: { readonly error: unknown } | undefined
+  /** One for each call of a handler that is asynchronous. They never reject. */
+  readonly handling: PromiseLike<unknown>[] = []
   #nextIndex = 0
 
   get wantsStream(): boolean {
@@ -42,29 +45,38 @@ export class ResultDealer implements ResultSink {
     const isRows = result.fields.length > 0 || result.command === 'SELECT'
     this.#deal((index, claim) => {
       if (claim === undefined) {
-        if (isRows) this.handlers.onRows?.(index, rowListOf(result))
-        else this.handlers.onCount?.(index, result.rowCount)
+        if (isRows) this.#follow(this.handlers.onRows?.(index, rowListOf(result)))
+        else this.#follow(this.handlers.onCount?.(index, result.rowCount))
       } else if (isRows === (claim.kind === 'count')) throw wrongKind(index, claim)
       else if (claim.kind === 'count') claim.resolve(result.rowCount)
       else claim.resolve(rowListOf(result))
     })
   }
 
-  cursor(cursor: OpenCursor): void {
-    this.#deal((_index, claim) => claim?.kind === 'stream' && claim.resolve(cursor))
+  stream(rows: object[] | OpenCursor): void {
+    this.#deal((_index, claim) => claim?.kind === 'stream' && claim.resolve(rows))
   }
 
   error(error: SqlError): void {
     this.#deal((index, claim) => {
       if (claim?.kind === 'stream' && hasCondition(error, 'invalid_cursor_definition')) throw wrongKind(index, claim)
       claim?.reject(error)
-      this.handlers.onError?.(index, error)
+      this.#follow(this.handlers.onError?.(index, error))
     })
   }
 
   /** Those that have their results already are not affected. */
   rejectClaims(error: unknown): void {
     for (const claim of this.claims) claim.reject(error)
+  }
+
+  #follow(returned: unknown): void {
+    if (!isThenable(returned)) return
+    this.handling.push(
+      returned.then(undefined, (error: unknown) => {
+        this.failure ??= { error }
+      }),
+    )
   }
 
   #deal(deliver: (index: number, claim: Claim | undefined) => void): void {

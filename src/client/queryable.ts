@@ -15,6 +15,7 @@ import {
   type StreamOptions,
 } from './options.ts'
 import type { Route } from './route.ts'
+import { type RowStream, rowStream } from './row-stream.ts'
 import type { SqlTemplate } from './sql-template.ts'
 import { streamQuery } from './stream.ts'
 
@@ -63,13 +64,15 @@ export abstract class Queryable {
   exec<R = unknown[]>(script: string, options: ArrayMode): Promise<QueryResult<R>[]>
   exec<R = Row>(script: string, options?: QueryOptions): Promise<QueryResult<R>[]>
   exec(script: string, options?: QueryOptions): Promise<QueryResult<unknown>[]> {
-    return new Promise((resolve, reject) => {
+    const answer = new Answer<QueryResult<unknown>[]>()
+    try {
       if (typeof script !== 'string')
         throw badArgument('a script must be a string', 'Use query() for a statement with parameters.')
-      this.#route.send(
-        new ScriptRequest(script, this.#route.origin, readOptions(options, QUERY_RULES), { resolve, reject }),
-      )
-    })
+      this.#route.send(new ScriptRequest(script, this.#route.origin, readOptions(options, QUERY_RULES), answer))
+    } catch (error) {
+      answer.reject(error)
+    }
+    return answer.promise
   }
 
   /**
@@ -78,14 +81,14 @@ export abstract class Queryable {
    * @example
    * for await (const event of db.stream('select * from event order by id')) await send(event)
    */
-  stream<R = Row>(text: string, params?: readonly unknown[], options?: StreamOptions): AsyncIterableIterator<R>
-  stream<R = Row>(template: SqlTemplate, options?: StreamOptions): AsyncIterableIterator<R>
+  stream<R = Row>(text: string, params?: readonly unknown[], options?: StreamOptions): RowStream<R>
+  stream<R = Row>(template: SqlTemplate, options?: StreamOptions): RowStream<R>
   stream(
     source: string | SqlTemplate,
     second?: readonly unknown[] | StreamOptions,
     third?: StreamOptions,
-  ): AsyncIterableIterator<unknown> {
-    return streamQuery(this.#route, readCall(source, second, third, STREAM_RULES))
+  ): RowStream<unknown> {
+    return rowStream(streamQuery(this.#route, readCall(source, second, third, STREAM_RULES)))
   }
 
   /**

@@ -10,11 +10,12 @@ export interface Route {
   send(request: Request<unknown>): void
   /** On the database, where each request would get a new session: one session for several. */
   lease?(): Lease
-  /** On a transaction: the way to its session after it has ended, for a cursor that is held. */
-  outliving?(): Route
+  /** On a transaction: a cursor outlasts the savepoint that it was opened under and, if it is held, the commit. */
+  forCursor?(isHeld: boolean): Route
 }
 
 export interface Lease extends Route {
+  /** A second call does nothing. */
   release(): void
 }
 
@@ -40,7 +41,13 @@ export function callRoute(supervisor: DatabaseSupervisor): Route {
     },
     lease(): Lease {
       const actor = supervisor.openSession()
-      return { origin: 'call', send: routeTo(actor).send, release: () => actor.send({ type: 'recycle' }) }
+      let isReleased = false
+      const release = (): void => {
+        if (isReleased) return
+        isReleased = true
+        actor.send({ type: 'recycle' })
+      }
+      return { origin: 'call', send: routeTo(actor).send, release }
     },
   }
 }

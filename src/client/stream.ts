@@ -1,5 +1,5 @@
 /** Rows as an async iterable. A batch is fetched only when the last has been consumed. */
-import { canceledError } from '../actors/abort.ts'
+import { canceledError, watchSignal } from '../actors/abort.ts'
 import {
   CloseCursorRequest,
   FetchRequest,
@@ -8,8 +8,9 @@ import {
 } from '../actors/session/cursors/cursor-requests.ts'
 import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
 import type { RequestOptions } from '../actors/session/requests.ts'
+import type { Resource } from '../context/resource.ts'
 import type { Call } from './call.ts'
-import { ask, leaseOf, type Route } from './route.ts'
+import { ask, type Lease, leaseOf, type Route } from './route.ts'
 
 /** Nothing runs, and nothing is held, until the first row is asked for. */
 export async function* streamQuery(
@@ -17,14 +18,14 @@ export async function* streamQuery(
   { text, parameters, options }: Call<RequestOptions>,
 ): AsyncGenerator<object, void, undefined> {
   const lease = leaseOf(route)
+  let watch: Resource | undefined
   try {
     const query = { text, parameters, scroll: false, hold: false }
-    yield* streamCursor(
-      lease,
-      await ask<OpenCursor>(lease, (reply) => new OpenCursorRequest(query, options, reply)),
-      options,
-    )
+    const cursor = await ask<OpenCursor>(lease, (reply) => new OpenCursorRequest(query, options, reply))
+    watch = freeOnAbort(options.signal, lease, cursor)
+    yield* streamCursor(lease, cursor, options)
   } finally {
+    watch?.release()
     lease.release()
   }
 }
@@ -37,16 +38,26 @@ export async function* streamCursor(
   const fetch = fetchBatches()
   try {
     for (;;) {
+      requireNotAborted(options.signal)
       const rows = await ask<object[]>(route, (reply) => new FetchRequest(cursor, fetch, options, reply))
       if (rows.length === 0) return
       for (const row of rows) {
-        if (options.signal?.aborted) throw canceledError(options.signal.reason)
+        requireNotAborted(options.signal)
         yield row
       }
     }
   } finally {
     await closeCursor(route, cursor)
   }
+}
+
+/** A reader whose signal has aborted may never come back for the error. */
+export function freeOnAbort(signal: AbortSignal | undefined, lease: Lease, cursor: OpenCursor): Resource | undefined {
+  return signal && watchSignal(signal, () => void closeCursor(lease, cursor).then(() => lease.release()))
+}
+
+export function requireNotAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw canceledError(signal.reason)
 }
 
 /** A handle that has ended refuses the request; its cursors are closed already, or about to be. */

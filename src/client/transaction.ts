@@ -1,5 +1,6 @@
 /** `transaction()`: runs a body between BEGIN and COMMIT, or under a savepoint, and always ends what it began. */
 import { canceledError, watchSignal } from '../actors/abort.ts'
+import type { Body } from '../actors/session/open-bodies.ts'
 import { BlockRequest, type Request, type RequestOptions } from '../actors/session/requests.ts'
 import { type SessionActor, transactionEndedError } from '../actors/session/session-actor.ts'
 import { hasCondition, SqlError, sqlError } from '../context/sql-error.ts'
@@ -53,7 +54,7 @@ function stepsFor(depth: number, { isolation, readOnly }: TransactionOptions): S
 }
 
 /** One run of one body. */
-export class Block implements Route {
+export class Block implements Route, Body {
   readonly origin = 'body'
   readonly #actor: SessionActor
   readonly #parent: Block | undefined
@@ -61,6 +62,7 @@ export class Block implements Route {
   #hasEnded = false
   #isInNestedBody = false
   #nested: Set<Promise<unknown>> | undefined
+  #rejectBody: ((error: unknown) => void) | undefined
 
   constructor(actor: SessionActor, parent: Block | undefined) {
     this.#actor = actor
@@ -78,8 +80,12 @@ export class Block implements Route {
     this.#actor.send(request)
   }
 
-  outliving(): Route {
-    return routeTo(this.#actor)
+  forCursor(isHeld: boolean): Route {
+    return isHeld ? routeTo(this.#actor) : (this.#parent?.forCursor(false) ?? this)
+  }
+
+  abandon(reason: SqlError): void {
+    this.#rejectBody?.(reason)
   }
 
   async run<T>(body: TransactionBody<T>, options: TransactionOptions): Promise<T> {
@@ -115,15 +121,30 @@ export class Block implements Route {
     return running.finally(() => this.#nested?.delete(running))
   }
 
+  #runBody<T>(body: TransactionBody<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#rejectBody = reject
+      void this.#awaitBody(body, resolve, reject)
+    })
+  }
+
   /** A nested transaction that the body did not await must not be committed half done. */
-  async #runBody<T>(body: TransactionBody<T>): Promise<T> {
-    const result = await body(new Transaction(this))
-    while (this.#nested?.size) await Promise.allSettled(this.#nested)
-    return result
+  async #awaitBody<T>(
+    body: TransactionBody<T>,
+    resolve: (result: T) => void,
+    reject: (error: unknown) => void,
+  ): Promise<void> {
+    try {
+      const result = await body(new Transaction(this))
+      while (this.#nested?.size) await Promise.allSettled(this.#nested)
+      resolve(result)
+    } catch (error) {
+      reject(error)
+    }
   }
 
   #enter(): void {
-    this.#actor.send({ type: this.#isOrphaned ? 'skipBody' : 'enterBody' })
+    this.#actor.send({ type: this.#isOrphaned ? 'skipBody' : 'enterBody', body: this })
     this.#requireOpen()
     if (this.#parent !== undefined) this.#parent.#isInNestedBody = true
   }
@@ -148,7 +169,7 @@ export class Block implements Route {
     options: RequestOptions,
   ): Promise<SqlError | undefined> {
     return new Promise((resolve, reject) =>
-      this.#actor.send(new BlockRequest(step, statements, options, { resolve, reject })),
+      this.#actor.send(new BlockRequest(step, this.#depth, statements, options, { resolve, reject })),
     )
   }
 

@@ -162,3 +162,51 @@ test('a cursor FOR UPDATE locks rows as it reaches them', async () => {
     expect(await column(db, `${ALL} for update skip locked`)).toEqual([2, 3, 4, 5])
   })
 })
+
+test.each([
+  ['stream', (db, signal) => db.stream(ALL, [], { signal })],
+  ['copyTo', (db, signal) => db.copyTo('copy t to stdout', { signal })[Symbol.asyncIterator]()],
+])('aborting frees a %s whose reader does not come back', async (_name, start) => {
+  const { db, session } = await setUp(20_000)
+  await session.close()
+  const controller = new AbortController()
+  const rows = start(db, controller.signal)
+  await rows.next()
+  controller.abort()
+  await expect.poll(() => db.inspect()).toMatchObject({ sessions: [], cursors: 0, snapshots: 0 })
+  await using successor = await db.session()
+  expect((await failureOf(idsOf(rows))).code).toBe('57014')
+  expect(await column(successor, 'select 1')).toEqual([1])
+})
+
+test('disposing of a stream frees it', async () => {
+  const { db } = await setUp(1000)
+  {
+    await using rows = db.stream(ALL)
+    await rows.next()
+    expect((await db.inspect()).cursors).toBe(1)
+  }
+  expect((await db.inspect()).cursors).toBe(0)
+})
+
+test('a loop over a cursor goes on from its position, and leaves it open', async () => {
+  const { session } = await setUp()
+  const cursor = await session.cursor(ALL)
+  for await (const { id } of cursor) if (id === 2) break
+  expect([await cursor.next(), cursor.rowNumber]).toEqual([{ id: 3 }, 3])
+  for await (const { id } of cursor) if (id === 4) break
+  await cursor.close()
+  expect(cursor.rowNumber).toBe(0)
+})
+
+test('a cursor outlasts the nested transaction that opened it, unless that rolls back', async () => {
+  const { db } = await setUp()
+  await db.transaction(async (tx) => {
+    const kept = await tx.transaction((inner) => inner.cursor(ALL))
+    const lost = await tx
+      .transaction(async (inner) => Promise.reject(await inner.cursor(ALL)))
+      .catch((cursor) => cursor)
+    expect(await idsOf(kept)).toEqual([1, 2, 3, 4, 5])
+    expect((await failureOf(lost.next())).code).toBe('34000')
+  })
+})

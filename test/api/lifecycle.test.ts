@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { setImmediate } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { open } from '../../src/index.ts'
 import { column, failureOf, gate, untilWaiting } from '../support/concurrency.ts'
@@ -147,4 +148,66 @@ test("diagnostics are published in the caller's context, and that context surviv
       ),
     )
   }
+})
+
+test('a transaction whose body never settles rejects once its session has ended', async () => {
+  const db = await open()
+  const [closed, idle] = [await db.session(), await db.session()]
+  await idle.query('set idle_in_transaction_session_timeout = 1')
+  const forever = () => new Promise(() => {})
+  const { opened, open: onNested } = gate()
+  const calls = [closed, idle, db].map((handle) => failureOf(handle.transaction(forever)))
+  const outer = db.transaction((tx) => {
+    calls.push(failureOf(tx.transaction(() => forever(onNested()))))
+  })
+  calls.push(failureOf(outer))
+  await opened
+  await closed.close()
+  await expect.poll(() => idle.contexts()).toEqual([])
+  await db.close()
+  expect((await Promise.all(calls)).map(({ code }) => code)).toEqual(['08003', '25P03', '57P01', '57P01', '57P01'])
+})
+
+test('the stack of a statement that fails at once shows its caller', async () => {
+  const db = await openTestDatabase()
+  async function misspell() {
+    await db.query('select 1', [], { rowmode: 'array' })
+  }
+  const { stack } = await failureOf(misspell())
+  expect(stack).toContain('misspell')
+  expect(stack).not.toContain('checkOptions')
+})
+
+test.each([
+  ['commits', 'select 1', 'resolved', [1, 2, 3, 4]],
+  ['fails to commit', 'insert into child values (99)', '23503', [2, 3, 4]],
+])('calls made on a session while its transaction %s wait their turn', async (_what, statement, outcome, ids) => {
+  const db = await openTestDatabase(testDirectory())
+  await db.exec(`create table t (id int primary key, turn serial);
+    create table child (id int references t deferrable initially deferred)`)
+  await using session = await db.session()
+  const insert = (handle, id: number) => handle.query('insert into t values ($1)', [id])
+  const [bodyEnd, lastStatement] = [gate(), gate()]
+  const first = session.transaction(async (tx) => {
+    await insert(tx, 1)
+    await tx.query(statement)
+    void tx.query('select $1::int', [lastStatement.opened.then(() => 0)])
+    bodyEnd.open()
+  })
+  const calls = [insert(session, 2)]
+  await bodyEnd.opened
+  await setImmediate()
+  calls.push(
+    session.transaction((tx) => insert(tx, 3)),
+    insert(session, 4),
+  )
+  lastStatement.open()
+  expect(
+    await first.then(
+      () => 'resolved',
+      ({ code }) => code,
+    ),
+  ).toBe(outcome)
+  await Promise.all(calls)
+  expect(await column(db, 'select id from t order by turn')).toEqual(ids)
 })

@@ -132,3 +132,49 @@ test('setting anything twice, or after submit, is 55000, and so is claiming a re
   await expect(operation.submit()).rejects.toEqual(illegal)
   await expect(extra).rejects.toEqual(illegal)
 })
+
+test('submit waits for asynchronous handlers, and fails with one that rejects', async () => {
+  const db = await setUp()
+  const seen = []
+  await db
+    .multi('select 1; select 2')
+    .onRows(async (index) => void seen.push((await db.query('insert into t values ($1)', [index])).rowCount))
+    .submit()
+  expect(seen).toEqual([1, 1])
+  const thrown = new Error('in a handler')
+  const failing = db.multi('selec').onError(() => Promise.reject(thrown))
+  await expect(failing.submit()).rejects.toBe(thrown)
+})
+
+const MANY = 'select generate_series(1, 1000) n'
+const NOTHING_HELD = { sessions: [], cursors: 0 }
+
+test('a short stream holds nothing, read or not', async () => {
+  const db = await setUp()
+  const operation = db.multi('select 1 n')
+  const rows = operation.stream()
+  await operation.submit()
+  expect(await db.inspect()).toMatchObject(NOTHING_HELD)
+  expect(await collect(rows)).toEqual([{ n: 1 }])
+})
+
+test('a long stream that is never read is freed by disposal, before or after submit', async () => {
+  const db = await setUp()
+  const operation = db.multi(`${MANY}; ${MANY}`)
+  const [early, late] = [operation.stream(), operation.stream()]
+  await early[Symbol.asyncDispose]()
+  await operation.submit()
+  expect((await db.inspect()).cursors).toBe(1)
+  await late[Symbol.asyncDispose]()
+  expect(await db.inspect()).toMatchObject(NOTHING_HELD)
+})
+
+test('an operation that fails frees the long streams that nobody has begun to read', async () => {
+  const db = await setUp()
+  const operation = db.multi(`${MANY}; select 1`)
+  const rows = operation.stream()
+  operation.count()
+  expect((await failureOf(operation.submit())).code).toBe('55000')
+  expect(await db.inspect()).toMatchObject(NOTHING_HELD)
+  expect((await failureOf(collect(rows))).code).toBe('55000')
+})

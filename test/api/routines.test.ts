@@ -215,3 +215,29 @@ test('a procedure outside a transaction may commit, which resets the savepoints 
   db.procedure('settle', WRITES, (ctx) => ctx.query('commit'))
   expect((await failureOf(db.transaction((tx) => tx.query('call settle()')))).code).toBe('2D000')
 })
+
+test('a name with capitals is found with and without quotes, and an exact name comes first', async () => {
+  const { db } = await setUp()
+  db.function('toSlug', { returns: 'text' }, () => 'capitals')
+  db.function('onInsert', { returns: 'trigger' }, () => null)
+  db.procedure('doNothing', {}, () => {})
+  await db.exec('create trigger skip before insert on t for each row execute function onInsert(); call doNothing()')
+  expect((await db.query('insert into t values (1)')).rowCount).toBe(0)
+  const both = 'select toSlug() union all select "toSlug"()'
+  expect(await column(db, both)).toEqual(['capitals', 'capitals'])
+  db.function('toslug', { returns: 'text' }, () => 'exact')
+  expect(await column(db, both)).toEqual(['exact', 'capitals'])
+})
+
+test('the context of a routine that is waiting for this one is an error, not a hang', async () => {
+  const { db } = await setUp()
+  let outer: RoutineContext
+  db.function('inside', { returns: 'text', ...WRITES }, async () => (await failureOf(outer.query('select 1'))).code)
+  db.function('outside', { returns: 'text[]', ...WRITES }, async (ctx) => {
+    outer = ctx
+    const first = column(ctx, 'select inside()')
+    await setImmediate()
+    return [...(await column(ctx, 'select inside()')), ...(await first)]
+  })
+  expect(await column(db, 'select outside()')).toEqual([['55006', '55006']])
+})

@@ -56,6 +56,13 @@ test('a source that can start again may, a stream that was read elsewhere may no
   expect(await (await bodyOf(db, 3)).length()).toBe(0)
 })
 
+test('a Blob is a source that can be read any number of times', async () => {
+  const db = await openFiles()
+  const source = new Blob([BYTES])
+  for (const id of [1, 2]) await db.query(INSERT, [id, source])
+  expect(await holds(await bodyOf(db, 2), BYTES)).toBe(true)
+})
+
 test('a source may reuse its buffer', async () => {
   const db = await openFiles()
   const buffer = Buffer.alloc(256 * KiB)
@@ -143,4 +150,29 @@ test('a declared length stops an endless source, and cuts only the blanks of a C
   await db.query('insert into file (id, note) values (1, $1)', [padded])
   expect(await first(db, 'insert into short (note) select note from file returning length(note)')).toBe(3)
   expect(await codeOf(db.query("insert into short (note) select note || 'x' from file"))).toBe('22001')
+})
+
+test('a stream may fail before its turn, when it is promised or set on an operation', async () => {
+  const db = await openFiles()
+  const broken = () => new PassThrough().destroy(new Error('gone'))
+  await using session = await db.session()
+  const operation = session.multi(INSERT).set(1, 1).set(2, broken())
+  const sleep = session.query('select pg_sleep(0.01)')
+  expect(await codeOf(() => session.query(INSERT, [1, Promise.resolve(broken())]))).toBe('22023')
+  const count = operation.count()
+  await Promise.all([sleep, operation.submit()])
+  expect(await codeOf(() => count)).toBe('22023')
+})
+
+test('the locator routines that return nothing can be called as procedures', async () => {
+  const db = await openFiles()
+  await db.transaction(async (tx) => {
+    const [blob, clob] = [await tx.createBlob(), await tx.createClob()]
+    await tx.query('call sysibm.blobsetbytes($1, 1, 2, $2)', [blob.locator, Uint8Array.of(7, 8, 9)])
+    await tx.query("CALL SYSIBM.CLOBSETSTRING($1, 1, 3, 'né!')", [clob.locator])
+    await tx.query('call sysibm.clobtruncate($1, 2)', [clob.locator])
+    expect([await blob.bytes(), await clob.text()]).toEqual([Uint8Array.of(7, 8), 'né'])
+    await tx.query('call sysibm.blobreleaselocator($1)', [blob.locator])
+    expect(await codeOf(() => tx.query('call sysibm.blobtruncate($1, 0)', [blob.locator]))).toBe('0F001')
+  })
 })

@@ -13,6 +13,7 @@ import { type LogEntry, logEntryOf } from '../diagnostics.ts'
 import { type Engine, observed } from '../engine.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
 import { Channels } from '../notifications/channels.ts'
+import { LOCATOR_PROCEDURES } from '../session/lobs/locator-procedures.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
 import { callSqlFunction } from '../session/routines/call-sql-function.ts'
@@ -67,7 +68,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
       sessions: this.sessions,
       counters: new CounterTable(store.latest),
       statements: new StatementCache(),
-      routines: new RoutineRegistry(),
+      routines: new RoutineRegistry(LOCATOR_PROCEDURES),
       callSqlFunction,
       channels: new Channels(),
       defaults: options.defaults,

@@ -1,5 +1,6 @@
 /** What a session actor is told, and what it tells its supervisor. */
 import type { SqlError } from '../../context/sql-error.ts'
+import type { Body } from './open-bodies.ts'
 import type { Request } from './requests.ts'
 
 export type SessionMessage =
@@ -9,7 +10,7 @@ export type SessionMessage =
   /** Cancels one request, running or queued. */
   | { readonly type: 'expire'; readonly request: Request<unknown>; readonly error: SqlError }
   /** The body of a `transaction()` call has started, or never will. */
-  | { readonly type: 'enterBody' | 'skipBody' }
+  | { readonly type: 'enterBody' | 'skipBody'; readonly body: Body }
   /** The body has been cancelled, or has ended. `depth` counts the bodies around it. */
   | { readonly type: 'cancelBody'; readonly depth: number; readonly error: SqlError }
   | { readonly type: 'leaveBody'; readonly depth: number }

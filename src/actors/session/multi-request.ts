@@ -4,7 +4,7 @@ import type { Task } from '../../context/task.ts'
 import { bindTypeText } from '../../sql/bind/call.ts'
 import { splitScript } from '../../sql/parse/split.ts'
 import type { Statement } from '../statement-cache.ts'
-import { openCursor } from './cursors/cursor-requests.ts'
+import { runForLater } from './cursors/cursor-requests.ts'
 import type { OpenCursor } from './cursors/open-cursor.ts'
 import type { Parameters } from './parameters.ts'
 import {
@@ -27,7 +27,7 @@ export interface ResultSink {
   /** The operation has failed on the caller's side, so that no more statements should run. */
   readonly hasGivenUp: boolean
   result(result: QueryResult<object>): void
-  cursor(cursor: OpenCursor): void
+  stream(rows: object[] | OpenCursor): void
   error(error: SqlError): void
 }
 
@@ -98,7 +98,7 @@ export class MultiRequest extends Request<object> {
   *#runOne(session: Session, text: string): Task<object | undefined> {
     const { parameters, origin, sink } = this.#specification
     if (sink.wantsStream && statementOf(text, session)?.kind === 'query') {
-      sink.cursor(yield* openCursor(session, { text, parameters, scroll: false, hold: false }, true))
+      sink.stream(yield* runForLater(session, text, parameters))
       return undefined
     }
     const result = yield* new SqlStatement(text, parameters, this.options, scriptOrigin(origin)).run(session)

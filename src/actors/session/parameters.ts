@@ -1,5 +1,6 @@
 /** From the values that a caller passes to the values that a plan reads. */
 import { Readable } from 'node:stream'
+import { isPromise } from 'node:util/types'
 import { SqlError, sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import { unknownType } from '../../sql/types/text.ts'
@@ -27,8 +28,7 @@ export class Parameters {
   }
 
   #watch(values: readonly unknown[]): void {
-    // A stream may fail while the statement waits for its turn, and the process must live for it to report that.
-    for (const value of values) if (value instanceof Readable) value.on('error', () => {})
+    for (const value of values) tolerateFailure(value)
     if (!values.some(isThenable)) return
     this.#promised = Promise.all(values.map((value, index) => (isThenable(value) ? blame(value, index) : value)))
     // The statement reports a rejection when its turn comes, which may be never.
@@ -90,8 +90,14 @@ function hasObjects(values: readonly unknown[]): boolean {
   return false
 }
 
+/** A stream or a promise may fail while its statement waits for its turn, and the process must live for it to report that. */
+export function tolerateFailure(value: unknown): void {
+  if (value instanceof Readable) value.on('error', () => {})
+  else if (isPromise(value)) value.then(tolerateFailure, () => {})
+}
+
 function blame(promise: PromiseLike<unknown>, index: number): PromiseLike<unknown> {
-  return promise.then(undefined, (cause: unknown) => {
+  return Promise.resolve(promise).then(undefined, (cause: unknown) => {
     throw sqlError('invalid_parameter_value', `the promise for parameter $${index + 1} was rejected`, { cause })
   })
 }

@@ -6,11 +6,13 @@ type Requests = LinkedList<Request<unknown>>
 
 /**
  * The requests that wait for a session. Those made before the body of a `transaction()` call
- * started cannot be part of it, so they are set aside until it is over.
+ * started, or after it ended, cannot be part of it, so they are set aside until the call is over.
  */
 export class RequestQueue {
   #current: Requests = new LinkedList()
   readonly #setAside: Requests[] = []
+  /** The depth of the outermost body that has ended, while its commit or rollback is under way. */
+  #endedDepth: number | undefined
 
   /** How many bodies are running, one inside the other. */
   get depth(): number {
@@ -21,8 +23,15 @@ export class RequestQueue {
     return this.#current.first === undefined
   }
 
+  /** Whether a request that arrives now has nothing to wait for here. */
+  get isClear(): boolean {
+    return this.isEmpty && this.#endedDepth === undefined
+  }
+
   add(request: Request<unknown>): void {
-    request.place = { queue: this.#current, link: this.#current.append(request) }
+    const depth = request.endsBodyAt === undefined ? this.#endedDepth : undefined
+    const queue = depth === undefined ? this.#current : required(this.#setAside[depth], 'a body that has ended')
+    request.place = { queue, link: queue.append(request) }
   }
 
   remove(request: Request<unknown>): void {
@@ -46,15 +55,15 @@ export class RequestQueue {
     this.#current = new LinkedList()
   }
 
-  /**
-   * Goes back to the requests set aside at `depth`; any that came since the body ended follow them.
-   * Returns those that were waiting for a deeper body, whose turn can no longer come.
-   */
+  endBody(depth: number): void {
+    this.#endedDepth = Math.min(depth, this.#endedDepth ?? depth)
+  }
+
+  /** Goes back to the requests set aside at `depth`. Returns those of deeper bodies, whose turn can no longer come. */
   leaveBody(depth: number): Request<unknown>[] {
-    const latecomers = this.#current
-    const [resumed, ...stranded] = this.#setAside.splice(depth)
-    this.#current = required(resumed, 'a body to leave')
-    if (latecomers.first !== undefined) for (const request of latecomers) this.add(request)
-    return stranded.flatMap((queue) => [...queue])
+    const stranded = this.#setAside.length > depth + 1 || !this.isEmpty ? this.deeperThan(depth) : []
+    this.#current = required(this.#setAside.splice(depth)[0], 'a body to leave')
+    this.#endedDepth = undefined
+    return stranded
   }
 }

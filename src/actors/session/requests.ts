@@ -50,6 +50,11 @@ export abstract class Request<T> {
 
   abstract run(session: Session): Eventual<T>
 
+  /** For the commit or rollback of a `transaction()` call, how many bodies are around its own. */
+  get endsBodyAt(): number | undefined {
+    return undefined
+  }
+
   /** Calls `expire` if its signal aborts or its time runs out before it is answered. */
   watch(clock: Clock, expire: (error: SqlError) => void): void {
     const { signal, timeout } = this.options
@@ -149,17 +154,24 @@ export function placeInScript(error: SqlError, script: string, offset: number): 
  */
 export class BlockRequest extends Request<SqlError | undefined> {
   readonly step: 'open' | 'keep' | 'undo'
+  readonly #depth: number
   readonly #statements: readonly string[]
 
   constructor(
     step: BlockRequest['step'],
+    depth: number,
     statements: readonly string[],
     options: RequestOptions,
     reply: Reply<SqlError | undefined>,
   ) {
     super(options, reply)
     this.step = step
+    this.#depth = depth
     this.#statements = statements
+  }
+
+  override get endsBodyAt(): number | undefined {
+    return this.step === 'open' ? undefined : this.#depth
   }
 
   *run(session: Session): Task<SqlError | undefined> {

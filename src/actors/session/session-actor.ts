@@ -15,6 +15,7 @@ import type { Engine } from '../engine.ts'
 import { type Handler, type HandlerLogic, handlerLogic } from '../handler-logic.ts'
 import { IdleTimer } from './idle-timer.ts'
 import type { SessionMessage, Supervisor } from './messages.ts'
+import { type Body, OpenBodies } from './open-bodies.ts'
 import { RequestQueue } from './request-queue.ts'
 import { BlockRequest, type Request } from './requests.ts'
 import { reentryError } from './routines/reentry.ts'
@@ -33,6 +34,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #request: Request<unknown> | undefined
   #runner: TaskRunner<unknown> | undefined
   #idleTimer: IdleTimer | undefined
+  #bodies: OpenBodies | undefined
   #isDraining = false
   #isAwaitingBody = false
   /** Orders to close that wait for the running request to unwind, or to see its commit through. */
@@ -103,8 +105,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
         this.#expire(message.request, message.error)
         break
       case 'enterBody':
-        this.#queue.enterBody()
-        this.#isAwaitingBody = false
+        this.#enterBody(message.body)
         break
       case 'skipBody':
         this.#isAwaitingBody = false
@@ -114,6 +115,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
         this.interrupt(message.error)
         break
       case 'leaveBody':
+        this.#bodies?.leave(message.depth)
         for (const stranded of this.#queue.leaveBody(message.depth)) this.#refuse(stranded, transactionEndedError())
         break
       case 'recycle':
@@ -184,6 +186,8 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
 
   #accept(request: Request<unknown>): void {
     const { signal, timeout } = request.options
+    const { endsBodyAt } = request
+    if (endsBodyAt !== undefined) this.#queue.endBody(endsBodyAt)
     if (this.session.lifecycle.isClosed || this.#closings !== undefined) request.reply.reject(this.#closedError())
     else if (signal?.aborted) {
       request.reply.reject(canceledError(signal.reason))
@@ -192,9 +196,19 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
       if (signal !== undefined || timeout) {
         request.watch(this.session.engine.host.clock, (error) => this.send({ type: 'expire', request, error }))
       }
-      if (this.#canStart && this.#queue.isEmpty) this.#start(request)
+      const isNext = endsBodyAt === undefined ? this.#queue.isClear : this.#queue.isEmpty
+      if (this.#canStart && isNext) this.#start(request)
       else this.#queue.add(request)
     }
+  }
+
+  #enterBody(body: Body): void {
+    const { lifecycle, failure, engine } = this.session
+    this.#queue.enterBody()
+    this.#isAwaitingBody = false
+    this.#bodies ??= new OpenBodies()
+    this.#bodies.enter(body)
+    if (lifecycle.isClosed) this.#bodies.sessionEnded(failure ?? sessionClosedError(), engine.host.clock)
   }
 
   #expire(request: Request<unknown>, error: SqlError): void {
@@ -293,6 +307,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     const closings = this.#closings ?? []
     this.#closings = undefined
     if (!this.#queue.isEmpty || this.isManaged) this.#refuseDeeperThan(-1, this.#closedError())
+    this.#bodies?.sessionEnded(error, this.session.engine.host.clock)
     if (isUnforeseen || closings[0]?.isLogged) this.#supervisor.log(error, this.session.id)
     const cleaned = this.#supervisor.closed(this)
     if (error.severity === 'database') this.#supervisor.fail(error)

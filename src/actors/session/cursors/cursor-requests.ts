@@ -1,9 +1,10 @@
 /** The requests behind `cursor()` and `stream()`. Each fetch is a statement, with a context of its own. */
 
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
-import type { Task } from '../../../context/task.ts'
+import { finished, type Task } from '../../../context/task.ts'
 import type { CursorOptions, Movement } from '../../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
+import { mayContainLobs } from '../../../sql/types/lob/contained.ts'
 import { isLobType } from '../../../sql/types/lob/lob.ts'
 import type { Parameters } from '../parameters.ts'
 import { QueryPlan } from '../query-plan.ts'
@@ -26,12 +27,12 @@ export interface CursorQuery {
   readonly hold: boolean
 }
 
-/** Opens a cursor. With `runsNow`, the query runs to its end at once and its rows wait to be read. */
-export function openCursor(
+/** Opens a cursor, and hands it to `use` in the same statement. */
+function openCursor<T>(
   session: Session,
   { text, parameters, scroll, hold }: CursorQuery,
-  runsNow: boolean,
-): Task<OpenCursor> {
+  use: (cursor: OpenCursor, execution: StatementExecution) => Task<T>,
+): Task<T> {
   // Outside a transaction, there is none for the cursor to end with.
   const options: CursorOptions = { scroll, hold: hold || !session.isInTransaction }
   return runStatement(session, {
@@ -41,9 +42,19 @@ export function openCursor(
       const cursor = yield* session.engine.delegate?.openCursor(text, parameters, options, execution) ??
         OpenCursor.open(planWithRows(text, execution), parameters, options, execution)
       session.routine?.own(cursor)
-      if (runsNow) yield* cursor.runToEnd()
-      return cursor
+      return yield* use(cursor, execution)
     },
+  })
+}
+
+/** Runs a query to its end. Few rows are handed over, so that nothing is held if nobody reads them; many wait in a cursor. */
+export function runForLater(session: Session, text: string, parameters: Parameters): Task<object[] | OpenCursor> {
+  return openCursor(session, { text, parameters, scroll: false, hold: false }, function* (cursor, execution) {
+    const rowCount = yield* cursor.runToEnd()
+    if (rowCount >= BATCH_ROWS || mayContainLobs(cursor.plan.bound.columns)) return cursor
+    const { rows } = yield* fetchRows(cursor, { kind: 'over', count: BATCH_ROWS }, {}, execution)
+    cursor.release()
+    return rows
   })
 }
 
@@ -67,7 +78,7 @@ export class OpenCursorRequest extends Request<OpenCursor> {
   }
 
   run(session: Session): Task<OpenCursor> {
-    return openCursor(session, this.#query, false)
+    return openCursor(session, this.#query, finished)
   }
 }
 

@@ -1,4 +1,4 @@
-/** A parameter that is a stream or an async iterable. Most can be read only once, and a second read must never pass for a value. */
+/** A parameter that is a stream, an async iterable or a `Blob`. Most can be read only once, and a second read must never pass for a value. */
 import { Readable } from 'node:stream'
 import type { Resource } from '../../../context/resource.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
@@ -12,8 +12,8 @@ type Step = { readonly done?: boolean | undefined; readonly value?: unknown }
 /** How much each source gave when it was last read: NaN if it did not get to its end, or cannot start again. */
 const earlierSizes = new WeakMap<object, number>()
 
-export function isSource(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value
+export function isSource(value: unknown): value is AsyncIterable<unknown> | Blob {
+  return typeof value === 'object' && value !== null && (Symbol.asyncIterator in value || value instanceof Blob)
 }
 
 export class Source implements Resource {
@@ -28,7 +28,8 @@ export class Source implements Resource {
   #isPulling = false
   #size = 0
 
-  constructor(source: AsyncIterable<unknown>, name: string) {
+  constructor(given: AsyncIterable<unknown> | Blob, name: string) {
+    const source = given instanceof Blob ? given.stream() : given
     const isWebStream = source instanceof ReadableStream
     this.#source = source
     this.#name = name

@@ -36,11 +36,15 @@ export function runAsRoutine(call: RoutineCall, invoke: (call: RoutineCall) => u
   )
 }
 
-/** The error for a request that comes from inside one of the session's own routines. */
-export function reentryError(session: Session): SqlError | undefined {
+/**
+ * The error for a request that comes from inside one of the session's own routines.
+ * One that is sent to the context of `receiver` may come from that routine, or from those around it.
+ */
+export function reentryError(session: Session, receiver?: RoutineCall): SqlError | undefined {
   for (let chain = currentChain.getStore(); chain !== undefined; chain = chain.outer) {
     const { traits, hasEnded } = chain.call
     if (chain.call.session !== session || hasEnded) continue
+    if (receiver !== undefined && chain.call.depth <= receiver.depth) return undefined
     return sqlError('object_in_use', `the session is busy running ${traits.kind} ${traits.name}`, {
       hint:
         traits.kind === 'source'

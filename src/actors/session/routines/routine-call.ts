@@ -16,7 +16,7 @@ import type { Request } from '../requests.ts'
 import type { Session } from '../session.ts'
 import type { StatementServices } from '../statement-services.ts'
 import type { TransactionState } from '../transaction.ts'
-import { runAsRoutine } from './reentry.ts'
+import { reentryError, runAsRoutine } from './reentry.ts'
 import { type SqlAllowed, tighter } from './sql-allowed.ts'
 
 export interface RoutineTraits {
@@ -38,9 +38,10 @@ export class RoutineCall extends ResourceScope implements Resource {
   readonly sqlAllowed: SqlAllowed
   /** Whether its effects must stand or fall with the outermost statement, so that it cannot commit. */
   readonly isAtomic: boolean
+  /** 1 for the outermost. */
+  readonly depth: number
   hasEnded = false
   readonly #parent: RoutineCall | undefined
-  readonly #depth: number
   readonly #callersState: TransactionState
   readonly #startPosition: number
   #requests: Request<unknown>[] | undefined
@@ -62,7 +63,7 @@ export class RoutineCall extends ResourceScope implements Resource {
     this.sqlAllowed = tighter(traits.sqlAllowed, parent?.sqlAllowed)
     this.isAtomic = traits.kind !== 'procedure' || (parent?.isAtomic ?? caller.session.isInTransaction)
     this.#parent = parent
-    this.#depth = parent === undefined ? 1 : parent.#depth + 1
+    this.depth = parent === undefined ? 1 : parent.depth + 1
     this.#callersState = caller.transaction.state
     this.#startPosition = caller.transaction.writePosition
   }
@@ -96,7 +97,7 @@ export class RoutineCall extends ResourceScope implements Resource {
 
   static #enter(traits: RoutineTraits, caller: StatementServices): RoutineCall {
     const call = new RoutineCall(traits, caller)
-    if (call.#depth > MAX_ROUTINE_DEPTH) {
+    if (call.depth > MAX_ROUTINE_DEPTH) {
       throw sqlError('statement_too_complex', `routines and triggers are nested more than ${MAX_ROUTINE_DEPTH} deep`, {
         detail: `The innermost is ${traits.kind} ${traits.name}.`,
       })
@@ -144,6 +145,8 @@ export class RoutineCall extends ResourceScope implements Resource {
 
   send(request: Request<unknown>): void {
     this.requireLive()
+    const reentry = this.session.routine === this ? undefined : reentryError(this.session, this)
+    if (reentry !== undefined) throw reentry
     const { signal } = request.options
     if (signal?.aborted) throw this.#noteNested(canceledError(signal.reason))
     request.watch(this.session.engine.host.clock, (error) => this.#expire(request, error))

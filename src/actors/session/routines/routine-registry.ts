@@ -37,13 +37,21 @@ export class RoutineRegistry {
   /** Counts registrations, each of which outdates every plan. */
   version = 0
   readonly #byName = new Map<string, HostRoutine[]>()
+  /** SQL folds a name without quotes to lower case, and must still find `toSlug`. */
+  readonly #spellings = new Map<string, string>()
+  readonly #builtIn: readonly HostRoutine[]
+
+  constructor(builtIn: readonly HostRoutine[]) {
+    this.#builtIn = builtIn
+  }
 
   /** Functions of one name may differ in their arguments. Anything else of that name is replaced. */
   register(routine: HostRoutine): void {
-    const overloads = this.named(routine.name).filter(
+    const overloads = (this.#byName.get(routine.name) ?? []).filter(
       (other) => routine.kind === 'function' && other.kind === 'function' && other.args.join() !== routine.args.join(),
     )
     this.#byName.set(routine.name, [...overloads, routine])
+    this.#spellings.set(routine.name.toLowerCase(), routine.name)
     this.version++
   }
 
@@ -60,6 +68,7 @@ export class RoutineRegistry {
   }
 
   named(name: string): readonly HostRoutine[] {
-    return this.#byName.get(name) ?? []
+    const registered = this.#byName.get(name) ?? this.#byName.get(this.#spellings.get(name) ?? name)
+    return registered ?? this.#builtIn.filter((routine) => routine.name === name)
   }
 }
