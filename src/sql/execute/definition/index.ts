@@ -9,6 +9,7 @@ import type { Execution } from '../execution.ts'
 import { alterTable } from './alter-table.ts'
 import { notice, save } from './changes.ts'
 import { checkNames, comment } from './comment.ts'
+import { runDoBlock } from './do-block.ts'
 import { createDomain } from './domains.ts'
 import { drop } from './drop.ts'
 import { addEnumLabel, createEnum, renameEnumLabel } from './enums.ts'
@@ -31,6 +32,10 @@ export function* executeDefinition(
   statement: ParsedStatement,
   execution: Execution,
 ): Task<{ command: string; rowCount: number }> {
+  if ('DoStmt' in statement.node) {
+    yield* runDoBlock(statement.node.DoStmt, execution)
+    return { command: 'DO', rowCount: 0 }
+  }
   const { command, definition, notices } = bindDefinition(statement, execution)
   if (definition.kind !== 'checkNames') execution.requireWritable(command)
   for (const message of notices) notice(execution, message)
