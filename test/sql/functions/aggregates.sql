@@ -51,3 +51,11 @@ select sum(b) over w, avg(i) over w, count(i) over w from t window w as (order b
 [differs] select min(ok), max(ok) from t;
 > min | max
 > f   | t
+
+-- Results long enough to be put together in several pieces.
+select md5(string_agg(n::text, ',' order by n)) as text, md5(string_agg(n::text::bytea, '' order by n)) as bytes,
+  md5(json_agg(row(n, 'é') order by n)::text) as json, md5(json_object_agg(n, n order by n)::text) as object,
+  md5(jsonb_agg(json_build_object('bb', n, 'a', 1e2, 'bb', null) order by n)::text) as jsonb
+from generate_series(1, 9000) n;
+> text                             | bytes                            | json                             | object                           | jsonb
+> 80d18d79d77209eae82687c4253ba06a | b1ff479a3573533d073419ad267fb0e2 | d6a5542414e199be44ac491ab4e82187 | d51f4838d1303cf0f2411a87ca2f0fb9 | 11e06ebdbd2656b3040203485e572264

@@ -9,6 +9,7 @@ import { bpcharType, charType, nameType, textType, unknownType, varcharType } fr
 import type { Datum, Ordering, SqlType } from '../../types/type.ts'
 import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
 import type { Accumulator, AggregateFunction, CallTypes, DeclaredType } from '../routine.ts'
+import { PARTS_PER_CHUNK } from '../string/pieces.ts'
 import { aggregate, Fold, keepingInput } from './define.ts'
 
 class Count implements Accumulator {
@@ -30,6 +31,8 @@ class Count implements Accumulator {
 class Concatenation<T extends string | Uint8Array> implements Accumulator {
   readonly #join: (parts: T[]) => T
   readonly #parts: T[] = []
+  /** The first parts are each a run of others, joined along the way so that the result is not one long step. */
+  #joined = 0
   #length = 0
 
   constructor(join: (parts: T[]) => T) {
@@ -45,7 +48,8 @@ class Concatenation<T extends string | Uint8Array> implements Accumulator {
     if (part.length === 0 && this.#parts.length > 0) return
     this.#length += part.length
     checkLength(this.#length)
-    this.#parts.push(part)
+    if (this.#parts.push(part) - this.#joined < PARTS_PER_CHUNK) return
+    this.#joined = this.#parts.push(this.#join(this.#parts.splice(this.#joined)))
   }
 
   result(): T | null {

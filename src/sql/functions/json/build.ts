@@ -4,13 +4,14 @@ import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { arrayOf, type SqlArray } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
-import { checkLength } from '../../types/input.ts'
-import { jsonType } from '../../types/json.ts'
+import { formatTree, Jsonb, parseTree } from '../../types/json/tree.ts'
+import { jsonbType, jsonType } from '../../types/json.ts'
 import { isRecordType, recordType } from '../../types/record.ts'
 import { textType } from '../../types/text.ts'
 import type { Datum, Environment, SqlType, Value } from '../../types/type.ts'
 import { generic, genericStable, takingNulls } from '../polymorphic.ts'
 import type { Accumulator, CallTypes, DeclaredType, Routine } from '../routine.ts'
+import { TextBuilder } from '../string/pieces.ts'
 import { encode, encodeKey } from './encode.ts'
 import type { Flavor } from './flavors.ts'
 
@@ -57,27 +58,33 @@ function objectOfLists(keys: SqlArray, values: SqlArray): string {
   return objectOfTexts(keys.elements, values.elements)
 }
 
-function arrayAccumulator(types: CallTypes, environment: Environment, finish: (text: string) => Datum): Accumulator {
+function arrayAccumulator(types: CallTypes, environment: Environment): Accumulator {
   const type = typeAt(types, 0)
-  const separator = type.element !== undefined || isRecordType(type) ? ', \n ' : ', '
-  let text = ''
+  const isBinary = types.returns === jsonbType
+  const separator = !isBinary && (type.element !== undefined || isRecordType(type)) ? ', \n ' : ', '
+  const text = new TextBuilder()
+  let isEmpty = true
   return {
     add(value: Value): void {
-      text += (text === '' ? '[' : value === null ? ', ' : separator) + encode(value, type, environment)
-      checkLength(text.length)
+      const element = encode(value, type, environment)
+      text.append(isEmpty ? '[' : value === null ? ', ' : separator)
+      // Each element takes its stored form now, so that the result needs no parsing. The brackets count towards its depth.
+      text.append(isBinary ? formatTree(parseTree(`[${element}]`)).slice(1, -1) : element)
+      isEmpty = false
     },
-    result: (): Value => (text === '' ? null : finish(`${text}]`)),
+    result: (): Value => (isEmpty ? null : isBinary ? Jsonb.stored(`${text}]`) : `${text}]`),
   }
 }
 
 function objectAccumulator(types: CallTypes, environment: Environment, finish: (text: string) => Datum): Accumulator {
-  let text = ''
+  const text = new TextBuilder()
+  let isEmpty = true
   return {
     add(...pair: Value[]): void {
-      text += (text === '' ? '{ ' : ', ') + member(pair, 0, types, environment)
-      checkLength(text.length)
+      text.append((isEmpty ? '{ ' : ', ') + member(pair, 0, types, environment))
+      isEmpty = false
     },
-    result: (): Value => (text === '' ? null : finish(`${text} }`)),
+    result: (): Value => (isEmpty ? null : finish(`${text} }`)),
   }
 }
 
@@ -108,7 +115,7 @@ export function buildRoutines<T extends Datum>({ type, fromValidText }: Flavor<T
     )
     return [routine, { ...routine, args: ['any'], variadic: true }]
   }
-  const aggregate = (name: string, args: readonly DeclaredType[], start: typeof arrayAccumulator): Routine => ({
+  const aggregate = (name: string, args: readonly DeclaredType[], start: typeof objectAccumulator): Routine => ({
     kind: 'aggregate',
     keepsInput: true,
     name: `${type.name}_${name}`,

@@ -3,7 +3,7 @@ import { sqlError } from '../../../context/sql-error.ts'
 import { checkLength } from '../../types/input.ts'
 import { checkedInt4 } from '../../types/integer.ts'
 
-const PARTS_PER_CHUNK = 4096
+export const PARTS_PER_CHUNK = 4096
 const MAX_NATIVE_NEEDLE_LENGTH = 100
 
 /** Fails with 54000 as soon as the text is too long. */
