@@ -10,12 +10,12 @@ export const ABSENT_TYPES = anyOf(
 )
 
 export const ABSENT_FUNCTIONS = anyOf(
-  String.raw`jsonb_path_\w+|jsonb?_populate_record(set)?`,
+  String.raw`jsonb_path_\w+_tz|jsonb?_populate_record(set)?`,
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
-  'pg_collation_for|pg_column_size|hashtextextended|unistr',
+  'pg_collation_for|pg_column_size|unistr|(strict_)?word_similarity|(set|show)_limit',
   String.raw`txid_\w+|pg_current_xact_id|crypt|gen_salt|pgp_\w+`,
   'pg_(table|relation|total_relation|indexes|database)_size',
   '(int[48]|num|ts|tstz|date)(multi)?range',
 )
 
-export const ABSENT_OPERATORS = anyOf(String.raw`@\?|@@`)
+export const ABSENT_OPERATORS = anyOf(String.raw`@@|<<?%|%>>?|<<<?->|<->>>?`)

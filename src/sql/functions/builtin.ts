@@ -22,6 +22,7 @@ import { ENCODING_ROUTINES } from './string/encodings.ts'
 import { FORMAT_ROUTINES } from './string/format.ts'
 import { SPLIT_ROUTINES } from './string/split.ts'
 import { TEXT_ROUTINES } from './string/text.ts'
+import { UUID_ROUTINES } from './uuid.ts'
 import { WINDOW_ROUTINES } from './window.ts'
 
 const LISTS: readonly (readonly Routine[])[] = [
@@ -39,6 +40,7 @@ const LISTS: readonly (readonly Routine[])[] = [
   LIKE_ROUTINES,
   REGEX_ROUTINES,
   GENERAL_ROUTINES,
+  UUID_ROUTINES,
   DATETIME_ROUTINES,
   JSON_ROUTINES,
   ARRAY_ROUTINES,

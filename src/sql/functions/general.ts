@@ -1,14 +1,16 @@
-/** Functions that belong to no one type: series, counts of nulls, random identifiers. */
+/** Functions that belong to no one type: series, counts of nulls, buckets. */
+
+import { required } from '../../context/invariant.ts'
 import { sqlError } from '../../context/sql-error.ts'
+import type { SqlArray } from '../types/array.ts'
 import { type Integer, int4Type, int8Type } from '../types/integer.ts'
 import { Decimal } from '../types/numeric/decimal.ts'
 import { numericType } from '../types/numeric.ts'
-import type { Environment, Row, SqlType, Value } from '../types/type.ts'
-import { uuidOfHex, uuidType } from '../types/uuid.ts'
-import { contextual } from './define.ts'
+import type { Datum, Environment, Row, SqlType, Value } from '../types/type.ts'
+import { orderingOf } from './aggregate/general.ts'
 import { addIntegers } from './math/integer.ts'
 import { generic, setOf, takingNulls } from './polymorphic.ts'
-import type { Routine } from './routine.ts'
+import type { CallTypes, Routine } from './routine.ts'
 
 function checkStep(isZero: boolean): void {
   if (isZero) throw sqlError('invalid_parameter_value', 'step size cannot equal zero')
@@ -37,24 +39,15 @@ function counting(name: string, nulls: boolean): Routine {
   return { ...takingNulls(generic(name, ['any'], int4Type, () => count)), variadic: true }
 }
 
-/** Sets the version and variant bits of 16 bytes. */
-function uuidOf(bytes: Buffer, version: number): string {
-  bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | (version << 4), 6)
-  bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8)
-  return uuidOfHex(bytes.toString('hex'))
-}
-
-function randomUuid(environment: Environment): string {
-  return uuidOf(Buffer.from(environment.randomBytes(16)), 4)
-}
-
-/** Milliseconds and then 12 bits of their fraction, so that later values sort later. */
-function timeOrderedUuid(environment: Environment): string {
-  const bytes = Buffer.from(environment.randomBytes(16))
-  const nowMs = environment.nowMs()
-  bytes.writeUIntBE(Math.floor(nowMs), 0, 6)
-  bytes.writeUInt16BE(Math.floor((nowMs % 1) * 4096), 6)
-  return uuidOf(bytes, 7)
+/** The bounds are in ascending order, so the bucket is the number of them that the value has reached. */
+function bucketAmong({ args: [type] }: CallTypes): (value: Datum, bounds: SqlArray) => number {
+  const ordering = orderingOf(required(type, 'argument type'))
+  return (value, { elements, dimensions }) => {
+    if (dimensions.length > 1) throw sqlError('array_subscript_error', 'thresholds must be one-dimensional array')
+    if (elements.includes(null)) throw sqlError('null_value_not_allowed', 'thresholds array must not contain NULLs')
+    const above = elements.findIndex((bound) => bound !== null && ordering.compare(value, bound) < 0)
+    return above < 0 ? elements.length : above
+  }
 }
 
 export const GENERAL_ROUTINES: readonly Routine[] = [
@@ -63,7 +56,5 @@ export const GENERAL_ROUTINES: readonly Routine[] = [
   ...series(numericType, numericSeries),
   counting('num_nulls', true),
   counting('num_nonnulls', false),
-  contextual('gen_random_uuid', [], uuidType, 'volatile', randomUuid),
-  contextual('uuidv4', [], uuidType, 'volatile', randomUuid),
-  contextual('uuidv7', [], uuidType, 'volatile', timeOrderedUuid),
+  generic('width_bucket', ['anycompatible', 'anycompatiblearray'], int4Type, bucketAmong),
 ]

@@ -15,8 +15,8 @@ select null::inet;
 > ERROR 0A000: type inet is not supported
 select null::t[];
 > ERROR 0A000: the row type of "t" is not supported
-select data @? '$.a' from t;
-> ERROR 0A000: operator @? is not supported
+select 'a'::text @@ 'b'::text;
+> ERROR 0A000: operator @@ is not supported
 select to_tsvector('a');
 > ERROR 0A000: function to_tsvector is not supported
 select xmlelement(name a);

@@ -79,5 +79,5 @@ drop extension "uuid-ossp";
 drop extension "uuid-ossp" cascade;
 drop extension "uuid-ossp";
 > ERROR 42704
-[differs message] create extension pg_trgm;
-> ERROR 0A000: extension "pg_trgm" is not supported
+[differs message] create extension hstore;
+> ERROR 0A000: extension "hstore" is not supported

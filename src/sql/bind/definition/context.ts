@@ -32,11 +32,16 @@ const CLAUSE_NAMES: Readonly<Record<string, string>> = {
   alterInheritability: 'INHERIT',
 }
 
+/** Tools spell these out, and they ask for nothing. */
+const DEFAULT_CHOICES: Readonly<Record<string, string>> = { TABLESPACE: 'pg_default', 'a table access method': 'heap' }
+
 const BYTE_ORDER_COLLATIONS = ['C', 'POSIX', 'default', 'ucs_basic']
 
 /** Refuses a node that has any field but these, so that no clause is lost in silence. */
 export function honourOnly<N extends object>(node: N, ...fields: (keyof N & string)[]): void {
-  const other = Object.keys(node).find((key) => key !== 'location' && !fields.some((field) => field === key))
+  const isHonoured = ([key, value]: [string, unknown]): boolean =>
+    key === 'location' || fields.some((field) => field === key) || value === DEFAULT_CHOICES[CLAUSE_NAMES[key] ?? '']
+  const [other] = Object.entries(node).find((entry) => !isHonoured(entry)) ?? []
   if (other !== undefined) throw unsupported(CLAUSE_NAMES[other] ?? `the clause "${other}"`)
 }
 

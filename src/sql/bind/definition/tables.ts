@@ -89,7 +89,7 @@ export function bindCreateIndex(node: IndexStmt, context: DefinitionContext): Cr
     table: relationName(node.relation),
     ifNotExists: node.if_not_exists ?? false,
     method,
-    parts: nodesOf(node.indexParams, 'IndexElem').map((part) => bindIndexPart(part, context)),
+    parts: nodesOf(node.indexParams, 'IndexElem').map((part) => bindIndexPart(part, method, context)),
     included: nodesOf(node.indexIncludingParams, 'IndexElem').map(includedColumn),
     unique,
     nullsNotDistinct: node.nulls_not_distinct ?? false,
@@ -102,11 +102,12 @@ function includedColumn({ name }: IndexElem): string {
   throw sqlError('feature_not_supported', 'expressions are not supported in included columns')
 }
 
-function bindIndexPart(node: IndexElem, context: DefinitionContext): NewIndexPart {
+function bindIndexPart(node: IndexElem, method: string, context: DefinitionContext): NewIndexPart {
   honourOnly(node, 'name', 'expr', 'collation', 'opclass', 'ordering', 'nulls_ordering')
   checkCollation(node.collation)
   const operatorClass = namesOf(node.opclass).at(-1)
-  if (operatorClass !== undefined && !PLAIN_OPERATOR_CLASS.test(operatorClass)) {
+  const isTrigrams = (method === 'gin' || method === 'gist') && operatorClass === `${method}_trgm_ops`
+  if (operatorClass !== undefined && !PLAIN_OPERATOR_CLASS.test(operatorClass) && !isTrigrams) {
     throw unsupported(`operator class "${operatorClass}"`)
   }
   const descending = node.ordering === 'SORTBY_DESC'

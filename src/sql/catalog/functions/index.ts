@@ -5,12 +5,13 @@ import type { SessionServices } from '../session-services.ts'
 import { ADVISORY_LOCK_FUNCTIONS } from './advisory-locks.ts'
 import { DEFINITION_FUNCTIONS } from './definitions.ts'
 import { ENUM_FUNCTIONS } from './enums.ts'
-import { HASH_TEXT } from './hash-text.ts'
+import { HASH_FUNCTIONS } from './hash-text.ts'
 import { INTROSPECTION_FUNCTIONS } from './introspection.ts'
 import { NOTIFICATION_FUNCTIONS } from './notifications.ts'
 import { PRIVILEGE_FUNCTIONS } from './privileges.ts'
 import { SEQUENCE_FUNCTIONS } from './sequences.ts'
 import { SESSION_FUNCTIONS } from './session.ts'
+import { TRIGRAM_FUNCTIONS } from './trigrams.ts'
 
 const BY_NAME = new Map<string, Routine<SessionServices>[]>()
 for (const routine of [
@@ -22,7 +23,8 @@ for (const routine of [
   ...PRIVILEGE_FUNCTIONS,
   ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
-  HASH_TEXT,
+  ...HASH_FUNCTIONS,
+  ...TRIGRAM_FUNCTIONS,
 ]) {
   BY_NAME.set(routine.name, [...sessionRoutines(routine.name), routine])
 }

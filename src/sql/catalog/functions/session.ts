@@ -65,6 +65,8 @@ export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   stable('current_user', [], nameType, () => USER_NAME),
   stable('session_user', [], nameType, () => USER_NAME),
   stable('version', [], textType, (session) => `PostgreSQL ${session.setting('server_version')} (Furlong)`),
+  stable('getdatabaseencoding', [], nameType, (session) => currentSetting(session, 'server_encoding')),
+  stable('pg_client_encoding', [], nameType, (session) => currentSetting(session, 'client_encoding')),
   stable('pg_backend_pid', [], int4Type, (session) => session.sessionId),
   stable('pg_is_in_recovery', [], boolType, () => false),
   strictFunction<SessionServices>('pg_sleep', [float8Type], voidType, 'volatile', { kind: 'suspending', call: sleep }),

@@ -7,7 +7,9 @@ import { invariant } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateFunction } from '../../bind/definition/definitions.ts'
+import { sessionRoutines } from '../../catalog/functions/index.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
+import type { SessionServices } from '../../catalog/session-services.ts'
 import { builtinRoutines } from '../../functions/builtin.ts'
 import type { DeclaredType, ScalarFunction } from '../../functions/routine.ts'
 import type { Execution } from '../execution.ts'
@@ -16,12 +18,29 @@ import { createFunction } from './functions.ts'
 
 /** The names that each offers, and the built-in functions behind them. */
 const EXTENSIONS = new Map<string, Readonly<Record<string, string>>>([
+  ['pgcrypto', sameNames('digest', 'hmac', 'gen_random_bytes', 'gen_random_uuid')],
+  ['pg_trgm', sameNames('similarity', 'show_trgm')],
   [
-    'pgcrypto',
-    { digest: 'digest', hmac: 'hmac', gen_random_bytes: 'gen_random_bytes', gen_random_uuid: 'gen_random_uuid' },
+    'uuid-ossp',
+    {
+      uuid_generate_v4: 'gen_random_uuid',
+      uuid_generate_v1: 'uuid_generate_v1mc',
+      ...sameNames('uuid_generate_v1mc', 'uuid_generate_v3', 'uuid_generate_v5', 'uuid_nil'),
+      ...sameNames('uuid_ns_dns', 'uuid_ns_url', 'uuid_ns_oid', 'uuid_ns_x500'),
+    },
   ],
-  ['uuid-ossp', { uuid_generate_v4: 'gen_random_uuid' }],
 ])
+
+/** Those that only tune or watch a server, and why they have nothing to do here. */
+const WITHOUT_EFFECT: ReadonlyMap<string, string> = new Map([
+  ['btree_gin', 'a gin index takes any type already'],
+  ['btree_gist', 'a gist index takes any type already'],
+  ['pg_stat_statements', 'no statistics of statements are kept'],
+])
+
+function sameNames(...names: string[]): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, name]))
+}
 
 /** Every PostgreSQL database has it, so dumps mention it whether or not they use it. */
 const PREINSTALLED = 'plpgsql'
@@ -40,12 +59,16 @@ export function* createExtension(
     if (ifNotExists) return notice(execution, `extension "${extension}" already exists, skipping`, 'duplicate_object')
     throw sqlError('duplicate_object', `extension "${extension}" already exists`)
   }
+  const reason = WITHOUT_EFFECT.get(extension)
+  if (reason !== undefined) return notice(execution, `extension "${extension}" has no effect: ${reason}`)
   const offered = EXTENSIONS.get(extension)
   if (offered === undefined) throw unsupported(`extension "${extension}"`)
   const names = Object.keys(offered).map((name) => `${name}()`)
   notice(execution, `extension "${extension}" provides only ${names.join(', ')}`)
   for (const [name, builtin] of Object.entries(offered)) {
-    for (const routine of builtinRoutines(builtin).filter((each) => each.kind === 'scalar')) {
+    for (const routine of [...builtinRoutines(builtin), ...sessionRoutines(builtin)].filter(
+      (each) => each.kind === 'scalar',
+    )) {
       const wrapper = { ...wrapperOf(routine), extension }
       yield* createFunction(execution, {
         kind: 'createFunction',
@@ -57,7 +80,7 @@ export function* createExtension(
   }
 }
 
-function wrapperOf({ name, args, returns, volatility }: ScalarFunction): CreateFunction['function'] {
+function wrapperOf({ name, args, returns, volatility }: ScalarFunction<SessionServices>): CreateFunction['function'] {
   const oidOf = (type: DeclaredType): number => {
     invariant(typeof type !== 'string', 'a function that is not polymorphic')
     return type.oid
@@ -74,7 +97,7 @@ function wrapperOf({ name, args, returns, volatility }: ScalarFunction): CreateF
 
 export function* lockExtension(execution: Execution, extension: string): Task<FunctionDefinition[]> {
   const functions = functionsOf(execution, extension)
-  if (functions.length === 0 && extension !== PREINSTALLED) {
+  if (functions.length === 0 && extension !== PREINSTALLED && !WITHOUT_EFFECT.has(extension)) {
     throw sqlError('undefined_object', `extension "${extension}" does not exist`)
   }
   for (const { id } of functions) yield* execution.lockObject(id, 'share update exclusive')

@@ -15,6 +15,7 @@ import { accessRoutines, wrongKind } from './access.ts'
 import { buildRoutines, CONVERTERS } from './build.ts'
 import { JSON_FLAVOR, JSONB_FLAVOR } from './flavors.ts'
 import { JSONB_ROUTINES } from './jsonb.ts'
+import { JSON_PATH_ROUTINES } from './path/index.ts'
 
 /** Keeps the order of keys and the spelling of numbers, but no spaces. */
 function stripNulls(scanner: JsonScanner): string {
@@ -66,5 +67,6 @@ export const JSON_ROUTINES: readonly Routine[] = [
   ...buildRoutines(JSONB_FLAVOR),
   ...CONVERTERS,
   ...JSONB_ROUTINES,
+  ...JSON_PATH_ROUTINES,
   pure('json_strip_nulls', [jsonType], jsonType, (text) => stripNulls(new JsonScanner(text))),
 ]
