@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { Readable } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { open } from '../../src/index.ts'
@@ -210,4 +211,43 @@ test.each([
   ).toBe(outcome)
   await Promise.all(calls)
   expect(await column(db, 'select id from t order by turn')).toEqual(ids)
+})
+
+test('handlers and sources see the context of their own caller, also after waiting in the queue', async () => {
+  const db = await openTestDatabase()
+  await db.exec('create table file (body blob)')
+  await using session = await db.session()
+  const storage = new AsyncLocalStorage()
+  const seen = []
+  async function* source() {
+    seen.push(storage.getStore())
+    yield 'x'
+  }
+  const calls = {
+    first: () => session.query('select pg_sleep(0.001)'),
+    handler: () =>
+      session
+        .multi('select 1')
+        .onRows(() => seen.push(storage.getStore()))
+        .submit(),
+    parameter: () => session.query('insert into file values ($1)', [source()]),
+    promised: () => session.query('insert into file values ($1)', [Promise.resolve(source())]),
+    stream: () => session.query('insert into file values ($1)', [Readable.from(source())]),
+    cursor: () => session.cursor('select length($1::blob)', [source()]),
+    copy: () => session.copyFrom('copy file from stdin', source()),
+  }
+  await Promise.all(Object.entries(calls).map(([name, call]) => storage.run(name, call)))
+  expect(seen).toEqual(Object.keys(calls).slice(1))
+})
+
+test('a stream and a copy out are each published once', async () => {
+  const db = await openTestDatabase()
+  const texts = ['select generate_series(1, 1000)', 'copy (select 1) to stdout']
+  const events = []
+  const listener = ({ text, command }) => events.push([text, command])
+  subscribe('furlong:statement', listener)
+  onTestFinished(() => unsubscribe('furlong:statement', listener))
+  for await (const _ of db.stream(texts[0]));
+  await db.copyTo(texts[1]).toArray()
+  expect(events).toEqual(texts.map((text) => [text, 'DECLARE CURSOR']))
 })

@@ -241,3 +241,12 @@ test('the context of a routine that is waiting for this one is an error, not a h
   })
   expect(await column(db, 'select outside()')).toEqual([['55006', '55006']])
 })
+
+test('the error of one result of an operation keeps its code when the routine lets it through', async () => {
+  const { db } = await setUp()
+  db.function('both', WRITES, (ctx) => {
+    const operation = ctx.multi('select 1 / 0; select 1')
+    return Promise.all([operation.rows(), operation.submit()])
+  })
+  expect((await failureOf(db.query('select "both"()'))).code).toBe('22012')
+})

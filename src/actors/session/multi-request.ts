@@ -47,6 +47,7 @@ export class MultiRequest extends Request<object> {
   constructor(specification: MultiSpecification, options: RequestOptions, reply: Reply<object>) {
     super(options, reply)
     this.#specification = specification
+    this.keepCallerScope()
   }
 
   *run(session: Session): Task<object> {
@@ -65,6 +66,7 @@ export class MultiRequest extends Request<object> {
         placeInScript(error, text, statement.offset)
         const isLoneCall = statements.length === 1 && calls.length === 1
         if (isLoneCall || error.severity !== 'statement' || session.control.wasInterruptedBy(error)) throw error
+        routine?.noteNested(error)
         session.control.inCallerScope(() => sink.error(error))
       }
     }

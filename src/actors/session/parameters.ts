@@ -15,6 +15,8 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export class Parameters {
   static readonly NONE: Parameters = new Parameters([])
 
+  /** Whether one is, or may turn out to be, a source that runs the caller's code. */
+  mayBeSources = false
   readonly #areShared: boolean
   #values: readonly unknown[]
   #promised: Promise<unknown[]> | undefined
@@ -29,6 +31,7 @@ export class Parameters {
 
   #watch(values: readonly unknown[]): void {
     for (const value of values) tolerateFailure(value)
+    this.mayBeSources = values.some(mayBeSource)
     if (!values.some(isThenable)) return
     this.#promised = Promise.all(values.map((value, index) => (isThenable(value) ? blame(value, index) : value)))
     // The statement reports a rejection when its turn comes, which may be never.
@@ -83,6 +86,10 @@ export class Parameters {
     }
     return converted
   }
+}
+
+function mayBeSource(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && (Symbol.asyncIterator in value || 'then' in value)
 }
 
 function hasObjects(values: readonly unknown[]): boolean {

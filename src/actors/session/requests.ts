@@ -1,6 +1,6 @@
 /** What a session is asked to do. It runs its requests one at a time, in the order they were made. */
 
-import type { AsyncResource } from 'node:async_hooks'
+import { AsyncResource } from 'node:async_hooks'
 import { CONDITIONS } from '../../context/conditions.ts'
 import type { Resource } from '../../context/resource.ts'
 import { isAtLeast } from '../../context/severity.ts'
@@ -34,7 +34,7 @@ export abstract class Request<T> {
   readonly type = 'request'
   readonly options: RequestOptions
   readonly reply: Reply<T>
-  /** Lets routines and subscribers see the caller's AsyncLocalStorage, wherever the work is resumed from. */
+  /** Lets routines, sources, handlers and subscribers see the caller's AsyncLocalStorage, wherever the work is resumed from. */
   callerScope: AsyncResource | undefined
   /** The session closes once this is done, as for a lone call on the database. */
   isLast = false
@@ -53,6 +53,11 @@ export abstract class Request<T> {
   /** For the commit or rollback of a `transaction()` call, how many bodies are around its own. */
   get endsBodyAt(): number | undefined {
     return undefined
+  }
+
+  /** Call it where the request is made. It costs too much for those that never run the caller's code. */
+  keepCallerScope(): void {
+    this.callerScope ??= new AsyncResource('furlong')
   }
 
   /** Calls `expire` if its signal aborts or its time runs out before it is answered. */
@@ -88,6 +93,7 @@ export class QueryRequest extends Request<QueryResult<object>> {
   ) {
     super(options, reply)
     this.#statement = new SqlStatement(text, parameters, options, origin)
+    if (parameters.mayBeSources) this.keepCallerScope()
   }
 
   run(session: Session): Eventual<QueryResult<object>> {

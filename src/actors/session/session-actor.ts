@@ -2,7 +2,6 @@
  * The session actor. It runs one request at a time, as a task that goes on synchronously until it
  * has to wait. Whatever the task throws unwinds the context stack, and every request is answered.
  */
-import { AsyncResource } from 'node:async_hooks'
 import { type Actor, createActor } from 'xstate'
 import { required } from '../../context/invariant.ts'
 import { isAtLeast } from '../../context/severity.ts'
@@ -81,7 +80,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
       const { routine, engine } = this.session
       const reentry = routine && reentryError(this.session)
       if (reentry !== undefined) throw reentry
-      if (engine.routines.version > 0 || hasSubscribers()) message.callerScope = new AsyncResource('furlong')
+      if (engine.routines.version > 0 || hasSubscribers()) message.keepCallerScope()
     }
     this.#observer?.received(message)
     this.#actor.send(message)

@@ -4,13 +4,14 @@ import { asTask, type Eventual, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
-import { type StatementEvent, statementChannel } from '../diagnostics.ts'
+import { statementChannel } from '../diagnostics.ts'
 import type { QueryStatement, Statement } from '../statement-cache.ts'
+import { runAndAnnounce } from './announce.ts'
 import type { Parameters } from './parameters.ts'
 import { commandResult, type QueryResult, type ResultOptions } from './results.ts'
 import { runCommand } from './run-command.ts'
 import { runQuery } from './run-query.ts'
-import { runStatement, type StatementBody, startStatement } from './run-statement.ts'
+import { type StatementBody, startStatement } from './run-statement.ts'
 import type { Session } from './session.ts'
 import type { StatementExecution } from './statement-execution.ts'
 
@@ -45,7 +46,9 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
   }
 
   start(session: Session): Eventual<QueryResult<object>> {
-    return statementChannel.hasSubscribers ? this.#runAndAnnounce(session) : startStatement(session, this)
+    return statementChannel.hasSubscribers
+      ? runAndAnnounce<QueryResult<object>>(session, this, (result) => result)
+      : startStatement(session, this)
   }
 
   *run(session: Session): Task<QueryResult<object>> {
@@ -80,17 +83,6 @@ export class SqlStatement implements StatementBody<QueryResult<object>> {
     if (statement.kind === 'command') return runCommand(statement.command, this, execution)
     this.parameters.convert([], execution)
     return runDefinition(statement.kind === 'definition' ? statement.parsed : undefined, execution)
-  }
-
-  *#runAndAnnounce(session: Session): Task<QueryResult<object>> {
-    const { clock } = session.engine.host
-    const startMs = clock.monotonicMs()
-    const result = yield* runStatement(session, this)
-    const { command, rowCount } = result
-    const durationMs = clock.monotonicMs() - startMs
-    const event: StatementEvent = { sessionId: session.id, text: this.text, command, rowCount, durationMs }
-    session.control.inCallerScope(() => statementChannel.publish(event))
-    return result
   }
 }
 

@@ -2,11 +2,11 @@
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
+import { runOpening } from '../announce.ts'
 import { Parameters } from '../parameters.ts'
 import { type Reply, Request, type RequestOptions } from '../requests.ts'
 import type { QueryResult } from '../results.ts'
 import { RoutineCall, type RoutineTraits } from '../routines/routine-call.ts'
-import { runStatement } from '../run-statement.ts'
 import type { Session } from '../session.ts'
 import { SqlStatement } from '../sql-statement.ts'
 import type { StatementExecution } from '../statement-execution.ts'
@@ -37,6 +37,7 @@ export class CopyFromRequest extends Request<QueryResult<object>> {
 
   constructor(text: string, read: PieceReader, options: RequestOptions, reply: Reply<QueryResult<object>>) {
     super(options, reply)
+    this.keepCallerScope()
     function* source(execution: StatementExecution): Task<Uint8Array | string | undefined> {
       const piece = yield* RoutineCall.run(SOURCE, execution, read)
       return typeof piece === 'string' || piece instanceof Uint8Array ? piece : undefined
@@ -60,7 +61,7 @@ export class CopyToRequest extends Request<CopyOutput> {
 
   run(session: Session): Task<CopyOutput> {
     const text = this.#text
-    return runStatement(session, {
+    return runOpening(session, {
       text,
       *attempt(execution) {
         const output = yield* CopyOutput.open(copyCommandOf(text, 'copyTo', session), execution)

@@ -6,6 +6,7 @@ import type { CursorOptions, Movement } from '../../../sql/bind/cursor-command.t
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
 import { mayContainLobs } from '../../../sql/types/lob/contained.ts'
 import { isLobType } from '../../../sql/types/lob/lob.ts'
+import { runOpening } from '../announce.ts'
 import type { Parameters } from '../parameters.ts'
 import { QueryPlan } from '../query-plan.ts'
 import { type Reply, Request, type RequestOptions } from '../requests.ts'
@@ -35,7 +36,7 @@ function openCursor<T>(
 ): Task<T> {
   // Outside a transaction, there is none for the cursor to end with.
   const options: CursorOptions = { scroll, hold: hold || !session.isInTransaction }
-  return runStatement(session, {
+  return runOpening(session, {
     text,
     prepare: () => parameters.resolve(),
     *attempt(execution) {
@@ -75,6 +76,7 @@ export class OpenCursorRequest extends Request<OpenCursor> {
   constructor(query: CursorQuery, options: RequestOptions, reply: Reply<OpenCursor>) {
     super(options, reply)
     this.#query = query
+    if (query.parameters.mayBeSources) this.keepCallerScope()
   }
 
   run(session: Session): Task<OpenCursor> {

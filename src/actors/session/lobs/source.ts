@@ -48,7 +48,8 @@ export class Source implements Resource {
     const advance = async (): Promise<void> => void steps.push(await this.#advance())
     // Run as a routine, an iterator that calls its own session gets an error and not a hang.
     const traits: RoutineTraits = { kind: 'source', name: `of ${this.#name}`, sqlAllowed: 'no sql' }
-    yield* this.#isStream ? waitFor(advance(), this.#name, true) : RoutineCall.run(traits, execution, advance)
+    if (this.#isStream) yield* waitFor(execution.session.control.inCallerScope(advance), this.#name, true)
+    else yield* RoutineCall.run(traits, execution, advance)
     const [step = {}] = steps
     if (step instanceof Error) throw step
     if (step.done) return this.#end()

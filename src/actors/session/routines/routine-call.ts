@@ -148,7 +148,7 @@ export class RoutineCall extends ResourceScope implements Resource {
     const reentry = this.session.routine === this ? undefined : reentryError(this.session, this)
     if (reentry !== undefined) throw reentry
     const { signal } = request.options
-    if (signal?.aborted) throw this.#noteNested(canceledError(signal.reason))
+    if (signal?.aborted) throw this.noteNested(canceledError(signal.reason))
     request.watch(this.session.engine.host.clock, (error) => this.#expire(request, error))
     this.#requests ??= []
     this.#requests.push(request)
@@ -219,7 +219,7 @@ export class RoutineCall extends ResourceScope implements Resource {
       request.stopWatching()
       request.reply.resolve(value)
     } catch (thrown) {
-      const error = this.#noteNested(session.unwind(thrown, this))
+      const error = this.noteNested(session.unwind(thrown, this))
       request.locate(error)
       request.refuse(error)
       const isCancelled = session.control.wasInterruptedBy(error) && error !== this.#ownInterruption
@@ -234,14 +234,14 @@ export class RoutineCall extends ResourceScope implements Resource {
     const index = this.#requests?.indexOf(request) ?? -1
     if (index >= 0) {
       this.#requests?.splice(index, 1)
-      request.refuse(this.#noteNested(error))
+      request.refuse(this.noteNested(error))
     } else if (this.#ownInterruption === undefined) {
       this.#ownInterruption = error
       this.session.control.interrupt(error)
     }
   }
 
-  #noteNested(error: SqlError): SqlError {
+  noteNested(error: SqlError): SqlError {
     this.#nestedErrors ??= new Set()
     this.#nestedErrors.add(error)
     return error
