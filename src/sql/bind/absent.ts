@@ -18,4 +18,4 @@ export const ABSENT_FUNCTIONS = anyOf(
   '(int[48]|num|ts|tstz|date)(multi)?range',
 )
 
-export const ABSENT_OPERATORS = anyOf(String.raw`@@|<<?%|%>>?|<<<?->|<->>>?`)
+export const ABSENT_OPERATORS = anyOf('@@|<<?%|%>>?|<<<?->|<->>>?')
