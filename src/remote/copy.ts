@@ -4,6 +4,7 @@ import type { StatementExecution } from '../actors/session/statement-execution.t
 import { sqlError } from '../context/sql-error.ts'
 import { type Task, waitFor } from '../context/task.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'
+import type { CopyOptions } from '../sql/bind/copy/options.ts'
 import { copiedNames } from '../sql/bind/copy/queries.ts'
 import { skipBlank, tokenEnd } from '../sql/parse/split.ts'
 import { asBuffer } from '../sql/types/bytea.ts'
@@ -14,9 +15,13 @@ import type { Link } from './link.ts'
 const STORED_COLUMNS = `SELECT attname FROM pg_catalog.pg_attribute
   WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum`
 
+const MARK: Buffer = Buffer.from('\ufeff')
+const NO_BYTES: Buffer = Buffer.alloc(0)
+
 /** Call inside a transaction. */
 export function* copyIn(
   text: string,
+  { isCsv, encoding }: CopyOptions,
   channel: CopyChannel | undefined,
   link: Link,
   execution: StatementExecution,
@@ -38,17 +43,20 @@ export function* copyIn(
     execution.own({ release: (): void => void wire.stream.off('drain', wake) })
     // A pair of surrogates may be cut in two.
     let highSurrogate = ''
+    const opening = new Opening(isCsv && encoding === 'utf-8')
+    const send = (bytes: Buffer): void => wire.sendCopyFromChunk(opening.pass(bytes))
     while (next !== undefined && isWanted()) {
       const piece = yield* next(execution)
       if (piece === undefined) break
       if (typeof piece === 'string') {
         const joined = highSurrogate + piece
         highSurrogate = /[\ud800-\udbff]/.test(joined.slice(-1)) ? joined.slice(-1) : ''
-        wire.sendCopyFromChunk(Buffer.from(requireWellFormed(joined.slice(0, joined.length - highSurrogate.length))))
-      } else wire.sendCopyFromChunk(asBuffer(piece))
+        send(Buffer.from(requireWellFormed(joined.slice(0, joined.length - highSurrogate.length))))
+      } else send(asBuffer(piece))
       while (isWanted() && wire.stream.writableNeedDrain) yield* waitFor(exchange.changed.next(), 'the server', true)
     }
     if (isWanted()) requireWellFormed(highSurrogate)
+    if (isWanted() && opening.held.length > 0) wire.sendCopyFromChunk(opening.held)
   } catch (thrown) {
     // Outside a COPY, the server ignores it.
     wire.sendCopyFail('the client gave up')
@@ -57,6 +65,25 @@ export function* copyIn(
   }
   if (isWanted()) wire.endCopyFrom()
   return yield* link.wait(exchange)
+}
+
+/** Drops a byte-order mark, which PostgreSQL would take for data. It may come in pieces. */
+class Opening {
+  held: Buffer = NO_BYTES
+  #mayHaveMark: boolean
+
+  constructor(mayHaveMark: boolean) {
+    this.#mayHaveMark = mayHaveMark
+  }
+
+  pass(piece: Buffer): Buffer {
+    if (!this.#mayHaveMark) return piece
+    const bytes = Buffer.concat([this.held, piece])
+    this.#mayHaveMark = bytes.length < MARK.length
+    this.held = this.#mayHaveMark ? bytes : NO_BYTES
+    if (this.#mayHaveMark) return NO_BYTES
+    return MARK.equals(bytes.subarray(0, MARK.length)) ? bytes.subarray(MARK.length) : bytes
+  }
 }
 
 function requireWellFormed(text: string): string {

@@ -12,6 +12,8 @@ import type { RemoteQuery } from './query.ts'
 
 /** Each row's large objects are copied as it is fetched. */
 const LOB_BATCH_ROWS = 8
+/** A cursor that outlives its transaction may not. */
+const LOCKS_ROWS = /\bfor\s+(update|share|(no\s+)?key)\b/i
 
 /** Whether DECLARE can take it. A wrong "no" only costs memory. */
 export function isDeclarable(text: string): boolean {
@@ -53,7 +55,7 @@ export function* openOnServer(
   if (standsAlone) yield* link.begin(scope, query.opening)
   const isHeld = !link.connection.isInTransaction
   const plan = { text, shape: new ResultShape(columns), bound: { columns } }
-  if (isDeclarable(text) && !query.takesLobs && !(isHeld && query.hasLobs)) {
+  if (isDeclarable(text) && !query.takesLobs && !(isHeld && (query.hasLobs || LOCKS_ROWS.test(text)))) {
     yield* query.execute(execution, `DECLARE ${name} NO SCROLL CURSOR ${isHeld ? 'WITH HOLD ' : ''}FOR `)
     if (!standsAlone) scope.own({ release: (): void => link.closeCursor(name) })
     return OpenCursor.over(plan, { scroll, hold }, execution, (running) => {

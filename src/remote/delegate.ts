@@ -127,7 +127,7 @@ export class RemoteDelegate implements Delegate {
     if (command.kind === 'copyFrom') {
       yield* link.begin(transaction.context)
       return resultOf(
-        yield* link.guarded(() => copyIn(statement.text, statement.options.copy, link, execution)),
+        yield* link.guarded(() => copyIn(statement.text, command.options, statement.options.copy, link, execution)),
         execution,
       )
     }

@@ -42,6 +42,7 @@ export interface Report {
   readonly detail?: string
   readonly hint?: string
   readonly position?: string
+  readonly where?: string
   readonly table?: string
   readonly column?: string
   readonly constraint?: string

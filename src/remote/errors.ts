@@ -8,7 +8,18 @@ export function serverError(report: Report): SqlError {
   const error = new SqlError(code, message, { detail, hint, position: place, table, column, constraint })
   if (report.severity === 'FATAL' || report.severity === 'PANIC') error.severity = 'session'
   else error.severity = code.startsWith('40') || code === '25P02' ? 'transaction' : 'statement'
+  locateInCopy(error, report)
   return error
+}
+
+/** PostgreSQL gives the place apart from the message, and a Furlong server at the end of it. */
+function locateInCopy(error: SqlError, { message, where = '' }: Report): void {
+  const apart = /^(COPY .+?, line (\d+)(?:, column (.+?))?)(?::|$)/m.exec(where)
+  const [, place, line, column] = apart ?? /\((COPY .+, line (\d+)).*\)$/.exec(message) ?? []
+  if (line === undefined) return
+  error.line = Number(line)
+  if (column !== undefined) error.column ??= column
+  if (apart) error.message += ` (${place})`
 }
 
 export function lostError(reason: string): SqlError {

@@ -243,6 +243,40 @@ for (const [name, openTarget] of Object.entries(TARGETS)) {
       expect(await failure(call().outParameter('absent', 'int').submit())).toMatchObject({ code: '42703' })
     })
 
+    test('COPY drops a byte-order mark, and names the place of a fault', async () => {
+      const db = await withTable()
+      const byteByByte = [...Buffer.from('\ufeff3,0\n')].map((byte) => Uint8Array.of(byte))
+      await db.copyFrom('copy t from stdin csv', byteByByte)
+      await db.copyFrom('copy t (id) from stdin csv', '4')
+      expect(await valuesOf(db, IDS)).toEqual([1, 2, 3, 4])
+      expect(await failure(db.copyFrom('copy t from stdin csv', '5,0\n6,x\n'))).toMatchObject({
+        line: 2,
+        column: 'v',
+        message: 'invalid input syntax for type integer: "x" (COPY t, line 2, column v)',
+      })
+    })
+
+    test('a session streams a query that locks rows', async () => {
+      await using session = await (await withTable()).session()
+      await session.query('select 1')
+      expect(await Readable.from(session.stream(`${IDS} for update`)).toArray()).toEqual([{ id: 1 }, { id: 2 }])
+    })
+
+    test('SQL reads the content of large objects', async () => {
+      const db = await withTable()
+      await db.exec('create table file (id int, body blob, note clob)')
+      const long = `${'é'.repeat(200_000)}end`
+      await db.query('insert into file values (1, $1, $2), (2, null, null), (3, $3, $4)', [
+        Uint8Array.of(1, 2),
+        long,
+        new Uint8Array(),
+        '',
+      ])
+      expect(await valuesOf(db, 'select note::text from file order by id')).toEqual([long, null, ''])
+      expect(await valuesOf(db, "select encode(body::bytea, 'hex') from file order by id")).toEqual(['0102', null, ''])
+      expect(await valuesOf(db, "select note::text || '!' from file where note like '%end'")).toEqual([`${long}!`])
+    })
+
     test('COPY', async () => {
       const db = await withTable()
       const lines = Array.from({ length: 20_000 }, (_, index) => `${index + 3},1\n`)

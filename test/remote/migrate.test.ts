@@ -98,6 +98,31 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     expect((await db.query('table foreign_made', [], { raw: true })).rows).toEqual([{ body: 'kept' }])
   })
 
+  test('where the server has no constraint triggers, chunks go with the next change', async () => {
+    const db = await openRemote(await postgresUrl())
+    const left = () => valuesOf(db, "select encode(data, 'escape') from furlong.chunk order by 1")
+    await db.exec(`
+      create function refuse() returns event_trigger language plpgsql as $$ begin
+        if exists (select from pg_trigger where tgconstraint <> 0 and not tgisinternal) then
+          raise feature_not_supported;
+        end if;
+      end $$;
+      create event trigger refuse on ddl_command_end execute function refuse();
+      create table file (id int primary key, body clob)`)
+    await db.query('insert into file values (0, $1), (1, $2), (2, $3)', ['a', 'b', 'c'])
+    await db.exec('update file set body = (select body from file f where f.id = 1 - file.id) where id < 2')
+    await db.transaction(async (tx) => {
+      const { rows } = await tx.query('delete from file where id = 0 returning body', [], { raw: true })
+      expect(rows).toEqual([{ body: 'b' }])
+      await tx.query('delete from file where id = 2')
+    })
+    expect(await left()).toEqual(['a', 'b', 'c'])
+    await db.query('insert into file values (3, $1)', ['d'])
+    expect(await left()).toEqual(['a', 'd'])
+    await db.exec('drop table file')
+    expect(await left()).toEqual([])
+  })
+
   test('chunks go when their rows do', async () => {
     const db = await openRemote(await postgresUrl())
     const left = () => valuesOf(db, "select encode(data, 'escape') from furlong.chunk order by 1")

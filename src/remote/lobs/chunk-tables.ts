@@ -1,7 +1,8 @@
 /**
  * Large objects on any other server. A column holds a small reference to rows of `furlong.chunk`, which never change.
  * Triggers on each such table count the references, and the chunks go with the last. Losses are counted at commit, so
- * that RETURNING can still read a value, and a statement can move one between rows.
+ * that RETURNING can still read a value, and a statement can move one between rows. A server that cannot defer a
+ * trigger, such as YugabyteDB, notes them instead, and the next transaction that changes such a row counts them.
  */
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
@@ -23,6 +24,24 @@ CREATE TABLE furlong.chunk (
   id uuid REFERENCES furlong.large_object ON DELETE CASCADE, start bigint, data bytea NOT NULL, PRIMARY KEY (id, start));
 ${typeAndFunctions('blob')}
 ${typeAndFunctions('clob')}
+CREATE TABLE furlong.loss (key uuid PRIMARY KEY DEFAULT gen_random_uuid(), id uuid NOT NULL, began timestamptz NOT NULL);
+CREATE INDEX ON furlong.loss (began ASC);
+
+CREATE FUNCTION furlong.content(wanted uuid, size bigint) RETURNS bytea LANGUAGE plpgsql STABLE STRICT AS $$
+DECLARE whole bytea := (SELECT coalesce(string_agg(data, '' ORDER BY start), '') FROM furlong.chunk WHERE id = wanted);
+BEGIN
+  IF length(whole) <> size THEN
+    RAISE serialization_failure USING MESSAGE = 'a large object was deleted while it was being read';
+  END IF;
+  RETURN whole;
+END $$;
+CREATE FUNCTION furlong.bytes_of(public.blob) RETURNS bytea LANGUAGE sql STABLE
+  AS 'SELECT furlong.content(($1).id, ($1).bytes)';
+CREATE FUNCTION furlong.text_of(public.clob) RETURNS text LANGUAGE sql STABLE
+  AS $$SELECT convert_from(furlong.content(($1).id, ($1).bytes), 'UTF8')$$;
+CREATE CAST (public.blob AS bytea) WITH FUNCTION furlong.bytes_of(public.blob) AS IMPLICIT;
+CREATE CAST (public.clob AS text) WITH FUNCTION furlong.text_of(public.clob) AS IMPLICIT;
+
 CREATE VIEW furlong.lob_column AS
   SELECT attrelid AS relation, attname::text AS name
   FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
@@ -59,9 +78,22 @@ BEGIN
     IF EXISTS (SELECT unnest(gained) EXCEPT SELECT id FROM furlong.large_object WHERE id = ANY (gained)) THEN
       RAISE serialization_failure USING MESSAGE = 'a large object was deleted as it was being stored';
     END IF;
+  ELSIF TG_NAME = 'furlong_note' THEN
+    INSERT INTO furlong.loss (id, began) SELECT unnest(lost), now();
   ELSE
     PERFORM furlong.count_uses(lost, -1);
   END IF;
+  RETURN NULL;
+END $$;
+
+CREATE FUNCTION furlong.count_losses() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE lost uuid[];
+BEGIN
+  WITH counted AS (
+    DELETE FROM furlong.loss WHERE key IN (SELECT key FROM furlong.loss WHERE began < now() FOR UPDATE SKIP LOCKED)
+    RETURNING id)
+  SELECT array_agg(id) INTO lost FROM counted;
+  PERFORM furlong.count_uses(lost, -1);
   RETURN NULL;
 END $$;
 
@@ -84,10 +116,17 @@ BEGIN
       WHERE NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relation AND tgname = 'furlong_gain') LOOP
     EXECUTE format('CREATE TRIGGER furlong_gain AFTER INSERT OR UPDATE ON %1$s
         FOR EACH ROW EXECUTE FUNCTION furlong.follow_row();
-      CREATE CONSTRAINT TRIGGER furlong_lose AFTER UPDATE OR DELETE ON %1$s INITIALLY DEFERRED
-        FOR EACH ROW EXECUTE FUNCTION furlong.follow_row();
       CREATE TRIGGER furlong_truncate BEFORE TRUNCATE ON %1$s EXECUTE FUNCTION furlong.follow_truncate()',
       owner::regclass);
+    BEGIN
+      EXECUTE format('CREATE CONSTRAINT TRIGGER furlong_lose AFTER UPDATE OR DELETE ON %s INITIALLY DEFERRED
+        FOR EACH ROW EXECUTE FUNCTION furlong.follow_row()', owner::regclass);
+    EXCEPTION WHEN feature_not_supported THEN
+      EXECUTE format('CREATE TRIGGER furlong_note AFTER UPDATE OR DELETE ON %1$s
+          FOR EACH ROW EXECUTE FUNCTION furlong.follow_row();
+        CREATE TRIGGER furlong_count AFTER INSERT OR UPDATE OR DELETE ON %1$s EXECUTE FUNCTION furlong.count_losses()',
+        owner::regclass);
+    END;
     PERFORM furlong.count_uses(furlong.ids_in(owner), 1);
   END LOOP;
 END $$;
