@@ -152,3 +152,13 @@ test('the prompt gathers lines, and outlives errors and Ctrl-C', async () => {
     stderr: expect.stringContaining('rolled back'),
   })
 })
+
+test('runs the opening lines of a script written for psql', async () => {
+  const { furlong, file } = workspace()
+  const script = file('seed.sql', "\\set ON_ERROR_STOP on\n\\echo 'it''s' seeding\n\\set ON_ERROR_STOP off\n")
+  expect(await furlong('-q', '-f', script)).toEqual({
+    code: 1,
+    stdout: "it's seeding\n",
+    stderr: expect.stringMatching(/^seed.sql:3:1: ERROR 0A000/),
+  })
+})

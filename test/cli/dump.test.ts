@@ -173,3 +173,11 @@ describe.skipIf(!['initdb', 'psql', 'pg_dump'].every(postgresTool))('with Postgr
     )
   })
 })
+
+test('a dump names an extension once', async () => {
+  const { furlong, start, directory } = workspace()
+  await furlong('-c', 'create extension pgcrypto')
+  expect((await start(['dump', directory]).done).stdout.match(/CREATE EXTENSION.*/g)).toEqual([
+    'CREATE EXTENSION IF NOT EXISTS pgcrypto WITH SCHEMA public;',
+  ])
+})

@@ -114,10 +114,12 @@ export class Dump {
     yield objects.filter((object) => object.kind === 'enum').map((each) => definitions.enum(each))
     yield objects.filter((object) => object.kind === 'domain').map((each) => definitions.domain(each))
     yield sequences.map((sequence) => definitions.sequence(sequence))
-    for (const object of this.#inOrder()) {
-      if (object.kind === 'function') yield [definitions.function(object)]
-      else yield [object.kind === 'table' ? definitions.table(object) : definitions.view(object)]
-    }
+    const statements = this.#inOrder().map((object) => {
+      if (object.kind === 'function') return definitions.function(object)
+      return object.kind === 'table' ? definitions.table(object) : definitions.view(object)
+    })
+    // All the functions of an extension come from one statement.
+    for (const statement of new Set(statements)) yield [statement]
     yield sequences.flatMap((sequence) => definitions.ownership(sequence))
     yield this.tables.flatMap((table) => definitions.lateDefaults(table))
   }
@@ -141,7 +143,7 @@ export class Dump {
       const { rows } = await tx.query(`SELECT last_value, is_called FROM ${name}`)
       positions.push(`SELECT pg_catalog.setval(${quoteLiteral(name)}, ${rows[0]?.last_value}, ${rows[0]?.is_called});`)
     }
-    return positions
+    return positions.sort()
   }
 
   refreshes(): string[] {

@@ -19,6 +19,7 @@ import { CsvSheet } from './csv-sheet.ts'
 import { type ImportOptions, parseImportOptions } from './import-options.ts'
 import { JsonSheet } from './json-sheet.ts'
 import { Profile } from './profile.ts'
+import { advanceSequences } from './sequences.ts'
 import type { Cell, Sheet, SheetRow } from './sheet.ts'
 
 const NULL = '\\N'
@@ -68,6 +69,7 @@ class Import {
   readonly #options: ImportOptions
   readonly #progress: Progress
   readonly #profiles: Profile[] = []
+  #sequenceNotices: readonly string[] = []
 
   constructor(file: TextFile, sheet: Sheet, options: ImportOptions, progress: Progress) {
     this.#file = file
@@ -102,12 +104,14 @@ class Import {
 
   /** Gives the number of rows. */
   load(db: Database, plan: Plan, signal: AbortSignal): Promise<number> {
-    const names = plan.columns.map(({ column }) => quoteIdentifier(column.name)).join(', ')
-    const statement = `COPY ${this.#options.table} (${names}) FROM STDIN (DEFAULT '${DEFAULT}')`
+    const { table } = this.#options
+    const names = plan.columns.map(({ column }) => column.name)
+    const statement = `COPY ${table} (${names.map(quoteIdentifier).join(', ')}) FROM STDIN (DEFAULT '${DEFAULT}')`
     return db.transaction(
       async (tx) => {
         if (plan.creation !== undefined) await tx.query(plan.creation)
         const { rowCount } = await tx.copyFrom(statement, this.#copyData(plan))
+        this.#sequenceNotices = await advanceSequences(tx, table, names)
         this.#progress.describe = () => `committing ${counted(rowCount, 'row')}`
         return rowCount
       },
@@ -116,7 +120,7 @@ class Import {
   }
 
   notices({ columns }: Plan): string[] {
-    return [...this.#sheet.notices, ...columns.flatMap((pairing) => noticeOf(pairing) ?? [])]
+    return [...this.#sheet.notices, ...columns.flatMap((pairing) => noticeOf(pairing) ?? []), ...this.#sequenceNotices]
   }
 
   /** The file is read again, which costs an import that succeeds nothing. Rows count from 1. */

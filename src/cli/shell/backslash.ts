@@ -2,6 +2,7 @@
 import { sqlError } from '../../context/sql-error.ts'
 import type { Session } from '../../index.ts'
 import { FORMATS, type OutputOptions } from '../arguments.ts'
+import { printable } from '../output/display.ts'
 import { describeRelation, LISTINGS, list } from './describe.ts'
 
 export interface Preferences extends Omit<OutputOptions, 'format'> {
@@ -17,9 +18,18 @@ const HELP = `\\d                  list tables, views and sequences
 \\format FORMAT      print rows as ${FORMATS.join(', ')}
 \\x                  switch between table and expanded
 \\timing [on|off]    print how long each statement takes
+\\echo TEXT          print a line
 \\q                  leave`
 
-export const BACKSLASH_COMMANDS: readonly string[] = [...LISTINGS.keys(), '\\format', '\\x', '\\timing', '\\q', '\\?']
+export const BACKSLASH_COMMANDS: readonly string[] = [
+  ...LISTINGS.keys(),
+  '\\format',
+  '\\x',
+  '\\timing',
+  '\\echo',
+  '\\q',
+  '\\?',
+]
 
 /** Gives the lines to print. */
 export async function runBackslashCommand(text: string, session: Session, preferences: Preferences): Promise<string[]> {
@@ -28,6 +38,8 @@ export async function runBackslashCommand(text: string, session: Session, prefer
   if (name === '\\d' && argument !== '' && !/[*?]/.test(argument)) return describeRelation(session, argument)
   if (listing !== undefined) return list(session, listing, argument, preferences)
   if (name === '\\?') return [HELP]
+  if (name === '\\echo')
+    return [printable(argument.replace(/'((?:[^']|'')*)'/g, (_, quoted) => quoted.replaceAll("''", "'")))]
   if (name === '\\timing') {
     preferences.isTiming = isOn(name, argument, preferences.isTiming)
     return preferences.quiet ? [] : [`Timing is ${preferences.isTiming ? 'on' : 'off'}.`]

@@ -29,7 +29,18 @@ const SKIPPED = [
   { pattern: /^create\s+database\b/i, name: 'CREATE DATABASE', reason: ONE_DATABASE },
   { pattern: /^drop\s+database\s+if\s+exists\b/i, name: 'DROP DATABASE', reason: ONE_DATABASE },
   { pattern: /^alter\s+database\s+\S+\s+owner\b/i, name: 'ALTER DATABASE', reason: ONE_DATABASE },
+  { pattern: /^(re)?set\s+session\s+authorization\b/i, name: 'SESSION AUTHORIZATION', reason: 'there are no roles' },
+  {
+    pattern: /^set\s+client_encoding\s*(=|to)(?!\s*'?utf-?8\b)/i,
+    name: 'SET client_encoding',
+    reason: 'the script has been decoded already',
+  },
   { pattern: /^\\c(onnect)?\b/, name: '\\connect', reason: ONE_DATABASE },
+  {
+    pattern: /^\\set\s+ON_ERROR_STOP(\s+(on|1|true|yes))?\s*$/i,
+    name: '\\set ON_ERROR_STOP',
+    reason: 'a script always stops at its first error',
+  },
   { pattern: /^\\restrict\b/, name: '\\restrict', reason: NO_SHELL_ACCESS },
   { pattern: /^\\unrestrict\b/, name: '\\unrestrict', reason: NO_SHELL_ACCESS },
 ]

@@ -1,11 +1,13 @@
 /**
  * Text files as editors and spreadsheets save them. What a file shows for itself (a byte-order mark, UTF-16, its line
- * ends) is followed. A legacy code page cannot be told from its bytes, so it is never guessed: the user names it.
+ * ends) is followed. Where its code page is in doubt, the user names it.
  */
 import { TextDecoder } from 'node:util'
 import { PieceDecoder } from '../../sql/execute/copy/piece-decoder.ts'
 import { UsageError } from '../errors.ts'
-import type { Io } from '../io.ts'
+import { type Io, writeLines } from '../io.ts'
+import { printable } from '../output/display.ts'
+import { findCodePage } from './code-page.ts'
 import { type InputFile, openInput } from './input-file.ts'
 
 export interface TextFile extends AsyncDisposable {
@@ -13,6 +15,12 @@ export interface TextFile extends AsyncDisposable {
   readonly lineCount: number
   /** From the start, each time. */
   pieces(): AsyncGenerator<string, void>
+}
+
+interface Survey {
+  readonly encoding: string
+  readonly lineEnd: string
+  readonly lineCount: number
 }
 
 const HEAD_BYTES = 8
@@ -26,13 +34,15 @@ const NOT_READABLE: readonly (readonly [start: RegExp, advice: string])[] = [
 
 /** Reads the whole file once, so that a garbled one is refused before anything is done with it. */
 export async function openText(path: string, declared: string | undefined, io: Io): Promise<TextFile> {
-  const fallback = canonicalEncoding(declared ?? 'utf-8')
+  const fallback = declared === undefined ? undefined : canonicalEncoding(declared)
   const input = await openInput(path, io)
   try {
     const head = await headOf(input)
     const marked = Object.entries(MARKS).find(([mark]) => head.startsWith(mark))?.[1]
-    const encoding = marked ?? unmarkedUtf16(head) ?? fallback
-    const { lineEnd, lineCount } = await survey(input, encoding, marked !== undefined)
+    const known = marked ?? unmarkedUtf16(head) ?? fallback
+    const { encoding, lineEnd, lineCount } = await (known === undefined
+      ? surveyUnknown(input, io)
+      : survey(input, known, marked !== undefined))
     return {
       name: input.name,
       lineCount,
@@ -90,12 +100,20 @@ async function* decode(input: InputFile, decoder: PieceDecoder): AsyncGenerator<
   yield held.replace('\x1a', '') + decoder.decode(undefined)
 }
 
+async function surveyUnknown(input: InputFile, io: Io): Promise<Survey> {
+  try {
+    return await survey(input, 'utf-8', false)
+  } catch (error) {
+    const codePage = error instanceof UsageError ? await findCodePage(input) : undefined
+    if (codePage === undefined) throw error
+    const result = await survey(input, codePage.encoding, false)
+    if (codePage.warning) await writeLines(io.stderr, [printable(`${input.name}: WARNING: ${codePage.warning}`)])
+    return result
+  }
+}
+
 /** Where some lines end in a bare line feed, as in a dump, a carriage return may be data and is kept. */
-async function survey(
-  input: InputFile,
-  encoding: string,
-  isMarked: boolean,
-): Promise<{ lineEnd: string; lineCount: number }> {
+async function survey(input: InputFile, encoding: string, isMarked: boolean): Promise<Survey> {
   const decoder = new PieceDecoder(encoding)
   let lineFeeds = 0
   let returns = 0
@@ -117,7 +135,11 @@ async function survey(
       : 'so name the encoding of the file, as in --encoding windows-1252'
     throw new UsageError(`${place}: this line is not valid ${encoding}, ${advice}`)
   }
-  return { lineEnd: hasBareLineFeed ? '\n' : lineFeeds > 0 ? '\r\n' : '\r', lineCount: (lineFeeds || returns) + 1 }
+  return {
+    encoding,
+    lineEnd: hasBareLineFeed ? '\n' : lineFeeds > 0 ? '\r\n' : '\r',
+    lineCount: (lineFeeds || returns) + 1,
+  }
 }
 
 export function occurrences(text: string, character: string): number {

@@ -132,11 +132,16 @@ function columnsOf(given: Given, name: string): ColumnChoice {
   throw invalid(`argument to option "${name}" must be a list of column names`)
 }
 
-function encodingOf(name: string, isFrom: boolean): string {
+/** From PostgreSQL's name for it. */
+export function findEncoding(name: string): string | undefined {
   const plain = name.toLowerCase().replace(/[^a-z\d]/g, '')
   const known = ENCODINGS.find(([pattern]) => pattern.test(plain))
-  if (known === undefined) throw unsupported(`the encoding "${name}"`)
-  const encoding = plain.replace(...known)
+  return known && plain.replace(...known)
+}
+
+function encodingOf(name: string, isFrom: boolean): string {
+  const encoding = findEncoding(name)
+  if (encoding === undefined) throw unsupported(`the encoding "${name}"`)
   if (isFrom || encoding === 'utf-8') return encoding
   throw unsupported(`COPY TO in the encoding "${name}"`)
 }
