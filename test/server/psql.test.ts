@@ -42,6 +42,13 @@ describe.skipIf(!PSQL)('psql, where it is installed', () => {
     )
   })
 
+  test('lists extensions and privileges', async () => {
+    const { db, psql } = await start()
+    await db.exec('create extension pgcrypto; create table t (id int)')
+    expect(await psql('\\dx')).toMatch(/pgcrypto \| +\| public \|\n\(1 row\)/)
+    expect(await psql('\\dp')).toMatch(/public \| t +\| table \|.*\n\(1 row\)/)
+  })
+
   test("copies from and to its own files, and SQL reaches none of the server's", async () => {
     const { db, psql, address } = await start()
     const [source, target] = [join(testDirectory(), 'in.csv'), join(testDirectory(), 'out.csv')]

@@ -171,6 +171,7 @@ const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allAttributes,
   attislocal: bool(true),
   attinhcount: int4(0),
   attcollation: oid(0),
+  attacl: textArray(null),
 })
 
 const defaults = defineView(

@@ -1,11 +1,11 @@
-/** PostgreSQL's catalogs of types, enum labels and functions. */
+/** PostgreSQL's catalogs of types, enum labels, functions and extensions. */
 import { arrayOf } from '../../types/array.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { float4Type } from '../../types/float.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
-import { type DomainDefinition, type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
+import { type DomainDefinition, type FunctionDefinition, type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { fixedLengthOf } from '../type-length.ts'
@@ -103,4 +103,18 @@ const functions = defineView('pg_catalog', 'pg_proc', CATALOG_OIDS.function, all
   prosrc: text(({ body }) => body),
 })
 
-export const TYPE_CATALOGS: readonly SystemView[] = [types, labels, functions]
+/** An extension is no more than its functions, so one of them stands for it. */
+function allExtensions(session: SessionServices): Iterable<FunctionDefinition> {
+  const members = allFunctions(session).filter(({ extension }) => extension !== undefined)
+  return new Map(members.map((member) => [member.extension, member])).values()
+}
+
+const extensions = defineView('pg_catalog', 'pg_extension', 3079, allExtensions, {
+  oid: oid(({ id }) => id),
+  extname: name(({ extension }) => extension),
+  extowner: oid(OWNER_OID),
+  extnamespace: oid(({ schemaId }) => schemaId),
+  extversion: text(null),
+})
+
+export const TYPE_CATALOGS: readonly SystemView[] = [types, labels, functions, extensions]
