@@ -162,6 +162,15 @@ describe.skipIf(!['initdb', 'psql', 'pg_dump'].every(postgresTool))('with Postgr
     expect(await furlong('-c', CONTENTS)).toEqual({ ...SUCCESS, stdout: psql('source', CONTENTS) })
   })
 
+  test('casts to large objects load there as casts to their stand-ins', async () => {
+    const original = await loaded(`
+      create table t (c clob default 'a::clob', b blob default cast('ab'::bytea as blob(9)));
+      create view v as select (select c::clob(20) as clob) as c, length(b) from t`)
+    psql('postgres', 'create database casts')
+    psql('casts', `${await dumpOf(original, '--postgres')}insert into t default values;`)
+    expect(psql('casts', 'table v')).toBe('a::clob|2\n')
+  })
+
   test('a dump loads there, with the same contents', async () => {
     const original = await loaded(readFileSync(SHOP, 'utf8'))
     psql('postgres', 'create database target')

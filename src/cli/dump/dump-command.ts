@@ -11,6 +11,7 @@ import { Progress } from '../progress.ts'
 import { DIRECTORY, Syntax } from '../syntax.ts'
 import { Definitions, LOB_STAND_INS } from './definitions.ts'
 import { inDependencyOrder, type Ordered } from './order.ts'
+import { withStandInCasts } from './stand-in-casts.ts'
 import { tableData } from './table-data.ts'
 
 const HELP = `Write a database as SQL, which furlong and psql can load.
@@ -87,9 +88,11 @@ export class Dump {
     const types = this.tables.flatMap(({ columns }) => columns.map(({ typeOid }) => definitions.type(typeOid)))
     yield '-- A dump of a Furlong database.\n'
     if (types.some((type) => Object.hasOwn(LOB_STAND_INS, type))) yield `${LOB_NOTE}\n`
-    for (const statements of [[OPENING], ...this.beforeRows()]) yield paragraph(statements)
+    const write = (statements: string[]): string =>
+      paragraph(this.#isForPostgres ? statements.map(withStandInCasts) : statements)
+    for (const statements of [[OPENING], ...this.beforeRows()]) yield write(statements)
     if (tx !== undefined) yield* this.#rows(tx)
-    for (const statements of [...this.afterRows(), ['COMMIT;'], this.#triggers()]) yield paragraph(statements)
+    for (const statements of [...this.afterRows(), ['COMMIT;'], this.#triggers()]) yield write(statements)
   }
 
   #inOrder(): Ordered[] {
