@@ -9,10 +9,11 @@
  * winner gives its socket a second name that is earlier than any claim.
  */
 import { createHash } from 'node:crypto'
-import { link, mkdtemp, open, readdir, realpath, rename, rm, symlink } from 'node:fs/promises'
+import { link, mkdtemp, open, readdir, rename, rm, symlink } from 'node:fs/promises'
 import { connect, createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
+import { placeOf } from './directory-place.ts'
 import { type DirectoryLock, errorCodeOf, LOCK_PREFIX } from './disk.ts'
 import { nodeClock } from './node-clock.ts'
 import { nodeRandom } from './node-random.ts'
@@ -26,11 +27,15 @@ const RIVAL_PATIENCE_MS = 2000
 const RIVAL_POLL_MS = 5
 
 export async function lockDirectory(directory: string): Promise<DirectoryLock | undefined> {
-  if (process.platform === 'win32') return lockWithPipe(directory)
-  const path = resolve(directory)
-  const alias = await shortAliasOf(path)
+  const place = await placeOf(directory)
+  const lock = await (process.platform === 'win32' ? lockWithPipe(place.path) : lockThroughAlias(place.path))
+  return lock && { ...lock, place }
+}
+
+async function lockThroughAlias(directory: string): Promise<DirectoryLock | undefined> {
+  const alias = await shortAliasOf(directory)
   try {
-    return await lockWithSocket(path, alias.path)
+    return await lockWithSocket(directory, alias.path)
   } finally {
     await alias.release()
   }
@@ -38,7 +43,7 @@ export async function lockDirectory(directory: string): Promise<DirectoryLock | 
 
 /** Windows lets one process create a pipe of a given name, and removes it when the process ends. */
 async function lockWithPipe(directory: string): Promise<DirectoryLock | undefined> {
-  const digest = createHash('sha256').update((await realpath(directory)).toLowerCase())
+  const digest = createHash('sha256').update(directory.toLowerCase())
   try {
     const server = await listen(`\\\\.\\pipe\\furlong-${digest.digest('hex')}`)
     return { release: (): Promise<void> => stop(server) }

@@ -37,7 +37,17 @@ export interface DiskFile {
 }
 
 export interface DirectoryLock {
+  /** Absent on a disk whose directories cannot be moved or linked to. */
+  readonly place?: DirectoryPlace
   release(): Promise<void>
+}
+
+/** Where a directory was when it was locked. */
+export interface DirectoryPlace {
+  /** It has no symbolic links, since one may later be pointed elsewhere. */
+  readonly path: string
+  /** False once the path leads to another directory, or to none. */
+  isIntact(): boolean
 }
 
 export const LOCK_PREFIX = 'furlong.lock-'

@@ -6,10 +6,12 @@ import type { Scope } from 'effect/Scope'
 import { invariant } from '../context/invariant.ts'
 import { type SqlError, sqlError, toSqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
+import type { DirectoryPlace } from '../host/disk.ts'
 import type { Host } from '../host/host.ts'
 import { runTask } from '../host/task-runner.ts'
 import { Committer, type Durability } from './committer.ts'
 import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, StoreAccess, WriteSet } from './contract.ts'
+import { confine } from './durability/confined-disk.ts'
 import { claimDirectory, DATA_FILE, findLobFile, LOG_FILES, prepareDirectory } from './durability/directory.ts'
 import type { Health } from './durability/health.ts'
 import { recover, type StoreParts } from './durability/recovery.ts'
@@ -35,6 +37,23 @@ export interface StoreOptions extends LobTuning {
 }
 
 export function openStore(host: Host, directory: string, options: StoreOptions): Effect.Effect<Store, SqlError, Scope> {
+  return Effect.gen(function* () {
+    const { place } = yield* own(
+      () => claimDirectory(host.disk, directory),
+      // A claim that cannot be removed is dead all the same, and the next opener clears it away.
+      (lock) => lock.release().catch(() => {}),
+    )
+    const confined = place === undefined ? host : { ...host, disk: confine(host.disk, place) }
+    return yield* openClaimed(confined, place?.path ?? directory, place, options)
+  })
+}
+
+function openClaimed(
+  host: Host,
+  directory: string,
+  place: DirectoryPlace | undefined,
+  options: StoreOptions,
+): Effect.Effect<Store, SqlError, Scope> {
   const { disk, scheduler } = host
   const intervalBytes = options.checkpointIntervalBytes ?? DEFAULT_CHECKPOINT_INTERVAL_BYTES
   const openFile = (name: string): Effect.Effect<StoreFile, SqlError, Scope> =>
@@ -43,11 +62,6 @@ export function openStore(host: Host, directory: string, options: StoreOptions):
       (file) => file.close(),
     )
   return Effect.gen(function* () {
-    yield* own(
-      () => claimDirectory(disk, directory),
-      // A claim that cannot be removed is dead all the same, and the next opener clears it away.
-      (lock) => lock.release().catch(() => {}),
-    )
     yield* Effect.uninterruptible(
       Effect.tryPromise({ try: () => prepareDirectory(disk, directory), catch: toSqlError }),
     )
@@ -64,7 +78,7 @@ export function openStore(host: Host, directory: string, options: StoreOptions):
         )
         const committer = new Committer(parts, options.durability, intervalBytes)
         const writeSetBytes = options.writeSetMemoryBytes ?? DEFAULT_WRITE_SET_MEMORY_BYTES
-        return new Store(parts, committer, new ScratchArea(host, directory), writeSetBytes)
+        return new Store(parts, committer, new ScratchArea(host, directory), writeSetBytes, place)
       },
       (store) => store.dispose(),
     )
@@ -85,8 +99,15 @@ export class Store implements StoreAccess {
   readonly #committer: Committer
   readonly #scratch: ScratchArea
   readonly #writeSetBytes: number
+  readonly #place: DirectoryPlace | undefined
 
-  constructor(parts: StoreParts, committer: Committer, scratch: ScratchArea, writeSetBytes: number) {
+  constructor(
+    parts: StoreParts,
+    committer: Committer,
+    scratch: ScratchArea,
+    writeSetBytes: number,
+    place: DirectoryPlace | undefined,
+  ) {
     this.latest = parts.published
     this.health = parts.health
     this.lobs = parts.lobs
@@ -94,6 +115,7 @@ export class Store implements StoreAccess {
     this.#committer = committer
     this.#scratch = scratch
     this.#writeSetBytes = writeSetBytes
+    this.#place = place
   }
 
   get version(): number {
@@ -132,7 +154,7 @@ export class Store implements StoreAccess {
 
   /** Returns the rest of the work, which may overlap commits, and must be run. */
   beginVerification(): Task<Task<string[]>> {
-    return beginVerification(this.#parts)
+    return beginVerification(this.#parts, this.#place)
   }
 
   /** The last checkpoint, after which nothing may be committed. */

@@ -2,8 +2,10 @@
 
 import { hasCondition } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
+import type { DirectoryPlace } from '../host/disk.ts'
 import type { Scheduler } from '../host/host.ts'
 import type { Key } from './contract.ts'
+import { displacementOf } from './durability/confined-disk.ts'
 import type { StoreParts } from './durability/recovery.ts'
 import { LobAudit } from './lob/verify-lobs.ts'
 import { type Chain, nextInChain } from './pages/chain.ts'
@@ -18,10 +20,12 @@ import { HeldSnapshot } from './tree/state.ts'
 const MAX_PROBLEMS = 100
 
 /** Must run between commits. It returns the long part of the work, which commits need not wait for. */
-export function* beginVerification(parts: StoreParts): Task<Task<string[]>> {
+export function* beginVerification(parts: StoreParts, place: DirectoryPlace | undefined): Task<Task<string[]>> {
   const { pager, published, header, checkpointer, host } = parts
   yield* checkpointer.idle()
   const verifier = new Verifier(pager.cache, host.scheduler)
+  const displacement = displacementOf(place)
+  if (displacement !== undefined) verifier.problems.push(displacement)
   yield* verifier.attempt(checkHeaderAndLog(parts))
   yield* verifier.attempt(verifier.checkChain(header.current.manifest))
   const { state } = published

@@ -7,7 +7,7 @@ import type { FileSlot } from '../lob/lob-file.ts'
 import { SCRATCH_PREFIX } from '../scratch.ts'
 import { damagedFile, fileError, StoreFile } from '../store-file.ts'
 import { hasMagic, refuseNewerFormat, writeFirstHeader } from './header.ts'
-import { MIN_LOG_BYTES } from './log-format.ts'
+import { emptyLog } from './log-format.ts'
 
 export const DATA_FILE = 'furlong.data'
 export const LOG_FILES: readonly string[] = ['furlong.log-0', 'furlong.log-1']
@@ -110,7 +110,7 @@ async function createDatabase(disk: Disk, directory: string): Promise<void> {
 
 export async function createLogs(disk: Disk, directory: string): Promise<void> {
   for (const name of LOG_FILES) {
-    await createFile(disk, join(directory, name), (file) => file.write(0, Buffer.alloc(MIN_LOG_BYTES)))
+    await createFile(disk, join(directory, name), (file) => file.write(0, emptyLog()))
   }
 }
 

@@ -59,16 +59,27 @@ export function frameHeaderAt(bytes: Buffer, offset: number): FrameHeader {
 
 /** The file must already be durable at that size, so that a shorter one can only have been cut. */
 export function writePreamble(file: StoreFile, sizeBytes: number): void {
+  file.write(0, preambleFor(sizeBytes))
+}
+
+export function emptyLog(): Buffer {
+  return Buffer.concat([preambleFor(MIN_LOG_BYTES)], MIN_LOG_BYTES)
+}
+
+function preambleFor(sizeBytes: number): Buffer {
   const preamble = Buffer.alloc(PREAMBLE_BYTES)
   preamble.writeDoubleLE(sizeBytes)
   preamble.writeUInt32LE(crc32(preamble.subarray(0, 8)), 8)
-  file.write(0, preamble)
+  return preamble
 }
 
 /** The size that the file is known to have. A torn preamble promises only the least. */
 export function checkLogSize(file: StoreFile): number {
   const preamble = Buffer.alloc(PREAMBLE_BYTES)
   file.read(0, preamble)
+  // A wiped log would pass for one with no commits. The format lets only a log that has never grown be blank.
+  if (file.sizeBytes() > MIN_LOG_BYTES && preamble.every((byte) => byte === 0))
+    throw file.damaged('it has been overwritten with zeros')
   const isIntact = preamble.readUInt32LE(8) === crc32(preamble.subarray(0, 8))
   const sizeBytes = isIntact ? preamble.readDoubleLE() : MIN_LOG_BYTES
   if (file.sizeBytes() < sizeBytes) throw file.damaged(`it is shorter than its ${sizeBytes} bytes`)
