@@ -135,7 +135,12 @@ class BlockParser {
   #statement(): Step {
     const text = this.#until(';')
     for (const { node } of parseStatements(text)) {
-      if ('SelectStmt' in node || Object.values(node).some((fields) => 'returningClause' in fields))
+      if (
+        'SelectStmt' in node ||
+        'ExplainStmt' in node ||
+        'VariableShowStmt' in node ||
+        Object.values(node).some((fields) => 'returningClause' in fields)
+      )
         throw sqlError('syntax_error', 'query has no destination for result data', {
           hint: 'If you want to discard the results of a SELECT, use PERFORM instead.',
         })

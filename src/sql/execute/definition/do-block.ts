@@ -1,11 +1,9 @@
 /** DO. Each step runs as the body of a nameless SQL function, and so as a statement nested in this one. */
-import type { DoStmt } from 'libpg-query'
 import { CONDITIONS } from '../../../context/conditions.ts'
 import { SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import { nodesOf, unwrap } from '../../bind/nodes.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
-import { type Handler, parseBlock, type Step } from '../../parse/block.ts'
+import type { Handler, Step } from '../../parse/block.ts'
 import { boolType } from '../../types/boolean.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType, Value } from '../../types/type.ts'
@@ -17,15 +15,8 @@ type StepOf<K extends Step['kind']> = Extract<Step, { readonly kind: K }>
 
 const HANDLER_VARIABLES = ['sqlstate', 'sqlerrm'].map((name) => ({ name, typeOid: textType.oid }))
 
-export function* runDoBlock({ args }: DoStmt, execution: Execution): Task<void> {
-  const option = (name: string): string | undefined => {
-    const found = nodesOf(args, 'DefElem').find(({ defname }) => defname === name)
-    return found && (unwrap(found.arg, 'String').sval ?? '')
-  }
-  const [body, language = 'plpgsql'] = [option('as'), option('language')]
-  if (body === undefined) throw sqlError('syntax_error', 'no inline code specified')
-  if (language !== 'plpgsql') throw unsupported(`DO in LANGUAGE ${language}`)
-  yield* new BlockRun(execution, undefined).steps(parseBlock(body))
+export function* runDoBlock(steps: readonly Step[], execution: Execution): Task<void> {
+  yield* new BlockRun(execution, undefined).steps(steps)
 }
 
 /** A code that ends in 000 stands for its whole class. */

@@ -4,6 +4,7 @@ import { hasCondition } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { Definition } from '../../bind/definition/definitions.ts'
 import { bindDefinition } from '../../bind/definition/index.ts'
+import { bindDoBlock } from '../../bind/do-block.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { Execution } from '../execution.ts'
 import { alterTable } from './alter-table.ts'
@@ -33,7 +34,7 @@ export function* executeDefinition(
   execution: Execution,
 ): Task<{ command: string; rowCount: number }> {
   if ('DoStmt' in statement.node) {
-    yield* runDoBlock(statement.node.DoStmt, execution)
+    yield* runDoBlock(bindDoBlock(statement.node.DoStmt), execution)
     return { command: 'DO', rowCount: 0 }
   }
   const { command, definition, notices } = bindDefinition(statement, execution)
