@@ -25,6 +25,7 @@ export type {
 } from './client/options.ts'
 export type { Queryable, Row } from './client/queryable.ts'
 export type { FunctionOptions, ProcedureOptions, RoutineContext } from './client/routines.ts'
+export type { RowStream } from './client/row-stream.ts'
 export type { Session } from './client/session.ts'
 export { type SqlTemplate, sql } from './client/sql-template.ts'
 export type { ListenOptions, Subscription } from './client/subscription.ts'

@@ -5,6 +5,7 @@ import type { SessionDirectory } from '../engine.ts'
 import { blockersOf } from '../lock/deadlock.ts'
 import { lockActivityOf } from '../lock/reports.ts'
 import type { SessionActor } from '../session/session-actor.ts'
+import { SessionIds } from './session-ids.ts'
 
 /** Starting an actor costs as much as ten point reads. A burst beyond this is left to the collector. */
 const MAX_SPARE_ACTORS = 1024
@@ -16,7 +17,7 @@ export class SessionRegistry implements SessionDirectory {
   readonly #actors = new Set<SessionActor>()
   readonly #spare: SessionActor[] = []
   readonly #startActor: () => SessionActor
-  #lastId = 0
+  readonly #ids = new SessionIds(() => this.open.map(({ session }) => session.id))
 
   constructor(startActor: () => SessionActor) {
     this.#startActor = startActor
@@ -26,7 +27,7 @@ export class SessionRegistry implements SessionDirectory {
     return this.#actors.size - this.#spare.length
   }
 
-  /** Oldest first. */
+  /** By id. */
   get open(): SessionActor[] {
     const open = [...this.#actors].filter(({ session }) => !session.lifecycle.isClosed)
     return open.sort((left, right) => left.session.id - right.session.id)
@@ -38,7 +39,7 @@ export class SessionRegistry implements SessionDirectory {
       actor = this.#startActor()
       this.#actors.add(actor)
     }
-    actor.open(++this.#lastId)
+    actor.open(this.#ids.next())
     return actor
   }
 
