@@ -103,3 +103,12 @@ select * from lower('A'), coalesce(1, 2) c;
 select * from jsonb_populate_recordset(null::author, '[{"id": 7, "born": "2001-02-03"}]');
 > id::integer | name::text | country::character varying | born::date
 > 7           | NULL       | NULL                       | 2001-02-03
+
+-- A column in an IN list does not decide the type of a literal beside it.
+select n in ('1.5', wide) from (values (1, 2.5)) v (n, wide);
+> ERROR 22P02
+select n in ('1.5', 1.0, wide) as found, n not in ('3', null, wide) as absent from (values (1, 2.5), (2, 2.0), (4, 0)) v (n, wide) order by n;
+> found::boolean | absent::boolean
+> t              | NULL
+> t              | f
+> f              | NULL

@@ -13,6 +13,7 @@ import { arrayTypeOf } from '../type-name.ts'
 import { coerce, isUnknown, withKnownType } from '../typing/coerce.ts'
 import { findCommonType } from '../typing/common-type.ts'
 import { callOperator, matchOperator } from '../typing/resolve-call.ts'
+import { freeColumns } from '../walk.ts'
 import {
   applyOperator,
   compareRows,
@@ -86,24 +87,30 @@ function bindIn({ lexpr, rexpr, location }: A_Expr, isNegated: boolean, scope: S
   const symbol = isNegated ? '<>' : '='
   const left = bindOperand(lexpr, scope)
   const items = itemsOf(rexpr).map((item) => bindOperand(item, scope))
-  if (!isRow(left) && items.length > 1) {
-    const values = items.map((item) => asValue(item, binding))
-    const common = findCommonType(
-      [left, ...values].map(({ type }) => type),
-      binding,
-    )
-    if (common) {
-      const type = comparisonType(symbol, left.type, common, location, binding)
-      const list = values.map((value) => inOrderingOf(coerce(value, common, binding), type, binding))
-      const test: Expression = { kind: 'inList', type: boolType, operand: inOrderingOf(left, type, binding), list }
-      return isNegated ? not(test) : test
-    }
+  const values = isRow(left) ? [] : items.map((item) => asValue(item, binding))
+  // A literal takes its type from the tested value and the other constants, never from a column in the list.
+  const hasLiteral = values.some(({ type }) => isUnknown(type))
+  const listed = new Set(values.filter((value) => !hasLiteral || freeColumns(value).size === 0))
+  const common =
+    isRow(left) || listed.size < 2
+      ? undefined
+      : findCommonType(
+          [left, ...listed].map(({ type }) => type),
+          binding,
+        )
+  const testList = (operand: Expression, listType: SqlType): Expression => {
+    const type = comparisonType(symbol, operand.type, listType, location, binding)
+    const list = [...listed].map((value) => inOrderingOf(coerce(value, listType, binding), type, binding))
+    const test: Expression = { kind: 'inList', type: boolType, operand: inOrderingOf(operand, type, binding), list }
+    return isNegated ? not(test) : test
   }
+  const others = common ? values.filter((value) => !listed.has(value)) : items
+  if (common && others.length === 0) return testList(asValue(left, binding), common)
   return shareOperand(left, binding, (operand) =>
-    junction(
-      isNegated ? 'and' : 'or',
-      items.map((item) => applyToOperands(symbol, operand, item, location, binding)),
-    ),
+    junction(isNegated ? 'and' : 'or', [
+      ...(common ? [testList(asValue(operand, binding), common)] : []),
+      ...others.map((item) => applyToOperands(symbol, operand, item, location, binding)),
+    ]),
   )
 }
 
