@@ -29,6 +29,18 @@ function faultyHost() {
 
 const SCHEMA = "create table t (id int primary key, secret text); insert into t values (1, 'kept')"
 
+test('a blank log that is cut off while it first grows is not taken for a wiped one', async () => {
+  const { host, faults } = faultyHost()
+  await (await openOn(host, '/db', {})).close()
+  for (const name of ['log-0', 'log-1']) host.disk.open(`/db/furlong.${name}`, 'update').write(0, Buffer.alloc(4096))
+  const db = await openOn(host, '/db', {})
+  faults.sync = 'EIO'
+  expect(await failureOf(db.query('create table t as select generate_series(1, 500)'))).toMatchObject({ code: '58030' })
+  await db.close()
+  faults.sync = undefined
+  expect(await column(checked(await openOn(host, '/db', {})), "select to_regclass('t') is null")).toEqual([true])
+})
+
 test('a full disk fails the commit with 53100, and the database goes on once there is room', async () => {
   const { host, faults } = faultyHost()
   const db = checked(await openOn(host, '/db', {}))

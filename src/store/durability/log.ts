@@ -13,6 +13,7 @@ import {
   completeFrame,
   FIRST_FRAME_OFFSET,
   FRAME_HEADER_BYTES,
+  isBlank,
   type LogPosition,
   MIN_LOG_BYTES,
   writePreamble,
@@ -125,6 +126,11 @@ export class Log {
   }
 
   *#grow(target: LogFile, neededBytes: number): Task<void> {
+    if (isBlank(target.file)) {
+      // Or a crash while it grows would leave what looks like a wiped log.
+      writePreamble(target.file, target.sizeBytes)
+      yield* this.#syncFile(target)
+    }
     const wantedBytes = neededBytes + Math.min(target.sizeBytes, MAX_GROWTH_BYTES)
     let sizeBytes = target.sizeBytes
     try {
