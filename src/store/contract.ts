@@ -64,6 +64,8 @@ export interface Snapshot extends Reader, Resource {
   readonly version: number
   /** The key about `fraction` (0 to 1) of the way through a space, in logarithmic time, for sampling. */
   keyAt(space: Space, fraction: number): Key | undefined
+  /** The bytes of the pages that a space takes, in linear time. */
+  sizeOf(space: Space, shouldPause: () => boolean): Task<number>
 }
 
 /** A transaction's private changes, in key order. */

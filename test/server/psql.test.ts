@@ -42,6 +42,18 @@ describe.skipIf(!PSQL)('psql, where it is installed', () => {
     )
   })
 
+  test('lists sizes', async () => {
+    const { db, psql } = await start()
+    await db.exec(`
+      create table t (id int primary key, name text unique, body text);
+      insert into t values (1, 'a', repeat('x', 20000));
+      create view v as table t`)
+    expect(await psql('\\d+')).toMatch(/ t +\| table .* 32 kB .* v +\| view .* 0 bytes /s)
+    expect(await psql('\\di+')).toMatch(/t_name_key .* 8192 bytes .*t_pkey .* 0 bytes /s)
+    const sizes = "select pg_indexes_size('t'), pg_total_relation_size('t'), pg_relation_size(1::oid)"
+    expect((await db.query(sizes, [], { rowMode: 'array' })).rows).toEqual([[8192, 5 * 8192, null]])
+  })
+
   test('lists extensions and privileges', async () => {
     const { db, psql } = await start()
     await db.exec('create extension pgcrypto; create table t (id int)')

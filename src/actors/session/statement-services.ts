@@ -15,6 +15,7 @@ import type {
 } from '../../sql/catalog/session-services.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type { Environment, Row, Value } from '../../sql/types/type.ts'
+import type { Space } from '../../store/contract.ts'
 import type { Published } from '../engine.ts'
 import { ADVISORY_LOCKS } from '../lock/messages.ts'
 import { advisoryMode } from '../lock/modes.ts'
@@ -192,6 +193,14 @@ export abstract class StatementServices implements SessionServices {
 
   listeningChannels(): readonly string[] {
     return this.session.inbox?.channels ?? []
+  }
+
+  *sizeOf(spaces: readonly Space[]): Task<number> {
+    const snapshot = this.resources.own(this.session.engine.store.snapshot())
+    let totalBytes = 0
+    for (const space of spaces) totalBytes += yield* snapshot.sizeOf(space, () => this.shouldPause())
+    this.resources.releaseEarly(snapshot)
+    return totalBytes
   }
 
   sessions(): readonly SessionActivity[] {

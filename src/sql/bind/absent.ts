@@ -14,7 +14,7 @@ export const ABSENT_FUNCTIONS = anyOf(
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
   'pg_collation_for|pg_column_size|unistr|(strict_)?word_similarity|(set|show)_limit',
   String.raw`txid_\w+|pg_current_xact_id|crypt|gen_salt|pgp_\w+`,
-  'pg_(table|relation|total_relation|indexes|database)_size',
+  'pg_database_size',
   '(int[48]|num|ts|tstz|date)(multi)?range',
 )
 

@@ -1,5 +1,6 @@
 import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
+import type { Space } from '../../store/contract.ts'
 import type { Routine } from '../functions/routine.ts'
 import type { Environment, Row, Value } from '../types/type.ts'
 import type { Catalog } from './catalog.ts'
@@ -83,6 +84,8 @@ export interface SessionServices extends Environment, NamePath {
   /** Sent if the transaction commits. */
   notify(channel: string, payload: string): void
   listeningChannels(): readonly string[]
+  /** What the spaces take in the data file, as of the newest commit. */
+  sizeOf(spaces: readonly Space[]): Task<number>
   sessions(): readonly SessionActivity[]
   locks(): readonly LockActivity[]
   /** False if there is no such session. */

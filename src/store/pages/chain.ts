@@ -46,6 +46,10 @@ export function writeChain(pager: Pager, { bytes, start, end }: Slice): Chain {
   }
 }
 
+export function pageCountOf(chain: Chain | undefined): number {
+  return Math.ceil((chain?.lengthBytes ?? 0) / PAYLOAD_BYTES)
+}
+
 export function nextInChain(page: Page): PagePointer {
   return { number: page.view.getInt32(NEXT_NUMBER, true), stamp: page.view.getInt32(NEXT_STAMP, true) }
 }

@@ -1,10 +1,12 @@
 /** The database as of one commit, and the readers of it. */
 import { invariant } from '../../context/invariant.ts'
+import type { Task } from '../../context/task.ts'
 import type { Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
 import { type Pager, Version } from '../pages/pager.ts'
 import { findInTree, keyAtFraction } from './search.ts'
 import type { Spaces } from './spaces.ts'
 import { TreeCursor } from './tree-cursor.ts'
+import { sizeOfTree } from './tree-size.ts'
 
 /** Its pages stay as they are only while the pager holds it, or until the next change. */
 export class State extends Version {
@@ -73,6 +75,11 @@ export class HeldSnapshot extends StateReader implements Snapshot {
   keyAt(space: Space, fraction: number): Key | undefined {
     const tree = this.state.spaces.get(space)
     return tree === undefined ? undefined : keyAtFraction(this.pager.cache, tree, fraction)
+  }
+
+  *sizeOf(space: Space, shouldPause: () => boolean): Task<number> {
+    const tree = this.state.spaces.get(space)
+    return tree === undefined ? 0 : yield* sizeOfTree(this.pager.cache, tree, shouldPause)
   }
 
   release(): void {

@@ -11,6 +11,7 @@ import { NOTIFICATION_FUNCTIONS } from './notifications.ts'
 import { PRIVILEGE_FUNCTIONS } from './privileges.ts'
 import { SEQUENCE_FUNCTIONS } from './sequences.ts'
 import { SESSION_FUNCTIONS } from './session.ts'
+import { SIZE_FUNCTIONS } from './sizes.ts'
 import { TRIGRAM_FUNCTIONS } from './trigrams.ts'
 
 const BY_NAME = new Map<string, Routine<SessionServices>[]>()
@@ -23,6 +24,7 @@ for (const routine of [
   ...PRIVILEGE_FUNCTIONS,
   ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
+  ...SIZE_FUNCTIONS,
   ...HASH_FUNCTIONS,
   ...TRIGRAM_FUNCTIONS,
 ]) {
