@@ -24,7 +24,7 @@ test('a database of format 1 holds all that was put in it', async () => {
   await sample.fill(fresh)
   await sample.amend(fresh)
   for (const text of [
-    ...['kinds', 'note', 'shop.customer', 'shop.sale', 'shop.totals', 'shop.sale_count', 'shop.names'].map(
+    ...['kinds', 'contact', 'note', 'shop.customer', 'shop.sale', 'shop.totals', 'shop.sale_count', 'shop.names'].map(
       (name) => `table ${name}`,
     ),
     'select id from shop.sale where amount > 149 order by amount desc',

@@ -36,6 +36,10 @@ export async function fill(db: Database) {
     create index on kinds (small, whole desc, single, double nulls first, exact, flag, word desc, short, padded, bytes,
       day, clock, moment, instant, span, token, document, grid, feeling);
 
+    create extension citext;
+    create table contact (email citext primary key, address inet unique, network cidr unique, wakes timetz unique);
+    insert into contact values ('Ann@example.com', '192.0.2.1/24', '2001:db8::/32', '06:30:00.5+05:30');
+
     create table shop.customer (id serial primary key, name text not null unique, dropped int);
     create trigger shout before insert on shop.customer for each row execute function shout();
     insert into shop.customer (name) values ('ann'), ('bo');

@@ -9,7 +9,7 @@ interface Result extends TextRows {
   readonly rowCount: number
 }
 
-const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'COPY'])
+const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'MERGE', 'COPY'])
 
 /** The lines that a statement prints. CSV and JSON are for programs, so they carry no command tags. */
 export function* formatResult(result: Result, { format, exact, quiet }: OutputOptions): Iterable<string> {

@@ -34,7 +34,7 @@ export const BACKEND = {
   rowDescription: 'T',
 } as const
 
-const COUNTED_COMMANDS = new Set(['SELECT', 'UPDATE', 'DELETE', 'FETCH', 'MOVE', 'COPY'])
+const COUNTED_COMMANDS = new Set(['SELECT', 'UPDATE', 'DELETE', 'MERGE', 'FETCH', 'MOVE', 'COPY'])
 
 export function writeParameterDescription(output: MessageWriter, types: readonly SqlType[]): void {
   output.begin(BACKEND.parameterDescription).int16(types.length)

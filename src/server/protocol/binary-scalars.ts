@@ -18,10 +18,12 @@ import { int2Type, int4Type, int8Type, narrowInteger, oidType } from '../../sql/
 import { intervalType } from '../../sql/types/interval.ts'
 import { jsonbType } from '../../sql/types/json.ts'
 import { blobType } from '../../sql/types/lob/lob.ts'
+import { type Address, addressOfBytes, bytesOfAddress, cidrType, inetType, networkOf } from '../../sql/types/network.ts'
 import { numericType } from '../../sql/types/numeric.ts'
 import { byteOfChar, charOfByte, charType } from '../../sql/types/text.ts'
 import { timeType } from '../../sql/types/time.ts'
 import { timestampType, timestamptzType } from '../../sql/types/timestamp.ts'
+import { timetzType } from '../../sql/types/timetz.ts'
 import type { Datum, Environment, SqlType } from '../../sql/types/type.ts'
 import { uuidOfHex, uuidType } from '../../sql/types/uuid.ts'
 import { piecesOf } from '../../store/lob/rope.ts'
@@ -38,6 +40,9 @@ interface Codec<T extends Datum = Datum> {
 const LAST_DATE = 2 ** 31 - 1
 const LAST_TIMESTAMP = 2n ** 63n - 1n
 const JSONB_VERSION = 1
+const OFFSET_LIMIT_SECONDS = 16 * 3600
+const IPV4_FAMILY = 2
+const IPV6_FAMILY = 3
 
 export function badBinary(typeName: string): SqlError {
   return sqlError('invalid_binary_representation', `incorrect binary data format for type ${typeName}`)
@@ -73,7 +78,33 @@ function readTimestamp(reader: MessageReader): Timestamp {
   return checkedTimestamp(narrowInteger(micros))
 }
 
+function writeAddress(output: MessageWriter, address: Address, isNetwork: boolean): void {
+  const family = address.width === 32 ? IPV4_FAMILY : IPV6_FAMILY
+  output
+    .byte(family)
+    .byte(address.prefix)
+    .byte(Number(isNetwork))
+    .byte(address.width / 8)
+    .bytes(bytesOfAddress(address))
+}
+
+function readAddress(reader: MessageReader, type: SqlType<Address>): Address {
+  const [family, prefix, , length] = [reader.byte(), reader.byte(), reader.byte(), reader.byte()]
+  const fits = family === IPV4_FAMILY ? length === 4 : family === IPV6_FAMILY && length === 16
+  if (!fits || prefix > length * 8) throw badBinary(type.name)
+  const address = addressOfBytes(reader.bytes(length), prefix)
+  if (type === cidrType && networkOf(address).bits !== address.bits) throw badBinary(type.name)
+  return address
+}
+
 export const BINARY_CODECS: ReadonlyMap<number, Codec> = new Map([
+  ...[inetType, cidrType].map((type) =>
+    codec(
+      type,
+      (output, address) => writeAddress(output, address, type === cidrType),
+      (reader) => readAddress(reader, type),
+    ),
+  ),
   codec(
     boolType,
     (output, value) => output.byte(Number(value)),
@@ -131,6 +162,15 @@ export const BINARY_CODECS: ReadonlyMap<number, Codec> = new Map([
   codec(numericType, writeNumeric, readNumeric),
   codec(dateType, (output, days) => output.int32(Math.max(~LAST_DATE, Math.min(days, LAST_DATE))), readDate),
   codec(timeType, (output, micros) => output.int64(micros), readTime),
+  codec(
+    timetzType,
+    (output, { time, offset }) => output.int64(time).int32(-offset),
+    (reader) => {
+      const [time, secondsWest] = [readTime(reader), reader.int32()]
+      if (Math.abs(secondsWest) >= OFFSET_LIMIT_SECONDS) throw badBinary(timetzType.name)
+      return { time, offset: 0 - secondsWest }
+    },
+  ),
   codec(timestampType, writeTimestamp, readTimestamp),
   codec(timestamptzType, writeTimestamp, readTimestamp),
   codec(

@@ -12,6 +12,7 @@ import type { Cast, Routine } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
 import { builtinTypeByName, builtinTypeByOid } from '../types/builtin.ts'
 import { ByteReader } from '../types/bytes.ts'
+import { citextType } from '../types/citext.ts'
 import { RowCodec } from '../types/row-codec.ts'
 import type { SqlType, Value } from '../types/type.ts'
 import { readCatalogChanges } from './catalog-store.ts'
@@ -174,10 +175,17 @@ export class Catalog {
       const type =
         schema.id === SYSTEM_SCHEMA_ID
           ? (builtinTypeByName(name) ?? OBJECT_NAME_TYPES.find((candidate) => candidate.internalName === name))
-          : this.#enumNamed(schema.id, name)
+          : (this.#enumNamed(schema.id, name) ?? this.#extensionType(schema.id, name))
       if (type) return type
     }
     return undefined
+  }
+
+  /** A built-in type that PostgreSQL has as an extension can also be named in the schema where that was created. */
+  #extensionType(schemaId: ObjectId, name: string): SqlType | undefined {
+    const isCreatedHere = (object: CatalogObject): boolean =>
+      object.kind === 'function' && object.extension === name && object.schemaId === schemaId
+    return name === citextType.name && this.objects.some(isCreatedHere) ? citextType : undefined
   }
 
   findDomain(schemaName: string | undefined, name: string, path: NamePath): DomainDefinition | undefined {

@@ -5,6 +5,7 @@ const NAMES_BY_LENGTH = {
   2: 'int2',
   4: 'int4 oid float4 date regclass regtype regnamespace void',
   8: 'int8 float8 time timestamp timestamptz',
+  12: 'timetz',
   16: 'interval uuid',
   64: 'name',
 }

@@ -13,6 +13,7 @@ import { FLOAT_ROUTINES } from './math/float.ts'
 import { INTEGER_ROUTINES } from './math/integer.ts'
 import { NUMERIC_ROUTINES } from './math/numeric.ts'
 import { TRIGONOMETRY_ROUTINES } from './math/trigonometry.ts'
+import { NETWORK_ROUTINES } from './network.ts'
 import { NUMBER_FORMAT_ROUTINES } from './number-format/index.ts'
 import { LIKE_ROUTINES } from './pattern/like.ts'
 import { REGEX_ROUTINES } from './pattern/regex-functions.ts'
@@ -41,6 +42,7 @@ const LISTS: readonly (readonly Routine[])[] = [
   REGEX_ROUTINES,
   GENERAL_ROUTINES,
   UUID_ROUTINES,
+  NETWORK_ROUTINES,
   DATETIME_ROUTINES,
   JSON_ROUTINES,
   ARRAY_ROUTINES,

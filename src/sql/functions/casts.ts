@@ -9,11 +9,12 @@ import { DATETIME_CASTS } from './datetime/index.ts'
 import { contextual, pure } from './define.ts'
 import { JSON_CASTS } from './json/index.ts'
 import { fitToLength, LOB_CASTS } from './lob/casts.ts'
+import { NETWORK_CASTS } from './network.ts'
 import type { Cast, CastContext, ScalarFunction } from './routine.ts'
 import { SCALAR_CASTS } from './scalar-casts.ts'
 
 const LISTED: ReadonlyMap<string, Cast> = new Map(
-  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS, ...LOB_CASTS].map((cast) => [
+  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS, ...LOB_CASTS, ...NETWORK_CASTS].map((cast) => [
     `${cast.from.oid} ${cast.to.oid}`,
     cast,
   ]),

@@ -1,6 +1,7 @@
 /** The casts among numbers, booleans and strings, each in PostgreSQL's context for it. */
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import { boolType } from '../types/boolean.ts'
+import { citextType } from '../types/citext.ts'
 import { float4Type, float8Type, toSignificant } from '../types/float.ts'
 import { quoteInput } from '../types/input.ts'
 import {
@@ -119,6 +120,12 @@ const STRING_CASTS: readonly Cast[] = [
   cast(nameType, varcharType, 'assignment'),
   cast(nameType, bpcharType, 'assignment'),
   cast(charType, textType, 'implicit', String),
+  // These count as conversions, since the two sides sort differently.
+  ...[textType, varcharType].flatMap((type) => [
+    cast(citextType, type, 'implicit', String),
+    cast(type, citextType, 'assignment', String),
+  ]),
+  cast(bpcharType, citextType, 'assignment', trimPadding),
   ...[textType, varcharType, bpcharType].flatMap((type) => [
     cast(type, charType, 'assignment', (value) => charOfByte(byteOfChar(value))),
     cast(boolType, type, 'assignment', String),

@@ -20,6 +20,9 @@ export interface ArrayType extends SqlType<SqlArray> {
 const BUILTIN_OIDS: ReadonlyMap<string, number> = new Map(
   Object.entries({
     json: 199,
+    cidr: 651,
+    inet: 1041,
+    citext: 9901,
     bool: 1000,
     bytea: 1001,
     char: 1002,
@@ -36,6 +39,7 @@ const BUILTIN_OIDS: ReadonlyMap<string, number> = new Map(
     timestamp: 1115,
     date: 1182,
     time: 1183,
+    timetz: 1270,
     timestamptz: 1185,
     interval: 1187,
     numeric: 1231,

@@ -3,17 +3,20 @@
 import { arrayOf } from './array.ts'
 import { boolType } from './boolean.ts'
 import { byteaType } from './bytea.ts'
+import { citextType } from './citext.ts'
 import { dateType } from './date.ts'
 import { float4Type, float8Type } from './float.ts'
 import { int2Type, int4Type, int8Type, oidType } from './integer.ts'
 import { intervalType } from './interval.ts'
 import { jsonbType, jsonType } from './json.ts'
 import { blobType, clobType } from './lob/lob.ts'
+import { cidrType, inetType } from './network.ts'
 import { numericType } from './numeric.ts'
 import { recordType } from './record.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from './text.ts'
 import { timeType } from './time.ts'
 import { timestampType, timestamptzType } from './timestamp.ts'
+import { timetzType } from './timetz.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from './type.ts'
 import { uuidType } from './uuid.ts'
 import { voidType } from './void.ts'
@@ -42,6 +45,10 @@ const ELEMENT_TYPES: readonly SqlType[] = [
   recordType,
   uuidType,
   jsonbType,
+  inetType,
+  cidrType,
+  citextType,
+  timetzType,
 ]
 
 /** Array types included. */

@@ -47,5 +47,3 @@ set timezone = 'PST';
 > ERROR 22023
 set timezone = 'Mars/Olympus';
 > ERROR 22023
-[differs] select '10:00+02'::timetz;
-> ERROR 0A000

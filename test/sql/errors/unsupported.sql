@@ -9,10 +9,8 @@ select 'a' collate "en_US";
 > ERROR 0A000: collation "en_US" is not supported
 select b'01';
 > ERROR 0A000: a bit string is not supported
-select current_time;
-> ERROR 0A000: CURRENT_TIME (time with time zone) is not supported
-select null::inet;
-> ERROR 0A000: type inet is not supported
+select null::macaddr;
+> ERROR 0A000: type macaddr is not supported
 select null::t[];
 > ERROR 0A000: the row type of "t" is not supported
 select 'a'::text @@ 'b'::text;
@@ -39,5 +37,3 @@ update t set id = 1 returning with (old as o) o.id;
 > ERROR 0A000: RETURNING WITH is not supported
 delete from t where current of c;
 > ERROR 0A000: WHERE CURRENT OF is not supported
-select time '10:00' at time zone 'UTC';
-> ERROR 0A000: AT TIME ZONE on a time, which gives a time with time zone, is not supported

@@ -30,7 +30,7 @@ const LIKE_OPTIONS: readonly (readonly [LikeOption, number])[] = [
 const INDEX_METHODS = ['btree', 'hash', 'gin', 'gist', 'spgist', 'brin']
 /** The built-in classes whose equality and order are the type's own, which under the C collation the pattern ones are. */
 const PLAIN_OPERATOR_CLASS =
-  /^(array|bool|bpchar|bytea|char|date|enum|float[48]|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
+  /^(array|bool|bpchar|bytea|char|date|enum|float[48]|inet|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
 
 export function bindCreateTable(node: CreateStmt, context: DefinitionContext): CreateTable {
   honourOnly(node, 'relation', 'tableElts', 'options', 'oncommit', 'if_not_exists')

@@ -5,6 +5,7 @@ import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../
 import type { SystemView } from '../../catalog/system-view.ts'
 import { pure } from '../../functions/define.ts'
 import { textType } from '../../types/text.ts'
+import { ABSENT_SYSTEM_VIEWS } from '../absent.ts'
 import type { Binding } from '../binding.ts'
 import { call, reference } from '../build.ts'
 import type { Column } from '../expression.ts'
@@ -31,6 +32,8 @@ export function findRelation(node: RangeVar, binding: Binding): RelationDefiniti
   if (catalogname !== undefined) throw binding.unsupported('a cross-database reference', location)
   const found = binding.catalog.findRelationOrIndex(schemaname, relname, binding.names)
   if (!found) {
+    const isSystem = (schemaname ?? 'pg_catalog') === 'pg_catalog' && ABSENT_SYSTEM_VIEWS.test(relname)
+    if (isSystem) throw binding.unsupported(`the system view ${relname}`, location)
     const name = schemaname === undefined ? relname : `${schemaname}.${relname}`
     throw binding.error('undefined_table', `relation "${name}" does not exist`, location)
   }

@@ -7,7 +7,6 @@ import type { Wait } from '../../../context/task.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { recordFunction } from '../../functions/json/syntax.ts'
 import { recordOf, SqlRecord } from '../../types/record.ts'
-import { timeType } from '../../types/time.ts'
 import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
 import { call, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
@@ -35,8 +34,6 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   const { binding } = scope
   const site = bindCallSite(node, scope)
   const matches = matchFunction(site, binding)
-  if (site.name === 'timezone' && site.args[1]?.type === timeType)
-    throw binding.unsupported('AT TIME ZONE on a time, which gives a time with time zone,', node.location)
   if (site.name === 'unnest' && site.args.some(({ type }) => isUnknown(type)) && matches.length === 1) {
     // PostgreSQL also has one for multiranges and one for tsvector.
     throw binding.error('ambiguous_function', 'function unnest(unknown) is not unique', node.location, {

@@ -8,6 +8,7 @@ import { numericType } from '../../types/numeric.ts'
 import { unknownType } from '../../types/text.ts'
 import { timeType } from '../../types/time.ts'
 import { timestampType, timestamptzType } from '../../types/timestamp.ts'
+import { timetzType } from '../../types/timetz.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { constant } from '../build.ts'
@@ -22,6 +23,7 @@ const INTEGER = /^(-?)(\d{1,40}|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i
 const CLOCK_TYPES = new Map<string, SqlType>([
   ['current_date', dateType],
   ['current_timestamp', timestamptzType],
+  ['current_time', timetzType],
   ['localtime', timeType],
   ['localtimestamp', timestampType],
 ])
@@ -66,7 +68,6 @@ export function bindParameter({ number = 0, location }: ParamRef, binding: Bindi
 }
 
 export function bindValueFunction(keyword: string, node: SQLValueFunction, binding: Binding): Expression {
-  if (keyword === 'current_time') throw binding.unsupported('CURRENT_TIME (time with time zone)', node.location)
   const type = CLOCK_TYPES.get(keyword)
   if (!type) return callBuiltin(SESSION_FUNCTIONS.get(keyword) ?? keyword, [], node.location, binding)
   const modifier = node.op?.endsWith('_N') ? type.modifiers?.pack([node.typmod ?? 0]) : undefined

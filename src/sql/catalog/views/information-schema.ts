@@ -73,7 +73,7 @@ function numericPart(part: 'precision' | 'scale', typeName: string, modifier: nu
 
 function secondDigits(typeName: string, modifier: number | undefined): number | undefined {
   if (typeName === 'date') return 0
-  if (!['time', 'timestamp', 'timestamptz', 'interval'].includes(typeName)) return undefined
+  if (!['time', 'timetz', 'timestamp', 'timestamptz', 'interval'].includes(typeName)) return undefined
   return Math.min((modifier ?? DEFAULT_SECOND_DIGITS) & 0xffff, DEFAULT_SECOND_DIGITS)
 }
 

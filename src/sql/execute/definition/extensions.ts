@@ -12,8 +12,10 @@ import type { FunctionDefinition } from '../../catalog/objects.ts'
 import type { SessionServices } from '../../catalog/session-services.ts'
 import { builtinRoutines } from '../../functions/builtin.ts'
 import type { DeclaredType, ScalarFunction } from '../../functions/routine.ts'
+import { citextType } from '../../types/citext.ts'
 import type { Execution } from '../execution.ts'
 import { notice } from './changes.ts'
+import { CITEXT_FUNCTIONS, type NamedFunction } from './citext-functions.ts'
 import { createFunction } from './functions.ts'
 
 /** The names that each offers, and the built-in functions behind them. */
@@ -61,23 +63,29 @@ export function* createExtension(
   }
   const reason = WITHOUT_EFFECT.get(extension)
   if (reason !== undefined) return notice(execution, `extension "${extension}" has no effect: ${reason}`)
+  const functions = offeredBy(extension)
+  const names = new Set(functions.map(([name]) => `${name}()`))
+  if (extension !== citextType.name)
+    notice(execution, `extension "${extension}" provides only ${[...names].join(', ')}`)
+  for (const [name, definition] of functions) {
+    yield* createFunction(execution, {
+      kind: 'createFunction',
+      name: { schema, name },
+      replace: true,
+      function: { ...definition, extension },
+    })
+  }
+}
+
+function offeredBy(extension: string): readonly NamedFunction[] {
+  if (extension === citextType.name) return CITEXT_FUNCTIONS
   const offered = EXTENSIONS.get(extension)
   if (offered === undefined) throw unsupported(`extension "${extension}"`)
-  const names = Object.keys(offered).map((name) => `${name}()`)
-  notice(execution, `extension "${extension}" provides only ${names.join(', ')}`)
-  for (const [name, builtin] of Object.entries(offered)) {
-    for (const routine of [...builtinRoutines(builtin), ...sessionRoutines(builtin)].filter(
-      (each) => each.kind === 'scalar',
-    )) {
-      const wrapper = { ...wrapperOf(routine), extension }
-      yield* createFunction(execution, {
-        kind: 'createFunction',
-        name: { schema, name },
-        replace: true,
-        function: wrapper,
-      })
-    }
-  }
+  return Object.entries(offered).flatMap(([name, builtin]) =>
+    [...builtinRoutines(builtin), ...sessionRoutines(builtin)]
+      .filter((each) => each.kind === 'scalar')
+      .map((routine): NamedFunction => [name, wrapperOf(routine)]),
+  )
 }
 
 function wrapperOf({ name, args, returns, volatility }: ScalarFunction<SessionServices>): CreateFunction['function'] {

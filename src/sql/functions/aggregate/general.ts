@@ -5,6 +5,7 @@ import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { byteaType } from '../../types/bytea.ts'
 import { checkLength } from '../../types/input.ts'
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
+import { cidrType } from '../../types/network.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from '../../types/text.ts'
 import type { Datum, Ordering, SqlType } from '../../types/type.ts'
 import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
@@ -82,7 +83,8 @@ function extreme(name: string, type: DeclaredType, direction: number): Aggregate
   }
 }
 
-const AS_TEXT: readonly SqlType[] = [varcharType, nameType, charType, unknownType]
+/** These are first cast to the main type of their kind. */
+const LESSER_TYPES: readonly SqlType[] = [cidrType, varcharType, nameType, charType, unknownType]
 const ORDERED: readonly DeclaredType[] = [
   ...BUILTIN_TYPES.filter(
     (type) =>
@@ -90,7 +92,7 @@ const ORDERED: readonly DeclaredType[] = [
       !type.element &&
       type.category !== 'composite' &&
       type.category !== 'pseudo' &&
-      !AS_TEXT.includes(type),
+      !LESSER_TYPES.includes(type),
   ),
   'anyarray',
   'anyenum',

@@ -28,6 +28,7 @@ import { textType } from '../../types/text.ts'
 import { timeType } from '../../types/time.ts'
 import { offsetOf, sessionZone } from '../../types/time-zone.ts'
 import { timestampType, timestamptzType } from '../../types/timestamp.ts'
+import { timetzType, utcTimeOf, type ZonedTime } from '../../types/timetz.ts'
 import type { Datum, Environment, SqlType } from '../../types/type.ts'
 import { contextual } from '../define.ts'
 import { divide } from '../math/decimal-division.ts'
@@ -131,10 +132,17 @@ function timestampPart(part: Part, value: Timestamp): Amount | undefined {
 function instantPart(part: Part, instant: Timestamp, zone: TimeZone): Amount | undefined {
   if (isInfinite(instant) || part === 'epoch') return timestampPart(part, instant)
   const offset = offsetOf(instant, zone)
+  return offsetPart(part, offset) ?? timestampPart(part, plus(instant, offset * SECOND))
+}
+
+function zonedTimePart(part: Part, value: ZonedTime): Amount | undefined {
+  return offsetPart(part, value.offset) ?? timePart(part, part === 'epoch' ? utcTimeOf(value) : value.time)
+}
+
+function offsetPart(part: Part, offset: number): number | undefined {
   if (part === 'timezone') return offset
   if (part === 'timezone_hour') return quotient(offset, 3600)
-  if (part === 'timezone_minute') return quotient(offset % 3600, 60)
-  return timestampPart(part, plus(instant, offset * SECOND))
+  return part === 'timezone_minute' ? quotient(offset % 3600, 60) : undefined
 }
 
 function intervalPart(part: Part, { months, days, micros }: Interval): Amount | undefined {
@@ -204,6 +212,7 @@ function both<T extends Datum>(type: SqlType<T>, extract: Extractor<T>, asFloat 
 export const EXTRACT_ROUTINES: readonly Routine[] = [
   ...both(dateType, datePart, (part, days) => timestampPart(part, midnightOf(days))),
   ...both(timeType, timePart),
+  ...both(timetzType, zonedTimePart),
   ...both(timestampType, timestampPart),
   ...both(timestamptzType, (part, instant, environment) => instantPart(part, instant, sessionZone(environment))),
   ...both(intervalType, intervalPart),

@@ -1,4 +1,5 @@
 /** Every function, operator and cast of dates and times. Those that read the clock or change zones are here. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { boolType } from '../../types/boolean.ts'
 import { dateType } from '../../types/date.ts'
@@ -17,8 +18,9 @@ import { fixedZone, type TimeZone } from '../../types/datetime/zone-rules.ts'
 import { intervalType } from '../../types/interval.ts'
 import { textType } from '../../types/text.ts'
 import { timeType } from '../../types/time.ts'
-import { namedZone, sessionZone, toLocal } from '../../types/time-zone.ts'
+import { namedZone, offsetOf, sessionZone, toLocal } from '../../types/time-zone.ts'
 import { timestampType, timestamptzType } from '../../types/timestamp.ts'
+import { inZone, timetzType, utcTimeOf, type ZonedTime } from '../../types/timetz.ts'
 import type { Datum, Environment, SqlType, Value } from '../../types/type.ts'
 import { cast, contextual, pure } from '../define.ts'
 import { genericStable } from '../polymorphic.ts'
@@ -60,6 +62,18 @@ export const DATETIME_CASTS: readonly Cast[] = [
   zonedCast(timestamptzType, timestampType, 'assignment', localOf),
   zonedCast(timestamptzType, dateType, 'assignment', (instant, zone) => datePart(localOf(instant, zone))),
   zonedCast(timestamptzType, timeType, 'assignment', (instant, zone) => timePart(localOf(instant, zone))),
+  zonedCast(timestamptzType, timetzType, 'assignment', (instant, zone) =>
+    isInfinite(instant) ? null : { time: timeOf(localOf(instant, zone)), offset: offsetOf(instant, zone) },
+  ),
+  cast(timetzType, timeType, 'assignment', ({ time }) => time),
+  {
+    from: timeType,
+    to: timetzType,
+    context: 'implicit',
+    convert: contextual('timetz', [timeType], timetzType, 'stable', (environment: Environment, time) =>
+      inZone(time, environment),
+    ),
+  },
 ]
 
 function clock(name: string, volatility: Volatility, readMs: (environment: Environment) => number): Routine {
@@ -71,6 +85,12 @@ function clock(name: string, volatility: Volatility, readMs: (environment: Envir
 function zoneOfInterval({ months, days, micros }: Interval): TimeZone {
   if (months === 0 && days === 0) return fixedZone(quotient(micros, SECOND))
   throw sqlError('invalid_parameter_value', 'interval time zone must not include months or days')
+}
+
+/** With the offset that the zone has now. */
+function movedTo(zone: TimeZone, value: ZonedTime, environment: Environment): ZonedTime {
+  const offset = offsetOf(fromUnixMs(environment.transactionStartMs), zone)
+  return { time: timeOf(utcTimeOf(value) + offset * SECOND), offset }
 }
 
 function localToday(environment: Environment): Timestamp {
@@ -98,6 +118,12 @@ export const DATETIME_ROUTINES: readonly Routine[] = [
   ),
   pure('timezone', [intervalType, timestampType], timestamptzType, (zone, local) =>
     instantOf(local, zoneOfInterval(zone)),
+  ),
+  contextual('timezone', [textType, timetzType], timetzType, 'stable', (environment: Environment, zone, time) =>
+    movedTo(namedZone(zone), time, environment),
+  ),
+  contextual('timezone', [intervalType, timetzType], timetzType, 'stable', (environment: Environment, zone, time) =>
+    movedTo(zoneOfInterval(zone), time, environment),
   ),
 
   pure('age', [timestampType, timestampType], intervalType, age),

@@ -1,4 +1,5 @@
 /** The operators of dates, times and intervals, and `OVERLAPS`. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { boolType } from '../../types/boolean.ts'
 import { dateType } from '../../types/date.ts'
@@ -10,6 +11,7 @@ import { intervalType } from '../../types/interval.ts'
 import { timeType } from '../../types/time.ts'
 import { sessionZone, UTC } from '../../types/time-zone.ts'
 import { timestampType, timestamptzType } from '../../types/timestamp.ts'
+import { timetzType, utcTimeOf, type ZonedTime } from '../../types/timetz.ts'
 import type { Environment, SqlType, Value } from '../../types/type.ts'
 import { contextual, pure } from '../define.ts'
 import { genericStable, takingNulls } from '../polymorphic.ts'
@@ -89,6 +91,10 @@ function overlapsRoutines(
   )
 }
 
+function addToZonedTime({ time, offset }: ZonedTime, span: Interval): ZonedTime {
+  return { time: addToTime(time, span), offset }
+}
+
 export const OPERATOR_ROUTINES: readonly Routine[] = [
   pure('+', [dateType, int4Type], dateType, addDays),
   pure('+', [int4Type, dateType], dateType, (count, days) => addDays(days, count)),
@@ -103,6 +109,11 @@ export const OPERATOR_ROUTINES: readonly Routine[] = [
   pure('+', [timeType, intervalType], timeType, addToTime),
   pure('+', [intervalType, timeType], timeType, (span, time) => addToTime(time, span)),
   pure('-', [timeType, intervalType], timeType, (time, span) => addToTime(time, negate(span))),
+  pure('+', [timetzType, intervalType], timetzType, addToZonedTime),
+  pure('+', [intervalType, timetzType], timetzType, (span, time) => addToZonedTime(time, span)),
+  pure('-', [timetzType, intervalType], timetzType, (time, span) => addToZonedTime(time, negate(span))),
+  pure('+', [dateType, timetzType], timestamptzType, (days, time) => atTime(days, utcTimeOf(time))),
+  pure('+', [timetzType, dateType], timestamptzType, (time, days) => atTime(days, utcTimeOf(time))),
   pure('-', [timeType, timeType], intervalType, (left, right) => makeInterval(0, 0, left - right)),
 
   pure('+', [timestampType, intervalType], timestampType, (start, span) => addInterval(start, span, UTC)),

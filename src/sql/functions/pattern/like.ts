@@ -7,13 +7,14 @@ import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import { boolType } from '../../types/boolean.ts'
 import { byteaType, latin1Of } from '../../types/bytea.ts'
+import { citextType } from '../../types/citext.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
+import { lowerCase } from '../../types/letter-case.ts'
 import { bpcharType, nameType, textType } from '../../types/text.ts'
 import type { Datum, SqlType } from '../../types/type.ts'
 import { pure } from '../define.ts'
 import { pausing, withoutPause } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
-import { lowerCase } from '../string/letter-case.ts'
 import { Budget, STEPS_PER_PAUSE } from './budget.ts'
 import { cached } from './cache.ts'
 
@@ -193,6 +194,7 @@ export const LIKE_ROUTINES: readonly Routine[] = [
       (text, pattern) => foldedMatcher(pattern).testQuickly(lowerCase(text)),
     ),
   ]),
+  ...matchOperators('~~', [citextType, textType], (text, pattern) => foldedMatcher(pattern).test(lowerCase(text))),
   ...matchOperators('~~', [byteaType, byteaType], (bytes, pattern) =>
     exactMatcher(latin1Of(pattern)).test(latin1Of(bytes)),
   ),

@@ -4,6 +4,7 @@ import { sqlError } from '../../../context/sql-error.ts'
 import type { Task, Wait } from '../../../context/task.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
+import { citextType } from '../../types/citext.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
 import { int4Type } from '../../types/integer.ts'
 import { textType } from '../../types/text.ts'
@@ -209,6 +210,7 @@ export const REGEX_ROUTINES: readonly Routine[] = [
     ...matchOperators('~', [type, textType], (text, pattern) => compile(pattern).test(text)),
     ...matchOperators('~*', [type, textType], (text, pattern) => compile(pattern, 'i').test(text)),
   ]),
+  ...matchOperators('~', [citextType, textType], (text, pattern) => compile(pattern, 'i').test(text)),
   ...signatures(textType).flatMap((args) => [
     pausing('regexp_like', args, boolType, isLike),
     pausing('regexp_match', args, TEXT_ARRAY, firstGroups),

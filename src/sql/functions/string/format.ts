@@ -5,6 +5,7 @@ import { countCodePoints } from '../../types/code-points.ts'
 import { quoteIdentifier, quoteLiteral } from '../../types/identifier.ts'
 import { checkLength } from '../../types/input.ts'
 import { int4Type } from '../../types/integer.ts'
+import { formatWithPrefix, inetType, isAddress } from '../../types/network.ts'
 import { bpcharType, textType, trimPadding } from '../../types/text.ts'
 import type { Datum, Environment, SqlType, Value } from '../../types/type.ts'
 import { pure } from '../define.ts'
@@ -92,8 +93,9 @@ function ofPrinted(
   return { ...takingNulls(genericStable(name, args, textType, implement)), variadic: args.includes('any') }
 }
 
-/** A cast to text differs from printing for these two types. */
+/** A cast to text differs from printing for these types. */
 function castToText(type: SqlType | undefined, value: Datum, environment: Environment): string {
+  if (type === inetType && isAddress(value)) return formatWithPrefix(value)
   if (type === undefined || type === boolType) return String(value)
   return type === bpcharType ? trimPadding(String(value)) : type.format(value, environment)
 }

@@ -4,10 +4,10 @@ import { boolType } from '../../types/boolean.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
 import { checkLength } from '../../types/input.ts'
 import { int4Type } from '../../types/integer.ts'
+import { initialCapitals, lowerCase, upperCase } from '../../types/letter-case.ts'
 import { bpcharType, textType, trimPadding } from '../../types/text.ts'
 import { pure } from '../define.ts'
 import type { Routine } from '../routine.ts'
-import { initialCapitals, lowerCase, upperCase } from './letter-case.ts'
 import { concatenate, find, overlayEnd, spanOf, TextBuilder } from './pieces.ts'
 
 const MAX_CODE_POINT = 0x10ffff

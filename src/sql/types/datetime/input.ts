@@ -28,6 +28,8 @@ export interface DateTimeInput {
   readonly zone: TimeZone | undefined
 }
 
+type TimeInput = Omit<DateTimeInput, 'days'> & { readonly days: number | undefined }
+
 const YEAR = 1
 const MONTH = 2
 const DAY_OF_MONTH = 4
@@ -120,7 +122,7 @@ class DateTimeReader {
   }
 
   /** A date is allowed in front, and a bare number is a time. */
-  readTime(): number {
+  readTime(): TimeInput {
     const tokens = this.#tokens()
     const startsWithDate = tokens.length > 1 && (tokens[1]?.kind === 'clock' || tokens.at(-1)?.kind === 'compound')
     for (const [index, token] of tokens.entries()) {
@@ -130,11 +132,11 @@ class DateTimeReader {
       if (!isDate && (token.kind === 'number' || token.kind === 'compound')) this.#announced ??= 'time'
       this.#read(token)
     }
-    const hasDate = this.#finishDate() !== undefined
+    const days = this.#finishDate()
     const time = this.#finishTime()
-    if (!this.#has(TIME) || (!hasDate && this.#zone !== undefined && hasChangingOffset(this.#zone)))
+    if (!this.#has(TIME) || (days === undefined && this.#zone !== undefined && hasChangingOffset(this.#zone)))
       throw this.#malformed()
-    return time
+    return { days, time, zone: this.#zone }
   }
 
   #isTimeWord(word: string): boolean {
@@ -380,5 +382,9 @@ export function readDateTime(text: string, typeName: string, environment: Enviro
 }
 
 export function readTime(text: string, environment: Environment): number {
-  return new DateTimeReader(text, 'time', environment).readTime()
+  return new DateTimeReader(text, 'time', environment).readTime().time
+}
+
+export function readZonedTime(text: string, environment: Environment): TimeInput {
+  return new DateTimeReader(text, 'time with time zone', environment).readTime()
 }
