@@ -65,7 +65,7 @@ function withParameters(text: string): { sql: string; parameters: string[] } {
   const parameters: string[] = []
   const numbers = new Map<string, number>()
   const sql = text.replace(
-    /([=<>] )?'((?:[^']|'')*)'(::[\w]+(?:\[\])?)?/g,
+    /( [=<>]{1,2} )?'((?:[^']|'')*)'(::[\w]+(?:\[\])?)?/g,
     (whole, operator = '', value, cast = '') => {
       if (operator === '' && cast === '') return whole
       const number = (cast && numbers.get(value + cast)) || parameters.push(value.replaceAll("''", "'"))
