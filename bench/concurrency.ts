@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Database, open } from '../dist/index.js'
 import { percentile } from './workloads/support.ts'
 
-const COUNTS = [1000, 2500, 5000, 10_000]
+const COUNTS = [1000, 2500, 5000, 10_000, 20_000, 40_000]
 const RUNS = 3
 
 async function openAtOnce(db: Database, count: number, rowOf: (index: number) => number): Promise<number> {
@@ -25,17 +25,19 @@ async function openAtOnce(db: Database, count: number, rowOf: (index: number) =>
   return durationMs
 }
 
-async function reportGrowth(db: Database, label: string, rowOf: (index: number) => number): Promise<void> {
+async function reportGrowth(
+  db: Database,
+  label: string,
+  counts: number[],
+  rowOf: (index: number) => number,
+): Promise<void> {
   const microseconds: number[] = []
-  for (const count of COUNTS) {
+  for (const count of counts) {
     const durationsMs: number[] = []
     for (let run = 0; run < RUNS; run++) durationsMs.push(await openAtOnce(db, count, rowOf))
     microseconds.push((percentile(durationsMs, 0.5) * 1000) / count)
   }
-  const growth = (microseconds.at(-1) ?? 0) / (microseconds[0] ?? 0)
-  console.log(
-    `${label}: ${microseconds.map((each) => each.toFixed(0)).join(', ')} µs each at ${COUNTS.join(', ')}; last to first ${growth.toFixed(2)}`,
-  )
+  console.log(`${label}: ${microseconds.map((each) => each.toFixed(0)).join(', ')} µs each at ${counts.join(', ')}`)
 }
 
 async function reportSessionSize(db: Database): Promise<void> {
@@ -54,7 +56,7 @@ const ENDLESS = {
   scanning: 'select count(*) from generate_series(1, 1e15::int8)',
   joining: 'select count(*) from account a, account b, account c where a.id + b.id < c.balance',
   sorting: 'select a.id from account a, account b order by a.id * 7919 % 10007, b.id',
-  writing: 'insert into account select n, 0 from generate_series(10000, 2000000000) n',
+  writing: 'insert into account select n, 0 from generate_series(40000, 2000000000) n',
 }
 
 /** From when the cancel was due, so that time spent waiting for the event loop counts. */
@@ -75,12 +77,12 @@ async function reportCancels(db: Database): Promise<void> {
 const directory = mkdtempSync(join(tmpdir(), 'furlong-bench-'))
 const db = await open(directory)
 await db.exec(
-  'create table account (id int primary key, balance int); insert into account select n, 0 from generate_series(0, 9999) n',
+  'create table account (id int primary key, balance int); insert into account select n, 0 from generate_series(0, 39999) n',
 )
 await reportSessionSize(db)
 await openAtOnce(db, 10_000, (index) => index)
-await reportGrowth(db, 'separate rows', (index) => index)
-await reportGrowth(db, 'one hot row', () => 0)
+await reportGrowth(db, 'separate rows', COUNTS, (index) => index)
+await reportGrowth(db, 'one hot row', COUNTS.slice(0, 4), () => 0)
 await reportCancels(db)
 await db.close()
 rmSync(directory, { recursive: true })

@@ -95,6 +95,9 @@ async function measureFile(path: string): Promise<Speeds> {
 
 const directory = mkdtempSync(join(tmpdir(), 'furlong-bench-'))
 try {
+  // On a virtual machine the first use of so much file cache is slow, whoever makes it.
+  await measureFile(join(directory, 'plain'))
+  rmSync(join(directory, 'plain'))
   const furlong = await measureFurlong(join(directory, 'database'))
   rmSync(join(directory, 'database'), { recursive: true })
   const file = await measureFile(join(directory, 'plain'))
