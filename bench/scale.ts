@@ -59,7 +59,7 @@ for (const rows of process.argv.length > 2 ? process.argv.slice(2).map(Number) :
   }
   await db.close()
   const startMs = performance.now()
-  await using reopened = await open(directory)
+  const reopened = await open(directory)
   assert.equal(await numberFrom(reopened, 'select amount from t where id = 1'), 2)
   console.log(`${rows} rows, open and read one: ${(performance.now() - startMs).toFixed(0)} ms`)
   await reopened.close()

@@ -9,6 +9,7 @@ import { copiedNames } from '../sql/bind/copy/queries.ts'
 import { skipBlank, tokenEnd } from '../sql/parse/split.ts'
 import { asBuffer } from '../sql/types/bytea.ts'
 import { quoteIdentifier } from '../sql/types/identifier.ts'
+import { NO_BYTES } from '../store/bytes.ts'
 import type { Exchange } from './connection.ts'
 import type { Link } from './link.ts'
 
@@ -16,7 +17,6 @@ const STORED_COLUMNS = `SELECT attname FROM pg_catalog.pg_attribute
   WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum`
 
 const MARK: Buffer = Buffer.from('\ufeff')
-const NO_BYTES: Buffer = Buffer.alloc(0)
 
 /** Call inside a transaction. */
 export function* copyIn(

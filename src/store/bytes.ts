@@ -27,7 +27,7 @@ export function copyBytes(source: Uint8Array, start: number, end: number, target
   }
 }
 
-/** Four times as fast as `copyBytes` on short runs, for callers that have views of both sides. */
+/** Three times as fast as `copyBytes` on short runs, for callers that have views of both sides. */
 export function copyWords(source: DataView, start: number, end: number, target: DataView, offset: number): void {
   let from = start
   let to = offset

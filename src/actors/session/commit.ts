@@ -17,11 +17,6 @@ export function needsCommit({ session, transaction }: StatementExecution): boole
   return hasChanges || session.temporarySchema !== undefined || session.cursorCount > 0
 }
 
-export function needsPreparing({ session, transaction }: StatementExecution): boolean {
-  const hasLobs = transaction.writePosition > 0 && transaction.writes.refersToLobs
-  return hasLobs || session.cursorCount > 0 || transaction.checks !== undefined || session.temporarySchema !== undefined
-}
-
 /** Everything that a commit does while it can still be cancelled. */
 export function* prepareCommit(execution: StatementExecution): Task<void> {
   if (execution.session.cursorCount > 0) {

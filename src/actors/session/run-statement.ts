@@ -8,7 +8,7 @@ import { StatementContext } from '../../context/statement-context.ts'
 import { asTask, type Eventual, FIRM_PAUSE, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../abort.ts'
-import { keepHeldCursors, needsCommit, needsPreparing, prepareCommit, storeCommit } from './commit.ts'
+import { keepHeldCursors, needsCommit, prepareCommit, storeCommit } from './commit.ts'
 import { type Attempts, withRestarts } from './restarts.ts'
 import { requireSqlAllowed } from './routines/sql-allowed.ts'
 import type { Session } from './session.ts'
@@ -101,7 +101,7 @@ class RunningStatement<T> {
     if (this.#commits(execution)) {
       this.#context.savepoint = undefined
       session.onError = 'ends'
-      if (needsPreparing(execution)) yield* prepareCommit(execution)
+      yield* prepareCommit(execution)
       if (session.control.isInterrupted) yield PAUSE
       // A timeout that fired during the commit would strike whatever runs next.
       this.#timer?.release()

@@ -153,8 +153,7 @@ function readValue({ type, form }: StoredColumn, source: ByteReader): Datum {
 }
 
 function skipValue({ type, form }: StoredColumn, source: ByteReader): void {
-  if (form === INTEGER) source.skipVarint()
-  else if (form === STRING) source.skipString()
+  if (form === STRING) source.skipString()
   else if (form === FLOAT) source.skip(8)
   else type.skip(source)
 }

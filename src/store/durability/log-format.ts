@@ -80,14 +80,18 @@ function readPreamble(file: StoreFile): Buffer {
 }
 
 export function isBlank(file: StoreFile): boolean {
-  return readPreamble(file).every((byte) => byte === 0)
+  return isAllZeros(readPreamble(file))
+}
+
+function isAllZeros(bytes: Buffer): boolean {
+  return bytes.every((byte) => byte === 0)
 }
 
 /** The size that the file is known to have. A torn preamble promises only the least. */
 export function checkLogSize(file: StoreFile): number {
   const preamble = readPreamble(file)
   // A wiped log would pass for one with no commits. The format lets only a log that has never grown be blank.
-  if (file.sizeBytes() > MIN_LOG_BYTES && isBlank(file)) throw file.damaged('it has been overwritten with zeros')
+  if (file.sizeBytes() > MIN_LOG_BYTES && isAllZeros(preamble)) throw file.damaged('it has been overwritten with zeros')
   const isIntact = preamble.readUInt32LE(8) === crc32(preamble.subarray(0, 8))
   const sizeBytes = isIntact ? preamble.readDoubleLE() : MIN_LOG_BYTES
   if (file.sizeBytes() < sizeBytes) throw file.damaged(`it is shorter than its ${sizeBytes} bytes`)

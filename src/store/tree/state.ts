@@ -6,7 +6,7 @@ import { type Pager, Version } from '../pages/pager.ts'
 import { findInTree, keyAtFraction } from './search.ts'
 import type { Spaces } from './spaces.ts'
 import { TreeCursor } from './tree-cursor.ts'
-import { sizeOfTree } from './tree-size.ts'
+import { sizeOfTree } from './tree-walk.ts'
 
 /** Its pages stay as they are only while the pager holds it, or until the next change. */
 export class State extends Version {

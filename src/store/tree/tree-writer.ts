@@ -1,15 +1,14 @@
 /** Makes the next version of the trees, one change at a time. It is fastest when each space's keys come in order. */
-import { PAUSE, type Task } from '../../context/task.ts'
+import type { Task } from '../../context/task.ts'
 import type { Scheduler } from '../../host/host.ts'
 import { copyBytes, copyWords } from '../bytes.ts'
 import type { Key, Slice, Space } from '../contract.ts'
 import { CHAIN_POINTER_BYTES, writeChain, writeChainPointer } from '../pages/chain.ts'
-import { BRANCH, Page, type PagePointer } from '../pages/page.ts'
+import type { Page } from '../pages/page.ts'
 import type { Pager } from '../pages/pager.ts'
 import {
   CELL_HEADER_BYTES,
   cellAt,
-  childPointerOf,
   countOf,
   hasRoom,
   insertCell,
@@ -23,6 +22,7 @@ import {
 import { compareAt, type Probe, probeFor, search } from './search.ts'
 import { Spaces } from './spaces.ts'
 import { keyFieldFor, retireChains, TreePath } from './tree-path.ts'
+import { visitNodes } from './tree-walk.ts'
 
 export class TreeWriter {
   readonly #pager: Pager
@@ -99,21 +99,16 @@ export class TreeWriter {
   *drop(space: Space): Task<void> {
     this.#enterSpace(space)
     const pager = this.#pager
-    const frame = new Page()
-    const pending: PagePointer[] = this.#path.root === undefined ? [] : [this.#path.root]
+    const { root } = this.#path
     this.#path.root = undefined
     this.#lastLeaf = undefined
     this.#entryCount = 0
-    for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-      if (this.#scheduler.sliceExpired()) yield PAUSE
-      pager.cache.trim()
-      const node = pager.cache.peek(next.number, next.stamp, frame)
-      for (let index = 0; index < countOf(node); index++) {
-        retireChains(pager, node, index)
-        if (node.kind === BRANCH) pending.push(childPointerOf(node, index))
-      }
+    if (root === undefined) return
+    const shouldPause = (): boolean => this.#scheduler.sliceExpired()
+    yield* visitNodes(pager.cache, root, shouldPause, (node) => {
+      for (let index = 0; index < countOf(node); index++) retireChains(pager, node, index)
       pager.retire(node)
-    }
+    })
   }
 
   #leafToAppendTo(probe: Probe, cellBytes: number): Page | undefined {

@@ -4,9 +4,8 @@
  */
 
 import { invariant } from '../../../context/invariant.ts'
-import { type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
+import { asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
-import type { RowLockMode } from '../../bind/relation.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
@@ -101,7 +100,8 @@ class RowChanger {
 
   change(input: Row): Eventual<Row | undefined> {
     const { execution } = this.#run
-    const { table, space, width } = this.#writer.shape
+    const { shape } = this.#writer
+    const { table, space, width } = shape
     const key = input[width]
     invariant(typeof key === 'string', 'a row key')
     if (execution.writes.changedSince(execution.startPosition, space, key)) {
@@ -117,7 +117,7 @@ class RowChanger {
       this.triggers === undefined &&
       !execution.isStale &&
       !execution.wasChangedByRoutine(space, key) &&
-      execution.tryLockKey(table, space, key, this.#lockModeFor(target))
+      execution.tryLockKey(table, space, key, shape.lockModeFor(input, next))
     return isUncontested ? this.#write(target) : this.#changeInTurn(target, assigning)
   }
 
@@ -126,7 +126,7 @@ class RowChanger {
     const { execution } = this.#run
     const { shape, triggers } = this.#writer
     if (assigning !== undefined) yield* assigning
-    const mode = this.#lockModeFor(target)
+    const mode = shape.lockModeFor(input, next)
     const mark = execution.lockMark
     const wait = lockRow(execution, shape, key, mode)
     if (wait !== undefined) yield* wait
@@ -139,13 +139,7 @@ class RowChanger {
     // A function in SET may just have changed the row itself.
     if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
     if (triggers !== undefined && !(yield* triggers.beforeRow({ key, row: input }, next))) return undefined
-    const eventual = this.#write(target)
-    return isTask(eventual) ? yield* eventual : eventual
-  }
-
-  #lockModeFor({ input, next }: Target): RowLockMode {
-    const { shape } = this.#writer
-    return next === undefined || shape.differ(shape.keyColumns, input, next) ? 'update' : 'no key update'
+    return yield* asTask(this.#write(target))
   }
 
   /** Starts again from a newer version of the row. False if that one no longer qualifies. */

@@ -114,7 +114,7 @@ class Merges extends RowFeed {
         hint: 'Ensure that not more than one source row matches any one target row.',
       })
     }
-    const mode = next === undefined || shape.differ(shape.keyColumns, input, next) ? 'update' : 'no key update'
+    const mode = shape.lockModeFor(input, next)
     yield* lockRow(execution, shape, key, mode) ?? []
     const version = isNewest ? 'unchanged' : laterVersion(execution, shape, key, mode)
     if (version === 'deleted') return yield* this.#insert(input)

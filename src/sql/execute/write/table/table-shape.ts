@@ -5,6 +5,7 @@
 
 import { required } from '../../../../context/invariant.ts'
 import type { Key, Reader, Space } from '../../../../store/contract.ts'
+import type { RowLockMode } from '../../../bind/relation.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../../../catalog/objects.ts'
 import type { SessionServices } from '../../../catalog/session-services.ts'
@@ -83,6 +84,11 @@ export class TableShape {
     const rowNumber = Number(session.counters.get(this.space) ?? 0) + 1
     session.counters.set(this.space, rowNumber)
     return encodeRowNumber(rowNumber)
+  }
+
+  /** The lock that changing `row` into `next` takes; without `next`, deleting it. */
+  lockModeFor(row: Row, next: Row | undefined): RowLockMode {
+    return next === undefined || this.differ(this.keyColumns, row, next) ? 'update' : 'no key update'
   }
 
   differ(positions: readonly number[], before: Row, after: Row): boolean {
