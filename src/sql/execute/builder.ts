@@ -7,11 +7,11 @@ import type { ColumnId, Expression } from '../bind/expression.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import { isVolatile } from '../plan/expressions.ts'
 import type { Plan, PlanNode, Subquery } from '../plan/plan.ts'
-import type { Row } from '../types/type.ts'
 import { compileWithAttempt } from './compile/attempt.ts'
 import { compileExpression, type RowShape, type Surroundings } from './compile/expression.ts'
 import { compileSubquery } from './compile/subquery.ts'
-import type { Builder, Evaluator, Operator, Run } from './operator.ts'
+import { Correlation } from './correlation.ts'
+import type { Builder, Evaluator, Operator } from './operator.ts'
 
 /** Measures a run. Without one, operators are built bare. */
 export interface Instruments {
@@ -25,28 +25,6 @@ export interface Workshop {
   readonly instruments: Instruments | undefined
   build(node: PlanNode, builder: PlanBuilder): Operator
   slotCount: number
-}
-
-/** What an inner plan reads from outside itself. */
-export class Correlation {
-  readonly #copies: { readonly position: number; readonly slot: number }[] = []
-  /** Its result depends on the values in these. */
-  readonly slots: number[] = []
-
-  /** Whether it reads the row that it is run for, and not just those of queries further out. */
-  get readsRow(): boolean {
-    return this.#copies.length > 0
-  }
-
-  dependOn(slot: number, position: number): number {
-    this.slots.push(slot)
-    if (position >= 0) this.#copies.push({ position, slot })
-    return slot
-  }
-
-  bind(row: Row, { slots }: Run): void {
-    for (const { position, slot } of this.#copies) slots[slot] = row[position] ?? null
-  }
 }
 
 interface Outer {

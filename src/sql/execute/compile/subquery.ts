@@ -8,7 +8,7 @@ import type { Expression } from '../../bind/expression.ts'
 import { conjunctsOf, splitEquality } from '../../plan/expressions.ts'
 import type { Layout, Subquery } from '../../plan/plan.ts'
 import type { Row, Value } from '../../types/type.ts'
-import type { Correlation, PlanBuilder } from '../builder.ts'
+import type { Correlation } from '../correlation.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type Run } from '../operator.ts'
 import { type HashKey, keyReader } from '../rows/hash-key.ts'
 import { HeapGuard, KEY_BYTES } from '../rows/memory-budget.ts'
@@ -20,6 +20,12 @@ export interface CompiledSubplan {
   readonly columns: Layout
   readonly correlation: Correlation
   readonly isVolatile: boolean
+}
+
+/** What a subquery needs of the plan that it is part of. */
+interface Compiler {
+  expression(expression: Expression, shape: RowShape): Evaluator
+  createSlot(): number
 }
 
 class Remembered {
@@ -36,7 +42,7 @@ export function compileSubquery(
   subquery: Subquery,
   subplan: CompiledSubplan,
   shape: RowShape,
-  builder: PlanBuilder,
+  builder: Compiler,
 ): Evaluator {
   if (subquery.kind === 'anyRow') return compileAnyRow(subquery.test, subplan, shape, builder)
   const { operator, correlation } = subplan
@@ -96,7 +102,7 @@ interface Hashing {
   readonly innerKey: (row: Row, run: Run) => HashKey
 }
 
-function compileAnyRow(test: Expression, subplan: CompiledSubplan, shape: RowShape, builder: PlanBuilder): Evaluator {
+function compileAnyRow(test: Expression, subplan: CompiledSubplan, shape: RowShape, builder: Compiler): Evaluator {
   const { operator, correlation, columns } = subplan
   const search = searcher(builder.expression(test, [...shape, ...columns]), shape.length)
   if (correlation.readsRow) {
@@ -166,7 +172,7 @@ function* collect(operator: Operator, hashing: Hashing | undefined, run: Run): T
 }
 
 /** Possible when the test is nothing but equalities between the outer row and the subquery's. */
-function hashingFor(test: Expression, shape: RowShape, columns: Layout, builder: PlanBuilder): Hashing | undefined {
+function hashingFor(test: Expression, shape: RowShape, columns: Layout, builder: Compiler): Hashing | undefined {
   const inner = new Set(columns.map(({ id }) => id))
   const conjuncts = conjunctsOf(test)
   const pairs = conjuncts.flatMap((conjunct) => splitEquality(conjunct, inner) ?? [])

@@ -4,7 +4,7 @@ import type { LobStore } from '../../../store/lob/lob-store.ts'
 import type { Lob } from '../../../store/lob/node.ts'
 import { readRange } from '../../../store/lob/rope.ts'
 import { countCodePoints } from '../../types/code-points.ts'
-import type { LobKind } from '../../types/lob/services.ts'
+import type { LobKind } from '../../types/lob/kind.ts'
 import { cached } from '../pattern/cache.ts'
 import { danglingEscape, MAX_NEEDLE_LENGTH, matchAt, nextStart, type Segment, segmentsOf } from '../pattern/like.ts'
 

@@ -9,7 +9,7 @@ import type { Chunk, Lob } from '../../../store/lob/node.ts'
 import { byteOffsetOf, overwrite, readRange, slice } from '../../../store/lob/rope.ts'
 import { search } from '../../../store/lob/search.ts'
 import { Intake, type Piece } from './intake.ts'
-import type { LobKind } from './services.ts'
+import type { LobKind } from './kind.ts'
 
 /** Gives `number` back if it is a whole number from `low` to `high`. */
 export function checkBetween(name: string, number: unknown, low: number, high: number = Infinity): number {

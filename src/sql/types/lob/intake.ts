@@ -7,7 +7,7 @@ import { Chunk, type Lob } from '../../../store/lob/node.ts'
 import { rootOver } from '../../../store/lob/rope.ts'
 import { countCharacters, isContinuation } from '../../../store/lob/utf8.ts'
 import { invalidCharacter } from '../input.ts'
-import type { LobKind } from './services.ts'
+import type { LobKind } from './kind.ts'
 
 /** A string stands for its UTF-8. */
 export type Piece = Buffer | string

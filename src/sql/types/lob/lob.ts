@@ -15,7 +15,7 @@ import type { ByteReader, ByteWriter } from '../bytes.ts'
 import { checkLength, invalidParameter } from '../input.ts'
 import type { Environment, Modifier, ModifierRules, SqlType } from '../type.ts'
 import { asPiece, lobOf, type Piece } from './intake.ts'
-import type { LobKind } from './services.ts'
+import type { LobKind } from './kind.ts'
 
 export interface LobType extends SqlType<Lob> {
   readonly name: LobKind

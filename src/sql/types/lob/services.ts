@@ -3,8 +3,9 @@ import type { Draft } from '../../../store/lob/draft.ts'
 import type { LobStore } from '../../../store/lob/lob-store.ts'
 import type { Lob } from '../../../store/lob/node.ts'
 import type { LobEditor } from './editor.ts'
+import type { LobKind } from './kind.ts'
 
-export type LobKind = 'blob' | 'clob'
+export type { LobKind }
 
 /** What large objects need of the statement that uses them. A locator that is not good for `kind` here is 0F001. */
 export interface LobServices {
