@@ -1,9 +1,17 @@
-export type { Inspection, SessionInfo, Verification } from './actors/database/inspection.ts'
-export type { CommitEvent, ErrorEvent, LogEntry, StatementEvent } from './actors/diagnostics.ts'
-export type { Notification } from './actors/notifications/channels.ts'
-export type { Field, QueryResult } from './actors/session/results.ts'
-export type { TriggerEvent } from './actors/session/routines/routine-registry.ts'
-export type { SqlAllowed } from './actors/session/routines/sql-allowed.ts'
+export type {
+  CommitEvent,
+  ErrorEvent,
+  Field,
+  Inspection,
+  LogEntry,
+  Notification,
+  QueryResult,
+  SessionInfo,
+  SqlAllowed,
+  StatementEvent,
+  TriggerEvent,
+  Verification,
+} from './actors/index.ts'
 export type { CopySource } from './client/copy.ts'
 export type { Cursor } from './client/cursor.ts'
 export type { Database } from './client/database.ts'

@@ -68,19 +68,19 @@ export const MUTATIONS: readonly Mutation[] = [
   },
   {
     bug: 'commit a serializable transaction whose reads are stale',
-    file: 'actors/session/commit.ts',
+    file: 'actors/statement/commit.ts',
     from: 'reads: fixedView?.reads',
     to: 'reads: undefined',
   },
   {
     bug: 'release locks before the commit is published',
-    file: 'actors/session/run-statement.ts',
+    file: 'actors/statement/run-statement.ts',
     from: 'yield* storeCommit(session, transaction)',
     to: 'session.locks.releaseTo(0)\n    yield* storeCommit(session, transaction)',
   },
   {
     bug: 'keep a lock request on cancel',
-    file: 'actors/session/session-locks.ts',
+    file: 'actors/transaction/session-locks.ts',
     from: 'timer?.release()\n          this.#withdraw()',
     to: 'timer?.release()',
   },
@@ -92,7 +92,7 @@ export const MUTATIONS: readonly Mutation[] = [
   },
   {
     bug: 'keep DDL on a rollback to a savepoint',
-    file: 'actors/session/transaction.ts',
+    file: 'actors/transaction/transaction.ts',
     from: 'transaction.state = this.#state',
     to: '',
   },

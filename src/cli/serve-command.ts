@@ -1,7 +1,7 @@
 /** `furlong serve DIR`: serves a database to PostgreSQL's clients until it is told to stop. */
 import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
-import type { LogEntry } from '../actors/diagnostics.ts'
+import type { LogEntry } from '../actors/index.ts'
 import { hasCondition } from '../context/sql-error.ts'
 import { open } from '../index.ts'
 import { type ServeOptions, serve } from '../server/index.ts'

@@ -1,4 +1,4 @@
-import type { Reply } from '../actors/session/requests.ts'
+import type { Reply } from '../actors/index.ts'
 import { isAtLeast } from '../context/severity.ts'
 import { SqlError } from '../context/sql-error.ts'
 

@@ -1,5 +1,5 @@
 /** Reads the arguments that every statement-taking method shares: text and parameters, or a template; then options. */
-import { Parameters } from '../actors/session/parameters.ts'
+import { Parameters } from '../actors/index.ts'
 import { badArgument, checkOptions, type Rules } from './options.ts'
 import { SqlTemplate } from './sql-template.ts'
 

@@ -1,9 +1,6 @@
 /** COPY between the engine and the caller's streams. Neither side runs ahead of the other by more than a batch. */
 import { Readable } from 'node:stream'
-import { CopyFromRequest, CopyToRequest } from '../actors/session/copy/copy-requests.ts'
-import type { CopyOutput } from '../actors/session/copy/copy-to.ts'
-import { FetchRequest } from '../actors/session/cursors/cursor-requests.ts'
-import type { QueryResult } from '../actors/session/results.ts'
+import { CopyFromRequest, type CopyOutput, CopyToRequest, FetchRequest, type QueryResult } from '../actors/index.ts'
 import type { Resource } from '../context/resource.ts'
 import { readOptions } from './call.ts'
 import { badArgument, COPY_RULES, type CopyOptions } from './options.ts'

@@ -1,8 +1,14 @@
-import { FetchRequest, fetchBy, OpenCursorRequest } from '../actors/session/cursors/cursor-requests.ts'
-import { type OpenCursor, requireScroll } from '../actors/session/cursors/open-cursor.ts'
-import { CreateLobRequest } from '../actors/session/lobs/create-lob-request.ts'
-import type { LobHandle } from '../actors/session/lobs/lob-handle.ts'
-import type { Field, QueryResult } from '../actors/session/results.ts'
+import {
+  CreateLobRequest,
+  FetchRequest,
+  type Field,
+  fetchBy,
+  type LobHandle,
+  type OpenCursor,
+  OpenCursorRequest,
+  type QueryResult,
+  requireScroll,
+} from '../actors/index.ts'
 import type { SqlWarning } from '../context/sql-error.ts'
 import type { Movement } from '../sql/bind/cursor-command.ts'
 import { readCall } from './call.ts'

@@ -1,6 +1,12 @@
-import { backUp, fork } from '../actors/database/copies.ts'
-import { type Inspection, inspect, type Verification, verify } from '../actors/database/inspection.ts'
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import {
+  backUp,
+  type DatabaseSupervisor,
+  fork,
+  type Inspection,
+  inspect,
+  type Verification,
+  verify,
+} from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { directoryOf } from './directory.ts'
 import { badArgument, NO_OPTIONS, type TransactionOptions } from './options.ts'

@@ -1,6 +1,4 @@
-import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import { MultiRequest } from '../actors/session/multi-request.ts'
-import { Parameters, tolerateFailure } from '../actors/session/parameters.ts'
+import { MultiRequest, type OpenCursor, Parameters, tolerateFailure } from '../actors/index.ts'
 import { MAX_PARAMETERS } from '../context/limits.ts'
 import type { SqlError } from '../context/sql-error.ts'
 import { type Claim, type Handlers, illegalState, ResultDealer, type RowList } from './multi-results.ts'

@@ -1,8 +1,5 @@
 /** Deals the results of a `MultiOperation` to those who asked for them, and the rest to its handlers. */
-import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import type { ResultSink } from '../actors/session/multi-request.ts'
-import { isThenable } from '../actors/session/parameters.ts'
-import type { QueryResult } from '../actors/session/results.ts'
+import { isThenable, type OpenCursor, type QueryResult, type ResultSink } from '../actors/index.ts'
 import { hasCondition, type SqlError, sqlError } from '../context/sql-error.ts'
 
 /** The rows of one result. It is an array, and has the members of a query's result too. */

@@ -1,5 +1,5 @@
 /** The options of the public calls, and their checks. A misspelt option is an error, never a silent default. */
-import type { LogEntry } from '../actors/diagnostics.ts'
+import type { LogEntry } from '../actors/index.ts'
 import { type SqlError, sqlError } from '../context/sql-error.ts'
 
 /** A function, or an object with an `error` method such as `console` or pino's logger. */

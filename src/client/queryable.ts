@@ -1,7 +1,6 @@
 /** The calls that a database, a session, a transaction and a routine's context have in common. */
 import type { Readable } from 'node:stream'
-import { QueryRequest, ScriptRequest } from '../actors/session/requests.ts'
-import type { QueryResult } from '../actors/session/results.ts'
+import { QueryRequest, type QueryResult, ScriptRequest } from '../actors/index.ts'
 import { Answer } from './answer.ts'
 import { readCall, readOptions } from './call.ts'
 import { type CopySource, copyFrom, copyTo } from './copy.ts'

@@ -1,7 +1,11 @@
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
-import type { Reply, Request } from '../actors/session/requests.ts'
-import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
-import type { Origin } from '../actors/session/sql-statement.ts'
+import {
+  type DatabaseSupervisor,
+  type Origin,
+  type Reply,
+  type Request,
+  type SessionActor,
+  sessionClosedError,
+} from '../actors/index.ts'
 
 /** The way from a handle to its session. */
 export interface Route {

@@ -1,9 +1,14 @@
 /** Routines written in TypeScript: how they are declared, and what they are given. */
-import { handleBehind } from '../actors/session/lobs/lob-handle.ts'
-import type { QueryResult } from '../actors/session/results.ts'
-import type { RoutineCall } from '../actors/session/routines/routine-call.ts'
-import type { HostRoutine, RoutineExtras, TriggerEvent } from '../actors/session/routines/routine-registry.ts'
-import { SQL_ALLOWED_LEVELS, type SqlAllowed } from '../actors/session/routines/sql-allowed.ts'
+import {
+  type HostRoutine,
+  handleBehind,
+  type QueryResult,
+  type RoutineCall,
+  type RoutineExtras,
+  SQL_ALLOWED_LEVELS,
+  type SqlAllowed,
+  type TriggerEvent,
+} from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { SessionBound } from './cursor.ts'
 import { BOOLEAN, badArgument, checkOptions, oneOf, type Rule, type Rules } from './options.ts'

@@ -1,4 +1,4 @@
-import type { SessionActor } from '../actors/session/session-actor.ts'
+import type { SessionActor } from '../actors/index.ts'
 import type { ContextInfo } from '../context/sql-error.ts'
 import { SessionBound } from './cursor.ts'
 import { NO_OPTIONS, type TransactionOptions } from './options.ts'

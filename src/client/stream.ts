@@ -1,13 +1,14 @@
 /** Rows as an async iterable. A batch is fetched only when the last has been consumed. */
-import { canceledError, watchSignal } from '../actors/abort.ts'
 import {
   CloseCursorRequest,
+  canceledError,
   FetchRequest,
   fetchBatches,
+  type OpenCursor,
   OpenCursorRequest,
-} from '../actors/session/cursors/cursor-requests.ts'
-import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import type { RequestOptions } from '../actors/session/requests.ts'
+  type RequestOptions,
+  watchSignal,
+} from '../actors/index.ts'
 import type { Resource } from '../context/resource.ts'
 import type { Call } from './call.ts'
 import { ask, type Lease, leaseOf, type Route } from './route.ts'

@@ -1,9 +1,14 @@
-import { canceledError, watchSignal } from '../actors/abort.ts'
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
-import type { Inbox, Notification } from '../actors/notifications/channels.ts'
-import { checkChannel } from '../actors/notifications/outbox.ts'
-import { watchSession } from '../actors/notifications/watch-session.ts'
-import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
+import {
+  canceledError,
+  checkChannel,
+  type DatabaseSupervisor,
+  type Inbox,
+  type Notification,
+  type SessionActor,
+  sessionClosedError,
+  watchSession,
+  watchSignal,
+} from '../actors/index.ts'
 import { Bell } from '../context/bell.ts'
 import type { SqlError } from '../context/sql-error.ts'
 import { badArgument, checkOptions, STREAM_RULES } from './options.ts'

@@ -1,8 +1,14 @@
 /** `transaction()`: runs a body between BEGIN and COMMIT, or under a savepoint, and always ends what it began. */
-import { canceledError, watchSignal } from '../actors/abort.ts'
-import type { Body } from '../actors/session/open-bodies.ts'
-import { BlockRequest, type Request, type RequestOptions } from '../actors/session/requests.ts'
-import { type SessionActor, transactionEndedError } from '../actors/session/session-actor.ts'
+import {
+  BlockRequest,
+  type Body,
+  canceledError,
+  type Request,
+  type RequestOptions,
+  type SessionActor,
+  transactionEndedError,
+  watchSignal,
+} from '../actors/index.ts'
 import { hasCondition, SqlError, sqlError } from '../context/sql-error.ts'
 import { SessionBound } from './cursor.ts'
 import { badArgument, checkOptions, NO_OPTIONS, TRANSACTION_RULES, type TransactionOptions } from './options.ts'

@@ -1,8 +1,5 @@
 /** The statements that steer a session. It checks and takes each step as it does embedded, and the server follows. */
-import { changeSetting } from '../actors/session/configure.ts'
-import type { SqlStatement } from '../actors/session/sql-statement.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
-import { controlTransaction } from '../actors/session/transaction-control.ts'
+import { changeSetting, controlTransaction, type SqlStatement, type StatementExecution } from '../actors/index.ts'
 import { unsupported } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 import type { Command, TransactionCommand } from '../sql/bind/command.ts'

@@ -1,6 +1,5 @@
 /** COPY FROM is the server's own. COPY TO is a cursor, so that the session is free between its fetches. */
-import type { CopyChannel } from '../actors/session/copy/channel.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import type { CopyChannel, StatementExecution } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { type Task, waitFor } from '../context/task.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'

@@ -1,8 +1,5 @@
 /** Rows for a cursor. The server's only ever moves forward: scrolling and holding are done here, as they are embedded. */
-import { type CursorQuery, noRowsError } from '../actors/session/cursors/cursor-requests.ts'
-import { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import { ResultShape } from '../actors/session/results.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import { type CursorQuery, noRowsError, OpenCursor, ResultShape, type StatementExecution } from '../actors/index.ts'
 import { type Resource, ResourceScope } from '../context/resource.ts'
 import type { Task } from '../context/task.ts'
 import type { RowSource } from '../sql/execute/operator.ts'

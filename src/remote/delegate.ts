@@ -1,15 +1,21 @@
 /** Sends each session's statements to the server, on a connection that it takes when it first needs one and then keeps. */
-import type { Delegate } from '../actors/delegate.ts'
-import { copyTo } from '../actors/session/copy/copy-to.ts'
-import { noRowsError } from '../actors/session/cursors/cursor-requests.ts'
-import type { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import type { Parameters } from '../actors/session/parameters.ts'
-import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../actors/session/results.ts'
-import { runCommand } from '../actors/session/run-command.ts'
-import type { Session } from '../actors/session/session.ts'
-import type { SqlStatement } from '../actors/session/sql-statement.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
-import type { Statement, StatementCache } from '../actors/statement-cache.ts'
+import {
+  commandResult,
+  copyTo,
+  type Delegate,
+  noRowsError,
+  type OpenCursor,
+  type Parameters,
+  type QueryResult,
+  type ResultColumn,
+  ResultShape,
+  runCommand,
+  type Session,
+  type SqlStatement,
+  type Statement,
+  type StatementCache,
+  type StatementExecution,
+} from '../actors/index.ts'
 import { required } from '../context/invariant.ts'
 import type { ResourceScope } from '../context/resource.ts'
 import { hasCondition, unsupported } from '../context/sql-error.ts'

@@ -1,5 +1,5 @@
 /** A session's use of one connection: waits that can be cancelled, and transactions that end with their contexts. */
-import type { Session } from '../actors/session/session.ts'
+import type { Session } from '../actors/index.ts'
 import { required } from '../context/invariant.ts'
 import type { Resource, ResourceScope } from '../context/resource.ts'
 import { toSqlError } from '../context/sql-error.ts'

@@ -1,10 +1,12 @@
 /** One statement on its way to the server and back. It is described first, since each parameter's type decides its text. */
-import { handleBehind } from '../actors/session/lobs/lob-handle.ts'
-import { ReceivedLob } from '../actors/session/lobs/receive.ts'
-import { isSource } from '../actors/session/lobs/source.ts'
-import type { Parameters } from '../actors/session/parameters.ts'
-import type { ResultColumn } from '../actors/session/results.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import {
+  handleBehind,
+  isSource,
+  type Parameters,
+  ReceivedLob,
+  type ResultColumn,
+  type StatementExecution,
+} from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { FIRM_PAUSE, type Task } from '../context/task.ts'
 import { asBuffer, byteaType } from '../sql/types/bytea.ts'

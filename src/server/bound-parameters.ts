@@ -1,5 +1,4 @@
-import type { ReceivedLob } from '../actors/session/lobs/receive.ts'
-import { Parameters } from '../actors/session/parameters.ts'
+import { Parameters, type ReceivedLob } from '../actors/index.ts'
 import { SqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 import { blobType, isLobType } from '../sql/types/lob/lob.ts'

@@ -2,10 +2,7 @@
  * A client that has logged in, and its session. Messages come in groups: one simple query, or extended messages up
  * to a Sync. An error skips the rest of its group, and every group ends with the client being told that it may go on.
  */
-import type { Inbox } from '../actors/notifications/channels.ts'
-import { watchSession } from '../actors/notifications/watch-session.ts'
-import { type SessionActor, sessionClosedError } from '../actors/session/session-actor.ts'
-import type { Settings } from '../actors/session/settings.ts'
+import { type Inbox, type SessionActor, type Settings, sessionClosedError, watchSession } from '../actors/index.ts'
 import { ask } from '../client/route.ts'
 import { isAtLeast } from '../context/severity.ts'
 import { type SqlError, toSqlError } from '../context/sql-error.ts'

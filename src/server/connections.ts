@@ -1,5 +1,5 @@
 /** A server's clients, each from its first byte until its session is unwound and its socket is gone. */
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import type { DatabaseSupervisor } from '../actors/index.ts'
 import { hasCondition, type SqlError, sqlError, toSqlError } from '../context/sql-error.ts'
 import { Connection } from './connection.ts'
 import type { Doorman } from './listeners.ts'

@@ -1,13 +1,15 @@
 /** What each message does to a session: simple queries, and the statements and portals of the extended protocol. */
-import type { Description } from '../actors/session/prepared/describe.ts'
-import { PreparedStatement } from '../actors/session/prepared/prepared-statement.ts'
-import { placeInScript } from '../actors/session/requests.ts'
-import type { QueryResult } from '../actors/session/results.ts'
-import { runStatement } from '../actors/session/run-statement.ts'
-import type { Session } from '../actors/session/session.ts'
-import { endsFailure } from '../actors/session/sql-statement.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
-import type { Statement } from '../actors/statement-cache.ts'
+import {
+  type Description,
+  endsFailure,
+  PreparedStatement,
+  placeInScript,
+  type QueryResult,
+  runStatement,
+  type Session,
+  type Statement,
+  type StatementExecution,
+} from '../actors/index.ts'
 import { MAX_PORTALS } from '../context/limits.ts'
 import { SqlError, sqlError } from '../context/sql-error.ts'
 import { finished, PAUSE, type Task } from '../context/task.ts'

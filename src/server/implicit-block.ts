@@ -1,6 +1,5 @@
 /** As in PostgreSQL, the statements of one group of messages are one transaction, unless they say otherwise. */
-import { runStatement } from '../actors/session/run-statement.ts'
-import type { Session } from '../actors/session/session.ts'
+import { runStatement, type Session } from '../actors/index.ts'
 import { finished, type Task } from '../context/task.ts'
 
 /** Call before each statement. A last one with nothing before it to commit runs as it would alone. */

@@ -1,6 +1,5 @@
 /** A row whose large objects are too big to buffer. Their lengths are known, so it is sent piece by piece. */
-import type { ResultColumn } from '../actors/session/results.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import type { ResultColumn, StatementExecution } from '../actors/index.ts'
 import { MAX_WIRE_ROW_BYTES } from '../context/limits.ts'
 import { SqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'

@@ -1,6 +1,6 @@
 /** From a new socket to a client that may have a session: encryption, the startup message and the password. */
 import type { SecureContext } from 'node:tls'
-import { sessionClosedError } from '../actors/session/session-actor.ts'
+import { sessionClosedError } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import type { Random } from '../host/host.ts'
 import { BACKEND } from './protocol/backend.ts'

@@ -1,6 +1,4 @@
-import { type Reply, Request } from '../actors/session/requests.ts'
-import { runStatement } from '../actors/session/run-statement.ts'
-import type { Session } from '../actors/session/session.ts'
+import { type Reply, Request, runStatement, type Session } from '../actors/index.ts'
 import { SqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 

@@ -2,14 +2,21 @@
  * One Execute, or one statement of a simple query. Rows go to the client as they are produced, and the statement
  * waits whenever the client does, so a result of any size takes the memory of one batch.
  */
-import type { Parameters } from '../actors/session/parameters.ts'
-import { describeStatement } from '../actors/session/prepared/describe.ts'
-import { QueryPlan } from '../actors/session/query-plan.ts'
-import { commandResult, type QueryResult, type ResultColumn } from '../actors/session/results.ts'
-import type { Session } from '../actors/session/session.ts'
-import { SqlStatement } from '../actors/session/sql-statement.ts'
-import { RESTART, type StatementExecution, staleViewError } from '../actors/session/statement-execution.ts'
-import type { QueryStatement, Statement } from '../actors/statement-cache.ts'
+import {
+  commandResult,
+  describeStatement,
+  type Parameters,
+  QueryPlan,
+  type QueryResult,
+  type QueryStatement,
+  RESTART,
+  type ResultColumn,
+  type Session,
+  SqlStatement,
+  type Statement,
+  type StatementExecution,
+  staleViewError,
+} from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { asTask, type Eventual, PAUSE, type Task } from '../context/task.ts'
 import { BATCH_ROWS } from '../sql/execute/operator.ts'

@@ -1,8 +1,5 @@
 /** A statement with its parameters and result formats, and how far it has run. */
-import { Parameters } from '../actors/session/parameters.ts'
-import type { PreparedStatement } from '../actors/session/prepared/prepared-statement.ts'
-import type { ResultColumn } from '../actors/session/results.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import { Parameters, type PreparedStatement, type ResultColumn, type StatementExecution } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { BoundParameters } from './bound-parameters.ts'
 import type { BindMessage, Format } from './protocol/frontend.ts'

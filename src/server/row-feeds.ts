@@ -1,11 +1,15 @@
 /** The places that a portal's rows come from. */
-import { findCursor } from '../actors/session/cursors/cursor-commands.ts'
-import { OpenCursor } from '../actors/session/cursors/open-cursor.ts'
-import type { Parameters } from '../actors/session/parameters.ts'
-import type { QueryPlan } from '../actors/session/query-plan.ts'
-import type { ResultColumn } from '../actors/session/results.ts'
-import { lockTables, receiveLobs, startQuery } from '../actors/session/run-query.ts'
-import type { StatementExecution } from '../actors/session/statement-execution.ts'
+import {
+  findCursor,
+  lockTables,
+  OpenCursor,
+  type Parameters,
+  type QueryPlan,
+  type ResultColumn,
+  receiveLobs,
+  type StatementExecution,
+  startQuery,
+} from '../actors/index.ts'
 import type { Task } from '../context/task.ts'
 import type { Command } from '../sql/bind/command.ts'
 import type { Row } from '../sql/types/type.ts'

@@ -1,6 +1,5 @@
 /** The settings that a client asks for as it connects, and those that it is kept informed of. */
-import { settingLabel } from '../actors/session/setting-definitions.ts'
-import type { Settings } from '../actors/session/settings.ts'
+import { type Settings, settingLabel } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { BACKEND } from './protocol/backend.ts'
 import type { MessageWriter } from './protocol/message-writer.ts'

@@ -1,5 +1,5 @@
 /** COPY FROM STDIN and COPY TO STDOUT, as messages. */
-import type { CopyChannel } from '../actors/session/copy/channel.ts'
+import type { CopyChannel } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 import { BACKEND } from './protocol/backend.ts'

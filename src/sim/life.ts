@@ -2,9 +2,7 @@
  * One life of the engine: a process, from its start to its crash or close. A crash cuts it off from
  * the disk at once. What is left of it then fails with 57P02, which is how calls in flight get their answer.
  */
-import { timeoutError } from '../actors/abort.ts'
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
-import type { LogEntry } from '../actors/diagnostics.ts'
+import { type DatabaseSupervisor, type LogEntry, timeoutError } from '../actors/index.ts'
 import { startOn, type Tuning } from '../client/open.ts'
 import type { OpenOptions } from '../client/options.ts'
 import { CONDITIONS } from '../context/conditions.ts'

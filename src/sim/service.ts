@@ -1,5 +1,5 @@
 /** Keeps the database up, as an operator would: whenever the engine crashes or stops, it is opened again. */
-import type { DatabaseSupervisor } from '../actors/database/supervisor.ts'
+import type { DatabaseSupervisor } from '../actors/index.ts'
 import { Database } from '../client/database.ts'
 import type { Tuning } from '../client/open.ts'
 import type { OpenOptions } from '../client/options.ts'

@@ -5,7 +5,7 @@ import type { Disk } from '../../host/disk.ts'
 import { MemoryDisk } from '../../host/memory-disk.ts'
 import { nodeDisk } from '../../host/node-disk.ts'
 import { type ImageSource, writeImage } from '../../store/durability/image.ts'
-import type { StatementExecution } from '../session/statement-execution.ts'
+import type { StatementExecution } from '../statement/statement-execution.ts'
 import { startDatabase } from './start.ts'
 import type { DatabaseSupervisor } from './supervisor.ts'
 

@@ -1,9 +1,9 @@
 /** The database actor: it supervises the lock and storage actors, and takes everything down in order. */
 import { assign, fromPromise, setup } from 'xstate'
 import { type SqlError, toSqlError } from '../../context/sql-error.ts'
-import { handlerLogic } from '../handler-logic.ts'
 import type { LockTable } from '../lock/lock-table.ts'
 import type { LockMessage } from '../lock/messages.ts'
+import { handlerLogic } from '../shared/handler-logic.ts'
 import { type StorageInput, storageLogic } from '../storage/storage-actor.ts'
 
 /** The work of each state. None of it rejects. */

@@ -2,7 +2,7 @@
 import type { ContextInfo } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { verifyTable } from '../../sql/execute/write/index.ts'
-import type { StatementExecution } from '../session/statement-execution.ts'
+import type { StatementExecution } from '../statement/statement-execution.ts'
 import type { DatabaseSupervisor } from './supervisor.ts'
 
 export interface SessionInfo {

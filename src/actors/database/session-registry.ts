@@ -1,10 +1,10 @@
 /** The sessions of one database, and the idle actors kept for its next calls. */
 import { sqlError } from '../../context/sql-error.ts'
 import type { LockActivity, SessionActivity } from '../../sql/catalog/session-services.ts'
-import type { SessionDirectory } from '../engine.ts'
 import { blockersOf } from '../lock/deadlock.ts'
 import { lockActivityOf } from '../lock/reports.ts'
 import type { SessionActor } from '../session/session-actor.ts'
+import type { SessionDirectory } from '../state/engine.ts'
 import { SessionIds } from './session-ids.ts'
 
 /** Starting an actor costs as much as ten point reads. A burst beyond this is left to the collector. */

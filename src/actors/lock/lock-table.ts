@@ -3,7 +3,7 @@
  * a cycle fails instead of waiting, so the graph never has one and no timer is needed.
  */
 import { ChainedTable } from '../../store/chained-table.ts'
-import type { Handler } from '../handler-logic.ts'
+import type { Handler } from '../shared/handler-logic.ts'
 import { findCycle } from './deadlock.ts'
 import { Lock, RangeLock } from './lock.ts'
 import {

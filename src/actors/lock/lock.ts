@@ -1,6 +1,6 @@
 import { required } from '../../context/invariant.ts'
 import type { Chained } from '../../store/chained-table.ts'
-import { type Link, LinkedList } from '../linked-list.ts'
+import { type Link, LinkedList } from '../shared/linked-list.ts'
 import type { LockKey, LockOwner, LockRequest, LockSubject } from './messages.ts'
 import { conflict, type LockMode } from './modes.ts'
 

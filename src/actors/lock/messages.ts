@@ -2,7 +2,7 @@
 import type { SqlError } from '../../context/sql-error.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
 import type { Key } from '../../store/contract.ts'
-import type { Link } from '../linked-list.ts'
+import type { Link } from '../shared/linked-list.ts'
 import type { Lock } from './lock.ts'
 import type { LockMode } from './modes.ts'
 

@@ -2,7 +2,7 @@
 import { MAX_INBOX_BYTES } from '../../context/limits.ts'
 import type { Resource } from '../../context/resource.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
-import { LinkedList } from '../linked-list.ts'
+import { LinkedList } from '../shared/linked-list.ts'
 
 export interface Notification {
   readonly channel: string

@@ -3,10 +3,15 @@ import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { bindTypeText } from '../../sql/bind/call.ts'
 import { splitScript } from '../../sql/parse/split.ts'
-import type { Statement } from '../statement-cache.ts'
-import { runForLater } from './cursors/cursor-requests.ts'
-import type { OpenCursor } from './cursors/open-cursor.ts'
-import type { Parameters } from './parameters.ts'
+import { type Origin, SqlStatement } from '../commands/sql-statement.ts'
+import type { OpenCursor } from '../query/open-cursor.ts'
+import type { Statement } from '../query/statement-cache.ts'
+import type { Parameters } from '../shared/parameters.ts'
+import type { QueryResult } from '../shared/results.ts'
+import type { Session } from '../state/session.ts'
+import { runStatement } from '../statement/run-statement.ts'
+import type { StatementExecution } from '../statement/statement-execution.ts'
+import { runForLater } from './cursor-requests.ts'
 import {
   placeInScript,
   type Reply,
@@ -15,11 +20,6 @@ import {
   requireNoOpenBlock,
   scriptOrigin,
 } from './requests.ts'
-import type { QueryResult } from './results.ts'
-import { runStatement } from './run-statement.ts'
-import type { Session } from './session.ts'
-import { type Origin, SqlStatement } from './sql-statement.ts'
-import type { StatementExecution } from './statement-execution.ts'
 
 /** Takes the results in order, and never throws. */
 export interface ResultSink {

@@ -1,5 +1,5 @@
 import { required } from '../../context/invariant.ts'
-import { LinkedList } from '../linked-list.ts'
+import { LinkedList } from '../shared/linked-list.ts'
 import type { Request } from './requests.ts'
 
 type Requests = LinkedList<Request<unknown>>

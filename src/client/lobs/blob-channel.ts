@@ -1,4 +1,4 @@
-import type { LobHandle } from '../../actors/session/lobs/lob-handle.ts'
+import type { LobHandle } from '../../actors/index.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'

@@ -1,4 +1,4 @@
-import type { LobHandle } from '../../actors/session/lobs/lob-handle.ts'
+import type { LobHandle } from '../../actors/index.ts'
 import { SqlBlob } from './sql-blob.ts'
 import { SqlClob } from './sql-clob.ts'
 

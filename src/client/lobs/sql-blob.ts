@@ -1,4 +1,4 @@
-import type { LobHandle } from '../../actors/session/lobs/lob-handle.ts'
+import type { LobHandle } from '../../actors/index.ts'
 import { BlobChannel } from './blob-channel.ts'
 import { cloneOf, plainBytes, readWhole, SqlLob } from './sql-lob.ts'
 import { requirePiece } from './streams.ts'

@@ -1,4 +1,4 @@
-import type { LobHandle } from '../../actors/session/lobs/lob-handle.ts'
+import type { LobHandle } from '../../actors/index.ts'
 import { cloneOf, readWhole, SqlLob } from './sql-lob.ts'
 import { requirePiece } from './streams.ts'
 

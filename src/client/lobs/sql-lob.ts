@@ -1,6 +1,5 @@
 import type { Readable, Writable } from 'node:stream'
-import { handleBehind, type LobHandle } from '../../actors/session/lobs/lob-handle.ts'
-import { valueFor } from '../../actors/session/lobs/statement-lobs.ts'
+import { handleBehind, type LobHandle, valueFor } from '../../actors/index.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import type { LobEditor } from '../../sql/types/lob/editor.ts'
 import { lobOf } from '../../sql/types/lob/intake.ts'

@@ -1,6 +1,6 @@
 /** Node streams over a handle. Each step is one of its operations, so they keep no copy that a write could outdate. */
 import { Readable, Writable } from 'node:stream'
-import type { LobHandle } from '../../actors/session/lobs/lob-handle.ts'
+import type { LobHandle } from '../../actors/index.ts'
 import type { Task } from '../../context/task.ts'
 import { checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'
 import { asPiece, Intake, type Piece } from '../../sql/types/lob/intake.ts'

@@ -1,5 +1,5 @@
 /** Large objects on a Furlong server, through the routines of its schema `sysibm`. */
-import type { ResultColumn } from '../../actors/session/results.ts'
+import type { ResultColumn } from '../../actors/index.ts'
 import type { Task } from '../../context/task.ts'
 import { skipBlank, tokenEnd } from '../../sql/parse/split.ts'
 import { isLobType } from '../../sql/types/lob/lob.ts'

@@ -1,5 +1,5 @@
 /** How large objects travel, a chunk at a time. Here they are the engine's own values, so handles work as they do embedded. */
-import type { ResultColumn } from '../../actors/session/results.ts'
+import type { ResultColumn } from '../../actors/index.ts'
 import type { Task } from '../../context/task.ts'
 import { Intake, type Piece } from '../../sql/types/lob/intake.ts'
 import type { LobKind } from '../../sql/types/lob/services.ts'

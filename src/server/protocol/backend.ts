@@ -1,7 +1,5 @@
 /** The messages that the server sends. */
-import type { Notification } from '../../actors/notifications/channels.ts'
-import { isOutdatedStatement } from '../../actors/session/prepared/prepared-statement.ts'
-import type { QueryResult, ResultColumn } from '../../actors/session/results.ts'
+import { isOutdatedStatement, type Notification, type QueryResult, type ResultColumn } from '../../actors/index.ts'
 import { type SqlError, type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import { fixedLengthOf } from '../../sql/catalog/type-length.ts'
 import { type Environment, NO_MODIFIER, type Row, type SqlType } from '../../sql/types/type.ts'

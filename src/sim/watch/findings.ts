@@ -1,7 +1,6 @@
 /** What is wrong with the engine at a moment when it should be at rest, in words. */
 import { dirname } from 'node:path'
-import { inspect, type SessionInfo } from '../../actors/database/inspection.ts'
-import type { DatabaseSupervisor } from '../../actors/database/supervisor.ts'
+import { type DatabaseSupervisor, inspect, type SessionInfo } from '../../actors/index.ts'
 import { DIRECTORY, type Life } from '../life.ts'
 
 const MAX_SESSIONS_DESCRIBED = 20

@@ -2,7 +2,7 @@
  * Follows one session actor. It keeps a copy of the stack, to check that each context leaves once and
  * in order, and it is where sessions are cancelled and killed and their pushes and cleanups fail.
  */
-import { Request } from '../../actors/session/requests.ts'
+import { Request } from '../../actors/index.ts'
 import type { Context } from '../../context/context.ts'
 import { SessionContext } from '../../context/session-context.ts'
 import type { Severity } from '../../context/severity.ts'

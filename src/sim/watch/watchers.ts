@@ -1,6 +1,5 @@
 /** The observer of one life of the engine. It puts each actor's doings in the trace, under a lane of its own. */
-import { LockOwner } from '../../actors/lock/messages.ts'
-import { describeWait } from '../../actors/lock/reports.ts'
+import { describeWait, LockOwner } from '../../actors/index.ts'
 import type { SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver, Observer } from '../../host/observer.ts'

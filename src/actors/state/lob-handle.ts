@@ -1,0 +1,169 @@
+/**
+ * A private copy of a large object. Its operations run in the order they were made, but outside its
+ * session's queue: a statement that is consuming the handle's stream, or a routine that is awaiting
+ * it, would otherwise wait for itself.
+ */
+import type { Resource } from '../../context/resource.ts'
+import { copyOf, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import { PAUSE, type Task } from '../../context/task.ts'
+import { TaskRunner } from '../../host/task-runner.ts'
+import { LobEditor } from '../../sql/types/lob/editor.ts'
+import type { LobKind } from '../../sql/types/lob/services.ts'
+import { Draft } from '../../store/lob/draft.ts'
+import type { Lob } from '../../store/lob/node.ts'
+import type { RequestOptions } from '../session/requests.ts'
+import { canceledError, timeoutError, watchSignal } from '../shared/abort.ts'
+import type { Engine } from './engine.ts'
+import type { Attachment } from './session-lobs.ts'
+
+export type LobWork<T> = (editor: LobEditor) => Task<T>
+type LobCallOptions = Pick<RequestOptions, 'signal' | 'timeout'>
+
+interface OpenStream {
+  destroy(error: Error): void
+}
+
+const NO_LOCATOR = -1
+
+/** The handle behind each object that the application has been given. */
+const handles = new WeakMap<object, LobHandle>()
+
+export function handleBehind(object: unknown): LobHandle | undefined {
+  return typeof object === 'object' && object !== null ? handles.get(object) : undefined
+}
+
+export class LobHandle {
+  readonly kind: LobKind
+  readonly engine: Engine
+  /** Its place in a session. Without one it is detached, or has ended. */
+  attachment: Attachment | undefined
+  locator: number = NO_LOCATOR
+  /** Whether it goes to the caller, and so is detached if its statement's transaction ends with the statement. */
+  isResult = false
+  readonly #draft: Draft
+  #endError: (() => SqlError) | undefined
+  #streams: Set<OpenStream> | undefined
+  #runner: Pick<TaskRunner<unknown>, 'interrupt'> | undefined
+  #pendingCount = 0
+  #lastOperation: Promise<unknown> | undefined
+
+  constructor(engine: Engine, kind: LobKind, value: Lob) {
+    this.engine = engine
+    this.kind = kind
+    this.#draft = new Draft(engine.store.lobs, value)
+  }
+
+  /** It stays readable only until the handle's next operation, unless it is held. */
+  get value(): Lob {
+    if (this.#endError !== undefined) throw this.#endError()
+    return this.#draft.value
+  }
+
+  /** Settles once the operations made so far have; undefined if they all have. */
+  get pending(): Promise<unknown> | undefined {
+    return this.#pendingCount === 0 ? undefined : this.#lastOperation
+  }
+
+  /** Makes the object that stands for it in the application. */
+  expose(): object {
+    return this.standBehind(this.engine.exposeLob(this))
+  }
+
+  standBehind<T extends object>(object: T): T {
+    handles.set(object, this)
+    return object
+  }
+
+  run<T>(work: LobWork<T>, options: LobCallOptions = {}): Promise<T> {
+    const { pending } = this
+    this.#pendingCount++
+    const outcome = pending?.then(() => this.#start(work, options)) ?? this.#start(work, options)
+    this.#lastOperation = outcome.catch(() => {})
+    return outcome
+  }
+
+  requireWritable(): void {
+    if (this.attachment !== undefined) return
+    throw sqlError('invalid_locator_specification', `the ${this.kind} is detached, and can only be read`, {
+      hint: 'To change a copy of it, query it inside a transaction.',
+    })
+  }
+
+  clone(): LobHandle {
+    const { attachment, engine, kind, value } = this
+    return attachment === undefined ? new LobHandle(engine, kind, value) : attachment.lobs.open(kind, value, attachment)
+  }
+
+  /** The stream is destroyed if the handle ends before the resource is released. */
+  watchStream(stream: OpenStream): Resource {
+    this.#streams ??= new Set()
+    this.#streams.add(stream)
+    return { release: (): void => void this.#streams?.delete(stream) }
+  }
+
+  interrupt(error: SqlError): void {
+    this.#runner?.interrupt(copyOf(error))
+  }
+
+  /** Lets it outlive its session, with a value that is all in memory. */
+  detach(value: Lob): void {
+    const { attachment } = this
+    this.#draft.set(value)
+    this.attachment = undefined
+    this.locator = NO_LOCATOR
+    attachment?.release()
+  }
+
+  /** `error` makes what every later use gets. Only the first end counts. */
+  end(error: () => SqlError = () => endedError(this.kind)): void {
+    if (this.#endError !== undefined) return
+    this.#endError = error
+    this.#runner?.interrupt(error())
+    for (const stream of this.#streams ?? []) stream.destroy(error())
+    this.#streams = undefined
+    this.#draft.release()
+    this.attachment?.release()
+  }
+
+  #start<T>(work: LobWork<T>, options: LobCallOptions): Promise<T> {
+    const { store, host } = this.engine
+    const editor = new LobEditor(this.kind, store.lobs, this.#draft, () => this.requireWritable())
+    const finish = (): void => {
+      this.#runner = undefined
+      this.#pendingCount--
+      editor.releaseAll()
+    }
+    return new Promise((resolve, reject) => {
+      const runner = new TaskRunner<T>(host.scheduler, {
+        completed(value: T): void {
+          finish()
+          resolve(value)
+        },
+        failed(thrown: unknown): void {
+          const error = toSqlError(thrown)
+          if (error.severity === 'database') store.lobs.fail(copyOf(error))
+          finish()
+          reject(error)
+        },
+      })
+      this.#runner = runner
+      runner.start(this.#perform(work, editor, options))
+    })
+  }
+
+  *#perform<T>(work: LobWork<T>, editor: LobEditor, { signal, timeout }: LobCallOptions): Task<T> {
+    if (this.#endError !== undefined) throw this.#endError()
+    if (signal?.aborted) throw canceledError(signal.reason)
+    if (signal) editor.own(watchSignal(signal, () => this.interrupt(canceledError(signal.reason))))
+    if (timeout) editor.own(this.engine.host.clock.setTimer(timeout, () => this.interrupt(timeoutError())))
+    this.attachment?.lobs.noteActivity()
+    if (editor.store.shouldPause()) yield PAUSE
+    return yield* work(editor)
+  }
+}
+
+function endedError(kind: LobKind): SqlError {
+  return sqlError('invalid_locator_specification', `the ${kind} has been freed, or its transaction has ended`, {
+    hint: 'Finish with a large object and its streams before the transaction ends.',
+  })
+}

@@ -1,0 +1,222 @@
+/** What a session actor owns: its context stack, its transaction and its settings. */
+
+import { ContextStack, type StackObserver } from '../../context/context-stack.ts'
+import { required } from '../../context/invariant.ts'
+import { SessionContext } from '../../context/session-context.ts'
+import { isAtLeast } from '../../context/severity.ts'
+import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import { StatementContext } from '../../context/statement-context.ts'
+import type { ObjectId } from '../../sql/catalog/objects.ts'
+import { PreparedStatements } from '../commands/prepared/prepared-statements.ts'
+import type { Inbox } from '../notifications/channels.ts'
+import type { OpenCursor } from '../query/open-cursor.ts'
+import type { RoutineCall } from '../routines/routine-call.ts'
+import { type ErrorEvent, errorChannel } from '../shared/diagnostics.ts'
+import type { Settings } from '../shared/settings.ts'
+import { Handles } from '../transaction/handles.ts'
+import { SessionLocks } from '../transaction/session-locks.ts'
+import { Transaction } from '../transaction/transaction.ts'
+import type { Engine } from './engine.ts'
+import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
+import { SessionLobs } from './session-lobs.ts'
+
+/** The session's hold on the request that it is running. */
+export interface RequestControl {
+  /** Whether an interruption is waiting for the running task to yield. */
+  readonly isInterrupted: boolean
+  /** Whether the body of a `transaction()` call is running. */
+  readonly isManaged: boolean
+  interrupt(error: SqlError): void
+  withdrawInterruption(error: SqlError): void
+  /** Puts off the idle-in-transaction timeout, for work that is no request. */
+  noteActivity(): void
+  wasInterruptedBy(error: SqlError): boolean
+  /** Runs `action` in the asynchronous context of whoever made the request. */
+  inCallerScope<T>(action: () => T): T
+}
+
+export class Session {
+  readonly engine: Engine
+  readonly control: RequestControl
+  readonly stack: ContextStack
+  readonly locks: SessionLocks
+  /** The error that failed the transaction block, or ended the session. */
+  failure: SqlError | undefined
+  temporarySchema: string | undefined
+  /** The innermost routine that is running. */
+  routine: RoutineCall | undefined
+  /** What a statement error does to the transaction block, as decided when the statement began. */
+  onError: 'goes on' | 'fails' | 'ends' = 'goes on'
+  /** Set while statements share a transaction that no BEGIN started, as those of one client message do. */
+  isInImplicitBlock = false
+  /** Set if someone reads its notifications. */
+  inbox: Inbox | undefined
+  #preparedStatements: PreparedStatements | undefined
+  #lifecycle: Lifecycle = Lifecycle.CLOSED
+  #context: SessionContext | undefined
+  #transaction: Transaction | undefined
+  #settings: Settings
+  #handles: Handles | undefined
+  #lobs: SessionLobs | undefined
+  #cursors: Set<OpenCursor> | undefined
+  seededRandom: (() => number) | undefined
+  #drawnValues: Map<ObjectId, number | bigint> | undefined
+
+  constructor(engine: Engine, control: RequestControl, observer: StackObserver | undefined) {
+    this.engine = engine
+    this.control = control
+    this.stack = new ContextStack(observer)
+    this.locks = new SessionLocks(engine)
+    this.#settings = engine.defaults
+  }
+
+  get id(): number {
+    return this.locks.owner.sessionId
+  }
+
+  get lifecycle(): Lifecycle {
+    return this.#lifecycle
+  }
+
+  get transaction(): Transaction | undefined {
+    return this.#transaction
+  }
+
+  /** Whether the running statement's transaction goes on after it. */
+  get isInTransaction(): boolean {
+    return this.#lifecycle.isInBlock || this.isInImplicitBlock || this.routine !== undefined
+  }
+
+  /** The innermost one. */
+  get statement(): StatementContext | undefined {
+    const context = this.stack.innermost('statement')
+    return context instanceof StatementContext ? context : undefined
+  }
+
+  /** The cursors that have outlived their transactions, and large objects made outside any. */
+  get handles(): Handles {
+    this.#handles ??= required(this.#context, 'a session context').own(new Handles())
+    return this.#handles
+  }
+
+  get lobs(): SessionLobs {
+    this.#lobs ??= new SessionLobs(this)
+    return this.#lobs
+  }
+
+  get hasLobs(): boolean {
+    return this.#lobs !== undefined && this.#lobs.byLocator.size > 0
+  }
+
+  /** Every open cursor, whoever owns it. */
+  get cursors(): Set<OpenCursor> {
+    this.#cursors ??= new Set()
+    return this.#cursors
+  }
+
+  get preparedStatements(): PreparedStatements {
+    this.#preparedStatements ??= new PreparedStatements()
+    return this.#preparedStatements
+  }
+
+  get cursorCount(): number {
+    return this.#cursors?.size ?? 0
+  }
+
+  get settings(): Settings {
+    return this.#transaction?.state.settings ?? this.#settings
+  }
+
+  get drawnValues(): Map<ObjectId, number | bigint> {
+    this.#drawnValues ??= new Map()
+    return this.#drawnValues
+  }
+
+  /** Starts a life that has nothing of an earlier one. */
+  open(id: number): void {
+    this.advance('open')
+    this.locks.owner.sessionId = id
+    this.locks.owner.statement = ''
+    this.failure = undefined
+    this.temporarySchema = undefined
+    this.#settings = this.engine.defaults
+    this.#drawnValues = undefined
+    this.seededRandom = undefined
+    this.#handles = undefined
+    this.#preparedStatements = undefined
+    this.inbox = undefined
+    this.isInImplicitBlock = false
+    this.#context = this.stack.push(new SessionContext(id))
+    this.#context.own(this.locks)
+  }
+
+  /** Before its first statement: gives it other settings than the database's, which RESET then goes back to. */
+  startWith(settings: Settings): void {
+    this.#settings = settings.asInitial()
+  }
+
+  /** Ends a session that is idle. Any other is ended by unwinding it. */
+  close(): void {
+    this.stack.pop(required(this.#context, 'a session context'))
+    this.advance('close')
+  }
+
+  advance(event: LifecycleEvent): void {
+    this.#lifecycle = this.#lifecycle.after(event)
+  }
+
+  beginTransaction(startMs: number): Transaction {
+    const transaction = new Transaction(this.engine, this.locks, this.#settings, startMs)
+    this.stack.push(transaction.context)
+    this.#transaction = transaction
+    return transaction
+  }
+
+  /** After its commit has been published, or to roll it back. */
+  endTransaction(transaction: Transaction, outcome: 'committed' | 'rolled back'): void {
+    if (outcome === 'committed') this.#settings = transaction.state.lastingSettings
+    this.stack.pop(transaction.context)
+    this.#transaction = undefined
+    transaction.end()
+  }
+
+  abortedError(): SqlError {
+    const message = 'current transaction is aborted, commands ignored until end of transaction block'
+    return sqlError('in_failed_sql_transaction', message, { cause: this.failure })
+  }
+
+  /**
+   * Pops the stack as far as the error demands, and brings the life cycle into line with what is left.
+   * `routine` is the one that asked for the failed work. An error on its way out of nested routines
+   * comes through once for each, and ends one statement each time.
+   */
+  unwind(thrown: unknown, routine?: RoutineCall): SqlError {
+    const error = toSqlError(thrown)
+    const { statement } = this
+    const isNew = error.contexts.length === 0
+    const endsBlock = this.onError === 'ends' && (routine !== undefined || this.#lifecycle.isInBlock)
+    if (endsBlock && error.severity === 'statement') error.severity = 'transaction'
+    // With no statement of its own left to end, a statement error must not reach what lies below.
+    if (error.severity === 'statement' && statement === routine?.statement) return error
+    this.stack.cleanupOnError(error)
+    if (isNew && statement !== undefined && errorChannel.hasSubscribers) {
+      const event: ErrorEvent = { sessionId: this.id, text: this.locks.owner.statement, error }
+      this.control.inCallerScope(() => errorChannel.publish(event))
+    }
+    if (routine !== undefined && error.severity === 'statement') return error
+    if (this.#transaction?.hasEnded) this.#transaction = undefined
+    if (isAtLeast(error.severity, 'session')) {
+      if (!this.#lifecycle.isClosed) this.advance('close')
+      this.failure = error
+    } else if (this.#lifecycle.isInBlock) this.#afterErrorInBlock(error)
+    return error
+  }
+
+  #afterErrorInBlock(error: SqlError): void {
+    if (this.onError === 'ends') this.advance('end')
+    else if (!this.#lifecycle.isFailed && (this.onError === 'fails' || this.#transaction === undefined)) {
+      this.failure = error
+      this.advance('fail')
+    }
+  }
+}

@@ -1,0 +1,253 @@
+/** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
+
+import { required } from '../../context/invariant.ts'
+import type { Resource, ResourceScope } from '../../context/resource.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
+import type { RowLockMode } from '../../sql/bind/relation.ts'
+import type { Catalog } from '../../sql/catalog/catalog.ts'
+import type { CatalogChanges, FunctionDefinition, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
+import type { Execution, PendingCheck, RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
+import type { Row, Value } from '../../sql/types/type.ts'
+import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
+import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
+import { ROW_MODES, TABLE_MODES } from '../lock/modes.ts'
+import { callTrigger, findTriggerFunction } from '../routines/call-trigger.ts'
+import type { Published } from '../state/engine.ts'
+import type { View } from '../transaction/transaction.ts'
+import { StatementServices } from './statement-services.ts'
+
+/** Thrown to abandon an attempt. It is no error, and never gets past the loop that makes the attempts. */
+export const RESTART: Error = new Error('the statement must start again')
+
+export function staleViewError(): SqlError {
+  return sqlError('serialization_failure', 'could not serialize access due to a concurrent change of schema or key')
+}
+
+const NO_PARAMETERS: readonly Value[] = []
+
+export class StatementExecution extends StatementServices implements Execution {
+  parameters: readonly Value[] = NO_PARAMETERS
+  startPosition: number = this.transaction.writePosition
+  #snapshot: Snapshot | undefined
+  #pinned: Snapshot | undefined
+  #reader: Reader | undefined
+  #ownView: Reader | undefined
+  #newest: Reader | undefined
+
+  /** Call in the same synchronous step in which `published` was last known to be the newest. */
+  openSnapshot(): void {
+    const { transaction } = this
+    transaction.hasQueried = true
+    if (transaction.isolation === 'read committed') this.#snapshot = this.own(this.session.engine.store.snapshot())
+    else {
+      transaction.fixedView ??= this.#fixView()
+      this.#snapshot = transaction.fixedView.snapshot
+    }
+  }
+
+  #fixView(): View {
+    const { store } = this.session.engine
+    const snapshot = this.transaction.context.own(store.snapshot())
+    const reads = this.isolation === 'serializable' ? store.createReadSet(snapshot) : undefined
+    return { snapshot, published: this.published, reads }
+  }
+
+  get isolation(): Isolation {
+    return this.transaction.isolation
+  }
+
+  get workMemoryBytes(): number {
+    return this.session.settings.workMemoryBytes
+  }
+
+  get snapshot(): Snapshot {
+    return required(this.#snapshot, "the statement's snapshot")
+  }
+
+  get #committed(): Reader {
+    return this.transaction.fixedView?.reads?.reader ?? this.snapshot
+  }
+
+  get reader(): Reader {
+    this.#reader ??= this.startPosition === 0 ? this.#committed : this.writes.over(this.#committed, this.startPosition)
+    return this.#reader
+  }
+
+  get ownView(): Reader {
+    this.#ownView ??= this.writes.over(this.snapshot)
+    return this.#ownView
+  }
+
+  get newest(): Reader {
+    this.#newest ??= this.writes.over(this.session.engine.store.latest)
+    return this.#newest
+  }
+
+  get isStale(): boolean {
+    return this.snapshot.version !== this.session.engine.store.version
+  }
+
+  get writes(): WriteSet {
+    return this.transaction.writes
+  }
+
+  get lockMark(): number {
+    return this.session.locks.position
+  }
+
+  unlockTo(mark: number): void {
+    this.session.locks.releaseTo(mark)
+  }
+
+  hasRead(space: Space, key: Key): boolean {
+    return this.transaction.fixedView?.reads?.covers(space, key) ?? false
+  }
+
+  pinNewest(): Reader {
+    const { store } = this.session.engine
+    if (this.#pinned?.version !== store.version) this.#pinned = this.own(store.snapshot())
+    return this.writes.over(this.#pinned, this.writes.position)
+  }
+
+  own<R extends Resource>(resource: R): R {
+    return this.resources.own(resource)
+  }
+
+  createScratchFile(): ScratchFile {
+    return this.own(this.session.engine.store.createScratchFile())
+  }
+
+  tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean {
+    return this.session.locks.tryAcquire(space, key, table, ROW_MODES[mode])
+  }
+
+  lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void> {
+    return this.acquire({ space, key, subject: table, mode: ROW_MODES[mode] })
+  }
+
+  tryLockTable(table: TableDefinition, mode: TableLockMode): boolean {
+    if (!this.session.locks.tryAcquire(OBJECT_LOCKS, table.id, table, TABLE_MODES[mode])) return false
+    this.#requireCurrent(table.id)
+    return true
+  }
+
+  *lockObject(id: ObjectId, mode: TableLockMode): Task<void> {
+    const subject = this.catalog.get(id) ?? this.newestCatalog.get(id) ?? { id, name: String(id) }
+    yield* this.acquire({ space: OBJECT_LOCKS, key: id, subject, mode: TABLE_MODES[mode] })
+    this.#requireCurrent(id)
+  }
+
+  #requireCurrent(id: ObjectId): void {
+    const newest = this.session.engine.published.catalog
+    const used = this.published.catalog
+    if (newest === used) return
+    // A new foreign key changes what a write to its parent must check, though the parent's definition stays.
+    const referencesIn = (catalog: Catalog): string =>
+      catalog
+        .referencesTo(id)
+        .map(({ foreignKey }) => foreignKey.id)
+        .join()
+    if (newest.get(id) !== used.get(id) || referencesIn(newest) !== referencesIn(used)) this.restart()
+  }
+
+  *lockName(schemaId: ObjectId, name: string): Task<void> {
+    yield* this.acquire({
+      space: NAME_LOCKS,
+      key: `${schemaId}.${name}`,
+      subject: { name },
+      mode: TABLE_MODES.exclusive,
+    })
+    const holdersIn = ({ catalog }: Published): string => catalog.holdersOf(schemaId, name).join()
+    if (holdersIn(this.session.engine.published) !== holdersIn(this.published)) this.restart()
+  }
+
+  restart(): never {
+    if (this.transaction.fixedView === undefined) throw RESTART
+    throw staleViewError()
+  }
+
+  noteKeyChange({ id }: TableDefinition): void {
+    const { tablesWithKeyChanges } = this.transaction.state
+    if (!tablesWithKeyChanges.includes(id))
+      this.transaction.change({ tablesWithKeyChanges: [...tablesWithKeyChanges, id] })
+  }
+
+  keysChanged({ id }: TableDefinition): boolean {
+    return this.session.engine.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
+  }
+
+  requireTriggerFunction(name: string): void {
+    findTriggerFunction(name, this)
+  }
+
+  callTrigger(firing: TriggerFiring): Task<RowChanges | undefined> {
+    return callTrigger(firing, this)
+  }
+
+  wasChangedByRoutine(space: Space, key: Key): boolean {
+    const bounds = this.routineWrites
+    if (bounds === undefined) return false
+    // Counts the bounds before the key's last change. An odd number puts that change inside a routine.
+    let [low, high] = [0, bounds.length]
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if (this.writes.changedSince(required(bounds[middle], 'a position'), space, key)) low = middle + 1
+      else high = middle
+    }
+    return low % 2 === 1
+  }
+
+  isDeferred({ id, deferrable, initiallyDeferred }: PendingCheck['constraint']): boolean {
+    const { deferrals } = this.transaction.state
+    return deferrable && (deferrals.get(id) ?? deferrals.get('all') ?? initiallyDeferred)
+  }
+
+  defer(check: PendingCheck): void {
+    this.transaction.checks = { check, earlier: this.transaction.checks }
+  }
+
+  hasDeferredChecks(tableId: ObjectId): boolean {
+    for (let list = this.transaction.checks; list !== undefined; list = list.earlier) {
+      if (list.check.tableId === tableId) return true
+    }
+    return false
+  }
+
+  changeCatalog(changes: CatalogChanges): void {
+    for (const id of changes.keys()) this.session.routine?.requireNotInUse(id)
+    this.transaction.changeCatalog(this.published.catalog, changes)
+  }
+
+  useTemporarySchema(): string {
+    this.session.temporarySchema ??= `pg_temp_${this.session.id}`
+    return this.session.temporarySchema
+  }
+
+  /** The same statement, with another owner for what it takes. */
+  within(resources: ResourceScope): StatementExecution {
+    const execution = new StatementExecution(this.session, this.transaction, resources, this.statementStartMs)
+    execution.published = this.published
+    execution.warnings = this.warnings
+    return execution
+  }
+
+  /** For a query that must see just what this statement sees. */
+  withSameView(resources: ResourceScope): StatementExecution {
+    const execution = this.within(resources)
+    execution.startPosition = this.startPosition
+    execution.#snapshot = this.#snapshot
+    if (this.#snapshot === undefined) execution.openSnapshot()
+    return execution
+  }
+
+  runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]> {
+    return this.session.engine.callSqlFunction(definition, args, this)
+  }
+
+  /** Another attempt within the same statement context, on what has been published since. */
+  again(): StatementExecution {
+    return new StatementExecution(this.session, this.transaction, this.resources, this.statementStartMs)
+  }
+}
