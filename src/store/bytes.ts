@@ -1,5 +1,17 @@
-/** Moving short runs of bytes, where a call into Node would cost more than the work. */
-import type { Key, Slice } from './contract.ts'
+/** The two forms that bytes take in the store, and moving short runs of them, where a call into Node would cost more than the work. */
+
+/**
+ * A string of bytes, one per code unit. Unlike a buffer it is cheap to make, `<` compares it in
+ * byte order, and a `Map` can hash it, which the lock table and write sets rely on. Any length.
+ */
+export type Key = string
+
+/** A value, borrowed where it lies. Decode or copy it before the next call to the store, and before any wait. */
+export interface Slice {
+  readonly bytes: Buffer
+  readonly start: number
+  readonly end: number
+}
 
 const MAX_LOOP_BYTES = 48
 /** V8 keeps a concatenation flat up to this length. */

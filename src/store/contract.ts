@@ -5,14 +5,10 @@
 import type { Resource } from '../context/resource.ts'
 import type { SqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
-import type { LobStore } from './lob/lob-store.ts'
+import type { Key, Slice } from './bytes.ts'
 import type { Block } from './lob/node.ts'
 
-/**
- * A string of bytes, one per code unit. Unlike a buffer it is cheap to make, `<` compares it in
- * byte order, and a `Map` can hash it, which the lock table and write sets rely on. Any length.
- */
-export type Key = string
+export type { Key, Slice }
 
 /** A table, an index or a system area: an unsigned 32-bit number. It exists from its first entry. */
 export type Space = number
@@ -31,13 +27,6 @@ export function prefixRange(prefix: Key): KeyRange {
   while (end > 0 && prefix.charCodeAt(end - 1) === 0xff) end--
   const high = end === 0 ? undefined : prefix.slice(0, end - 1) + String.fromCharCode(prefix.charCodeAt(end - 1) + 1)
   return { low: prefix, high }
-}
-
-/** A value, borrowed where it lies. Decode or copy it before the next call to the store, and before any wait. */
-export interface Slice {
-  readonly bytes: Buffer
-  readonly start: number
-  readonly end: number
 }
 
 /**
@@ -106,21 +95,6 @@ export interface ScratchFile extends Resource {
   append(bytes: Uint8Array): Task<void>
   /** Fills `target` from `offset`. */
   read(offset: number, target: Uint8Array): void
-}
-
-/** The part of the store that sessions use directly. Changes reach it only through the storage actor. */
-export interface StoreAccess {
-  /** The version of the newest published commit. */
-  readonly version: number
-  /** The newest published state, whenever it is asked. Its cursors do not survive a wait. */
-  readonly latest: Reader
-  readonly heldSnapshots: number
-  readonly tempBytes: number
-  readonly lobs: LobStore
-  snapshot(): Snapshot
-  createWriteSet(): WriteSet
-  createReadSet(snapshot: Snapshot): ReadSet
-  createScratchFile(): ScratchFile
 }
 
 /** Exactly one of the two callbacks is called. Neither may throw or call back into the store. */
