@@ -1,21 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { imported } from './imported.ts'
 import { workspace } from './run.ts'
 
 const CLEAN = 'id,Full Name,zip,price,sold_on\n1,"Zoë, Jr",01234,1234.50,2024-03-25\n2,Al,,0.25,2024-04-03\n'
 const TABLE =
   'CREATE TABLE sale (\n  id bigint,\n  full_name text,\n  zip text,\n  price numeric,\n  sold_on date\n);\n'
 const ROWS = CLEAN.replace('Full Name', 'full_name')
-
-/** Imports a file, and gives what was printed and what the table then holds. */
-async function imported(name: string, content: string | Uint8Array, flags: string[] = [], schema?: string) {
-  const { start, furlong, file, directory } = workspace()
-  if (schema) await furlong('-c', schema)
-  const result = await start(['import', directory, file(name, content), ...flags]).done
-  const exported = existsSync(directory) && (await start(['export', directory, 'sale', '--exact']).done)
-  return { ...result, rows: exported ? exported.stdout || exported.stderr : undefined }
-}
 
 describe('a new table', () => {
   test.each([
@@ -92,7 +84,6 @@ describe('a new table', () => {
   test.each([
     ['sale.csv', 'a,b\n1,2\n3,"4\n5,6\n', 'sale.csv:3: a quote opens in this row and is never closed'],
     ['sale.csv', 'a,b\n1,2\n3,4,5\n', 'sale.csv:3: this row has 3 fields, not 2'],
-    ['sale.csv', 'Name,name \nx,y\n', 'columns 1 ("Name") and 2 ("name") would both be "name"'],
     ['sale.csv', '\n', 'sale.csv holds no rows'],
     ['sale.csv', 'PK\x03\x04', 'save the sheet as CSV'],
     ['sale.jsonl', '{"a": 1}\n{"a": 1,}\n', 'sale.jsonl:2: this is not JSON'],

@@ -1,10 +1,10 @@
 /** Settles how each column's cells become SQL's text. A cell that could mean two things is never guessed at. */
 import { JsonScanner } from '../../sql/types/json/scanner.ts'
 import type { UsageError } from '../errors.ts'
-import type { Pairing } from './columns.ts'
 import type { Convention, Witness } from './convention.ts'
 import { type DateOrder, readDate } from './dates.ts'
 import { type DecimalMark, readNumber } from './numbers.ts'
+import type { Pairing } from './pairing.ts'
 import { faultAt, type JsonCell, type Sheet } from './sheet.ts'
 
 export type CellReader = (cell: string | JsonCell) => string | null

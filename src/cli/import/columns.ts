@@ -3,24 +3,15 @@ import { sqlError } from '../../context/sql-error.ts'
 import type { Queryable } from '../../index.ts'
 import { UsageError } from '../errors.ts'
 import { decimalMarkOf } from './cell-readers.ts'
+import { type ColumnName, distinctNames, matchKey, nameFor } from './names.ts'
+import type { Pairing, TableColumn } from './pairing.ts'
 import type { Profile } from './profile.ts'
-import { matchKey, nameFor, type Sheet } from './sheet.ts'
+import type { Sheet } from './sheet.ts'
 
-export interface TableColumn {
-  readonly name: string
-  readonly type: string
-  /** It cannot be null but has a default, which is what an empty cell then asks for. */
-  readonly fillsItself: boolean
-  readonly isGenerated: boolean
-}
-
-export interface Pairing {
-  /** In the file. */
+interface FileColumn extends ColumnName {
+  readonly heading: string
   readonly position: number
   readonly profile: Profile
-  readonly column: TableColumn
-  /** The column's type comes from the file's cells. */
-  readonly isInferred: boolean
 }
 
 /** Undefined if there is no such table. */
@@ -38,18 +29,21 @@ export async function tableColumns(handle: Queryable, table: string): Promise<Ta
 
 /** `types` are the user's own choices, by column. */
 export function newColumns(sheet: Sheet, profiles: readonly Profile[], types: ReadonlyMap<string, string>): Pairing[] {
-  const unclaimed = new Map([...types].map(([name, type]) => [matchKey(name), { name, type }]))
-  const pairings = usedColumns(sheet, profiles).map(({ heading, position, profile }): Pairing => {
-    const name = nameFor(heading) || `column_${position + 1}`
-    const chosen = unclaimed.get(matchKey(name))?.type
-    unclaimed.delete(matchKey(name))
+  const columns = usedColumns(sheet, profiles)
+  const chosenTypes = new Map<FileColumn, string>()
+  for (const [name, type] of types) {
+    const column = columns.find(({ heading }) => heading === name) ?? columnNamed(name, nameFor(name), columns)
+    if (column === undefined) throw new UsageError(`--type names "${name}", which is no column of ${sheet.name}`)
+    chosenTypes.set(column, type)
+  }
+  const pairings = columns.map((source): Pairing => {
+    const { name, position, profile, isNumbered } = source
+    const chosen = chosenTypes.get(source)
     const column = { name, type: chosen ?? profile.type, fillsItself: false, isGenerated: false }
-    return { position, profile, column, isInferred: chosen === undefined }
+    return { position, profile, column, isInferred: chosen === undefined, isNumbered }
   })
-  for (const { name } of unclaimed.values())
-    throw new UsageError(`--type names "${name}", which is no column of ${sheet.name}`)
   // Whether 1,200 is whole depends on its decimal mark, which the other columns may be needed to settle.
-  return distinct(sheet, pairings).map((pairing) => {
+  return pairings.map((pairing) => {
     const { profile, column, isInferred } = pairing
     const isWhole = isInferred && column.type === 'numeric' && profile.isWhole[decimalMarkOf(sheet, pairing, pairings)]
     return isWhole ? { ...pairing, column: { ...column, type: 'bigint' } } : pairing
@@ -60,9 +54,15 @@ export function newColumns(sheet: Sheet, profiles: readonly Profile[], types: Re
 export function matchColumns(sheet: Sheet, profiles: readonly Profile[], columns: readonly TableColumn[]): Pairing[] {
   const isPositional = sheet.headings.every((heading) => heading === '')
   const writable = columns.filter(({ isGenerated }) => !isGenerated)
-  const pairings = usedColumns(sheet, profiles).map(({ heading, position, profile }): Pairing => {
-    const column = isPositional ? writable[position] : columnNamed(heading, columns)
-    if (column !== undefined) return { position, profile, column, isInferred: false }
+  const taken = new Set<string>()
+  const pairings = usedColumns(sheet, profiles).map(({ heading, name, isNumbered, position, profile }): Pairing => {
+    // Of two headings that are the very same, the second can only be matched by its number.
+    const spelling = taken.has(heading) ? name : heading
+    taken.add(heading)
+    const column = isPositional ? writable[position] : columnNamed(spelling, name, columns)
+    if (column !== undefined) {
+      return { position, profile, column, isInferred: false, isNumbered: isNumbered && column.name === name }
+    }
     const subject = heading === '' ? `column ${position + 1}` : `column "${heading}"`
     throw sqlError('undefined_column', `${subject} of ${sheet.name} matches no column of the table`, {
       detail: `The table has ${columns.map(({ name }) => name).join(', ')}.`,
@@ -72,27 +72,31 @@ export function matchColumns(sheet: Sheet, profiles: readonly Profile[], columns
   return distinct(sheet, pairings).filter(({ column }) => !column.isGenerated)
 }
 
-function columnNamed(heading: string, columns: readonly TableColumn[]): TableColumn | undefined {
-  const exact = columns.find(({ name }) => name === heading) ?? columns.find(({ name }) => name === nameFor(heading))
-  const [alike, another] = columns.filter(
-    ({ name }) => matchKey(heading) !== '' && matchKey(name) === matchKey(heading),
-  )
-  return exact ?? (another === undefined ? alike : undefined)
+/** `given` is the name that a new table would have for the heading. */
+function columnNamed<Column extends { readonly name: string }>(
+  heading: string,
+  given: string,
+  columns: readonly Column[],
+): Column | undefined {
+  const exact = columns.find(({ name }) => name === heading) ?? columns.find(({ name }) => name === given)
+  if (exact !== undefined) return exact
+  const key = matchKey(nameFor(heading))
+  const [alike, another] = columns.filter(({ name }) => key !== '' && matchKey(name) === key)
+  return another === undefined ? alike : undefined
 }
 
 /** Spreadsheets save columns that have neither a heading nor a value. */
-function usedColumns(
-  { headings }: Sheet,
-  profiles: readonly Profile[],
-): { heading: string; position: number; profile: Profile }[] {
-  return profiles.flatMap((profile, position) => {
+function usedColumns({ name, headings }: Sheet, profiles: readonly Profile[]): FileColumn[] {
+  const columns = distinctNames(headings).flatMap((columnName, position) => {
     const heading = headings[position] ?? ''
-    return heading === '' && profile.isEmpty ? [] : [{ heading, position, profile }]
+    const profile = profiles[position]
+    return !profile || (heading === '' && profile.isEmpty) ? [] : [{ ...columnName, heading, position, profile }]
   })
+  if (columns.length === 0) throw new UsageError(`${name} holds no rows`)
+  return columns
 }
 
 function distinct({ name, headings }: Sheet, pairings: Pairing[]): Pairing[] {
-  if (pairings.length === 0) throw new UsageError(`${name} holds no rows`)
   for (const { position, column } of pairings) {
     const first = pairings.find((other) => other.column.name === column.name)?.position ?? position
     if (first === position) continue

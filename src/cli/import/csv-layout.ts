@@ -1,7 +1,7 @@
 /** Finds a file's delimiter and its header from its first rows. Where those leave a doubt, it asks. */
 import { UsageError } from '../errors.ts'
 import type { TextFile } from '../text/text-file.ts'
-import { type CsvRecord, csvRecords, type Dialect, isBlank } from './csv-records.ts'
+import { type CsvRecord, csvRecords, type Dialect, isBlank, type Quoting } from './csv-records.ts'
 import { readDate } from './dates.ts'
 import { readNumber } from './numbers.ts'
 import { faultAt } from './sheet.ts'
@@ -10,6 +10,7 @@ export interface LayoutOptions {
   readonly delimiter: string | undefined
   /** For a file of one column, and against a tie. */
   readonly usualDelimiter: string
+  readonly quoting: Quoting | undefined
   /** The number of lines above the header. */
   readonly skip: number | undefined
   readonly hasHeader: boolean
@@ -29,17 +30,19 @@ const SAMPLE_PIECES = 16
 const DECLARED_DELIMITER = /^"?sep=(.)"?\s*$/i
 
 export async function findLayout(file: TextFile, options: LayoutOptions): Promise<Layout> {
-  const sample = (dialect: Dialect): Promise<CsvRecord[]> => sampleOf(file, dialect, options.skip ?? 0)
+  const { quoting = 'doubled', skip = 0 } = options
+  const sample = (delimiter: string, isPadded = false): Promise<CsvRecord[]> =>
+    sampleOf(file, { delimiter, isPadded, quoting }, skip)
   const delimiter = options.delimiter ?? (await findDelimiter(file, options.usualDelimiter, sample))
-  const records = await sample({ delimiter, isPadded: false })
+  const records = await sample(delimiter)
   const isPlaced = options.skip !== undefined || !options.hasHeader
   const index = isPlaced ? 0 : headerIndex(records)
   const found = records[index]
   if (found === undefined) throw new UsageError(`${file.name} holds no rows`)
   const isPadded = found.fields.length > 1 && found.fields.slice(1).every((field) => field.startsWith(' '))
-  const first = (isPadded && (await sample({ delimiter, isPadded })).find(({ line }) => line === found.line)) || found
+  const first = (isPadded && (await sample(delimiter, true)).find(({ line }) => line === found.line)) || found
   if (!isPlaced) requireHeadings(file, first, index > 0)
-  return { delimiter, isPadded, first, titleLines: index }
+  return { delimiter, isPadded, quoting, first, titleLines: index }
 }
 
 /** Its first records that are not blank. */
@@ -63,14 +66,13 @@ async function sampleOf(file: TextFile, dialect: Dialect, skip: number): Promise
 async function findDelimiter(
   file: TextFile,
   usual: string,
-  sample: (dialect: Dialect) => Promise<CsvRecord[]>,
+  sample: (delimiter: string) => Promise<CsvRecord[]>,
 ): Promise<string> {
-  const { value: start = '' } = await file.pieces().next()
-  const declared = DECLARED_DELIMITER.exec(start.split('\n', 1).join())?.[1]
+  const declared = DECLARED_DELIMITER.exec(file.opening.split('\n', 1).join())?.[1]
   if (declared !== undefined) return declared
   let best = { delimiter: usual, score: 0 }
   for (const delimiter of DELIMITERS) {
-    const score = regularity(await sample({ delimiter, isPadded: false }))
+    const score = regularity(await sample(delimiter))
     if (score > best.score) best = { delimiter, score }
   }
   return best.delimiter
@@ -102,7 +104,7 @@ function headerIndex(records: readonly CsvRecord[]): number {
   return Math.max(0, index)
 }
 
-function isValue(field: string): boolean {
+export function isValue(field: string): boolean {
   return (readNumber(field.trim()) ?? readDate(field.trim())) !== undefined
 }
 

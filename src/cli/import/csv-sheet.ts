@@ -3,6 +3,7 @@ import { counted } from '../progress.ts'
 import type { TextFile } from '../text/text-file.ts'
 import { findLayout, type Layout, type LayoutOptions } from './csv-layout.ts'
 import { type CsvRecord, csvRecords, isBlank, quotedFields } from './csv-records.ts'
+import { QuoteAudit } from './quote-audit.ts'
 import { type Cell, faultAt, type Sheet, type SheetRow } from './sheet.ts'
 
 export interface CsvOptions extends LayoutOptions {
@@ -16,6 +17,7 @@ export class CsvSheet implements Sheet {
   readonly name: string
   readonly delimiter: string
   readonly headings: readonly string[]
+  isSettled = false
   readonly #file: TextFile
   readonly #layout: Layout
   readonly #options: CsvOptions
@@ -23,6 +25,7 @@ export class CsvSheet implements Sheet {
   readonly #leastFields: number
   /** Whether quotes mean something, so that `""` is the empty string. They do not in a file that quotes everything. */
   readonly #quotesSparingly: boolean
+  #quoteNotices: readonly string[] = []
   #blankRows = 0
   #repeatedHeaders = 0
 
@@ -35,7 +38,7 @@ export class CsvSheet implements Sheet {
     this.#layout = layout
     this.#options = options
     this.#leastFields = options.isRagged ? 0 : first.fields.findLastIndex((field) => !isBlank(field)) + 1
-    this.#quotesSparingly = quotedFields(first).includes(false)
+    this.#quotesSparingly = quotedFields(first, layout).includes(false)
   }
 
   static async open(file: TextFile, options: CsvOptions): Promise<CsvSheet> {
@@ -48,15 +51,18 @@ export class CsvSheet implements Sheet {
       titleLines > 0 && `skipped ${counted(titleLines, 'line')} above the header on line ${first.line}`,
       this.#blankRows > 0 && `skipped ${counted(this.#blankRows, 'blank row')}`,
       this.#repeatedHeaders > 0 && `skipped ${counted(this.#repeatedHeaders, 'repeat')} of the header`,
+      ...this.#quoteNotices,
     ].filter((notice) => notice !== false)
   }
 
   async *batches(): AsyncIterable<SheetRow[]> {
     const firstLine = this.#layout.first.line + (this.#options.hasHeader ? 1 : 0)
+    const audit = this.isSettled || this.#options.quoting ? undefined : new QuoteAudit(this, this.#layout)
     this.#blankRows = this.#repeatedHeaders = 0
     for await (const records of csvRecords(this.#file, this.#layout)) {
       const rows: SheetRow[] = []
       for (const record of records) {
+        if (record.line >= this.#layout.first.line) audit?.check(record)
         if (record.line < firstLine) continue
         if (record.fields.every(isBlank) && !this.#holdsEmptyString(record)) this.#blankRows++
         else if (this.#isHeader(record)) this.#repeatedHeaders++
@@ -64,6 +70,8 @@ export class CsvSheet implements Sheet {
       }
       yield rows
     }
+    if (audit) this.#quoteNotices = audit.finish()
+    this.isSettled = true
   }
 
   #holdsEmptyString({ raw }: CsvRecord): boolean {
@@ -87,7 +95,7 @@ export class CsvSheet implements Sheet {
       const remedy = `a value that holds ${JSON.stringify(this.delimiter)} needs quotes`
       throw faultAt(this, line, `this row has ${fields.length} fields, not ${width}; ${remedy}`)
     }
-    const quoted = this.#holdsEmptyString(record) ? quotedFields(record) : undefined
+    const quoted = this.#holdsEmptyString(record) ? quotedFields(record, this.#layout) : undefined
     return this.headings.map((_, index) => {
       const field = fields[index] ?? ''
       return (field === '' && !quoted?.[index]) || this.#options.nullTexts.includes(field) ? null : field

@@ -14,10 +14,11 @@ import { printable } from '../output/display.ts'
 import { counted, Progress, percentage } from '../progress.ts'
 import { openText, type TextFile } from '../text/text-file.ts'
 import { type CellReader, cellReader, familyOf } from './cell-readers.ts'
-import { matchColumns, newColumns, type Pairing, type TableColumn, tableColumns } from './columns.ts'
+import { matchColumns, newColumns, tableColumns } from './columns.ts'
 import { CsvSheet } from './csv-sheet.ts'
 import { type ImportOptions, parseImportOptions } from './import-options.ts'
 import { JsonSheet } from './json-sheet.ts'
+import type { Pairing, TableColumn } from './pairing.ts'
 import { Profile } from './profile.ts'
 import { advanceSequences } from './sequences.ts'
 import type { Cell, Sheet, SheetRow } from './sheet.ts'
@@ -35,13 +36,15 @@ export async function runImport(args: readonly string[], io: Io): Promise<number
   const options = parseImportOptions(args)
   await using progress = new Progress(io, options.isQuiet, `reading ${options.path}`)
   await using file = await openText(options.path, options.encoding, io)
-  const isJson = options.isJson ?? /^\s*(\[\s*)?\{/.test((await file.pieces().next()).value ?? '')
+  const isJson = options.isJson ?? /^\s*(\[\s*)?\{/.test(file.opening)
   const job = new Import(file, isJson ? new JsonSheet(file) : await CsvSheet.open(file, options), options, progress)
   await job.survey()
   // A file that is refused must not leave even an empty database behind.
   if (!(await holdsDatabase(options.directory))) job.plan(undefined)
   await using db = await openDatabase(options.directory)
-  const plan = job.plan(await tableColumns(db, options.table))
+  const existing = await tableColumns(db, options.table)
+  await job.survey(existing)
+  const plan = job.plan(existing)
   try {
     const rowCount = await job.load(db, plan, io.stop)
     progress.erase()
@@ -68,7 +71,7 @@ class Import {
   readonly #sheet: Sheet
   readonly #options: ImportOptions
   readonly #progress: Progress
-  readonly #profiles: Profile[] = []
+  #profiles: readonly Profile[] = []
   #sequenceNotices: readonly string[] = []
 
   constructor(file: TextFile, sheet: Sheet, options: ImportOptions, progress: Progress) {
@@ -78,8 +81,14 @@ class Import {
     this.#progress = progress
   }
 
-  async survey(): Promise<void> {
-    const profiles = this.#profiles
+  /** Learns what each column holds, unless that is known already. */
+  async survey(existing: readonly TableColumn[] = []): Promise<void> {
+    this.#sheet.keepApart?.(existing.map(({ name }) => name))
+    while (!this.#sheet.isSettled) this.#profiles = await this.#profileColumns()
+  }
+
+  async #profileColumns(): Promise<Profile[]> {
+    const profiles: Profile[] = []
     const { headings, delimiter } = this.#sheet
     for await (const rows of this.#batches('reading')) {
       while (profiles.length < headings.length) profiles.push(new Profile(this.#options, delimiter === undefined))
@@ -88,6 +97,7 @@ class Import {
         for (const profile of profiles) profile.note(cells[position++], line)
       }
     }
+    return profiles
   }
 
   plan(existing: readonly TableColumn[] | undefined): Plan {
@@ -120,7 +130,19 @@ class Import {
   }
 
   notices({ columns }: Plan): string[] {
-    return [...this.#sheet.notices, ...columns.flatMap((pairing) => noticeOf(pairing) ?? []), ...this.#sequenceNotices]
+    const { headings, notices } = this.#sheet
+    const renamings = columns
+      .filter(({ isNumbered }) => isNumbered)
+      .map(
+        ({ position, column }) =>
+          `column ${position + 1} ("${headings[position]}") is named "${column.name}", since another has the same name`,
+      )
+    return [
+      ...notices,
+      ...renamings,
+      ...columns.flatMap((pairing) => noticeOf(pairing) ?? []),
+      ...this.#sequenceNotices,
+    ]
   }
 
   /** The file is read again, which costs an import that succeeds nothing. Rows count from 1. */

@@ -2,20 +2,21 @@ import { basename, extname } from 'node:path'
 import { parseDottedName } from '../../sql/catalog/names.ts'
 import { sqlName } from '../sql-name.ts'
 import { DIRECTORY, Syntax } from '../syntax.ts'
+import { QUOTINGS } from './csv-records.ts'
 import type { CsvOptions } from './csv-sheet.ts'
 import { DATE_ORDERS } from './dates.ts'
+import { nameFor } from './names.ts'
 import { DECIMAL_MARKS } from './numbers.ts'
 import type { Conventions } from './profile.ts'
-import { nameFor } from './sheet.ts'
 
 const HELP = `Load a CSV, TSV or JSON Lines file into a table, wholly or not at all.
 
 Usage: furlong import DIR FILE [options]
 
-FILE may be - for standard input. A table that does not exist is created, with
-types that fit the file. The delimiter, the header and the spelling of numbers
-and dates are found from the file; where it leaves a doubt, the import stops and
-names the option that settles it.
+FILE may be gzipped, or - for standard input. A table that does not exist is
+created, with types that fit the file. The delimiter, the header and the spelling
+of numbers and dates are found from the file; where it leaves a doubt, the import
+stops and names the option that settles it.
 
 Options:
   -t, --table NAME        the table; by default it is named after FILE
@@ -25,6 +26,8 @@ Options:
       --date-order ORDER  dmy, mdy or ymd, for dates such as 03/04/2024
       --decimal MARK      point or comma, for numbers such as 1,234
       --delimiter CHAR    what separates the fields
+      --quotes STYLE      how a quote is written inside quotes: doubled or
+                          backslash; none if quotes are ordinary characters
       --skip N            the number of lines above the header
       --no-header         the first line is a row; columns go in order
       --null TEXT         a field that means NULL, such as NA; may be repeated
@@ -35,7 +38,7 @@ Example:
   furlong import ./data sales.csv --table sale --date-order dmy`
 
 const FORMATS = ['csv', 'tsv', 'jsonl'] as const
-const CSV_ONLY = ['delimiter', 'skip', 'no-header', 'null', 'ragged'] as const
+const CSV_ONLY = ['delimiter', 'quotes', 'skip', 'no-header', 'null', 'ragged'] as const
 
 const syntax = new Syntax('furlong import', HELP, {
   table: { type: 'string', short: 't' },
@@ -45,6 +48,7 @@ const syntax = new Syntax('furlong import', HELP, {
   'date-order': { type: 'string' },
   decimal: { type: 'string' },
   delimiter: { type: 'string' },
+  quotes: { type: 'string' },
   skip: { type: 'string' },
   'no-header': { type: 'boolean' },
   null: { type: 'string', multiple: true },
@@ -68,10 +72,11 @@ export function parseImportOptions(args: readonly string[]): ImportOptions {
   const { values, positionals } = syntax.parse(args, [DIRECTORY, 'the file to import'])
   const [directory = '', path = ''] = positionals
   const choice = <T extends string>(
-    option: 'format' | 'decimal' | 'date-order',
+    option: 'format' | 'decimal' | 'date-order' | 'quotes',
     choices: readonly T[],
   ): T | undefined => (values[option] === undefined ? undefined : syntax.choice(option, values[option], choices))
-  const extension = extname(path)
+  const fileName = basename(path).replace(/\.gz$/i, '')
+  const extension = extname(fileName)
     .slice(1)
     .toLowerCase()
     .replace(/^(nd)?json$/, 'jsonl')
@@ -82,7 +87,7 @@ export function parseImportOptions(args: readonly string[]): ImportOptions {
   return {
     directory,
     path,
-    table: tableOf(values.table, path),
+    table: tableOf(values.table, fileName),
     types: new Map(values.type?.map(typeOf)),
     isJson: format === undefined && !csvOption ? undefined : format === 'jsonl',
     encoding: values.encoding,
@@ -91,6 +96,7 @@ export function parseImportOptions(args: readonly string[]): ImportOptions {
     decimalMark: choice('decimal', DECIMAL_MARKS),
     delimiter:
       values.delimiter === undefined ? (values.format === 'tsv' ? '\t' : undefined) : delimiterOf(values.delimiter),
+    quoting: choice('quotes', QUOTINGS),
     usualDelimiter: format === 'tsv' ? '\t' : ',',
     skip: values.skip === undefined ? undefined : Number(values.skip),
     hasHeader: !values['no-header'],
@@ -99,9 +105,9 @@ export function parseImportOptions(args: readonly string[]): ImportOptions {
   }
 }
 
-function tableOf(named: string | undefined, path: string): string {
+function tableOf(named: string | undefined, fileName: string): string {
   if (named !== undefined) return sqlName(parseDottedName(named))
-  const name = nameFor(basename(path, extname(path)))
+  const name = nameFor(basename(fileName, extname(fileName)))
   if (name === '') throw syntax.misuse('name the table with --table')
   return sqlName([undefined, name])
 }

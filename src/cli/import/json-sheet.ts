@@ -1,9 +1,15 @@
-/** JSON Lines, and likewise an array of objects or objects that span lines. Numbers keep every digit. */
+/**
+ * JSON Lines, and likewise an array of objects or objects that span lines. Numbers keep every digit.
+ *
+ * Keys that are spelled alike, such as `userId` and `user_id`, are one column, until an object that has both, or a table
+ * that has both, shows that they are two.
+ */
 import { MAX_TABLE_COLUMNS } from '../../context/limits.ts'
 import { SqlError } from '../../context/sql-error.ts'
 import { JsonScanner } from '../../sql/types/json/scanner.ts'
 import type { TextFile } from '../text/text-file.ts'
-import { type Cell, faultAt, matchKey, type Sheet, type SheetRow } from './sheet.ts'
+import { matchKey } from './names.ts'
+import { type Cell, faultAt, type Sheet, type SheetRow } from './sheet.ts'
 
 const BETWEEN_OBJECTS = ' \t\r\n,[]\ufeff'
 
@@ -11,17 +17,34 @@ export class JsonSheet implements Sheet {
   readonly name: string
   readonly delimiter: undefined
   readonly headings: string[] = []
-  readonly notices: readonly string[] = []
+  isSettled = false
   readonly #file: TextFile
   readonly #positions = new Map<string, number>()
+  /** The spellings whose keys each have a column of their own. */
+  readonly #split = new Set<string>()
 
   constructor(file: TextFile) {
     this.name = file.name
     this.#file = file
   }
 
+  get notices(): string[] {
+    return [...this.#positions]
+      .filter(([key, position]) => key !== this.headings[position])
+      .map(([key, position]) => `the keys "${this.headings[position]}" and "${key}" were read as one column`)
+  }
+
+  keepApart(names: readonly string[]): void {
+    const spellings = new Set<string>()
+    for (const spelling of names.map(spellingOf)) {
+      if (spellings.has(spelling)) this.#splitColumn(spelling)
+      spellings.add(spelling)
+    }
+  }
+
   async *batches(): AsyncIterable<SheetRow[]> {
     const splitter = new ObjectSplitter(this.#file)
+    this.isSettled = true
     for await (const piece of this.#file.pieces()) {
       yield splitter.split(piece).map(({ line, text }) => ({ line, cells: this.#cellsOf(line, text) }))
     }
@@ -34,7 +57,10 @@ export class JsonSheet implements Sheet {
     try {
       for (let key = scanner.nextKey(true); key !== undefined; key = scanner.nextKey(false)) {
         const position = this.#positions.get(key) ?? this.#place(key, line)
-        if (cells[position] !== undefined) throw faultAt(this, line, `this object has the key "${key}" twice`)
+        if (cells[position] !== undefined) {
+          if (!this.#splitColumn(spellingOf(key))) throw faultAt(this, line, `this object has the key "${key}" twice`)
+          return this.#cellsOf(line, text)
+        }
         const kind = scanner.peekKind()
         const value = kind === 'string' ? scanner.readString() : scanner.readRaw()
         cells[position] = kind === 'string' ? value : kind === 'null' ? null : { kind, text: value }
@@ -49,13 +75,27 @@ export class JsonSheet implements Sheet {
   }
 
   #place(key: string, line: number): number {
-    const spelling = (heading: string): string => (heading.startsWith('_') ? '_' : '') + (matchKey(heading) || heading)
-    const known = this.headings.findIndex((heading) => spelling(heading) === spelling(key))
+    const spelling = spellingOf(key)
+    const known = this.#split.has(spelling) ? -1 : this.headings.findIndex((other) => spellingOf(other) === spelling)
     const position = known < 0 ? this.headings.push(key) - 1 : known
     if (position >= MAX_TABLE_COLUMNS) throw faultAt(this, line, `a table has at most ${MAX_TABLE_COLUMNS} columns`)
     this.#positions.set(key, position)
     return position
   }
+
+  /** The first key keeps the column, and the others are placed anew. False if no keys shared it. */
+  #splitColumn(spelling: string): boolean {
+    const guests = [...this.#positions].filter(([key, at]) => key !== this.headings[at] && spellingOf(key) === spelling)
+    this.#split.add(spelling)
+    for (const [key] of guests) this.#positions.delete(key)
+    if (guests.length > 0) this.isSettled = false
+    return guests.length > 0
+  }
+}
+
+/** `_id` is seldom another way to write `id`. */
+function spellingOf(key: string): string {
+  return (key.startsWith('_') ? '_' : '') + (matchKey(key) || key)
 }
 
 /** Finds where each object ends by counting braces, and leaves the rest to the scanner. */

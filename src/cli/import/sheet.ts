@@ -1,6 +1,5 @@
 /** A file of rows and named columns, whatever its format. */
 import type { JsonKind } from '../../sql/types/json/scanner.ts'
-import { truncateName } from '../../sql/types/text.ts'
 import { UsageError } from '../errors.ts'
 
 /** A JSON value other than a string or null, as it is written. */
@@ -24,24 +23,14 @@ export interface Sheet {
   readonly delimiter: string | undefined
   /** As the file has them; empty for a column without one. All are known once the rows have been read. */
   readonly headings: readonly string[]
-  /** What was left out when the rows were read. */
+  /** What was left out, or taken on trust, when the rows were read. */
   readonly notices: readonly string[]
+  /** False until the rows have been read, and again if a column has been split in two since they were. */
+  readonly isSettled: boolean
+  /** Tells a sheet that joins alike headings into one column that these names are different columns. */
+  keepApart?(names: readonly string[]): void
   /** From the start, each time. */
   batches(): AsyncIterable<SheetRow[]>
-}
-
-/** `First Name` becomes `first_name`. */
-export function nameFor(heading: string): string {
-  const words = heading
-    .normalize()
-    .toLowerCase()
-    .replaceAll(/[^\p{L}\p{M}\p{N}_]+/gu, ' ')
-  return truncateName(words.trim().replaceAll(' ', '_'))
-}
-
-/** Equal for headings and names that differ only in case, spacing and punctuation. */
-export function matchKey(heading: string): string {
-  return nameFor(heading).replaceAll('_', '')
 }
 
 export function faultAt(file: { readonly name: string }, line: number, message: string): UsageError {

@@ -1,5 +1,6 @@
 /** Errors and notices, headed by `file:line:column:` so that editors and terminals can link to the place. */
 import type { SqlError } from '../../context/sql-error.ts'
+import { dialectHint } from '../script/dialects.ts'
 import { lineEnd, lineNumber, type Place } from '../script/script.ts'
 import { displayWidth, printable } from './display.ts'
 
@@ -9,7 +10,8 @@ const EXCERPT_CHARACTERS = 60
 /** `statement` is where the failed statement starts. */
 export function describeError(error: SqlError, statement?: Place): string[] {
   const summary = `ERROR ${error.code}: ${error.message}`
-  return withDetails(statement ? locate(summary, statement, error) : [`furlong: ${summary}`], error)
+  if (statement === undefined) return withDetails([`furlong: ${summary}`], error)
+  return [...withDetails(locate(summary, statement, error), error), ...dialectHint(error, statement)]
 }
 
 /** For an error in the data of a COPY, whose own count of lines is not the file's. */

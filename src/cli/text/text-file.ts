@@ -8,48 +8,53 @@ import { UsageError } from '../errors.ts'
 import { type Io, writeLines } from '../io.ts'
 import { printable } from '../output/display.ts'
 import { findCodePage } from './code-page.ts'
-import { type InputFile, openInput } from './input-file.ts'
+import { headOf, type InputFile, openInput } from './input-file.ts'
+import { describeFormat, SIGNATURE_BYTES } from './other-formats.ts'
 
 export interface TextFile extends AsyncDisposable {
   readonly name: string
   readonly lineCount: number
-  /** From the start, each time. */
+  /** What ends its lines: CRLF or CR if every line ends so, and otherwise LF. */
+  readonly lineEnd: string
+  /** Its first few thousand characters, as `pieces` gives them. */
+  readonly opening: string
+  /** From the start, each time, with LF in place of `lineEnd`. */
   pieces(): AsyncGenerator<string, void>
+  /** Likewise, with every line end as it is written. */
+  verbatimPieces(): AsyncGenerator<string, void>
 }
 
 interface Survey {
   readonly encoding: string
   readonly lineEnd: string
   readonly lineCount: number
+  readonly opening: string
 }
 
-const HEAD_BYTES = 8
+const OPENING_CHARACTERS = 4096
 const MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
-const NOT_READABLE: readonly (readonly [start: RegExp, advice: string])[] = [
-  [/^(fffe0000|0000feff)/, 'is UTF-32 text; save it as UTF-8'],
-  [/^1f8b/, 'is compressed; pipe it through gunzip, and name the file -'],
-  [/^(504b0304|d0cf11e0)/, 'is a workbook or an archive; save the sheet as CSV'],
-  [/^5047444d50/, "is in pg_dump's custom format; turn it into SQL with pg_restore -f"],
-]
 
 /** Reads the whole file once, so that a garbled one is refused before anything is done with it. */
 export async function openText(path: string, declared: string | undefined, io: Io): Promise<TextFile> {
   const fallback = declared === undefined ? undefined : canonicalEncoding(declared)
   const input = await openInput(path, io)
   try {
-    const head = await headOf(input)
+    const head = await textHeadOf(input)
     const marked = Object.entries(MARKS).find(([mark]) => head.startsWith(mark))?.[1]
     const known = marked ?? unmarkedUtf16(head) ?? fallback
-    const { encoding, lineEnd, lineCount } = await (known === undefined
+    const { encoding, lineEnd, lineCount, opening } = await (known === undefined
       ? surveyUnknown(input, io)
       : survey(input, known, marked !== undefined))
+    const verbatimPieces = (): AsyncGenerator<string, void> => decode(input, new PieceDecoder(encoding))
+    const withLineFeeds = (text: string): string => (lineEnd === '\n' ? text : text.replaceAll(lineEnd, '\n'))
     return {
       name: input.name,
       lineCount,
+      lineEnd,
+      opening: withLineFeeds(opening),
+      verbatimPieces,
       async *pieces(): AsyncGenerator<string, void> {
-        for await (const text of decode(input, new PieceDecoder(encoding))) {
-          yield lineEnd === '\n' ? text : text.replaceAll(lineEnd, '\n')
-        }
+        for await (const text of verbatimPieces()) yield withLineFeeds(text)
       },
       [Symbol.asyncDispose]: async () => input[Symbol.asyncDispose](),
     }
@@ -67,16 +72,12 @@ function canonicalEncoding(label: string): string {
   }
 }
 
-/** The first bytes, in hex. */
-async function headOf(input: InputFile): Promise<string> {
-  let head = ''
-  for await (const piece of input.read()) {
-    head += piece.toString('hex', 0, HEAD_BYTES)
-    if (head.length >= 2 * HEAD_BYTES) break
-  }
-  const advice = NOT_READABLE.find(([start]) => start.test(head))?.[1]
+/** The first bytes, in hex, of a file that is not in some other format. */
+async function textHeadOf(input: InputFile): Promise<string> {
+  const head = await headOf(input, SIGNATURE_BYTES)
+  const advice = describeFormat(head)
   if (advice !== undefined) throw new UsageError(`${input.name} ${advice}`)
-  return head
+  return head.toString('hex')
 }
 
 /** Text holds no NUL and nearly always opens with ASCII, so a zero in just one of the first two bytes means UTF-16. */
@@ -86,7 +87,7 @@ function unmarkedUtf16(head: string): string | undefined {
 }
 
 /** Leaves out a byte-order mark and a closing Ctrl-Z, and never cuts a CRLF in two. */
-async function* decode(input: InputFile, decoder: PieceDecoder): AsyncGenerator<string> {
+async function* decode(input: InputFile, decoder: PieceDecoder): AsyncGenerator<string, void> {
   let held = ''
   let isFirst = true
   for await (const piece of input.read()) {
@@ -119,7 +120,9 @@ async function survey(input: InputFile, encoding: string, isMarked: boolean): Pr
   let returns = 0
   let column = 1
   let hasBareLineFeed = false
+  let opening = ''
   for await (const piece of decode(input, decoder)) {
+    opening += piece.slice(0, OPENING_CHARACTERS - opening.length)
     const fault = piece.indexOf('\0')
     const text = fault < 0 ? piece : piece.slice(0, fault)
     const lastEnd = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'))
@@ -137,6 +140,7 @@ async function survey(input: InputFile, encoding: string, isMarked: boolean): Pr
   }
   return {
     encoding,
+    opening,
     lineEnd: hasBareLineFeed ? '\n' : lineFeeds > 0 ? '\r\n' : '\r',
     lineCount: (lineFeeds || returns) + 1,
   }
