@@ -8,7 +8,6 @@ interface Dialect {
   readonly opening: RegExp
   /** Syntax that PostgreSQL's dialect lacks. */
   readonly syntax: RegExp
-  readonly exportAdvice: string
 }
 
 const DIALECTS: readonly Dialect[] = [
@@ -17,25 +16,21 @@ const DIALECTS: readonly Dialect[] = [
     opening: /^PRAGMA\s+foreign_keys\b/im,
     syntax:
       /^pragma\b|\b(autoincrement|without\s+rowid|sqlite_(sequence|master|schema)|insert\s+or\s+(replace|ignore))\b/i,
-    exportAdvice: "sqlite3 -csv -header FILE 'select * from TABLE'",
   },
   {
     name: 'MySQL',
     opening: /^(--|#) (MySQL|MariaDB|phpMyAdmin)\b.*\bdump\b|^\/\*M?!\d{5}/im,
     syntax: /`|\b(auto_increment|engine\s*=|int(\(\d+\))?\s+unsigned|on\s+duplicate\s+key)|^(un)?lock\s+tables\b/i,
-    exportAdvice: 'SELECT ... INTO OUTFILE',
   },
   {
     name: 'SQL Server',
     opening: /^SET\s+(ANSI_NULLS|QUOTED_IDENTIFIER)\b|^USE\s+\[/im,
     syntax: /^go[ \t]*$|\[dbo\]|\b(nvarchar|uniqueidentifier|identity\s*\(\d+\s*,)/im,
-    exportAdvice: 'bcp',
   },
   {
     name: 'Oracle',
     opening: /^SET\s+DEFINE\s+OFF\b|^REM\s+INSERTING\b/im,
     syntax: /\b(n?varchar2\b|number\s*\(\s*[\d*])/i,
-    exportAdvice: 'SET MARKUP CSV ON',
   },
 ]
 
@@ -52,10 +47,6 @@ export function dialectHint({ code }: SqlError, { script, offset }: Place): stri
   const dialect =
     DIALECTS.find(({ opening }) => opening.test(start)) ?? DIALECTS.find(({ syntax }) => syntax.test(statement))
   if (dialect === undefined) return []
-  const hint = `HINT: This looks like ${dialect.name}'s dialect of SQL, and Furlong reads PostgreSQL's.`
-  if (script.name === undefined) return [hint]
-  return [
-    hint,
-    `HINT: To move a database, save each table as CSV (${dialect.exportAdvice}) and load it with furlong import.`,
-  ]
+  const remedy = 'Convert the SQL, or save each table as CSV and load it with furlong import.'
+  return [`HINT: This looks like ${dialect.name}'s dialect, and Furlong reads PostgreSQL's. ${remedy}`]
 }
