@@ -6,6 +6,7 @@ const LAYERS = [
   'sql/types/',
   'sql/functions/',
   'sql/catalog/',
+  'sql/system/',
   'sql/parse/',
   'sql/bind/',
   'sql/plan/',

@@ -1,6 +1,6 @@
 /** The sessions of one database, and the idle actors kept for its next calls. */
 import { sqlError } from '../../context/sql-error.ts'
-import type { LockActivity, SessionActivity } from '../../sql/catalog/session-services.ts'
+import type { LockActivity, SessionActivity } from '../../sql/system/session-services.ts'
 import { blockersOf } from '../lock/deadlock.ts'
 import { lockActivityOf } from '../lock/reports.ts'
 import type { SessionActor } from '../session/session-actor.ts'

@@ -1,4 +1,5 @@
 /** One open database: its actors, its sessions, and the order in which they start and stop. */
+
 import { type Actor, createActor, toPromise } from 'xstate'
 import { required } from '../../context/invariant.ts'
 import { copyOf, type SqlError, sqlError } from '../../context/sql-error.ts'
@@ -6,6 +7,7 @@ import type { Task } from '../../context/task.ts'
 import type { Host } from '../../host/host.ts'
 import { Catalog } from '../../sql/catalog/catalog.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
+import { BUILTINS } from '../../sql/system/builtins.ts'
 import type { Environment } from '../../sql/types/type.ts'
 import type { Store, StoreOptions } from '../../store/store.ts'
 import { callSqlFunction } from '../commands/call-sql-function.ts'
@@ -49,7 +51,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   #closeError: SqlError | undefined
 
   constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: StoreOptions & EngineOptions) {
-    const catalog = Catalog.load(store.latest)
+    const catalog = Catalog.load(BUILTINS, store.latest)
     const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
     this.lockTable = new LockTable(
       options.lockEscalationThreshold ?? ESCALATION_THRESHOLD,

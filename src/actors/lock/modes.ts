@@ -1,7 +1,7 @@
 /** PostgreSQL's lock modes. Each family has its own conflict table, and a lock has modes of one family only. */
 import type { RowLockMode } from '../../sql/bind/relation.ts'
-import type { AdvisoryLock } from '../../sql/catalog/session-services.ts'
 import type { TableLockMode } from '../../sql/execute/execution.ts'
+import type { AdvisoryLock } from '../../sql/system/session-services.ts'
 
 export interface LockMode {
   readonly name: string

@@ -1,7 +1,7 @@
 /** Locks in words, for errors and system views. Keys are data, so only tables and statements are named. */
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { abbreviate } from '../../context/statement-context.ts'
-import type { LockActivity } from '../../sql/catalog/session-services.ts'
+import type { LockActivity } from '../../sql/system/session-services.ts'
 import { blockersOf } from './deadlock.ts'
 import { type Lock, RangeLock } from './lock.ts'
 import { ADVISORY_LOCKS, type LockOwner, NAME_LOCKS, OBJECT_LOCKS, type Waiter } from './messages.ts'

@@ -1,8 +1,8 @@
 /** Registered functions as the binder sees them, and values on their way in and out of any routine. */
 import type { Task } from '../../context/task.ts'
 import { bindTypeText } from '../../sql/bind/call.ts'
-import type { SessionServices } from '../../sql/catalog/session-services.ts'
 import type { ScalarFunction } from '../../sql/functions/routine.ts'
+import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Environment, SqlType, Value } from '../../sql/types/type.ts'
 import { voidType } from '../../sql/types/void.ts'
 import { readValue } from '../shared/parameters.ts'

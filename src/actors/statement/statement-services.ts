@@ -6,14 +6,14 @@ import type { Task } from '../../context/task.ts'
 import type { ChannelCommand } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { FunctionDefinition, ObjectId } from '../../sql/catalog/objects.ts'
+import type { Routine } from '../../sql/functions/routine.ts'
 import type {
   AdvisoryLock,
   Counters,
   LockActivity,
   SessionActivity,
   SessionServices,
-} from '../../sql/catalog/session-services.ts'
-import type { Routine } from '../../sql/functions/routine.ts'
+} from '../../sql/system/session-services.ts'
 import type { Environment, Row, Value } from '../../sql/types/type.ts'
 import type { Space } from '../../store/contract.ts'
 import { ADVISORY_LOCKS } from '../lock/messages.ts'

@@ -1,6 +1,5 @@
 /** The statements that create each kind of object. Every name is qualified. */
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import { constraintText, indexText, triggerText } from '../../sql/catalog/definition-text.ts'
 import { type Constraint, constraintsOf } from '../../sql/catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../sql/catalog/materialized.ts'
 import { formatType, type NameScope, qualifiedText, withoutPath } from '../../sql/catalog/names.ts'
@@ -16,6 +15,7 @@ import {
   type TriggerDefinition,
   type ViewDefinition,
 } from '../../sql/catalog/objects.ts'
+import { constraintText, indexText, triggerText } from '../../sql/system/definition-text.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
 import { type Modifier, NO_MODIFIER } from '../../sql/types/type.ts'
 

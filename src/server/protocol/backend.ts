@@ -1,7 +1,7 @@
 /** The messages that the server sends. */
 import { isOutdatedStatement, type Notification, type QueryResult, type ResultColumn } from '../../actors/index.ts'
 import { type SqlError, type SqlWarning, sqlError } from '../../context/sql-error.ts'
-import { fixedLengthOf } from '../../sql/catalog/type-length.ts'
+import { fixedLengthOf } from '../../sql/system/type-length.ts'
 import { type Environment, NO_MODIFIER, type Row, type SqlType } from '../../sql/types/type.ts'
 import { type Format, formatAt } from './frontend.ts'
 import type { MessageWriter } from './message-writer.ts'

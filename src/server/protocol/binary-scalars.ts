@@ -1,6 +1,6 @@
 /** PostgreSQL's binary formats for the types whose binary form is not their text. */
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
-import { OBJECT_NAME_TYPES } from '../../sql/catalog/object-name-types.ts'
+import { OBJECT_NAME_TYPES } from '../../sql/system/object-name-types.ts'
 import { boolType } from '../../sql/types/boolean.ts'
 import { byteaType } from '../../sql/types/bytea.ts'
 import { dateType } from '../../sql/types/date.ts'

@@ -1,7 +1,7 @@
 /** From the parse tree of a SELECT, VALUES, INSERT, UPDATE, DELETE or MERGE to relational algebra. */
 import type { Node } from 'libpg-query'
-import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { startBinding } from './binders.ts'
 import type { Binding } from './binding.ts'

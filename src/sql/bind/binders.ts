@@ -1,6 +1,6 @@
 /** Ties the knot between expressions and queries, and starts the binding of a statement. */
 import type { Node, WithClause } from 'libpg-query'
-import type { SessionServices } from '../catalog/session-services.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { Binding, type Source } from './binding.ts'
 import { describeSyntax } from './nodes.ts'

@@ -1,6 +1,7 @@
 /** Constructors for the expressions and relations that the binder makes again and again. */
-import type { SessionServices } from '../catalog/session-services.ts'
+
 import type { ScalarFunction } from '../functions/routine.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import { boolType } from '../types/boolean.ts'
 import type { SqlType, Value } from '../types/type.ts'
 import type { Column, Expression } from './expression.ts'

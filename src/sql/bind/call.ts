@@ -1,8 +1,8 @@
 /** CALL, and the types in the signature of a routine that the application registers. */
 import type { FuncCall, Node, TypeName } from 'libpg-query'
 import { sqlError, unsupported } from '../../context/sql-error.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
 import { type ParsedStatement, parseExpression } from '../parse/parse.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { namesOf } from './nodes.ts'
 import { bindTypeName } from './type-name.ts'

@@ -1,6 +1,7 @@
 /** Typed expressions: every name is resolved and every conversion is explicit. */
-import type { SessionServices } from '../catalog/session-services.ts'
+
 import type { ScalarFunction } from '../functions/routine.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import type { Modifier, SqlType, Value } from '../types/type.ts'
 import type { Relation } from './relation.ts'
 

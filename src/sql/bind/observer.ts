@@ -1,9 +1,9 @@
 import type { A_Const, ColumnRef, FuncCall, JoinExpr, RangeVar, TypeName } from 'libpg-query'
 import type { DomainDefinition, RelationDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
-import type { SqlFunction } from '../catalog/sql-function.ts'
-import type { SystemView } from '../catalog/system-view.ts'
 import type { Routine } from '../functions/routine.ts'
+import type { SessionServices } from '../system/session-services.ts'
+import type { SqlFunction } from '../system/sql-function.ts'
+import type { SystemView } from '../system/system-view.ts'
 import type { SqlType, Value } from '../types/type.ts'
 
 export interface ColumnOrigin {

@@ -1,9 +1,9 @@
 /** Relational algebra over typed expressions: what a statement means, before any choice of how to run it. */
 import type { Task } from '../../context/task.ts'
 import type { IndexDefinition, TableDefinition } from '../catalog/objects.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
-import type { SystemView } from '../catalog/system-view.ts'
 import type { AggregateFunction, SetFunction, WindowFunction } from '../functions/routine.ts'
+import type { SessionServices } from '../system/session-services.ts'
+import type { SystemView } from '../system/system-view.ts'
 import type { Row, SqlType } from '../types/type.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
 

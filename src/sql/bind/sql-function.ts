@@ -1,8 +1,8 @@
 /** The body of a `LANGUAGE sql` function as statements of its own, whose parameters are the function's arguments. */
 import { sqlError } from '../../context/sql-error.ts'
 import type { FunctionDefinition } from '../catalog/objects.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import { voidType } from '../types/void.ts'
 import { finishQuery, isQuery } from './bind-query.ts'
 import { startBinding } from './binders.ts'

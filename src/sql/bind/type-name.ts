@@ -4,15 +4,15 @@ import type { Node, TypeName } from 'libpg-query'
 import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { DomainDefinition } from '../catalog/objects.ts'
-import type { NamePath } from '../catalog/session-services.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
+import type { RoutinePath } from '../system/session-services.ts'
 import { arrayOf } from '../types/array.ts'
 import { isLobType } from '../types/lob/lob.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import { ABSENT_TYPES } from './absent.ts'
 import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
 
-export interface NameLookup extends NamePath {
+export interface NameLookup extends RoutinePath {
   readonly catalog: Catalog
 }
 

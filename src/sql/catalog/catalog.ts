@@ -5,29 +5,23 @@
 
 import { invariant, required } from '../../context/invariant.ts'
 import type { Reader } from '../../store/contract.ts'
-import { builtinRoutines } from '../functions/builtin.ts'
-import { findCast } from '../functions/casts.ts'
-import { LOCATOR_ROUTINES } from '../functions/lob/locators.ts'
-import type { Cast, Routine } from '../functions/routine.ts'
+import type { Cast } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
-import { builtinTypeByName, builtinTypeByOid } from '../types/builtin.ts'
 import { ByteReader } from '../types/bytes.ts'
 import { citextType } from '../types/citext.ts'
 import { RowCodec } from '../types/row-codec.ts'
 import type { SqlType, Value } from '../types/type.ts'
+import type { Builtins, SystemRelation } from './builtins.ts'
 import { readCatalogChanges } from './catalog-store.ts'
 import { enumTypeOf } from './enum-type.ts'
-import { sessionRoutines } from './functions/index.ts'
 import { commitActionKey, dependentsKey, keysOf, type Namespace, nameKey } from './lookup-keys.ts'
 import { byCreation, LookupTable } from './lookup-table.ts'
-import { OBJECT_NAME_TYPES, objectNameCast } from './object-name-types.ts'
 import {
   type CatalogChanges,
   type CatalogObject,
   type ColumnDefinition,
   type DomainDefinition,
   type ForeignKeyDefinition,
-  type FunctionDefinition,
   INFORMATION_SCHEMA_ID,
   type IndexDefinition,
   LOCATOR_SCHEMA_ID,
@@ -38,10 +32,13 @@ import {
   SYSTEM_SCHEMA_ID,
   type TableDefinition,
 } from './objects.ts'
-import type { NamePath, SessionServices } from './session-services.ts'
-import type { SqlFunction } from './sql-function.ts'
-import type { SystemView } from './system-view.ts'
-import { findSystemView, SYSTEM_VIEWS } from './views/index.ts'
+
+/** How a session resolves names that have no schema. */
+export interface NamePath {
+  readonly searchPath: readonly string[]
+  /** The name of the schema that holds this session's temporary objects, once it has any. */
+  readonly temporarySchema: string | undefined
+}
 
 export interface TableIndex {
   readonly kind: 'index'
@@ -66,23 +63,25 @@ const INITIAL_SCHEMAS: readonly SchemaDefinition[] = [
 const codecs = new WeakMap<TableDefinition, { readonly types: readonly SqlType[]; readonly codec: RowCodec }>()
 
 export class Catalog {
+  readonly builtins: Builtins
   readonly #table: LookupTable
   readonly #references = new Map<ObjectId, readonly Reference[]>()
   #objects: readonly CatalogObject[] | undefined
 
-  private constructor(table: LookupTable) {
+  private constructor(builtins: Builtins, table: LookupTable) {
+    this.builtins = builtins
     this.#table = table
   }
 
-  static load(reader: Reader): Catalog {
-    return new Catalog(new LookupTable(keysOf).with([], INITIAL_SCHEMAS)).with(readCatalogChanges(reader))
+  static load(builtins: Builtins, reader: Reader): Catalog {
+    return new Catalog(builtins, new LookupTable(keysOf).with([], INITIAL_SCHEMAS)).with(readCatalogChanges(reader))
   }
 
   with(changes: CatalogChanges): Catalog {
     if (changes.size === 0) return this
     const removed = [...changes.keys()].flatMap((id) => this.get(id) ?? [])
     const added = [...changes.values()].flatMap((object) => object ?? [])
-    return new Catalog(this.#table.with(removed, added))
+    return new Catalog(this.builtins, this.#table.with(removed, added))
   }
 
   get(id: ObjectId): CatalogObject | undefined {
@@ -108,10 +107,6 @@ export class Catalog {
       .flatMap(([key, [object]]) => (object?.id === key ? object : []))
       .sort(byCreation)
     return this.#objects
-  }
-
-  get systemViews(): readonly SystemView[] {
-    return SYSTEM_VIEWS
   }
 
   schemaNameOf(object: { readonly schemaId: ObjectId }): string {
@@ -146,7 +141,7 @@ export class Catalog {
     schemaName: string | undefined,
     name: string,
     path: NamePath,
-  ): RelationDefinition | SystemView | undefined {
+  ): RelationDefinition | SystemRelation | undefined {
     const found = this.findRelationOrIndex(schemaName, name, path)
     return found?.kind === 'index' ? undefined : found
   }
@@ -155,7 +150,7 @@ export class Catalog {
     schemaName: string | undefined,
     name: string,
     path: NamePath,
-  ): RelationDefinition | SystemView | TableIndex | undefined {
+  ): RelationDefinition | SystemRelation | TableIndex | undefined {
     for (const schema of this.schemasToSearch(schemaName, path)) {
       const [object] = this.named('relation', schema.id, name)
       if (object?.kind === 'table' && object.name !== name) {
@@ -163,7 +158,7 @@ export class Catalog {
         return { kind: 'index', table: object, index: required(index, 'index') }
       }
       if (object?.kind === 'table' || object?.kind === 'view' || object?.kind === 'sequence') return object
-      const view = findSystemView(schema.name, name)
+      const view = this.builtins.findRelation(schema.name, name)
       if (view) return view
     }
     return undefined
@@ -174,7 +169,7 @@ export class Catalog {
     for (const schema of this.schemasToSearch(schemaName, path)) {
       const type =
         schema.id === SYSTEM_SCHEMA_ID
-          ? (builtinTypeByName(name) ?? OBJECT_NAME_TYPES.find((candidate) => candidate.internalName === name))
+          ? this.builtins.typeByName(name)
           : (this.#enumNamed(schema.id, name) ?? this.#extensionType(schema.id, name))
       if (type) return type
     }
@@ -216,49 +211,12 @@ export class Catalog {
 
   findTypeByOid(oid: number): SqlType | undefined {
     const object = this.ownerOf(oid)
-    if (object?.kind !== 'enum') return builtinTypeByOid(oid) ?? OBJECT_NAME_TYPES.find((type) => type.oid === oid)
+    if (object?.kind !== 'enum') return this.builtins.typeByOid(oid)
     return oid === object.id ? enumTypeOf(object) : arrayOf(enumTypeOf(object))
   }
 
-  /** The built-in casts, and those of `regclass` and its kin. */
   findCast(from: SqlType, to: SqlType): Cast | undefined {
-    return objectNameCast(from, to) ?? findCast(from, to)
-  }
-
-  /** The candidates for a call. A function hides those with the same arguments later in the path. */
-  findRoutines(
-    schemaName: string | undefined,
-    name: string,
-    path: NamePath,
-  ): readonly (Routine<SessionServices> | SqlFunction)[] {
-    let found: readonly (Routine<SessionServices> | SqlFunction)[] =
-      schemaName === undefined || schemaName === 'public' ? (path.hostFunctions?.(name) ?? []) : []
-    for (const schema of this.schemasToSearch(schemaName, path)) {
-      if (schemaName === undefined && schema.name === path.temporarySchema) continue
-      const more =
-        schema.id === SYSTEM_SCHEMA_ID
-          ? [...builtinRoutines(name), ...sessionRoutines(name)]
-          : schema.id === LOCATOR_SCHEMA_ID
-            ? LOCATOR_ROUTINES.filter((routine) => routine.name === name)
-            : this.named('function', schema.id, name).flatMap((object) =>
-                object.kind === 'function' ? this.#callable(object) : [],
-              )
-      found = [...found, ...more.filter((routine) => !found.some((earlier) => haveSameArguments(earlier, routine)))]
-    }
-    return found
-  }
-
-  #callable(definition: FunctionDefinition): SqlFunction {
-    return {
-      kind: 'sql',
-      schemaName: this.schemaNameOf(definition),
-      name: definition.name,
-      args: definition.args.map((arg) => this.typeByOid(arg.typeOid)),
-      argumentNames: definition.args.map((arg) => arg.name ?? ''),
-      defaults: definition.args.flatMap((arg) => arg.default ?? []),
-      returns: this.typeByOid(definition.returnTypeOid),
-      definition,
-    }
+    return this.builtins.findCast(from, to)
   }
 
   /** The objects that name this one, have it as a type, refer to it with a foreign key, or belong to its columns. */
@@ -304,8 +262,4 @@ export class Catalog {
     if (column.missing === undefined) return null
     return this.typeByOid(column.typeOid).read(new ByteReader(Buffer.from(column.missing, 'hex')))
   }
-}
-
-function haveSameArguments(left: Routine<SessionServices> | SqlFunction, right: typeof left): boolean {
-  return left.args.length === right.args.length && left.args.every((type, index) => type === right.args[index])
 }

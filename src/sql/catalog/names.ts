@@ -5,7 +5,7 @@ import { describeType } from '../types/builtin.ts'
 import { quoteIdentifier } from '../types/identifier.ts'
 import { bpcharType, truncateName } from '../types/text.ts'
 import { type Modifier, NO_MODIFIER } from '../types/type.ts'
-import type { Catalog } from './catalog.ts'
+import type { Catalog, NamePath } from './catalog.ts'
 import {
   type CatalogObject,
   INFORMATION_SCHEMA_ID,
@@ -14,7 +14,6 @@ import {
   type SchemaDefinition,
   SYSTEM_SCHEMA_ID,
 } from './objects.ts'
-import type { NamePath } from './session-services.ts'
 
 export const MAX_NAME_BYTES = 63
 /** There is one database and there are no roles, but clients ask for both. */

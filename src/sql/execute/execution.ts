@@ -13,7 +13,7 @@ import type {
   TriggerDefinition,
   TriggerOperation,
 } from '../catalog/objects.ts'
-import type { SessionServices } from '../catalog/session-services.ts'
+import type { SessionServices } from '../system/session-services.ts'
 import type { Row, SqlType, Value } from '../types/type.ts'
 
 export type { Isolation, TableLockMode }

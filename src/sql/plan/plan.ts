@@ -16,7 +16,7 @@ import type {
   WindowCall,
 } from '../bind/relation.ts'
 import type { IndexDefinition } from '../catalog/objects.ts'
-import type { SystemView } from '../catalog/system-view.ts'
+import type { SystemView } from '../system/system-view.ts'
 import type { SqlType } from '../types/type.ts'
 
 /** The columns of an operator's rows, by position. */

@@ -2,6 +2,7 @@
  * Anonymous records. All are of the one SQL type `record`, so rows of different shapes can meet
  * in a UNION or a CASE; each value therefore carries its own fields.
  */
+
 import { type SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Key } from '../../store/contract.ts'
 import type { ByteReader, ByteWriter } from './bytes.ts'
@@ -14,7 +15,7 @@ import {
   skipMember,
   writeMember,
 } from './members.ts'
-import type { Environment, Ordering, SqlType, Value } from './type.ts'
+import type { Ordering, Presentation, SqlType, Value } from './type.ts'
 
 export interface RecordField {
   readonly name: string
@@ -58,7 +59,7 @@ function recordKey({ fields, values }: SqlRecord): Key {
 
 const RECORD_ORDERING: Ordering<SqlRecord> = { compare: compareRecords, encodeKey: recordKey, hashKey: recordKey }
 
-function format({ fields, values }: SqlRecord, environment: Environment): string {
+function format({ fields, values }: SqlRecord, environment: Presentation): string {
   const texts = fields.map(({ type }, index) => {
     const value = values[index] ?? null
     if (value === null) return ''

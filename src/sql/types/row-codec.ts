@@ -2,9 +2,12 @@
  * The stored form of a row, which is part of the file format:
  *
  *     varint   revision, which each update raises
- *     varint   column count; a column that was added later takes its missing value
- *     bytes    one bit for each of those columns, low bit first, set for a null
+ *     varint   slot count; a column that was added later takes its missing value
+ *     bytes    one bit for each of those slots, low bit first, set for a null
  *     values   each one that is not null, as its type writes it
+ *
+ * There is a slot for each column. A dropped column keeps its slot until the table is rewritten: old rows still have a
+ * value there, which is skipped, and new rows have a null.
  */
 import { required } from '../../context/invariant.ts'
 import type { Slice } from '../../store/contract.ts'
@@ -49,14 +52,18 @@ const reader = new ByteReader()
 export class RowCodec {
   readonly #columns: readonly StoredColumn[]
   readonly #writer = new ByteWriter()
+  readonly #width: number
 
-  constructor(types: readonly SqlType[], missingValues: readonly Value[] = []) {
-    this.#columns = types.map((type, target) => ({
+  /** All three are by slot. */
+  constructor(types: readonly SqlType[], missingValues: readonly Value[] = [], isDropped: readonly boolean[] = []) {
+    let width = 0
+    this.#columns = types.map((type, slot) => ({
       type,
       form: FORMS.get(type) ?? OTHER,
-      missing: missingValues[target] ?? null,
-      target,
+      missing: missingValues[slot] ?? null,
+      target: isDropped[slot] ? -1 : width++,
     }))
+    this.#width = width
   }
 
   /** The slice is good until this codec next encodes. Values past the last column are ignored. */
@@ -67,26 +74,27 @@ export class RowCodec {
     writer.varint(columns.length)
     const nullsAt = writer.end
     for (let position = 0; position < columns.length; position += 8) writer.byte(0)
+    let slot = 0
     for (const { type, form, target } of columns) {
-      const value = row[target] ?? null
-      if (value === null) setBit(writer.bytes, nullsAt, target)
+      const value = target < 0 ? null : (row[target] ?? null)
+      if (value === null) setBit(writer.bytes, nullsAt, slot)
       else if (form === INTEGER && typeof value === 'number') writer.integer(value)
       else if (form === STRING && typeof value === 'string') writer.string(value)
       else type.write(value, writer)
+      slot++
     }
     return writer
   }
 
   decode(slice: Slice): Row {
-    return decodeInto(new Array<Value>(this.#columns.length), this.#columns, slice)
+    return decodeInto(new Array<Value>(this.#width), this.#columns, slice)
   }
 
   /** Decodes only the columns at these positions, into a row that holds them in that order. */
   decoder(positions: readonly number[]): (slice: Slice) => Row {
     const width = positions.length
-    const columns = this.#columns
-      .slice(0, Math.max(-1, ...positions) + 1)
-      .map(({ type, form, missing }, position) => ({ type, form, missing, target: positions.indexOf(position) }))
+    const all = this.#columns.map((column) => ({ ...column, target: positions.indexOf(column.target) }))
+    const columns = all.slice(0, all.findLastIndex(({ target }) => target >= 0) + 1)
     const decode = (slice: Slice): Row => decodeInto(new Array<Value>(width), columns, slice)
     if (new Set(positions).size === width) return decode
     const sources = positions.map((position) => positions.indexOf(position))

@@ -1,9 +1,10 @@
 /** Finds time zones by name, and converts between instants and the time on a zone's clocks. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import { floorQuotient, plus, SECOND, SECONDS_PER_DAY, type Timestamp } from './datetime/micros.ts'
 import { formatOffset } from './datetime/output.ts'
 import { fixedZone, ianaZone, posixZone, type TimeZone } from './datetime/zone-rules.ts'
-import type { Environment } from './type.ts'
+import type { Presentation } from './type.ts'
 
 export const UTC: TimeZone = fixedZone(0, 'UTC')
 
@@ -70,7 +71,7 @@ export function namedZone(name: string): TimeZone {
   return zone
 }
 
-export function sessionZone({ timeZone }: Environment): TimeZone {
+export function sessionZone({ timeZone }: Presentation): TimeZone {
   return timeZone === 'UTC' ? UTC : (findZone(timeZone) ?? namedZone(timeZone))
 }
 

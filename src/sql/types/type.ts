@@ -26,9 +26,15 @@ export type TypeCategory =
   | 'unknown'
   | 'user'
 
-/** What a value's text, or a function's result, may depend on besides its arguments. */
-export interface Environment {
+/** What a value's text may depend on. */
+export interface Presentation {
   readonly timeZone: string
+  /** Absent outside a statement, where there are no large objects to show. */
+  readonly lobs?: LobServices
+}
+
+/** What reading a value, or a function's result, may depend on besides its arguments. */
+export interface Environment extends Presentation {
   /** How bigint reaches JavaScript. */
   readonly int8: 'auto' | 'bigint' | 'string'
   /** Milliseconds since 1970, with a fraction. */
@@ -82,7 +88,7 @@ export interface SqlType<T extends Datum = Datum> {
   readonly dependsOnEnvironment?: boolean
 
   parse(text: string, environment: Environment): T
-  format(value: T, environment: Environment): string
+  format(value: T, environment: Presentation): string
   /** From a parameter that is neither null nor undefined. */
   fromJs(value: unknown, environment: Environment): T
   toJs(value: T, environment: Environment): unknown

@@ -13,8 +13,8 @@ import type {
   ViewStmt,
 } from 'libpg-query'
 import { unsupported } from '../../../context/sql-error.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
+import type { SessionServices } from '../../system/session-services.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
 import { bindAlterTable } from './alter-table.ts'
 import { columnName, DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'

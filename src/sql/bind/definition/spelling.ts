@@ -7,7 +7,6 @@ import type { A_Const, ColumnRef, FuncCall, JoinExpr, Node, RangeVar, TypeName }
 import { required } from '../../../context/invariant.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
 import { withoutPath } from '../../catalog/names.ts'
-import { RELATIONS, regclassType, regtypeType, TYPES } from '../../catalog/object-name-types.ts'
 import type {
   CatalogObject,
   ColumnDefinition,
@@ -16,10 +15,11 @@ import type {
   RelationDefinition,
   TableDefinition,
 } from '../../catalog/objects.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
-import type { SqlFunction } from '../../catalog/sql-function.ts'
-import type { SystemView } from '../../catalog/system-view.ts'
 import type { Routine } from '../../functions/routine.ts'
+import { RELATIONS, regclassType, regtypeType, TYPES } from '../../system/object-name-types.ts'
+import type { SessionServices } from '../../system/session-services.ts'
+import type { SqlFunction } from '../../system/sql-function.ts'
+import type { SystemView } from '../../system/system-view.ts'
 import type { Datum, SqlType, Value } from '../../types/type.ts'
 import { isKind, namesOf, visitProperties } from '../nodes.ts'
 import type { BindObserver, FoundColumn } from '../observer.ts'

@@ -13,8 +13,8 @@ import type {
   TableDefinition,
   ViewDefinition,
 } from '../../catalog/objects.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
 import { parseExpression, parseStatements } from '../../parse/parse.ts'
+import type { SessionServices } from '../../system/session-services.ts'
 import { boolType } from '../../types/boolean.ts'
 import { quoteLiteral } from '../../types/identifier.ts'
 import { int4Type } from '../../types/integer.ts'

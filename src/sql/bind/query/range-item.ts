@@ -1,9 +1,12 @@
 /** Makes and names the entries of a FROM list. */
+
 import type { Alias, RangeVar } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
 import { MAX_FROM_ITEMS } from '../../../context/limits.ts'
 import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
-import type { SystemView } from '../../catalog/system-view.ts'
 import { pure } from '../../functions/define.ts'
+import type { SystemView } from '../../system/system-view.ts'
+import { systemViewByOid } from '../../system/views/index.ts'
 import { textType } from '../../types/text.ts'
 import { ABSENT_SYSTEM_VIEWS } from '../absent.ts'
 import type { Binding } from '../binding.ts'
@@ -38,8 +41,9 @@ export function findRelation(node: RangeVar, binding: Binding): RelationDefiniti
     throw binding.error('undefined_table', `relation "${name}" does not exist`, location)
   }
   if (found.kind === 'index') throw binding.error('wrong_object_type', `"${relname}" is an index`, location)
-  binding.source.observer?.relation?.(node, found)
-  return found
+  const relation = found.kind === 'system view' ? required(systemViewByOid(found.oid), 'a system view') : found
+  binding.source.observer?.relation?.(node, relation)
+  return relation
 }
 
 export function columnsOf(table: TableDefinition | ViewDefinition, binding: Binding): Column[] {

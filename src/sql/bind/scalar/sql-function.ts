@@ -1,8 +1,8 @@
 /** Where it can be, a `LANGUAGE sql` function is bound in place of its call, with the arguments' values in place of their names. */
 import { required } from '../../../context/invariant.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
-import type { SqlFunction } from '../../catalog/sql-function.ts'
 import type { AggregateFunction, SetFunction } from '../../functions/routine.ts'
+import type { SqlFunction } from '../../system/sql-function.ts'
 import { isRecordType, recordType } from '../../types/record.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'

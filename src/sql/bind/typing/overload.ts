@@ -1,16 +1,13 @@
 /** Chooses among the functions or operators of one name, by PostgreSQL's rules. */
 
 import { required } from '../../../context/invariant.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
-import type { SqlFunction } from '../../catalog/sql-function.ts'
-import type { DeclaredType, Routine } from '../../functions/routine.ts'
+import type { DeclaredType } from '../../functions/routine.ts'
+import type { Callable } from '../../system/routines.ts'
 import { isLobType } from '../../types/lob/lob.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { canCoerce, isUnknown } from './coerce.ts'
 import { solve } from './polymorphism.ts'
-
-export type Callable = Routine<SessionServices> | SqlFunction
 
 /** A routine as one call would use it. Both lists follow the arguments as they are written. */
 export interface Candidate {

@@ -1,8 +1,11 @@
 /** From a name and its arguments to one routine, with the arguments converted, ordered and completed by defaults. */
+
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { DeclaredType } from '../../functions/routine.ts'
 import { parseExpression } from '../../parse/parse.ts'
+import type { Callable } from '../../system/routines.ts'
+import { findRoutines } from '../../system/routines.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
 import { ABSENT_FUNCTIONS, ABSENT_OPERATORS } from '../absent.ts'
@@ -11,7 +14,7 @@ import { call, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { Scope } from '../scope.ts'
 import { coerce, isUnknown, withKnownType } from './coerce.ts'
-import { bestMatches, type Callable, type Candidate, candidatesFor, exactMatches } from './overload.ts'
+import { bestMatches, type Candidate, candidatesFor, exactMatches } from './overload.ts'
 import { concreteType, solve } from './polymorphism.ts'
 
 export interface ResolvedCall {
@@ -33,7 +36,7 @@ export interface CallSite {
 const NO_MATCH_HINT = 'matches the given name and argument types. You might need to add explicit type casts.'
 
 export function matchFunction(site: CallSite, binding: Binding): Candidate[] {
-  const routines = binding.catalog.findRoutines(site.schema, site.name, binding.names)
+  const routines = findRoutines(binding.catalog, site.schema, site.name, binding.names)
   const candidates = candidatesFor(routines, site.argumentNames ?? site.args.map(() => undefined))
   const actual = site.args.map(({ type }) => type)
   const exact = exactMatches(candidates, actual)
@@ -63,7 +66,7 @@ export function resolveFunction(
 
 /** The types of an operator's operands. A prefix operator has one. */
 export function matchOperator(symbol: string, actual: readonly SqlType[], place: Place, binding: Binding): Candidate {
-  const routines = binding.catalog.findRoutines('pg_catalog', symbol, binding.names)
+  const routines = findRoutines(binding.catalog, 'pg_catalog', symbol, binding.names)
   const candidates = candidatesFor(
     routines,
     actual.map(() => undefined),

@@ -1,7 +1,7 @@
 /** Function calls, specialised for strictness and for the usual numbers of arguments. */
 import type { Expression } from '../../bind/expression.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
 import type { Implementation } from '../../functions/routine.ts'
+import type { SessionServices } from '../../system/session-services.ts'
 import type { Value } from '../../types/type.ts'
 import type { Evaluator, RowFunction } from '../operator.ts'
 import { combineOperands, directFunctions, evaluateAll, rowMaker, suspending } from './evaluate.ts'

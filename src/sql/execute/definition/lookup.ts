@@ -1,4 +1,5 @@
 /** Finds and locks the existing objects that a statement names, with PostgreSQL's error for each way of missing. */
+
 import { hasCondition, type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { QualifiedName, TableLockMode } from '../../bind/command.ts'
@@ -17,6 +18,7 @@ import type {
   TableDefinition,
   ViewDefinition,
 } from '../../catalog/objects.ts'
+import { findRoutines } from '../../system/routines.ts'
 import type { Execution } from '../execution.ts'
 import { notice } from './changes.ts'
 
@@ -135,8 +137,7 @@ function findFunction(execution: Execution, { name, argumentTypes }: FunctionNam
   if (name.schema !== undefined) requireSchema(execution, name.schema)
   const types = argumentTypes?.()
   const typeOids = types?.map((type) => type.oid)
-  const [found, another] = execution.catalog
-    .findRoutines(name.schema, name.name, execution)
+  const [found, another] = findRoutines(execution.catalog, name.schema, name.name, execution)
     .flatMap((routine) => (routine.kind === 'sql' ? routine.definition : []))
     .filter((definition) => typeOids === undefined || takesTypes(definition, typeOids))
   if (another) {

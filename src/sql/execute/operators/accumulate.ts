@@ -1,9 +1,9 @@
 /** One aggregate call over the rows of one group or frame. */
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Column } from '../../bind/expression.ts'
-import type { SessionServices } from '../../catalog/session-services.ts'
 import type { Accumulator, AggregateFunction } from '../../functions/routine.ts'
 import type { Layout, PlannedAggregate } from '../../plan/plan.ts'
+import type { SessionServices } from '../../system/session-services.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'

@@ -7,13 +7,15 @@
  *
  * A table's row has a small chunk or a block, and so both lengths. Only rows that spill have branches.
  */
+
+import { required } from '../../../context/invariant.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
 import { Block, Branch, Chunk, type Lob } from '../../../store/lob/node.ts'
 import { piecesOf } from '../../../store/lob/rope.ts'
 import { asBuffer, byteaType } from '../bytea.ts'
 import type { ByteReader, ByteWriter } from '../bytes.ts'
 import { checkLength, invalidParameter } from '../input.ts'
-import type { Environment, Modifier, ModifierRules, SqlType } from '../type.ts'
+import type { Environment, Modifier, ModifierRules, Presentation, SqlType } from '../type.ts'
 import { asPiece, lobOf, type Piece } from './intake.ts'
 import type { LobKind } from './kind.ts'
 
@@ -101,9 +103,9 @@ function lobType(kind: LobKind, oid: number): LobType {
     preferred: false,
     modifiers: lengthRules(kind),
     parse: fromPiece,
-    format(value: Lob, environment: Environment): string {
+    format(value: Lob, environment: Presentation): string {
       checkLength(value.sizeBytes)
-      const bytes = Buffer.concat([...piecesOf(environment.lobs.store, value)])
+      const bytes = Buffer.concat([...piecesOf(required(environment.lobs, 'large objects').store, value)])
       return kind === 'blob' ? byteaType.format(bytes, environment) : bytes.toString()
     },
     fromJs(value: unknown, environment: Environment): Lob {

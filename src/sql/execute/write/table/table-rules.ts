@@ -10,7 +10,7 @@ import {
   tableColumns,
 } from '../../../bind/table-expressions.ts'
 import type { CheckDefinition, TableDefinition } from '../../../catalog/objects.ts'
-import type { SessionServices } from '../../../catalog/session-services.ts'
+import type { SessionServices } from '../../../system/session-services.ts'
 import type { Environment, Row, SqlType } from '../../../types/type.ts'
 import { direct, suspending } from '../../compile/evaluate.ts'
 import { compileExpression } from '../../compile/expression.ts'

@@ -1,10 +1,10 @@
 /** `enum_first`, `enum_last` and `enum_range`, which take their labels from the argument's type. */
 import { invariant } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import type { EnumDefinition } from '../../catalog/objects.ts'
 import type { DeclaredType } from '../../functions/routine.ts'
 import { SqlArray } from '../../types/array.ts'
 import type { Value } from '../../types/type.ts'
-import type { EnumDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SessionFunction } from './define.ts'
 

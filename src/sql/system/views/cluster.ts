@@ -1,9 +1,10 @@
 /** What PostgreSQL keeps for a whole cluster. Here there is one database, one role and one way to order text. */
+
+import { DATABASE_NAME, USER_NAME, UTF8_ENCODING_ID } from '../../catalog/names.ts'
+import { SYSTEM_SCHEMA_ID } from '../../catalog/objects.ts'
 import { arrayOf } from '../../types/array.ts'
 import { textType } from '../../types/text.ts'
 import { timestamptzType } from '../../types/timestamp.ts'
-import { DATABASE_NAME, USER_NAME, UTF8_ENCODING_ID } from '../names.ts'
-import { SYSTEM_SCHEMA_ID } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, char, columnOf, defineView, int4, name, oid, text } from './define.ts'

@@ -1,16 +1,12 @@
 import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Space } from '../../store/contract.ts'
+import type { Catalog, NamePath } from '../catalog/catalog.ts'
+import type { FunctionDefinition, ObjectId } from '../catalog/objects.ts'
 import type { Routine } from '../functions/routine.ts'
 import type { Environment, Row, Value } from '../types/type.ts'
-import type { Catalog } from './catalog.ts'
-import type { FunctionDefinition, ObjectId } from './objects.ts'
 
-/** How a session resolves names that have no schema. */
-export interface NamePath {
-  readonly searchPath: readonly string[]
-  /** The name of the schema that holds this session's temporary objects, once it has any. */
-  readonly temporarySchema: string | undefined
+export interface RoutinePath extends NamePath {
   /** The functions of this name that the application has registered. They count as being in `public`. */
   hostFunctions?(name: string): readonly Routine<SessionServices>[]
 }
@@ -55,7 +51,7 @@ export interface LockActivity {
 }
 
 /** What functions and system views may ask of the session that runs them. */
-export interface SessionServices extends Environment, NamePath {
+export interface SessionServices extends Environment, RoutinePath {
   readonly sessionId: number
   /** As the statement sees it, with its transaction's own changes. */
   readonly catalog: Catalog

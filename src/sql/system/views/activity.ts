@@ -1,7 +1,8 @@
 /** What the engine is doing now: its sessions, their context stacks, and their locks. */
+
+import { DATABASE_NAME, USER_NAME } from '../../catalog/names.ts'
 import { fromUnixMs } from '../../types/datetime/micros.ts'
 import { timestamptzType } from '../../types/timestamp.ts'
-import { DATABASE_NAME, USER_NAME } from '../names.ts'
 import type { SessionActivity, SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, columnOf, defineView, int4, name, oid, text } from './define.ts'

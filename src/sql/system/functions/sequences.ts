@@ -1,11 +1,11 @@
 /** `nextval` and its kin. */
 import { sqlError } from '../../../context/sql-error.ts'
+import { qualifiedText } from '../../catalog/names.ts'
+import type { ObjectId } from '../../catalog/objects.ts'
 import { boolType } from '../../types/boolean.ts'
 import { type Integer, int8Type } from '../../types/integer.ts'
 import { textType } from '../../types/text.ts'
-import { qualifiedText } from '../names.ts'
 import { regclassType } from '../object-name-types.ts'
-import type { ObjectId } from '../objects.ts'
 import { nextValue, sequenceById, setValue } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
 import { type SessionFunction, stable, volatile } from './define.ts'

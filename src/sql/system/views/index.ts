@@ -11,7 +11,7 @@ import { SYSTEM_CATALOGS } from './system-catalogs.ts'
 import { TRIGGER_VIEWS } from './triggers.ts'
 import { TYPE_CATALOGS } from './type-catalogs.ts'
 
-export const SYSTEM_VIEWS: readonly SystemView[] = [
+const SYSTEM_VIEWS: readonly SystemView[] = [
   ...STANDARD_OBJECT_VIEWS,
   ...STANDARD_CONSTRAINT_VIEWS,
   ...SYSTEM_CATALOGS,
@@ -25,7 +25,12 @@ export const SYSTEM_VIEWS: readonly SystemView[] = [
 ]
 
 const BY_NAME = new Map(SYSTEM_VIEWS.map((view) => [`${view.schema}.${view.name}`, view]))
+const BY_OID = new Map(SYSTEM_VIEWS.map((view) => [view.oid, view]))
 
 export function findSystemView(schema: string, name: string): SystemView | undefined {
   return BY_NAME.get(`${schema}.${name}`)
+}
+
+export function systemViewByOid(oid: number): SystemView | undefined {
+  return BY_OID.get(oid)
 }

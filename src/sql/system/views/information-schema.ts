@@ -1,12 +1,12 @@
 /** The SQL standard's views of schemas, relations, columns and functions. */
 
+import type { Catalog } from '../../catalog/catalog.ts'
+import { isMaterialized } from '../../catalog/materialized.ts'
+import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../../catalog/names.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../../catalog/objects.ts'
 import { unpackNumericModifier } from '../../types/numeric.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import type { Catalog } from '../catalog.ts'
 import { defaultText } from '../definition-text.ts'
-import { isMaterialized } from '../materialized.ts'
-import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../names.ts'
-import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../objects.ts'
 import { isIdentitySequence } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'

@@ -1,11 +1,17 @@
 /** PostgreSQL's catalogs of types, enum labels, functions and extensions. */
+
+import {
+  type DomainDefinition,
+  type FunctionDefinition,
+  type ObjectId,
+  SYSTEM_SCHEMA_ID,
+} from '../../catalog/objects.ts'
 import { arrayOf } from '../../types/array.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { float4Type } from '../../types/float.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
 import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
-import { type DomainDefinition, type FunctionDefinition, type ObjectId, SYSTEM_SCHEMA_ID } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { fixedLengthOf } from '../type-length.ts'

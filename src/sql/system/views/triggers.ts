@@ -1,7 +1,8 @@
 /** The triggers that CREATE TRIGGER made. Foreign keys need none here. */
+
+import { DATABASE_NAME } from '../../catalog/names.ts'
+import type { TableDefinition, TriggerDefinition, TriggerOperation } from '../../catalog/objects.ts'
 import { triggerAction } from '../definition-text.ts'
-import { DATABASE_NAME } from '../names.ts'
-import type { TableDefinition, TriggerDefinition, TriggerOperation } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, char, defineView, int2, int4, name, oid, text, varchar } from './define.ts'

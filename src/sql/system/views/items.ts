@@ -1,6 +1,6 @@
 /** The catalog taken apart into the things that system views list. */
-import type { TableIndex } from '../catalog.ts'
-import { type Constraint, constraintsOf } from '../lookup-keys.ts'
+import type { TableIndex } from '../../catalog/catalog.ts'
+import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
 import type {
   CatalogObject,
   ColumnDefinition,
@@ -8,7 +8,7 @@ import type {
   TableDefinition,
   TriggerDefinition,
   ViewDefinition,
-} from '../objects.ts'
+} from '../../catalog/objects.ts'
 import type { SessionServices } from '../session-services.ts'
 
 export interface ColumnItem {

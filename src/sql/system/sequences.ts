@@ -1,9 +1,9 @@
 /** Drawing from a sequence. Its position is in counters, which no rollback takes back and no lock guards. */
 import { sqlError } from '../../context/sql-error.ts'
+import type { ObjectId, SequenceDefinition } from '../catalog/objects.ts'
 import { boolType } from '../types/boolean.ts'
 import { type Integer, int8Type, narrowInteger } from '../types/integer.ts'
 import { indexById } from './object-name-types.ts'
-import type { ObjectId, SequenceDefinition } from './objects.ts'
 import type { Counters, SessionServices } from './session-services.ts'
 import type { SystemView } from './system-view.ts'
 

@@ -1,13 +1,14 @@
 /** The rest of what clients ask about objects: triggers, functions, and what PostgreSQL has that cannot be made here. */
+
+import { formatType, UTF8_ENCODING_ID } from '../../catalog/names.ts'
+import type { FunctionDefinition, ObjectId } from '../../catalog/objects.ts'
 import type { Routine } from '../../functions/routine.ts'
 import { boolType } from '../../types/boolean.ts'
 import { quoteIdentifier } from '../../types/identifier.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
 import { triggerText } from '../definition-text.ts'
-import { formatType, UTF8_ENCODING_ID } from '../names.ts'
 import { regclassType } from '../object-name-types.ts'
-import type { FunctionDefinition, ObjectId } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import { allTriggers } from '../views/items.ts'
 import { type SessionFunction, setOf, stable } from './define.ts'

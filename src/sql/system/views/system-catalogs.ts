@@ -1,12 +1,13 @@
 /** PostgreSQL's catalogs of relations and their parts, with the columns that have a meaning here and its own oids. */
+
+import type { Constraint } from '../../catalog/lookup-keys.ts'
+import { isTemporarySchema } from '../../catalog/names.ts'
+import type { ForeignKeyDefinition, ObjectId, ReferentialAction, TableDefinition } from '../../catalog/objects.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { int2Type } from '../../types/integer.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import { defaultText, partText, predicateText } from '../definition-text.ts'
-import type { Constraint } from '../lookup-keys.ts'
-import { isTemporarySchema } from '../names.ts'
-import type { ForeignKeyDefinition, ObjectId, ReferentialAction, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { fixedLengthOf } from '../type-length.ts'

@@ -1,8 +1,7 @@
 /** Indexes, constraints and stored expressions as the SQL that would create them, in PostgreSQL's layout. */
-import { quoteIdentifier, quoteLiteral } from '../types/identifier.ts'
-import type { Constraint } from './lookup-keys.ts'
-import { displayName, type NameScope, parseDottedName, qualifiedText } from './names.ts'
-import { RELATIONS } from './object-name-types.ts'
+
+import type { Constraint } from '../catalog/lookup-keys.ts'
+import { displayName, type NameScope, parseDottedName, qualifiedText } from '../catalog/names.ts'
 import type {
   ColumnDefinition,
   Deferral,
@@ -12,7 +11,9 @@ import type {
   TableDefinition,
   TriggerDefinition,
   TriggerOperation,
-} from './objects.ts'
+} from '../catalog/objects.ts'
+import { quoteIdentifier, quoteLiteral } from '../types/identifier.ts'
+import { RELATIONS } from './object-name-types.ts'
 
 const TRIGGER_OPERATIONS: readonly TriggerOperation[] = ['INSERT', 'DELETE', 'UPDATE', 'TRUNCATE']
 const SERIAL_DEFAULT = /^nextval\('((?:[^']|'')*)'(?:::regclass)?\)$/

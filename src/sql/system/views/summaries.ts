@@ -1,10 +1,11 @@
 /** PostgreSQL's readable listings of tables, indexes, views and sequences. */
+
+import { isMaterialized } from '../../catalog/materialized.ts'
+import { USER_NAME } from '../../catalog/names.ts'
+import type { SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { narrowInteger } from '../../types/integer.ts'
 import { indexText } from '../definition-text.ts'
-import { isMaterialized } from '../materialized.ts'
-import { USER_NAME } from '../names.ts'
 import { regtypeType } from '../object-name-types.ts'
-import type { SequenceDefinition, TableDefinition } from '../objects.ts'
 import { positionOf } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'

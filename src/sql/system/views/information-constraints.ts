@@ -1,9 +1,9 @@
 /** The SQL standard's views of constraints. */
 
 import { required } from '../../../context/invariant.ts'
+import type { Catalog, Reference } from '../../catalog/catalog.ts'
+import type { IndexDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import { quoteIdentifier } from '../../types/identifier.ts'
-import type { Catalog, Reference } from '../catalog.ts'
-import type { IndexDefinition, ObjectId, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { defineView, int4, name, varchar } from './define.ts'

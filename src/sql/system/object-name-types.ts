@@ -2,6 +2,9 @@
 
 import { invariant } from '../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { TableIndex } from '../catalog/catalog.ts'
+import { displayName, formatType, type NameScope, parseDottedName } from '../catalog/names.ts'
+import type { ObjectId } from '../catalog/objects.ts'
 import { cast, contextual } from '../functions/define.ts'
 import type { Cast } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
@@ -10,10 +13,7 @@ import { quoteIdentifier } from '../types/identifier.ts'
 import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
 import { isLobType } from '../types/lob/lob.ts'
 import { textType, varcharType } from '../types/text.ts'
-import type { Environment, SqlType } from '../types/type.ts'
-import type { TableIndex } from './catalog.ts'
-import { displayName, formatType, type NameScope, parseDottedName } from './names.ts'
-import type { ObjectId } from './objects.ts'
+import type { Environment, Presentation, SqlType } from '../types/type.ts'
 
 /** How one kind of object is found by name and by id. */
 export interface Directory {
@@ -35,7 +35,7 @@ export const RELATIONS: Directory = {
     return found?.kind === 'index' ? found.index.id : found?.kind === 'system view' ? found.oid : found?.id
   },
   nameOf(scope: NameScope, id: ObjectId): string | undefined {
-    const view = scope.catalog.systemViews.find(({ oid }) => oid === id)
+    const view = scope.catalog.builtins.relationByOid(id)
     if (view) return view.schema === 'pg_catalog' ? view.name : `${view.schema}.${view.name}`
     const owner = scope.catalog.ownerOf(id)
     if (owner?.kind !== 'table' && owner?.kind !== 'view' && owner?.kind !== 'sequence') return undefined
@@ -83,7 +83,7 @@ function isScope(environment: object): environment is NameScope {
   return 'catalog' in environment
 }
 
-function scopeOf(environment: Environment): NameScope {
+function scopeOf(environment: Presentation): NameScope {
   invariant(isScope(environment), 'object names to be read and shown in a session')
   return environment
 }
@@ -95,7 +95,7 @@ function objectNameType(name: string, oid: number, directory: Directory): SqlTyp
     if (id === undefined) throw directory.missing(text)
     return id
   }
-  const format = (id: number, environment: Environment): string =>
+  const format = (id: number, environment: Presentation): string =>
     id === 0 ? '-' : (directory.nameOf(scopeOf(environment), id) ?? String(id))
   return {
     ...oidType,

@@ -1,11 +1,11 @@
 /** What tables and indexes take on disk. A table is stored in its primary key, which so takes nothing of its own. */
 import type { Task } from '../../../context/task.ts'
 import type { Space } from '../../../store/contract.ts'
+import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { strictFunction } from '../../functions/define.ts'
 import { int8Type } from '../../types/integer.ts'
 import type { Value } from '../../types/type.ts'
 import { regclassType } from '../object-name-types.ts'
-import type { IndexDefinition, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SessionFunction } from './define.ts'
 

@@ -1,6 +1,6 @@
+import type { FunctionDefinition } from '../catalog/objects.ts'
 import type { Signature } from '../functions/routine.ts'
 import type { SqlType } from '../types/type.ts'
-import type { FunctionDefinition } from './objects.ts'
 
 /** A `LANGUAGE sql` function as overload resolution sees it. */
 export interface SqlFunction extends Signature {

@@ -1,13 +1,14 @@
 /** Functions that describe the catalog's objects by id. */
 
+import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
+import { asView } from '../../catalog/materialized.ts'
+import { formatType, isVisible, USER_NAME } from '../../catalog/names.ts'
+import type { ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import { boolType } from '../../types/boolean.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
 import type { SqlType, Value } from '../../types/type.ts'
 import { constraintText, indexText, partText } from '../definition-text.ts'
-import { type Constraint, constraintsOf } from '../lookup-keys.ts'
-import { asView } from '../materialized.ts'
-import { formatType, isVisible, USER_NAME } from '../names.ts'
 import {
   type Directory,
   indexById,
@@ -18,7 +19,6 @@ import {
   SCHEMAS,
   TYPES,
 } from '../object-name-types.ts'
-import type { ObjectId, TableDefinition } from '../objects.ts'
 import type { SessionServices } from '../session-services.ts'
 import { lenient, type SessionFunction, stable } from './define.ts'
 
@@ -71,7 +71,7 @@ function isInPath(session: SessionServices, id: ObjectId): boolean | null {
   const owner = catalog.ownerOf(id)
   if (owner && owner.kind !== 'schema')
     return isVisible(session, { ...owner, name: partById(session, id)?.part.name ?? owner.name })
-  const view = catalog.systemViews.find(({ oid }) => oid === id)
+  const view = catalog.builtins.relationByOid(id)
   if (view) return catalog.findRelation(undefined, view.name, session) === view
   return catalog.findTypeByOid(id) ? true : null
 }
