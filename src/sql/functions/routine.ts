@@ -80,6 +80,8 @@ export interface Accumulator {
   remove?(...args: Value[]): void
   /** May be asked again after more rows, as a window does. */
   result(): Value
+  /** The same with pauses, if it could take long. */
+  resultInSteps?(): Task<Value> | undefined
 }
 
 export interface AggregateFunction<E = Environment> extends Signature {

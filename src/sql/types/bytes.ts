@@ -214,6 +214,30 @@ export class ByteWriter implements Slice {
     return true
   }
 
+  /** Its UTF-8 alone, with no header. */
+  text(value: string): void {
+    const { length } = value
+    if (length <= SHORT_STRING_LENGTH) {
+      this.#reserve(length)
+      const { bytes, end } = this
+      let index = 0
+      for (; index < length && value.charCodeAt(index) < 0x80; index++) bytes[end + index] = value.charCodeAt(index)
+      if (index === length) {
+        this.end += length
+        return
+      }
+    }
+    this.#reserve(Buffer.byteLength(value))
+    this.end += this.bytes.write(value, this.end)
+  }
+
+  /** Appends a copy of some of its own bytes. */
+  repeat(start: number, end: number): void {
+    this.#reserve(end - start)
+    this.bytes.copyWithin(this.end, start, end)
+    this.end += end - start
+  }
+
   blob(value: Uint8Array): void {
     this.varint(value.length)
     this.#reserve(value.length)

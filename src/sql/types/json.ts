@@ -2,8 +2,8 @@
 
 import { sqlError } from '../../context/sql-error.ts'
 import { checkedText } from './input.ts'
+import { Jsonb } from './json/jsonb.ts'
 import { JsonScanner } from './json/scanner.ts'
-import { Jsonb, parseTree } from './json/tree.ts'
 import type { SqlType } from './type.ts'
 
 function checked(text: string): string {
@@ -63,15 +63,15 @@ export const jsonbType: SqlType<Jsonb> = {
   category: 'user',
   preferred: false,
   ordering: {
-    compare: ({ key: left }, { key: right }) => (left < right ? -1 : left > right ? 1 : 0),
+    compare: (left, right) => (left.text === right.text || left.key === right.key ? 0 : left.key < right.key ? -1 : 1),
     encodeKey: ({ key }) => key,
     hashKey: ({ key }) => key,
   },
-  parse: (text) => Jsonb.of(parseTree(text)),
+  parse: Jsonb.parse,
   format: ({ text }) => text,
-  fromJs: (value) => Jsonb.of(parseTree(checkedText(textOfParameter(value)))),
+  fromJs: (value) => Jsonb.parse(checkedText(textOfParameter(value))),
   toJs: ({ text }) => JSON.parse(text),
   write: ({ text }, writer) => writer.string(text),
-  read: (reader) => Jsonb.stored(reader.string()),
+  read: (reader) => new Jsonb(reader.string()),
   skip: (reader) => reader.skipString(),
 }

@@ -1,4 +1,5 @@
 /** Turns the ranges of a plan, once their operands are known, into ranges of keys. */
+
 import { required } from '../../../context/invariant.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import { type Key, type KeyRange, prefixRange } from '../../../store/contract.ts'
@@ -7,11 +8,10 @@ import { findsByKey } from '../../plan/access/usable-index.ts'
 import type { IndexPath, IndexRange, PartBound } from '../../plan/plan.ts'
 import { SqlArray } from '../../types/array.ts'
 import { encodeKeyPart } from '../../types/key-encoding.ts'
+import { merge, readArray } from '../../types/merge.ts'
 import type { Environment, Value } from '../../types/type.ts'
 import { HeapGuard } from '../rows/memory-budget.ts'
-import { merge } from '../rows/merge.ts'
 import { Pacer } from '../rows/pacer.ts'
-import { readArray } from '../rows/sources.ts'
 
 export const KEYS_PER_PIECE = 2048
 

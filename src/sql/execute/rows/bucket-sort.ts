@@ -2,13 +2,14 @@
  * A stable sort in memory that seldom compares rows. Their first key is abbreviated to a number, and the numbers are dealt
  * into buckets, and those into smaller ones. Rows with equal numbers go on to more of the text, or to the next key.
  */
+
 import { PAUSE, type Task } from '../../../context/task.ts'
+import { merge, readArray } from '../../types/merge.ts'
 import type { Environment, Row, Value } from '../../types/type.ts'
 import { Abbreviator, CHARACTERS_PER_NUMBER } from './abbreviation.ts'
 import type { RowOrder } from './comparator.ts'
-import { merge } from './merge.ts'
 import { Pacer } from './pacer.ts'
-import { type RowReader, readArray } from './sources.ts'
+import type { RowReader } from './sources.ts'
 
 const INSERTION_ROWS = 24
 const STRETCH_ROWS = 8192

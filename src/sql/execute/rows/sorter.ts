@@ -2,15 +2,16 @@
  * A stable sort of any number of rows. Slices are sorted as they fill, and merged as they are read.
  * When memory is spent, they are merged into a run on disk.
  */
+
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Layout } from '../../plan/plan.ts'
+import { merge, readArray } from '../../types/merge.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BucketSort } from './bucket-sort.ts'
 import type { RowOrder } from './comparator.ts'
 import { MemoryBudget } from './memory-budget.ts'
-import { merge } from './merge.ts'
-import { type RowReader, readArray } from './sources.ts'
+import type { RowReader } from './sources.ts'
 import { SpillFile, Spool } from './spill.ts'
 
 /** One pass over this many does not hold the event loop. */

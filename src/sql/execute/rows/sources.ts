@@ -7,11 +7,6 @@ import { BATCH_ROWS, type RowSource, type Run } from '../operator.ts'
 /** Gives the next row at once, or undefined at the end. */
 export type RowReader = () => Row | undefined
 
-export function readArray<T>(items: readonly T[]): () => T | undefined {
-  let next = 0
-  return () => items[next++]
-}
-
 /**
  * A source made of a generator function and what it works on. A generator written as a closure or
  * an object's literal method would get a prototype of its own each time, which takes V8 microseconds.

@@ -1,4 +1,5 @@
 /** Rows on disk, for the operators whose input can outgrow their memory. */
+
 import { crc32 } from 'node:zlib'
 import { required } from '../../../context/invariant.ts'
 import type { Task } from '../../../context/task.ts'
@@ -6,12 +7,13 @@ import type { ScratchFile } from '../../../store/contract.ts'
 import { readChecked } from '../../../store/scratch.ts'
 import type { Layout } from '../../plan/plan.ts'
 import { ByteReader, ByteWriter } from '../../types/bytes.ts'
+import { readArray } from '../../types/merge.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS, type RowSource } from '../operator.ts'
 import { type HashKey, hashOf, type KeyReader } from './hash-key.ts'
 import { MemoryBudget } from './memory-budget.ts'
-import { type RowReader, readArray, sourceOf } from './sources.ts'
+import { type RowReader, sourceOf } from './sources.ts'
 
 const BLOCK_BYTES = 64 * 1024
 const PARTITION_COUNT = 32

@@ -1,13 +1,15 @@
 /** Gathers each partition of its sorted input in memory, and appends each call's value to its rows. */
+
 import { PAUSE } from '../../../context/task.ts'
 import type { NodeOf, PlannedWindowCall } from '../../plan/plan.ts'
+import { readArray } from '../../types/merge.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS, type Builder, type Operator, type RowSource } from '../operator.ts'
 import { Aggregator } from '../operators/accumulate.ts'
 import { ascending, rowComparator } from '../rows/comparator.ts'
 import { positionOf } from '../rows/layout.ts'
 import { HeapGuard } from '../rows/memory-budget.ts'
-import { type Demand, forward, type Producer, ProducerSource, readArray, sourceOf } from '../rows/sources.ts'
+import { type Demand, forward, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
 import { aggregatePass, type PartitionPass } from './aggregates.ts'
 import { Framing } from './frames.ts'
 import { windowFunction } from './functions.ts'

@@ -44,6 +44,10 @@ function expect<T extends Datum>(flavor: Flavor<T>, value: T, kind: 'array' | 'o
   throw wrongKind(`cannot ${action} ${actual === 'array' || actual === 'object' ? `an ${actual}` : 'a scalar'}`)
 }
 
+function* rowsOf<T>(items: Iterable<T>, rowOf: (item: T) => Row): Iterable<Row> {
+  for (const item of items) yield rowOf(item)
+}
+
 /** The routines that come in two forms: one gives JSON, and the other, with `>` or `_text` added to its name, text. */
 function extractors<T extends Datum>(flavor: Flavor<T>, asText: boolean): Routine[] {
   const { type } = flavor
@@ -53,12 +57,13 @@ function extractors<T extends Datum>(flavor: Flavor<T>, asText: boolean): Routin
   const result = (found: T | undefined): Value => (found === undefined ? null : asText ? flavor.asText(found) : found)
   const atSteps = (value: T, ...path: string[]): Value => result(follow(flavor, value, path))
   const atPath = (value: T, path: SqlArray): Value => result(follow(flavor, value, path.elements))
-  const elements = (_: Environment, value: T): Row[] =>
-    flavor.elements(expect(flavor, value, 'array', 'extract elements from')).map((element) => [result(element)])
-  const members = (_: Environment, value: T): Row[] =>
-    flavor
-      .members(expect(flavor, value, 'object', `call ${named('each')} on`))
-      .map(([key, member]) => [key, result(member)])
+  const elements = (_: Environment, value: T): Iterable<Row> =>
+    rowsOf(flavor.elements(expect(flavor, value, 'array', 'extract elements from')), (element) => [result(element)])
+  const members = (_: Environment, value: T): Iterable<Row> =>
+    rowsOf(flavor.members(expect(flavor, value, 'object', `call ${named('each')} on`)), ([key, member]) => [
+      key,
+      result(member),
+    ])
   const valueColumn = { name: 'value', type: returns }
   return [
     pure(`-${arrow}`, [type, textType], returns, (value, key) => result(flavor.member(value, key))),
@@ -72,18 +77,15 @@ function extractors<T extends Datum>(flavor: Flavor<T>, asText: boolean): Routin
 
 export function accessRoutines<T extends Datum>(flavor: Flavor<T>): Routine[] {
   const { type } = flavor
-  const keys = (_: Environment, value: T): Row[] =>
-    flavor.members(expect(flavor, value, 'object', `call ${type.name}_object_keys on`)).map(([key]) => [key])
+  const keys = (_: Environment, value: T): Iterable<Row> =>
+    rowsOf(flavor.members(expect(flavor, value, 'object', `call ${type.name}_object_keys on`)), ([key]) => [key])
   return [
     ...extractors(flavor, false),
     ...extractors(flavor, true),
     setOf(`${type.name}_object_keys`, [type], textType, keys),
     pure(`${type.name}_typeof`, [type], textType, flavor.kindOf),
-    pure(
-      `${type.name}_array_length`,
-      [type],
-      int4Type,
-      (value) => flavor.elements(expect(flavor, value, 'array', 'get array length of')).length,
+    pure(`${type.name}_array_length`, [type], int4Type, (value) =>
+      flavor.length(expect(flavor, value, 'array', 'get array length of')),
     ),
   ]
 }

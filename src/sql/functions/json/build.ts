@@ -2,16 +2,19 @@
 
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import type { Task } from '../../../context/task.ts'
 import { arrayOf, type SqlArray } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
-import { formatTree, Jsonb, parseTree } from '../../types/json/tree.ts'
+import { Jsonb } from '../../types/json/jsonb.ts'
+import { checkNesting, stringAt } from '../../types/json/valid-text.ts'
 import { jsonbType, jsonType } from '../../types/json.ts'
 import { isRecordType, recordType } from '../../types/record.ts'
 import { textType } from '../../types/text.ts'
 import type { Datum, Environment, SqlType, Value } from '../../types/type.ts'
-import { generic, genericStable, takingNulls } from '../polymorphic.ts'
+import { generic, genericStable, takingNulls, withoutPause } from '../polymorphic.ts'
 import type { Accumulator, CallTypes, DeclaredType, Routine } from '../routine.ts'
 import { TextBuilder } from '../string/pieces.ts'
+import { ContainerBuilder, ObjectBuilder } from './container-builder.ts'
 import { encode, encodeKey } from './encode.ts'
 import type { Flavor } from './flavors.ts'
 
@@ -19,11 +22,21 @@ function typeAt({ args }: CallTypes, index: number): SqlType {
   return required(args[index], 'argument type')
 }
 
-function member(values: readonly Value[], index: number, types: CallTypes, environment: Environment): string {
+function keyAt(values: readonly Value[], index: number, types: CallTypes, environment: Environment): string {
   const key = values[index] ?? null
   if (key === null) throw sqlError('invalid_parameter_value', `argument ${index + 1}: key must not be null`)
-  const value = encode(values[index + 1] ?? null, typeAt(types, index + 1), environment)
-  return `${encodeKey(key, typeAt(types, index), environment)} : ${value}`
+  return encodeKey(key, typeAt(types, index), environment)
+}
+
+function member(values: readonly Value[], index: number, types: CallTypes, environment: Environment): string {
+  return `${keyAt(values, index, types, environment)} : ${encode(values[index + 1] ?? null, typeAt(types, index + 1), environment)}`
+}
+
+/** A value as it will stand inside a jsonb container. */
+function childOf(value: Value, type: SqlType, environment: Environment): Jsonb {
+  const child = value instanceof Jsonb ? value : Jsonb.parse(encode(value, type, environment))
+  checkNesting(child.text, 1)
+  return child
 }
 
 function buildObject(values: readonly Value[], types: CallTypes, environment: Environment): string {
@@ -58,25 +71,22 @@ function objectOfLists(keys: SqlArray, values: SqlArray): string {
   return objectOfTexts(keys.elements, values.elements)
 }
 
-function arrayAccumulator(types: CallTypes, environment: Environment): Accumulator {
+function jsonArrayAccumulator(types: CallTypes, environment: Environment): Accumulator {
   const type = typeAt(types, 0)
-  const isBinary = types.returns === jsonbType
-  const separator = !isBinary && (type.element !== undefined || isRecordType(type)) ? ', \n ' : ', '
+  const separator = type.element !== undefined || isRecordType(type) ? ', \n ' : ', '
   const text = new TextBuilder()
   let isEmpty = true
   return {
     add(value: Value): void {
-      const element = encode(value, type, environment)
       text.append(isEmpty ? '[' : value === null ? ', ' : separator)
-      // Each element takes its stored form now, so that the result needs no parsing. The brackets count towards its depth.
-      text.append(isBinary ? formatTree(parseTree(`[${element}]`)).slice(1, -1) : element)
+      text.append(encode(value, type, environment))
       isEmpty = false
     },
-    result: (): Value => (isEmpty ? null : isBinary ? Jsonb.stored(`${text}]`) : `${text}]`),
+    result: (): Value => (isEmpty ? null : `${text}]`),
   }
 }
 
-function objectAccumulator(types: CallTypes, environment: Environment, finish: (text: string) => Datum): Accumulator {
+function jsonObjectAccumulator(types: CallTypes, environment: Environment): Accumulator {
   const text = new TextBuilder()
   let isEmpty = true
   return {
@@ -84,7 +94,28 @@ function objectAccumulator(types: CallTypes, environment: Environment, finish: (
       text.append((isEmpty ? '{ ' : ', ') + member(pair, 0, types, environment))
       isEmpty = false
     },
-    result: (): Value => (isEmpty ? null : finish(`${text} }`)),
+    result: (): Value => (isEmpty ? null : `${text} }`),
+  }
+}
+
+function jsonbArrayAccumulator(types: CallTypes, environment: Environment): Accumulator {
+  const array = new ContainerBuilder()
+  return {
+    add: (value: Value): void => array.add(childOf(value, typeAt(types, 0), environment).text),
+    result: (): Value => (array.isEmpty ? null : array.toArray()),
+  }
+}
+
+function jsonbObjectAccumulator(types: CallTypes, environment: Environment): Accumulator {
+  const object = new ObjectBuilder()
+  return {
+    add(...pair: Value[]): void {
+      const key = keyAt(pair, 0, types, environment)
+      object.add(stringAt(key, 0, key.length), childOf(pair[1] ?? null, typeAt(types, 1), environment))
+    },
+    result: (): Value => (object.isEmpty ? null : withoutPause(object.build(() => false))),
+    resultInSteps: (): Task<Value> | undefined =>
+      object.isEmpty ? undefined : object.build(() => environment.shouldPause()),
   }
 }
 
@@ -115,15 +146,16 @@ export function buildRoutines<T extends Datum>({ type, fromValidText }: Flavor<T
     )
     return [routine, { ...routine, args: ['any'], variadic: true }]
   }
-  const aggregate = (name: string, args: readonly DeclaredType[], start: typeof objectAccumulator): Routine => ({
+  const aggregate = (name: string, args: readonly DeclaredType[], start: typeof jsonArrayAccumulator): Routine => ({
     kind: 'aggregate',
     keepsInput: true,
     name: `${type.name}_${name}`,
     args,
     returns: type,
     strict: false,
-    implement: (types) => (environment) => start(types, environment, fromValidText),
+    implement: (types) => (environment) => start(types, environment),
   })
+  const isBinary = type.oid === jsonbType.oid
   const texts = arrayOf(textType)
   return [
     converter(`to_${type.name}`, ['anyelement'], type, fromValidText),
@@ -136,8 +168,8 @@ export function buildRoutines<T extends Datum>({ type, fromValidText }: Flavor<T
       type,
       () => (keys: SqlArray, values: SqlArray) => fromValidText(objectOfLists(keys, values)),
     ),
-    aggregate('agg', ['anyelement'], arrayAccumulator),
-    aggregate('object_agg', ['any', 'any'], objectAccumulator),
+    aggregate('agg', ['anyelement'], isBinary ? jsonbArrayAccumulator : jsonArrayAccumulator),
+    aggregate('object_agg', ['any', 'any'], isBinary ? jsonbObjectAccumulator : jsonObjectAccumulator),
   ]
 }
 

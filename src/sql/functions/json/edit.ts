@@ -1,11 +1,15 @@
-/** Makes changed copies of jsonb trees, which share whatever did not change. */
+/** Makes changed copies of jsonb values, by splicing their text. */
 
 import { sqlError } from '../../../context/sql-error.ts'
 import { checkElementCount } from '../../types/array/sql-array.ts'
-import { checkDepth } from '../../types/json/scanner.ts'
-import { isContainer, isJsonArray, isJsonObject, type Json, type JsonObject, objectOf } from '../../types/json/tree.ts'
+import { checkLength } from '../../types/input.ts'
+import { Jsonb, memberText } from '../../types/json/jsonb.ts'
+import { compareKeys, SEPARATOR } from '../../types/json/normalize.ts'
+import { checkNesting, endOfString } from '../../types/json/valid-text.ts'
 import type { Value } from '../../types/type.ts'
+import { TextBuilder } from '../string/pieces.ts'
 import { indexIn, wrongKind } from './access.ts'
+import { ContainerBuilder } from './container-builder.ts'
 
 /**
  * What to do at the end of a path. `set` also adds a missing last step, and `assign`, which is
@@ -13,113 +17,141 @@ import { indexIn, wrongKind } from './access.ts'
  */
 export type Edit =
   | { readonly kind: 'delete' }
-  | { readonly kind: 'replace' | 'set' | 'assign' | 'insertBefore' | 'insertAfter'; readonly value: Json }
+  | { readonly kind: 'replace' | 'set' | 'assign' | 'insertBefore' | 'insertAfter'; readonly value: Jsonb }
 
-function paddedTo(length: number, elements: readonly Json[], last: Json): Json[] {
+const NULL_VALUE = ': null'
+
+function paddedTo(length: number, array: Jsonb, last: Jsonb): Jsonb {
+  const { size } = array
   checkElementCount(length + 1)
-  return elements.concat(new Array<Json>(Math.max(length - elements.length, 0)).fill(null), [last])
+  return array.spliced(size, 0, `null${SEPARATOR}`.repeat(Math.max(length - size, 0)) + last.text)
 }
 
 /** The containers that lead along `path` to `value`. */
-function grown(path: readonly Value[], value: Json): Json {
-  return path.reduceRight<Json>((inner, step) => {
+function grown(path: readonly Value[], value: Jsonb): Jsonb {
+  return path.reduceRight<Jsonb>((inner, step) => {
     const index = indexIn(String(step))
-    return index === undefined ? new Map([[String(step), inner]]) : paddedTo(Math.max(index, 0), [], inner)
+    if (index === undefined) return Jsonb.EMPTY_OBJECT.spliced(0, 0, memberText(String(step), inner))
+    return paddedTo(Math.max(index, 0), Jsonb.EMPTY_ARRAY, inner)
   }, value)
 }
 
 /** What to add where step `level` finds nothing. */
-function addition(path: readonly Value[], level: number, edit: Edit): Json | undefined {
+function addition(path: readonly Value[], level: number, edit: Edit): Jsonb | undefined {
   if (edit.kind === 'delete' || edit.kind === 'replace') return undefined
   return edit.kind === 'assign' || level === path.length - 1 ? grown(path.slice(level + 1), edit.value) : undefined
 }
 
-function editObject(object: JsonObject, key: string, path: readonly Value[], level: number, edit: Edit): Json {
-  const found = object.get(key)
+function editObject(object: Jsonb, key: string, path: readonly Value[], level: number, edit: Edit): Jsonb {
+  const { index, isPresent } = object.placeOf(key)
+  const found = isPresent ? object.child(index) : undefined
   if (found === undefined) {
     const added = addition(path, level, edit)
-    return added === undefined ? object : objectOf([...object, [key, added]])
+    return added === undefined ? object : object.spliced(index, 0, memberText(key, added))
   }
-  if (level < path.length - 1) return new Map(object).set(key, editAt(found, path, level + 1, edit))
-  if (edit.kind === 'delete') return withoutKeys(object, [key])
+  if (level < path.length - 1) return object.spliced(index, 1, memberText(key, editAt(found, path, level + 1, edit)))
+  if (edit.kind === 'delete') return object.spliced(index, 1, '')
   if (edit.kind === 'insertBefore' || edit.kind === 'insertAfter') throw wrongKind('cannot replace existing key')
-  return new Map(object).set(key, edit.value)
+  return object.spliced(index, 1, memberText(key, edit.value))
 }
 
-function editArray(array: readonly Json[], step: string, path: readonly Value[], level: number, edit: Edit): Json {
+function editArray(array: Jsonb, step: string, path: readonly Value[], level: number, edit: Edit): Jsonb {
   const written = indexIn(step)
   if (written === undefined) {
     throw sqlError('invalid_text_representation', `path element at position ${level + 1} is not an integer: "${step}"`)
   }
-  const index = written < 0 ? written + array.length : written
-  const found = array[index]
+  const index = written < 0 ? written + array.size : written
+  const found = array.child(index)
   if (found === undefined) {
     if (index < 0 && edit.kind === 'assign')
       throw wrongKind(`path element at position ${level + 1} is out of range: ${written}`)
     const added = addition(path, level, edit)
     if (added === undefined) return array
-    return index < 0 ? [added, ...array] : paddedTo(edit.kind === 'assign' ? index : 0, array, added)
+    return index < 0 ? array.spliced(0, 0, added.text) : paddedTo(edit.kind === 'assign' ? index : 0, array, added)
   }
-  if (level < path.length - 1) return array.with(index, editAt(found, path, level + 1, edit))
-  if (edit.kind === 'delete') return array.toSpliced(index, 1)
-  if (edit.kind === 'insertBefore') return array.toSpliced(index, 0, edit.value)
-  return edit.kind === 'insertAfter' ? array.toSpliced(index + 1, 0, edit.value) : array.with(index, edit.value)
+  if (level < path.length - 1) return array.spliced(index, 1, editAt(found, path, level + 1, edit).text)
+  if (edit.kind === 'delete') return array.spliced(index, 1, '')
+  if (edit.kind === 'insertBefore') return array.spliced(index, 0, edit.value.text)
+  if (edit.kind === 'insertAfter') return array.spliced(index + 1, 0, edit.value.text)
+  return array.spliced(index, 1, edit.value.text)
 }
 
-function editAt(tree: Json, path: readonly Value[], level: number, edit: Edit): Json {
+function editAt(value: Jsonb, path: readonly Value[], level: number, edit: Edit): Jsonb {
   const step = path[level] ?? null
   if (step === null) throw sqlError('null_value_not_allowed', `path element at position ${level + 1} is null`)
-  if (isJsonObject(tree)) return editObject(tree, String(step), path, level, edit)
-  if (isJsonArray(tree)) return editArray(tree, String(step), path, level, edit)
+  if (value.kind === 'object') return editObject(value, String(step), path, level, edit)
+  if (value.kind === 'array') return editArray(value, String(step), path, level, edit)
   if (edit.kind === 'assign') throw wrongKind('cannot replace existing key')
-  return tree
+  return value
 }
 
-function depthOf(tree: Json): number {
-  if (!isContainer(tree)) return 0
-  let deepest = 0
-  for (const inner of tree.values()) deepest = Math.max(deepest, depthOf(inner))
-  return deepest + 1
-}
-
-export function edited(tree: Json, path: readonly Value[], edit: Edit): Json {
-  if (!isContainer(tree) && edit.kind !== 'assign') {
+export function edited(value: Jsonb, path: readonly Value[], edit: Edit): Jsonb {
+  if (!value.isContainer && edit.kind !== 'assign') {
     throw wrongKind(`cannot ${edit.kind === 'delete' ? 'delete' : 'set'} path in scalar`)
   }
-  const isEmpty = isJsonArray(tree) ? tree.length === 0 : isJsonObject(tree) && tree.size === 0
-  if (path.length === 0 || (isEmpty && (edit.kind === 'delete' || edit.kind === 'replace'))) return tree
-  if (edit.kind !== 'delete') checkDepth(path.length + depthOf(edit.value))
-  return editAt(tree, path, 0, edit)
+  if (path.length === 0 || (value.isEmpty && (edit.kind === 'delete' || edit.kind === 'replace'))) return value
+  if (edit.kind !== 'delete') checkNesting(edit.value.text, path.length)
+  return editAt(value, path, 0, edit)
 }
 
 /** From an array, removes the strings that equal a key. */
-export function withoutKeys(tree: Json, keys: readonly Value[]): Json {
-  const unwanted = new Set(keys)
-  if (isJsonObject(tree)) return new Map([...tree].filter(([key]) => !unwanted.has(key)))
-  if (isJsonArray(tree)) return tree.filter((element) => typeof element !== 'string' || !unwanted.has(element))
-  throw wrongKind('cannot delete from scalar')
+export function withoutKeys(value: Jsonb, keys: readonly Value[]): Jsonb {
+  if (!value.isContainer) throw wrongKind('cannot delete from scalar')
+  const unwanted = new Set<Value | undefined>(keys)
+  const kept = new ContainerBuilder()
+  if (value.kind === 'array') {
+    for (const element of value.children()) if (!unwanted.has(element.string)) kept.add(element.text)
+    return kept.toArray()
+  }
+  for (const [key, member] of value.members()) if (!unwanted.has(key)) kept.add(memberText(key, member))
+  return kept.toObject()
 }
 
-export function withoutElement(tree: Json, index: number): Json {
-  if (isJsonArray(tree)) return edited(tree, [index], { kind: 'delete' })
-  throw wrongKind(isJsonObject(tree) ? 'cannot delete from object using integer index' : 'cannot delete from scalar')
+export function withoutElement(value: Jsonb, index: number): Jsonb {
+  if (value.kind === 'array') return edited(value, [index], { kind: 'delete' })
+  throw wrongKind(value.isContainer ? 'cannot delete from object using integer index' : 'cannot delete from scalar')
 }
 
 /** Two objects merge. Otherwise the result is an array, and what is not an array counts as one element. */
-export function concatenated(left: Json, right: Json): Json {
-  if (isJsonObject(left) && isJsonObject(right)) return objectOf([...left, ...right])
-  const elementsOf = (tree: Json): readonly Json[] => {
-    if (isJsonArray(tree)) return tree
-    checkDepth(depthOf(tree) + 1)
-    return [tree]
-  }
-  const [first, second] = [elementsOf(left), elementsOf(right)]
-  checkElementCount(first.length + second.length)
-  return first.concat(second)
+export function concatenated(left: Jsonb, right: Jsonb): Jsonb {
+  if (left.kind === 'object' && right.kind === 'object') return merged(left, right)
+  const parts = [left, right].flatMap(({ kind, text, isEmpty }) => {
+    if (kind === 'array') return isEmpty ? [] : text.slice(1, -1)
+    checkNesting(text, 1)
+    return text
+  })
+  checkLength(left.text.length + right.text.length)
+  return new Jsonb(`[${parts.join(SEPARATOR)}]`)
 }
 
-export function withoutNulls(tree: Json): Json {
-  if (isJsonArray(tree)) return tree.map(withoutNulls)
-  if (!isJsonObject(tree)) return tree
-  return new Map([...tree].filter(([, value]) => value !== null).map(([key, value]) => [key, withoutNulls(value)]))
+/** Where both have a key, the right one's value wins. */
+function merged(left: Jsonb, right: Jsonb): Jsonb {
+  const result = new ContainerBuilder()
+  const lefts = left.members()
+  let next = lefts.next().value
+  for (const [key, value] of right.members()) {
+    for (; next !== undefined && compareKeys(next[0], key) <= 0; next = lefts.next().value) {
+      if (next[0] !== key) result.add(memberText(...next))
+    }
+    result.add(memberText(key, value))
+  }
+  for (; next !== undefined; next = lefts.next().value) result.add(memberText(...next))
+  return result.toObject()
+}
+
+/** Copies the text between the members whose value is null. Each takes one separator with it. */
+export function withoutNulls({ text }: Jsonb): Jsonb {
+  const result = new TextBuilder()
+  let copied = 0
+  for (let start = text.indexOf('"'); start >= 0; ) {
+    const keyEnd = endOfString(text, start)
+    if (text.startsWith(NULL_VALUE, keyEnd)) {
+      const isFirst = text[start - 1] === '{' || start === copied
+      result.append(text.slice(copied, isFirst ? start : start - SEPARATOR.length))
+      copied = keyEnd + NULL_VALUE.length
+      if (isFirst && text.startsWith(SEPARATOR, copied)) copied += SEPARATOR.length
+    }
+    start = text.indexOf('"', keyEnd)
+  }
+  return new Jsonb(result.toString() + text.slice(copied))
 }

@@ -1,19 +1,20 @@
 /** What differs between json and jsonb when a value is taken apart, so that each function is written once for both. */
 import { checkLength } from '../../types/input.ts'
+import { Jsonb } from '../../types/json/jsonb.ts'
 import { type JsonKind, JsonScanner } from '../../types/json/scanner.ts'
-import { isJsonArray, isJsonObject, Jsonb, parseTree } from '../../types/json/tree.ts'
 import { jsonbType, jsonType } from '../../types/json.ts'
 import type { Datum, SqlType } from '../../types/type.ts'
 
 export interface Flavor<T extends Datum> {
   readonly type: SqlType<T>
   kindOf(value: T): JsonKind
-  /** Empty unless it is an array. */
-  elements(value: T): T[]
+  /** Of an array. */
+  length(array: T): number
+  elements(array: T): Iterable<T>
   /** Empty unless it is an object. */
-  members(value: T): (readonly [string, T])[]
+  members(value: T): Iterable<readonly [string, T]>
   /** Counts from the end when negative. */
-  element(value: T, index: number): T | undefined
+  element(array: T, index: number): T | undefined
   member(value: T, key: string): T | undefined
   /** A string loses its quotes, and JSON's null is SQL's. */
   asText(value: T): string | null
@@ -23,24 +24,31 @@ export interface Flavor<T extends Datum> {
 export const JSON_FLAVOR: Flavor<string> = {
   type: jsonType,
   kindOf: (text) => new JsonScanner(text).peekKind(),
-  elements(text: string): string[] {
-    const scanner = new JsonScanner(text)
-    const elements: string[] = []
-    if (scanner.peekKind() === 'array')
-      while (scanner.nextElement(elements.length === 0)) elements.push(scanner.readRaw())
-    return elements
+  length(text: string): number {
+    let count = 0
+    for (const _ of JSON_FLAVOR.elements(text)) count++
+    return count
   },
-  members(text: string): (readonly [string, string])[] {
+  *elements(text: string): Iterable<string> {
     const scanner = new JsonScanner(text)
-    const members: (readonly [string, string])[] = []
-    if (scanner.peekKind() !== 'object') return members
-    for (let key = scanner.nextKey(true); key !== undefined; key = scanner.nextKey(false)) {
-      members.push([key, scanner.readRaw()])
-    }
-    return members
+    for (let first = true; scanner.nextElement(first); first = false) yield scanner.readRaw()
   },
-  element: (text, index) => JSON_FLAVOR.elements(text).at(index),
-  member: (text, key) => JSON_FLAVOR.members(text).findLast(([name]) => name === key)?.[1],
+  *members(text: string): Iterable<readonly [string, string]> {
+    const scanner = new JsonScanner(text)
+    if (scanner.peekKind() !== 'object') return
+    for (let key = scanner.nextKey(true); key !== undefined; key = scanner.nextKey(false))
+      yield [key, scanner.readRaw()]
+  },
+  element(text: string, index: number): string | undefined {
+    let left = index < 0 ? index + JSON_FLAVOR.length(text) : index
+    for (const element of JSON_FLAVOR.elements(text)) if (left-- === 0) return element
+    return undefined
+  },
+  member(text: string, key: string): string | undefined {
+    let last: string | undefined
+    for (const [name, value] of JSON_FLAVOR.members(text)) if (name === key) last = value
+    return last
+  },
   asText(text: string): string | null {
     const scanner = new JsonScanner(text)
     const kind = scanner.peekKind()
@@ -55,13 +63,11 @@ export const JSON_FLAVOR: Flavor<string> = {
 export const JSONB_FLAVOR: Flavor<Jsonb> = {
   type: jsonbType,
   kindOf: ({ kind }) => kind,
-  elements: ({ tree }) => (isJsonArray(tree) ? tree.map(Jsonb.of) : []),
-  members: ({ tree }) => (isJsonObject(tree) ? Array.from(tree, ([key, value]) => [key, Jsonb.of(value)]) : []),
-  element({ tree }: Jsonb, index: number): Jsonb | undefined {
-    const found = isJsonArray(tree) ? tree.at(index) : undefined
-    return found === undefined ? undefined : Jsonb.of(found)
-  },
+  length: ({ size }) => size,
+  elements: (array) => array.children(),
+  members: (value) => value.members(),
+  element: (array, index) => array.element(index),
   member: (value, key) => value.member(key),
-  asText: (value) => (value.kind === 'null' ? null : value.kind === 'string' ? String(value.tree) : value.text),
-  fromValidText: (text) => Jsonb.of(parseTree(text)),
+  asText: (value) => (value.kind === 'null' ? null : (value.string ?? value.text)),
+  fromValidText: Jsonb.parse,
 }

@@ -1,74 +1,52 @@
 /** The operators and functions that only jsonb has. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { arrayOf, type SqlArray } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
 import { int4Type } from '../../types/integer.ts'
-import {
-  formatTree,
-  isContainer,
-  isJsonArray,
-  isJsonObject,
-  type Json,
-  Jsonb,
-  JsonNumber,
-  keyOf,
-} from '../../types/json/tree.ts'
+import { Jsonb } from '../../types/json/jsonb.ts'
+import { endOfString, isClosing, isOpening } from '../../types/json/valid-text.ts'
 import { jsonbType } from '../../types/json.ts'
 import { textType } from '../../types/text.ts'
 import type { Value } from '../../types/type.ts'
 import { pure } from '../define.ts'
 import { generic, takingNulls } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
+import { TextBuilder } from '../string/pieces.ts'
 import { wrongKind } from './access.ts'
+import { contains, hasElement } from './contains.ts'
 import { concatenated, type Edit, edited, withoutElement, withoutKeys, withoutNulls } from './edit.ts'
 
-const FEW_ELEMENTS = 8
 const INDENT = '    '
 const TEXTS = arrayOf(textType)
 
-/** Scalars are looked up in a set, so that two long lists do not take quadratic time. */
-function coversElements(whole: readonly Json[], part: readonly Json[]): boolean {
-  const keys = part.length > FEW_ELEMENTS ? new Set(whole.map(keyOf)) : undefined
-  return part.every(
-    (inner) =>
-      keys?.has(keyOf(inner)) ||
-      ((keys === undefined || isContainer(inner)) && whole.some((other) => covers(other, inner))),
-  )
-}
-
-function covers(whole: Json | undefined, part: Json): boolean {
-  if (whole === undefined) return false
-  if (isJsonArray(part)) return isJsonArray(whole) && coversElements(whole, part)
-  if (isJsonObject(part)) return isJsonObject(whole) && [...part].every(([key, inner]) => covers(whole.get(key), inner))
-  return part instanceof JsonNumber ? whole instanceof JsonNumber && part.equals(whole) : whole === part
-}
-
-/** At the top level alone, an array also contains its scalars. */
-function contains({ tree: whole }: Jsonb, { tree: part }: Jsonb): boolean {
-  return covers(whole, isJsonArray(whole) && !isContainer(part) ? [part] : part)
-}
-
-function hasKey({ tree }: Jsonb, key: Value): boolean {
+function hasKey(value: Jsonb, key: Value): boolean {
   if (typeof key !== 'string') return false
-  return isJsonObject(tree) ? tree.has(key) : isJsonArray(tree) ? tree.includes(key) : tree === key
+  if (value.kind === 'object') return value.member(key) !== undefined
+  return value.kind === 'array' ? hasElement(value, Jsonb.of(key)) : value.string === key
 }
 
-function pretty(tree: Json, margin: string): string {
-  const inner = margin + INDENT
-  const block = (open: string, lines: string[], close: string): string =>
-    `${open}${lines.map((line) => `\n${inner}${line}`).join(',')}\n${margin}${close}`
-  if (isJsonArray(tree))
-    return block(
-      '[',
-      tree.map((element) => pretty(element, inner)),
-      ']',
-    )
-  if (!isJsonObject(tree)) return formatTree(tree)
-  return block(
-    '{',
-    Array.from(tree, ([key, value]) => `${JSON.stringify(key)}: ${pretty(value, inner)}`),
-    '}',
-  )
+/** Starts a line for each child and for each closing bracket. */
+function pretty({ text }: Jsonb): string {
+  const result = new TextBuilder()
+  let copied = 0
+  let depth = 0
+  const breakLine = (end: number, resume: number): void => {
+    result.append(`${text.slice(copied, end)}\n${INDENT.repeat(depth)}`)
+    copied = resume
+  }
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === '"') at = endOfString(text, at) - 1
+    else if (text[at] === ',') breakLine(at + 1, at + 2)
+    else if (isOpening(text.charCodeAt(at))) {
+      depth++
+      if (!isClosing(text.charCodeAt(at + 1))) breakLine(at + 1, at + 1)
+    } else if (isClosing(text.charCodeAt(at))) {
+      depth--
+      breakLine(at, at)
+    }
+  }
+  return result.toString() + text.slice(copied)
 }
 
 function listIn({ elements, dimensions }: SqlArray): readonly Value[] {
@@ -76,11 +54,11 @@ function listIn({ elements, dimensions }: SqlArray): readonly Value[] {
   return elements
 }
 
-function edit({ tree }: Jsonb, path: SqlArray, change: Edit): Jsonb {
-  return Jsonb.of(edited(tree, listIn(path), change))
+function edit(target: Jsonb, path: SqlArray, change: Edit): Jsonb {
+  return edited(target, listIn(path), change)
 }
 
-function set(target: Jsonb, path: SqlArray, { tree: value }: Jsonb, create: boolean): Jsonb {
+function set(target: Jsonb, path: SqlArray, value: Jsonb, create: boolean): Jsonb {
   return edit(target, path, { kind: create ? 'set' : 'replace', value })
 }
 
@@ -93,7 +71,7 @@ function setLax(
 ): Value {
   if (target === null || path === null || create === null) return null
   if (forNull !== null && (value !== null || forNull === 'use_json_null'))
-    return set(target, path, value ?? Jsonb.of(null), create)
+    return set(target, path, value ?? Jsonb.NULL, create)
   if (forNull === 'delete_key') return edit(target, path, { kind: 'delete' })
   if (forNull === 'return_target') return target
   if (forNull === 'raise_exception') throw sqlError('null_value_not_allowed', 'JSON value must not be null')
@@ -118,10 +96,10 @@ export const JSONB_ROUTINES: readonly Routine[] = [
   ...['?', 'jsonb_exists'].map((name) => pure(name, [jsonbType, textType], boolType, hasKey)),
   ...['?|', 'jsonb_exists_any'].map((name) => pure(name, [jsonbType, TEXTS], boolType, hasAnyKey)),
   ...['?&', 'jsonb_exists_all'].map((name) => pure(name, [jsonbType, TEXTS], boolType, hasAllKeys)),
-  pure('||', [jsonbType, jsonbType], jsonbType, (left, right) => Jsonb.of(concatenated(left.tree, right.tree))),
-  pure('-', [jsonbType, textType], jsonbType, ({ tree }, key) => Jsonb.of(withoutKeys(tree, [key]))),
-  pure('-', [jsonbType, TEXTS], jsonbType, ({ tree }, keys) => Jsonb.of(withoutKeys(tree, listIn(keys)))),
-  pure('-', [jsonbType, int4Type], jsonbType, ({ tree }, index) => Jsonb.of(withoutElement(tree, index))),
+  pure('||', [jsonbType, jsonbType], jsonbType, concatenated),
+  pure('-', [jsonbType, textType], jsonbType, (value, key) => withoutKeys(value, [key])),
+  pure('-', [jsonbType, TEXTS], jsonbType, (value, keys) => withoutKeys(value, listIn(keys))),
+  pure('-', [jsonbType, int4Type], jsonbType, withoutElement),
   pure('#-', [jsonbType, TEXTS], jsonbType, (target, path) => edit(target, path, { kind: 'delete' })),
   { ...pure('jsonb_set', EDIT_ARGUMENTS, jsonbType, set), argumentNames: SET_NAMES, defaults: ['true'] },
   {
@@ -130,12 +108,12 @@ export const JSONB_ROUTINES: readonly Routine[] = [
     defaults: ['true', 'use_json_null'],
   },
   {
-    ...pure('jsonb_insert', EDIT_ARGUMENTS, jsonbType, (target, path, { tree: value }, after) =>
+    ...pure('jsonb_insert', EDIT_ARGUMENTS, jsonbType, (target, path, value, after) =>
       edit(target, path, { kind: after ? 'insertAfter' : 'insertBefore', value }),
     ),
     argumentNames: ['jsonb_in', 'path', 'replacement', 'insert_after'],
     defaults: ['false'],
   },
-  pure('jsonb_strip_nulls', [jsonbType], jsonbType, ({ tree }) => Jsonb.of(withoutNulls(tree))),
-  pure('jsonb_pretty', [jsonbType], textType, ({ tree }) => pretty(tree, '')),
+  pure('jsonb_strip_nulls', [jsonbType], jsonbType, withoutNulls),
+  pure('jsonb_pretty', [jsonbType], textType, pretty),
 ]

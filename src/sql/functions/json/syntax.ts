@@ -1,7 +1,7 @@
 /** The functions behind jsonb subscripts, and those that take their columns from `AS t(a int, …)`. */
 import { sqlError } from '../../../context/sql-error.ts'
 import { fromNested, type Nested } from '../../types/array/sql-array.ts'
-import { Jsonb } from '../../types/json/tree.ts'
+import { Jsonb } from '../../types/json/jsonb.ts'
 import { jsonbType, jsonType } from '../../types/json.ts'
 import { recordType } from '../../types/record.ts'
 import {
@@ -37,8 +37,8 @@ export function jsonbAssignment(subscriptTypes: readonly SqlType[]): ScalarFunct
     const path = rest.slice(0, -1)
     const source = rest.at(-1)
     if (path.includes(null)) throw sqlError('null_value_not_allowed', 'jsonb subscript in assignment must not be null')
-    const tree = target !== null ? target.tree : typeof path[0] === 'number' ? [] : new Map()
-    return Jsonb.of(edited(tree, path, { kind: 'assign', value: source instanceof Jsonb ? source.tree : null }))
+    const start = target ?? (typeof path[0] === 'number' ? Jsonb.EMPTY_ARRAY : Jsonb.EMPTY_OBJECT)
+    return edited(start, path, { kind: 'assign', value: source instanceof Jsonb ? source : Jsonb.NULL })
   }
   return takingNulls(generic('[]=', [jsonbType, ...subscriptTypes, jsonbType], jsonbType, () => assign))
 }
@@ -71,20 +71,20 @@ function toArray<T extends Datum>(
 ): Value {
   if (flavor.kindOf(value) !== 'array') throw sqlError('invalid_text_representation', 'expected JSON array')
   const nested = (array: T): Nested<Value>[] =>
-    flavor
-      .elements(array)
-      .map((item) =>
-        flavor.kindOf(item) === 'array' ? nested(item) : toColumn(flavor, item, type, modifier, environment),
-      )
+    Array.from(flavor.elements(array), (item) =>
+      flavor.kindOf(item) === 'array' ? nested(item) : toColumn(flavor, item, type, modifier, environment),
+    )
   const array = fromNested(nested(value), (element) => element)
   if (array === undefined) throw sqlError('invalid_text_representation', 'malformed JSON array')
   return array
 }
 
 function toRecords<T extends Datum>(flavor: Flavor<T>, name: string, columns: readonly RecordColumn[]): SetFunction {
+  const names = new Set(columns.map((column) => column.name))
   const rowOf = (environment: Environment, object: T): Row => {
     if (flavor.kindOf(object) !== 'object') throw wrongKind(`argument of ${name} must hold objects`)
-    const members = new Map(flavor.members(object))
+    const members = new Map<string, T>()
+    for (const [key, value] of flavor.members(object)) if (names.has(key)) members.set(key, value)
     return columns.map((column) => {
       const value = members.get(column.name)
       return value === undefined ? null : toColumn(flavor, value, column.type, column.modifier, environment)

@@ -7,13 +7,32 @@ export type JsonKind = 'null' | 'string' | 'number' | 'boolean' | 'array' | 'obj
 const LITERAL = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?!\w)/y
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
 const TOKEN = /[\w.+-]+|"[^"]*"?|./suy
-const QUOTE = 0x22
-const BACKSLASH = 0x5c
-const SPACE = 0x20
+export const QUOTE = 0x22
+export const BACKSLASH = 0x5c
+export const SPACE = 0x20
 
 export function checkDepth(depth: number): void {
   if (depth > MAX_JSON_DEPTH) {
     throw sqlError('statement_too_complex', `JSON is nested more than ${MAX_JSON_DEPTH} levels deep`)
+  }
+}
+
+/** Of the value that starts there, going by its first character. */
+export function kindAt(text: string, position: number): JsonKind {
+  switch (text.charAt(position)) {
+    case '{':
+      return 'object'
+    case '[':
+      return 'array'
+    case '"':
+      return 'string'
+    case 't':
+    case 'f':
+      return 'boolean'
+    case 'n':
+      return 'null'
+    default:
+      return 'number'
   }
 }
 
@@ -30,23 +49,9 @@ export class JsonScanner {
     this.#text = text
   }
 
-  /** Of the next value, going by its first character. */
   peekKind(): JsonKind {
-    switch (this.#peek()) {
-      case '{':
-        return 'object'
-      case '[':
-        return 'array'
-      case '"':
-        return 'string'
-      case 't':
-      case 'f':
-        return 'boolean'
-      case 'n':
-        return 'null'
-      default:
-        return 'number'
-    }
+    this.#peek()
+    return kindAt(this.#text, this.#position)
   }
 
   /** Steps to the next element of an array, and is false past the last. `first` opens the array. */
@@ -58,6 +63,14 @@ export class JsonScanner {
   nextKey(first: boolean): string | undefined {
     if (!this.#next(first, '}')) return undefined
     const key = this.readString()
+    this.#expect(':')
+    return key
+  }
+
+  /** The same, but the key is as `readQuoted` gives it. */
+  nextQuotedKey(first: boolean): string | undefined {
+    if (!this.#next(first, '}')) return undefined
+    const key = this.readQuoted()
     this.#expect(':')
     return key
   }
@@ -75,7 +88,17 @@ export class JsonScanner {
   readString(): string {
     this.#peek()
     const start = this.#position
-    if (!this.#skipString()) return this.#text.slice(start + 1, this.#position - 1)
+    return this.#skipString() ? this.#unescapeFrom(start) : this.#text.slice(start + 1, this.#position - 1)
+  }
+
+  /** A string with its quotes, and with only the escapes that it needs. */
+  readQuoted(): string {
+    this.#peek()
+    const start = this.#position
+    return this.#skipString() ? JSON.stringify(this.#unescapeFrom(start)) : this.#text.slice(start, this.#position)
+  }
+
+  #unescapeFrom(start: number): string {
     const value = String(JSON.parse(this.#text.slice(start, this.#position)))
     if (!value.isWellFormed()) throw invalidJson('Unicode surrogates must come in pairs.')
     if (value.includes('\0')) {

@@ -2,31 +2,32 @@
 import { sqlError } from '../../../../context/sql-error.ts'
 import type { Task, Wait } from '../../../../context/task.ts'
 import { boolType } from '../../../types/boolean.ts'
-import { isJsonObject, type Json, Jsonb } from '../../../types/json/tree.ts'
+import { Jsonb } from '../../../types/json/jsonb.ts'
 import { jsonbType } from '../../../types/json.ts'
 import { textType } from '../../../types/text.ts'
 import type { Environment, Row, Value } from '../../../types/type.ts'
 import { cached } from '../../pattern/cache.ts'
 import { pausing, setOf } from '../../polymorphic.ts'
 import type { Routine } from '../../routine.ts'
+import { ItemList } from './item-list.ts'
 import { gather, isDataError, PathSearch } from './search.ts'
 import { parseJsonPath } from './syntax.ts'
 
 const ARGUMENTS = [jsonbType, textType, jsonbType, boolType]
 const NAMES = { argumentNames: ['target', 'path', 'vars', 'silent'], defaults: ['{}', 'false'] }
-const NO_VARIABLES = Jsonb.of(new Map())
+const NO_VARIABLES = Jsonb.EMPTY_OBJECT
 
 const pathOf = cached(parseJsonPath)
 
-function searchOf(target: Jsonb, path: string, { tree: variables }: Jsonb): PathSearch {
-  if (isJsonObject(variables)) return new PathSearch(pathOf(path), target.tree, variables)
+function searchOf(target: Jsonb, path: string, variables: Jsonb): PathSearch {
+  if (variables.kind === 'object') return new PathSearch(pathOf(path), target, variables)
   throw sqlError('invalid_parameter_value', '"vars" argument is not an object')
 }
 
 /** A silent search that fails gives what it had found until then. */
-function* findAll(target: Jsonb, path: string, variables: Jsonb, isSilent: boolean): Task<Json[]> {
+function* findAll(target: Jsonb, path: string, variables: Jsonb, isSilent: boolean): Task<ItemList> {
   const search = searchOf(target, path, variables)
-  const found: Json[] = []
+  const found = new ItemList()
   try {
     yield* gather(search.all(), found)
   } catch (error) {
@@ -46,23 +47,23 @@ function* exists(target: Jsonb, path: string, variables: Jsonb = NO_VARIABLES, i
 }
 
 function* match(target: Jsonb, path: string, variables: Jsonb = NO_VARIABLES, isSilent = true): Task<Value> {
-  const [only, ...others] = yield* findAll(target, path, variables, isSilent)
-  if (others.length === 0 && (only === null || typeof only === 'boolean')) return only
+  const { only } = yield* findAll(target, path, variables, isSilent)
+  if (only?.kind === 'null') return null
+  if (only?.kind === 'boolean') return only.text === 'true'
   if (isSilent) return null
   throw sqlError('singleton_sql_json_item_required', 'single boolean result is expected')
 }
 
 function* first(...args: Parameters<typeof findAll>): Task<Value> {
-  const [item] = yield* findAll(...args)
-  return item === undefined ? null : Jsonb.of(item)
+  return (yield* findAll(...args)).first ?? null
 }
 
 function* asArray(...args: Parameters<typeof findAll>): Task<Value> {
-  return Jsonb.of(yield* findAll(...args))
+  return (yield* findAll(...args)).toArray()
 }
 
 function* asRows(_: Environment, ...args: Parameters<typeof findAll>): Generator<Row | Wait, void, void> {
-  for (const item of yield* findAll(...args)) yield [Jsonb.of(item)]
+  for (const item of yield* findAll(...args)) yield [item]
 }
 
 export const JSON_PATH_ROUTINES: readonly Routine[] = [

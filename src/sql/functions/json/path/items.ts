@@ -2,9 +2,10 @@
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { compareText } from '../../../types/code-points.ts'
 import { trimSpace } from '../../../types/input.ts'
-import { isContainer, type Json, JsonNumber, kindOf } from '../../../types/json/tree.ts'
+import { Jsonb } from '../../../types/json/jsonb.ts'
 import { Decimal } from '../../../types/numeric/decimal.ts'
 import { divide, remainder } from '../../math/decimal-division.ts'
+import type { ItemList } from './item-list.ts'
 import type { Arithmetic, Comparison, Method } from './syntax.ts'
 
 /** Null is unknown. */
@@ -22,17 +23,17 @@ const OPERATIONS: Record<Arithmetic, (left: Decimal, right: Decimal) => Decimal>
   '%': remainder,
 }
 
-export function decimalOf(item: Json | undefined): Decimal | undefined {
-  return item instanceof JsonNumber ? Decimal.parse(item.text) : undefined
+export function decimalOf(item: Jsonb | undefined): Decimal | undefined {
+  return item?.kind === 'number' ? Decimal.parse(item.text) : undefined
 }
 
-export function itemOf(value: Decimal | number): Json {
-  return new JsonNumber(value.toString())
+export function itemOf(value: Decimal | number): Jsonb {
+  return Jsonb.ofNumber(value.toString())
 }
 
-export function calculate(operator: Arithmetic, left: readonly Json[], right: readonly Json[]): Json {
-  const operand = (items: readonly Json[], side: string): Decimal => {
-    const value = items.length === 1 ? decimalOf(items[0]) : undefined
+export function calculate(operator: Arithmetic, left: ItemList, right: ItemList): Jsonb {
+  const operand = (items: ItemList, side: string): Decimal => {
+    const value = decimalOf(items.only)
     if (value) return value
     throw sqlError(
       'singleton_sql_json_item_required',
@@ -42,23 +43,23 @@ export function calculate(operator: Arithmetic, left: readonly Json[], right: re
   return itemOf(OPERATIONS[operator](operand(left, 'left'), operand(right, 'right')))
 }
 
-export function compareItems(operator: Comparison, left: Json, right: Json): Truth {
+export function compareItems(operator: Comparison, left: Jsonb, right: Jsonb): Truth {
   const isInequality = operator === '!=' || operator === '<>'
-  if (kindOf(left) !== kindOf(right)) return left === null || right === null ? isInequality : null
-  if (isContainer(left)) return null
+  if (left.kind !== right.kind) return left.kind === 'null' || right.kind === 'null' ? isInequality : null
+  if (left.isContainer) return null
   const [one, other] = [decimalOf(left), decimalOf(right)]
-  const order = one && other ? one.compare(other) : compareText(String(left), String(right))
+  const order = one && other ? one.compare(other) : compareText(left.string ?? left.text, right.string ?? right.text)
   if (isInequality) return order !== 0
   return order === 0 ? operator.includes('=') : operator.startsWith(order < 0 ? '<' : '>')
 }
 
-export function applyNumericMethod(name: Exclude<Method, 'type' | 'size'>, item: Json): Json {
+export function applyNumericMethod(name: Exclude<Method, 'type' | 'size'>, item: Jsonb): Jsonb {
   const refusal = (): SqlError =>
     sqlError('non_numeric_sql_json_item', `jsonpath item method .${name}() can only be applied to a numeric value`)
   if (name === 'double') {
-    const text = item instanceof JsonNumber ? item.text : typeof item === 'string' ? trimSpace(item) : ''
+    const text = item.kind === 'number' ? item.text : trimSpace(item.string ?? '')
     if (!FLOAT.test(text) || !Number.isFinite(Number(text))) throw refusal()
-    return item instanceof JsonNumber ? item : itemOf(Number(Number(text).toPrecision(FLOAT_DIGITS)))
+    return item.kind === 'number' ? item : itemOf(Number(Number(text).toPrecision(FLOAT_DIGITS)))
   }
   const value = decimalOf(item)
   if (value === undefined) throw refusal()

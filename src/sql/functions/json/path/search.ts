@@ -1,18 +1,19 @@
 /** Follows a path through a document. Items are found one at a time, so a caller that has enough may stop. */
+
 import type { Condition } from '../../../../context/conditions.ts'
 import { SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { PAUSE, type Task, type Wait } from '../../../../context/task.ts'
-import { checkElementCount } from '../../../types/array/sql-array.ts'
-import { isContainer, isJsonArray, isJsonObject, type Json, type JsonObject, kindOf } from '../../../types/json/tree.ts'
+import { Jsonb } from '../../../types/json/jsonb.ts'
+import { ItemList } from './item-list.ts'
 import { applyNumericMethod, calculate, compareItems, decimalOf, itemOf, type Truth } from './items.ts'
 import type { Accessor, JsonPath, Path, Predicate } from './syntax.ts'
 
 /** Each item is wrapped, to tell it from a pause. */
-export type Items = Generator<[Json] | Wait, void, void>
+export type Items = Generator<[Jsonb] | Wait, void, void>
 
 interface Place {
   /** What `@` stands for. */
-  readonly current: Json
+  readonly current: Jsonb
   /** What `last` stands for. */
   readonly last: number
   /** Whether an accessor that does not fit its item finds nothing, rather than fails. */
@@ -27,18 +28,26 @@ export function isDataError(error: unknown): boolean {
   return error instanceof SqlError && error.code.startsWith('22')
 }
 
-export function* gather(items: Items, into: Json[] = []): Task<Json[]> {
+export function* gather(items: Items, into: ItemList = new ItemList()): Task<ItemList> {
   for (const item of items) {
-    if (Array.isArray(item)) checkElementCount(into.push(item[0]))
+    if (Array.isArray(item)) into.push(item[0])
     else yield item
   }
   return into
 }
 
-function* flatMap(items: Items, expand: (item: Json) => Items): Items {
+function* flatMap(items: Items, expand: (item: Jsonb) => Items): Items {
   for (const item of items) {
     if (Array.isArray(item)) yield* expand(item[0])
     else yield item
+  }
+}
+
+function* elementsBetween(array: Jsonb, from: number, to: number): Iterable<Jsonb> {
+  for (let index = Math.max(from, 0); index <= to; index++) {
+    const element = array.element(index)
+    if (element === undefined) return
+    yield element
   }
 }
 
@@ -49,12 +58,12 @@ function misfit({ isForgiving }: Place, condition: Condition, message: string): 
 export class PathSearch {
   readonly #path: Path
   readonly #isStrict: boolean
-  readonly #root: Json
-  readonly #variables: JsonObject
+  readonly #root: Jsonb
+  readonly #variables: Jsonb
   readonly #start: Place
   #steps = 0
 
-  constructor({ path, isStrict }: JsonPath, root: Json, variables: JsonObject) {
+  constructor({ path, isStrict }: JsonPath, root: Jsonb, variables: Jsonb) {
     this.#path = path
     this.#isStrict = isStrict
     this.#root = root
@@ -77,7 +86,7 @@ export class PathSearch {
     return found
   }
 
-  *#each(items: Iterable<Json>): Items {
+  *#each(items: Iterable<Jsonb>): Items {
     for (const item of items) {
       if (++this.#steps % STEPS_PER_PAUSE === 0) yield PAUSE
       yield [item]
@@ -85,11 +94,11 @@ export class PathSearch {
   }
 
   /** A lax path takes an array for its elements. */
-  #unwrap(item: Json): Items {
-    return this.#each(!this.#isStrict && isJsonArray(item) ? item : [item])
+  #unwrap(item: Jsonb): Items {
+    return this.#each(!this.#isStrict && item.kind === 'array' ? item.children() : [item])
   }
 
-  #operands(path: Path, place: Place): Task<Json[]> {
+  #operands(path: Path, place: Place): Task<ItemList> {
     return gather(flatMap(this.#find(path, place), (item) => this.#unwrap(item)))
   }
 
@@ -104,7 +113,7 @@ export class PathSearch {
       case 'literal':
         return yield [path.value]
       case 'variable': {
-        const value = this.#variables.get(path.name)
+        const value = this.#variables.member(path.name)
         if (value === undefined) throw sqlError('undefined_object', `could not find jsonpath variable "${path.name}"`)
         return yield [value]
       }
@@ -126,7 +135,7 @@ export class PathSearch {
           calculate(path.operator, yield* this.#operands(path.left, place), yield* this.#operands(path.right, place)),
         ]
       case 'truth':
-        return yield [yield* this.#test(path.predicate, place)]
+        return yield [Jsonb.of(yield* this.#test(path.predicate, place))]
     }
   }
 
@@ -144,32 +153,32 @@ export class PathSearch {
     return items
   }
 
-  *#access(accessor: Accessor, item: Json, place: Place): Items {
+  *#access(accessor: Accessor, item: Jsonb, place: Place): Items {
     switch (accessor.kind) {
       case 'member': {
-        const value = isJsonObject(item) ? item.get(accessor.key) : undefined
+        const value = item.member(accessor.key)
         if (value !== undefined) return yield [value]
-        return misfit(place, 'sql_json_member_not_found', `JSON ${kindOf(item)} does not contain key "${accessor.key}"`)
+        return misfit(place, 'sql_json_member_not_found', `JSON ${item.kind} does not contain key "${accessor.key}"`)
       }
       case 'members':
-        if (isJsonObject(item)) return yield* this.#each(item.values())
+        if (item.kind === 'object') return yield* this.#each(item.children())
         return misfit(
           place,
           'sql_json_object_not_found',
           'jsonpath wildcard member accessor can only be applied to an object',
         )
       case 'elements':
-        return yield* this.#each(this.#asArray(item, place) ?? [])
+        return yield* this.#each(this.#asArray(item, place)?.children() ?? [])
       case 'subscripts': {
         const array = this.#asArray(item, place)
         if (array === undefined) return
-        const inside = { ...place, last: array.length - 1 }
+        const inside = { ...place, last: array.size - 1 }
         for (const range of accessor.ranges) {
           const from = yield* this.#subscript(range.from, inside)
           const to = range.to ? yield* this.#subscript(range.to, inside) : from
-          if (from < 0 || from > to || to >= array.length)
+          if (from < 0 || from > to || to >= array.size)
             misfit(place, 'invalid_sql_json_subscript', 'jsonpath array subscript is out of bounds')
-          yield* this.#each(array.slice(Math.max(from, 0), Math.max(to + 1, 0)))
+          yield* this.#each(elementsBetween(array, from, to))
         }
         return
       }
@@ -180,24 +189,24 @@ export class PathSearch {
         return
       case 'method': {
         if (accessor.name !== 'size')
-          return yield [accessor.name === 'type' ? kindOf(item) : applyNumericMethod(accessor.name, item)]
+          return yield [accessor.name === 'type' ? Jsonb.of(item.kind) : applyNumericMethod(accessor.name, item)]
         const array = this.#asArray(item, place)
-        if (array) yield [itemOf(array.length)]
+        if (array) yield [itemOf(array.size)]
       }
     }
   }
 
   /** A lax path takes anything else for an array of one. */
-  #asArray(item: Json, place: Place): readonly Json[] | undefined {
-    if (isJsonArray(item)) return item
-    if (!this.#isStrict) return [item]
+  #asArray(item: Jsonb, place: Place): Jsonb | undefined {
+    if (item.kind === 'array') return item
+    if (!this.#isStrict) return new Jsonb(`[${item.text}]`)
     misfit(place, 'sql_json_array_not_found', 'jsonpath array accessor or .size() can only be applied to an array')
     return undefined
   }
 
   *#subscript(path: Path, place: Place): Task<number> {
     const items = yield* gather(this.#find(path, place))
-    const index = items.length === 1 ? decimalOf(items[0])?.round(0, 'truncate').toNumber() : undefined
+    const index = decimalOf(items.only)?.round(0, 'truncate').toNumber()
     if (index !== undefined && Math.abs(index) <= MAX_SUBSCRIPT) return index
     throw sqlError(
       'invalid_sql_json_subscript',
@@ -206,10 +215,10 @@ export class PathSearch {
   }
 
   /** `**{last}` means the scalars, at any level but the top. */
-  *#descend(item: Json, level: number, from: number, to: number): Items {
-    if (level >= from || (from === Infinity && to === Infinity && level > 0 && !isContainer(item))) yield [item]
-    if (level < to && isContainer(item))
-      yield* flatMap(this.#each(item.values()), (child) => this.#descend(child, level + 1, from, to))
+  *#descend(item: Jsonb, level: number, from: number, to: number): Items {
+    if (level >= from || (from === Infinity && to === Infinity && level > 0 && !item.isContainer)) yield [item]
+    if (level < to && item.isContainer)
+      yield* flatMap(this.#each(item.children()), (child) => this.#descend(child, level + 1, from, to))
   }
 
   *#test(predicate: Predicate, place: Place): Task<Truth> {
@@ -243,7 +252,7 @@ export class PathSearch {
   ): Task<Truth> {
     if (predicate.kind === 'exists') return yield* this.exists(predicate.operand, place)
     const lefts = yield* this.#operands(predicate.kind === 'likeRegex' ? predicate.operand : predicate.left, place)
-    let rights: Json[] = [null]
+    let rights: Iterable<Jsonb> = [Jsonb.NULL]
     if (predicate.kind === 'compare') rights = yield* this.#operands(predicate.right, place)
     if (predicate.kind === 'startsWith') rights = yield* gather(this.#find(predicate.right, place))
     // One true pair settles a lax test, and one unknown pair a strict one.
@@ -252,10 +261,11 @@ export class PathSearch {
     for (const left of lefts) {
       for (const right of rights) {
         if (++this.#steps % STEPS_PER_PAUSE === 0) yield PAUSE
+        const text = predicate.kind === 'compare' ? undefined : left.string
         let truth: Truth = null
         if (predicate.kind === 'compare') truth = compareItems(predicate.operator, left, right)
-        else if (typeof left === 'string' && predicate.kind === 'likeRegex') truth = yield* predicate.regex.test(left)
-        else if (typeof left === 'string' && typeof right === 'string') truth = left.startsWith(right)
+        else if (text !== undefined && predicate.kind === 'likeRegex') truth = yield* predicate.regex.test(text)
+        else if (text !== undefined && right.string !== undefined) truth = text.startsWith(right.string)
         if (truth === decisive) return truth
         if (truth !== false) result = truth
       }

@@ -1,7 +1,7 @@
 /** The SQL/JSON path language, from text to a tree. */
 import { type SqlError, sqlError, unsupported } from '../../../../context/sql-error.ts'
 import { checkedText } from '../../../types/input.ts'
-import { type Json, JsonNumber } from '../../../types/json/tree.ts'
+import { Jsonb } from '../../../types/json/jsonb.ts'
 import { Regex } from '../../pattern/regex.ts'
 import { applyOptions } from '../../pattern/regex-syntax.ts'
 
@@ -31,7 +31,7 @@ export type Predicate =
 
 export type Path =
   | { readonly kind: 'root' | 'current' | 'last' }
-  | { readonly kind: 'literal'; readonly value: Json }
+  | { readonly kind: 'literal'; readonly value: Jsonb }
   | { readonly kind: 'variable'; readonly name: string }
   | { readonly kind: 'access'; readonly base: Path; readonly accessors: readonly Accessor[] }
   | { readonly kind: 'sign'; readonly operator: '+' | '-'; readonly operand: Path }
@@ -50,7 +50,9 @@ const NUMBER = String.raw`(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`
 const TOKEN = new RegExp(String.raw`\$?"(?:[^"\\]|\\.)*"|${NUMBER}|\$?${NAME}|\*\*|&&|\|\||[=!<>]=|<>|\S`, 'gis')
 const IS_NAME = new RegExp(String.raw`^(?!\d)${NAME}$`)
 const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' }
-const KEYWORD_VALUES: ReadonlyMap<string, Json> = new Map(Object.entries({ null: null, true: true, false: false }))
+const KEYWORD_VALUES: ReadonlyMap<string, Jsonb> = new Map(
+  [null, true, false].map((value) => [String(value), Jsonb.of(value)]),
+)
 
 function malformed(problem: string): SqlError {
   return sqlError('syntax_error', `${problem} of jsonpath input`)
@@ -154,13 +156,13 @@ class PathParser {
   #primary(): Path {
     const token = this.#peek()
     if (token === '(') return this.#bracketed()
-    if (token.startsWith('"')) return { kind: 'literal', value: this.#string() }
+    if (token.startsWith('"')) return { kind: 'literal', value: Jsonb.of(this.#string()) }
     if (this.#take('exists')) return truth({ kind: 'exists', operand: this.#value(this.#bracketed()) })
     if (this.#take('$')) return { kind: 'root' }
     if (this.#openFilters > 0 && this.#take('@')) return { kind: 'current' }
     if (this.#openSubscripts > 0 && this.#take('last')) return { kind: 'last' }
     const value = /^\.?\d/.test(token)
-      ? new JsonNumber(token.replace(/^\./, '0.').replace(/\.(?!\d)/, ''))
+      ? Jsonb.ofNumber(token.replace(/^\./, '0.').replace(/\.(?!\d)/, ''))
       : KEYWORD_VALUES.get(token)
     if (value === undefined && !token.startsWith('$')) throw this.#unexpected()
     this.#next++

@@ -1,6 +1,10 @@
-import { readArray } from './sources.ts'
-
+/** Gives the next item at once, or undefined at the end. */
 type Reader<T> = () => T | undefined
+
+export function readArray<T>(items: readonly T[]): Reader<T> {
+  let next = 0
+  return () => items[next++]
+}
 
 /** A balanced tree of two-way merges. Of equal items, the earlier reader's comes first. */
 export function merge<T>(readers: readonly Reader<T>[], compare: (left: T, right: T) => number): Reader<T> {

@@ -1,0 +1,26 @@
+const INITIAL_CAPACITY = 16
+
+/** A list of positions or counts. It lies outside the heap, since a large document has millions. */
+export class Offsets {
+  length = 0
+  #items = new Uint32Array(INITIAL_CAPACITY)
+
+  /** Gives the new item's index. */
+  push(item: number): number {
+    if (this.length === this.#items.length) {
+      const grown = new Uint32Array(2 * this.length)
+      grown.set(this.#items)
+      this.#items = grown
+    }
+    this.#items[this.length] = item
+    return this.length++
+  }
+
+  at(index: number): number {
+    return this.#items[index] ?? 0
+  }
+
+  increment(index: number): void {
+    this.#items[index] = this.at(index) + 1
+  }
+}
