@@ -1,3 +1,18 @@
+/** The rooms of src/actors, lowest first. */
+const ROOMS = [
+  'shared/',
+  '(lock|storage|notifications)/',
+  'transaction/',
+  'state/',
+  'statement/',
+  'routines/',
+  'query/',
+  'commands/',
+  'session/',
+  'database/',
+  'index\\.ts',
+]
+
 /** The layers of src, lowest first. A layer imports only from itself and from those before it. */
 const LAYERS = [
   'context/',
@@ -11,7 +26,7 @@ const LAYERS = [
   'sql/bind/',
   'sql/plan/',
   'sql/execute/',
-  'actors/',
+  ...ROOMS.map((room) => `actors/${room}`),
   'remote/',
   'client/',
   'index\\.ts',
@@ -36,6 +51,12 @@ export default {
       severity: 'error',
       from: { path: '^src/' },
       to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    {
+      name: 'actors-past-their-door',
+      severity: 'error',
+      from: { path: '^src/', pathNot: '^src/actors/' },
+      to: { path: '^src/actors/', pathNot: '^src/actors/index\\.ts' },
     },
     {
       name: 'parse-tree-outside-parse-and-bind',

@@ -68,21 +68,21 @@ export const MUTATIONS: readonly Mutation[] = [
   },
   {
     bug: 'commit a serializable transaction whose reads are stale',
-    file: 'actors/statement/commit.ts',
+    file: 'actors/transaction/store-commit.ts',
     from: 'reads: fixedView?.reads',
     to: 'reads: undefined',
   },
   {
     bug: 'release locks before the commit is published',
     file: 'actors/statement/run-statement.ts',
-    from: 'yield* storeCommit(session, transaction)',
-    to: 'session.locks.releaseTo(0)\n    yield* storeCommit(session, transaction)',
+    from: 'if (yield* this.#backend.commit(session, transaction))',
+    to: 'session.locks.releaseTo(0)\n    if (yield* this.#backend.commit(session, transaction))',
   },
   {
     bug: 'keep a lock request on cancel',
     file: 'actors/transaction/session-locks.ts',
-    from: 'timer?.release()\n          this.#withdraw()',
-    to: 'timer?.release()',
+    from: "if (!isHeard) tell('withdraw')",
+    to: '',
   },
   {
     bug: 'skip the statement rollback',

@@ -1,25 +1,27 @@
 /** The one door to the actors: the folders above import from here, and from no file behind it. */
+export type { Backend, Origin, StatementCall } from './commands/backend.ts'
 export type { CopyChannel } from './commands/copy/channel.ts'
 export { CopyOutput, copyTo } from './commands/copy/copy-to.ts'
 export { findCursor } from './commands/cursor-commands.ts'
-export { type Description, describeStatement } from './commands/prepared/describe.ts'
+export type { Description } from './commands/description.ts'
+export { describeStatement } from './commands/prepared/describe.ts'
 export { isOutdatedStatement, PreparedStatement } from './commands/prepared/prepared-statement.ts'
-export { runCommand } from './commands/run-command.ts'
-export { endsFailure, type Origin, SqlStatement } from './commands/sql-statement.ts'
+export { type NamedStatement, PreparedStatements } from './commands/prepared/prepared-statements.ts'
+export { endsFailure, SqlStatement } from './commands/sql-statement.ts'
 export { controlTransaction } from './commands/transaction-control.ts'
 export { backUp, fork } from './database/copies.ts'
 export { type Inspection, inspect, type SessionInfo, type Verification, verify } from './database/inspection.ts'
 export { startDatabase } from './database/start.ts'
 export { DatabaseSupervisor } from './database/supervisor.ts'
-export { LockOwner } from './lock/messages.ts'
+export { LockOwner } from './lock/lock.ts'
 export { describeWait } from './lock/reports.ts'
 export { Inbox, type Notification } from './notifications/channels.ts'
 export { checkChannel } from './notifications/outbox.ts'
-export { OpenCursor, requireScroll } from './query/open-cursor.ts'
-export { QueryPlan } from './query/query-plan.ts'
+export { noRowsError, OpenCursor, requireScroll } from './query/open-cursor.ts'
+export { QueryPlan, type QueryStatement } from './query/query-plan.ts'
 export { ReceivedLob } from './query/receive-lobs.ts'
-export { lockTables, receiveLobs, startQuery } from './query/run-query.ts'
-export { type QueryStatement, type Statement, StatementCache } from './query/statement-cache.ts'
+export { readyToRun, startQuery } from './query/run-query.ts'
+export type { Statement } from './query/statement-cache.ts'
 export { RoutineCall } from './routines/routine-call.ts'
 export type { HostRoutine, RoutineExtras, TriggerEvent } from './routines/routine-registry.ts'
 export { isSource } from './routines/source.ts'
@@ -31,7 +33,6 @@ export {
   FetchRequest,
   fetchBatches,
   fetchBy,
-  noRowsError,
   OpenCursorRequest,
 } from './session/cursor-requests.ts'
 export { MultiRequest, type ResultSink } from './session/multi-request.ts'
@@ -40,7 +41,6 @@ export {
   BlockRequest,
   placeInScript,
   QueryRequest,
-  type Reply,
   Request,
   type RequestOptions,
   ScriptRequest,
@@ -55,9 +55,9 @@ export { formatMilliseconds, settingLabel } from './shared/setting-definitions.t
 export { Settings } from './shared/settings.ts'
 export { SQL_ALLOWED_LEVELS, type SqlAllowed } from './shared/sql-allowed.ts'
 export { handleBehind, LobHandle } from './state/lob-handle.ts'
+export type { Reply } from './state/parts.ts'
 export { Session } from './state/session.ts'
-export type { Delegate } from './statement/delegate.ts'
+export { RESTART, staleViewError } from './statement/restart-signal.ts'
 export { runStatement } from './statement/run-statement.ts'
-export { RESTART, StatementExecution, staleViewError } from './statement/statement-execution.ts'
-export { valueFor } from './statement/statement-lobs.ts'
+export { StatementExecution } from './statement/statement-execution.ts'
 export { changeSetting } from './transaction/configure.ts'

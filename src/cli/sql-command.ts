@@ -37,7 +37,7 @@ async function runSession({ directory, output }: SqlRequest, sources: readonly S
   const shell = new Shell(db, session, output, io)
   const isInteractive = sources.length === 0
   const succeeded = await (isInteractive
-    ? runPrompt(shell, () => supervisorOf(db).engine.published.catalog, io)
+    ? runPrompt(shell, () => supervisorOf(db).data.published.catalog, io)
     : runScripts(shell, sources, io))
   if (!(await shell.isInTransaction())) return succeeded ? 0 : EXIT_FAILURE
   await session.close()

@@ -28,7 +28,7 @@ export function supervisorOf(db: Database): DatabaseSupervisor {
 }
 
 function withOwnData(supervisor: DatabaseSupervisor, feature: string, reason: string): DatabaseSupervisor {
-  if (supervisor.engine.delegate === undefined) return supervisor
+  if (supervisor.holdsData) return supervisor
   throw sqlError('feature_not_supported', `${feature} is not supported for a database on a server: ${reason}`)
 }
 
@@ -53,7 +53,7 @@ export class Database extends Queryable implements AsyncDisposable {
    */
   async transaction<T>(body: TransactionBody<T>, options: TransactionOptions = NO_OPTIONS): Promise<T> {
     checkCall(body, options)
-    return withRetries(this.#supervisor.engine.host, options, async () => {
+    return withRetries(this.#supervisor.host, options, async () => {
       const actor = this.#supervisor.openSession()
       try {
         return await new Block(actor, undefined).run(body, options)
@@ -76,7 +76,7 @@ export class Database extends Queryable implements AsyncDisposable {
    */
   function<Args extends unknown[]>(name: string, options: FunctionOptions, body: RoutineBody<Args>): void
   function(name: string, options: FunctionOptions, body: RoutineBody<unknown[]>): void {
-    withOwnData(this.#supervisor, 'function()', CANNOT_CALL_BACK).engine.routines.register(
+    withOwnData(this.#supervisor, 'function()', CANNOT_CALL_BACK).routines.register(
       hostRoutine('function', name, options, body),
     )
   }
@@ -84,7 +84,7 @@ export class Database extends Queryable implements AsyncDisposable {
   /** Registers a procedure for CALL. It returns its OUT parameters in an object, and may emit any number of results. */
   procedure<Args extends unknown[]>(name: string, options: ProcedureOptions, body: RoutineBody<Args>): void
   procedure(name: string, options: ProcedureOptions, body: RoutineBody<unknown[]>): void {
-    withOwnData(this.#supervisor, 'procedure()', CANNOT_CALL_BACK).engine.routines.register(
+    withOwnData(this.#supervisor, 'procedure()', CANNOT_CALL_BACK).routines.register(
       hostRoutine('procedure', name, options, body),
     )
   }

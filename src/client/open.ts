@@ -1,4 +1,11 @@
-import { type DatabaseSupervisor, formatMilliseconds, type LogEntry, Settings, startDatabase } from '../actors/index.ts'
+import {
+  type Backend,
+  type DatabaseSupervisor,
+  formatMilliseconds,
+  type LogEntry,
+  Settings,
+  startDatabase,
+} from '../actors/index.ts'
 import type { Host } from '../host/host.ts'
 import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
 import { createScratchDirectory } from '../host/scratch-directory.ts'
@@ -49,7 +56,7 @@ export async function open(first?: string | URL | OpenOptions, second: OpenOptio
 /** An engine with no tables runs the sessions, and spills their cursors and large objects to a scratch directory. */
 async function openRemote(url: string, options: RemoteOptions): Promise<Database> {
   const { poolSize = 10, connectTimeout = 10_000, ...common } = checkOptions(options, REMOTE_RULES)
-  const { connectPool, RemoteDelegate } = await import('../remote/index.ts')
+  const { connectPool, RemoteBackend } = await import('../remote/index.ts')
   const pool = await connectPool(url, createNodeHost().clock, {
     size: poolSize,
     connectTimeoutMs: timeoutOrNone(connectTimeout),
@@ -63,9 +70,8 @@ async function openRemote(url: string, options: RemoteOptions): Promise<Database
   try {
     const host = scratch ? createNodeHost() : createMemoryHost()
     const local: OpenOptions = { ...common, durability: 'relaxed', cacheSize: undefined }
-    const supervisor = await startOn(host, scratch?.path ?? MEMORY_DIRECTORY, local, () => {}, {})
-    supervisor.engine.delegate = new RemoteDelegate(pool, supervisor.engine.statements, release)
-    return new Database(supervisor)
+    const backend = (own: Backend): Backend => new RemoteBackend(pool, own, release)
+    return new Database(await startOn(host, scratch?.path ?? MEMORY_DIRECTORY, local, () => {}, {}, backend))
   } catch (error) {
     await release()
     throw error
@@ -98,6 +104,7 @@ export function startOn(
   options: OpenOptions,
   onStopping: (stopped: Promise<unknown>) => void,
   { workMemoryKilobytes, ...thresholds }: Tuning,
+  backend?: (local: Backend) => Backend,
 ): Promise<DatabaseSupervisor> {
   checkOptions(options, OPEN_RULES)
   const timeout = (durationMs: number): string => formatMilliseconds(timeoutOrNone(durationMs))
@@ -115,6 +122,7 @@ export function startOn(
       ...(workMemoryKilobytes && { work_mem: `${workMemoryKilobytes}kB` }),
     }),
     exposeLob,
+    backend,
     log: (entry) => logSafely(options.logger, entry),
     onStopping,
   })

@@ -21,9 +21,7 @@ export class Session extends SessionBound implements AsyncDisposable {
   /** Commits when `body` resolves, and rolls back when it throws. */
   async transaction<T>(body: TransactionBody<T>, options: TransactionOptions = NO_OPTIONS): Promise<T> {
     checkCall(body, options)
-    return withRetries(this.#actor.session.engine.host, options, () =>
-      new Block(this.#actor, undefined).run(body, options),
-    )
+    return withRetries(this.#actor.session.host, options, () => new Block(this.#actor, undefined).run(body, options))
   }
 
   /** Fails the running statement with 57014. It does nothing to later ones, nor to a commit that has begun. */

@@ -44,6 +44,8 @@ export const MAX_TABLE_COLUMNS = 1600
 export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64
+/** Times that one statement starts again because others changed its tables or its rows' keys. Past it comes 40001. */
+export const MAX_RESTARTS = 1000
 export const MAX_PREPARED_STATEMENTS = 100_000
 /** One row as the server sends it. PostgreSQL's clients take no longer message. */
 export const MAX_WIRE_ROW_BYTES = 2 ** 30

@@ -28,6 +28,7 @@ export function* finished<T>(value: T): Task<T> {
 /**
  * A value if it could be had at once, and otherwise the rest of the work, which the caller must run.
  * A generator costs as much as a tenth of a short statement, so steps that seldom wait give this instead.
+ * An `Eventual<void>` is undefined when its work is done.
  */
 export type Eventual<T> = T | Task<T>
 
@@ -39,6 +40,25 @@ export function isTask<T>(eventual: Eventual<T>): eventual is Task<T> {
 
 export function asTask<T>(eventual: Eventual<T>): Task<T> {
   return isTask(eventual) ? eventual : finished(eventual)
+}
+
+/** Goes on at once if `first` has its value, and otherwise after it. This is how a hot path is written only once. */
+export function andThen<A, B>(first: Eventual<A>, rest: (value: A) => Eventual<B>): Eventual<B> {
+  return isTask(first) ? runThen(first, rest) : rest(first)
+}
+
+function* runThen<A, B>(first: Task<A>, rest: (value: A) => Eventual<B>): Task<B> {
+  const eventual = rest(yield* first)
+  return isTask(eventual) ? yield* eventual : eventual
+}
+
+/** For two steps that have both been begun. */
+export function inTurn(first: Eventual<void>, second: Eventual<void>): Eventual<void> {
+  return second === undefined ? first : andThen(first, () => second)
+}
+
+export function* pause(wait: Wait): Task<void> {
+  yield wait
 }
 
 type Outcome<T> = { readonly value: T } | { readonly error: unknown }

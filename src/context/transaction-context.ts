@@ -1,8 +1,7 @@
 import { Context } from './context.ts'
-import { rollbackOrStop, type Undoable } from './rollback.ts'
 import { isAtLeast, type Severity } from './severity.ts'
 
-export interface TransactionWork extends Undoable {
+interface TransactionWork {
   readonly description: string
 }
 
@@ -29,7 +28,6 @@ export class TransactionContext extends Context {
     return !isAtLeast(severity, 'session')
   }
 
-  cleanupOnError(): void {
-    rollbackOrStop(this.#work)
-  }
+  /** Nobody else has seen the transaction's changes, so releasing its resources is all that a rollback is. */
+  cleanupOnError(): void {}
 }

@@ -1,5 +1,5 @@
 /** The statements that steer a session. It checks and takes each step as it does embedded, and the server follows. */
-import { changeSetting, controlTransaction, type SqlStatement, type StatementExecution } from '../actors/index.ts'
+import { changeSetting, controlTransaction, type StatementCall, type StatementExecution } from '../actors/index.ts'
 import { unsupported } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 import type { Command, TransactionCommand } from '../sql/bind/command.ts'
@@ -40,7 +40,7 @@ export function followSettings(command: Command, { transaction }: StatementExecu
 /** Savepoints go by depth on the server, since the session has decided which one a name means. Returns the tag. */
 export function* steer(
   command: TransactionCommand,
-  statement: SqlStatement,
+  statement: StatementCall,
   link: Link | undefined,
   execution: StatementExecution,
 ): Task<string> {

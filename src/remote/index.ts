@@ -1,3 +1,3 @@
 /** A database whose data is on a server that speaks PostgreSQL's protocol. Loaded only for a postgres:// URL. */
-export { RemoteDelegate } from './delegate.ts'
+export { RemoteBackend } from './backend.ts'
 export { connectPool } from './pool.ts'

@@ -31,7 +31,7 @@ export class Connection {
     this.#actor = actor
     this.#wire = wire
     this.#inbox = watchSession(actor, () => wire.changed.ring())
-    this.#conversation = new Conversation(actor.session, wire)
+    this.#conversation = new Conversation(actor.session, actor.backend, wire)
   }
 
   /** Settles once the session is unwound. It rejects with the reason if that was not the client's wish. */
@@ -57,7 +57,7 @@ export class Connection {
 
   async #receive(): Promise<Frame> {
     const wire = this.#wire
-    const { scheduler } = this.#actor.session.engine.host
+    const { scheduler } = this.#actor.session.host
     if (scheduler.sliceExpired()) await new Promise<void>((resume) => scheduler.defer(resume))
     for (;;) {
       this.#requireSession()
@@ -122,7 +122,7 @@ export class Connection {
   async #endGroup(): Promise<void> {
     const { session } = this.#actor
     const outcome = this.#group === 'failed' ? 'rollback' : 'commit'
-    if (session.isInImplicitBlock) await this.#perform(() => endImplicitBlock(session, outcome))
+    if (session.isInImplicitBlock) await this.#perform(() => endImplicitBlock(session, this.#actor.backend, outcome))
     this.#requireSession()
     if (!session.lifecycle.isInBlock) this.#conversation.closePortals()
     this.#group = 'none'

@@ -56,7 +56,7 @@ export class Connections {
 
   async #attend(client: Client, rules: LoginRules): Promise<void> {
     const { wire } = client
-    const { clock, random } = this.#supervisor.engine.host
+    const { clock, random } = this.#supervisor.host
     const timer = clock.setTimer(this.#limits.loginTimeoutMs, () =>
       this.#dismiss(wire, sqlError('query_canceled', 'canceling authentication due to timeout')),
     )
@@ -76,7 +76,10 @@ export class Connections {
 
   async #converse(client: Client, parameters: ReadonlyMap<string, string>): Promise<void> {
     const { wire } = client
-    const { defaults, host } = this.#supervisor.engine
+    const {
+      host,
+      options: { defaults },
+    } = this.#supervisor
     const settings = startupSettings(defaults, parameters)
     const connection = new Connection(this.#supervisor.openSession(), settings, wire)
     client.connection = connection
@@ -90,6 +93,6 @@ export class Connections {
   #dismiss(wire: Wire, reason: SqlError | undefined): void {
     if (!wire.isOpen) return
     if (reason !== undefined) writeError(wire.output, reason, 'FATAL')
-    wire.close(this.#supervisor.engine.host.clock)
+    wire.close(this.#supervisor.host.clock)
   }
 }

@@ -1,8 +1,10 @@
 /** What each message does to a session: simple queries, and the statements and portals of the extended protocol. */
 import {
+  type Backend,
   type Description,
   endsFailure,
   PreparedStatement,
+  PreparedStatements,
   placeInScript,
   type QueryResult,
   runStatement,
@@ -30,11 +32,15 @@ import type { Wire } from './wire.ts'
 
 export class Conversation {
   readonly #session: Session
+  readonly #backend: Backend
+  readonly #statements: PreparedStatements
   readonly #wire: Wire
   readonly #portals = new Map<string, Portal>()
 
-  constructor(session: Session, wire: Wire) {
+  constructor(session: Session, backend: Backend, wire: Wire) {
     this.#session = session
+    this.#backend = backend
+    this.#statements = PreparedStatements.of(session)
     this.#wire = wire
   }
 
@@ -65,7 +71,7 @@ export class Conversation {
   *#runScript(script: string): Task<void> {
     const session = this.#session
     const wire = this.#wire
-    session.preparedStatements.remove('')
+    this.#statements.remove('')
     this.#closePortal('')
     let next = nextStatement(script, 0)
     if (next === undefined) wire.output.begin(BACKEND.emptyQuery).end()
@@ -73,11 +79,11 @@ export class Conversation {
       next = nextStatement(script, current.offset + current.text.length)
       if (isFirst && next !== undefined) yield* this.#checkSyntax(script)
       joinImplicitBlock(session, next === undefined)
-      const run = new PortalRun(Portal.ofText(current.text), Infinity, wire)
+      const run = new PortalRun(this.#backend, Portal.ofText(current.text), Infinity, wire)
       try {
         const result = yield* this.#run(run)
         // The last completion must not be sent for a transaction that then fails to commit.
-        if (next === undefined) yield* endImplicitBlock(session, 'commit')
+        if (next === undefined) yield* endImplicitBlock(session, this.#backend, 'commit')
         writeCompletion(wire.output, result)
       } catch (thrown) {
         throw placed(thrown, script, current.offset)
@@ -88,10 +94,10 @@ export class Conversation {
 
   /** Nothing of a script runs if any of it cannot be parsed, though it may commit along the way. */
   *#checkSyntax(script: string): Task<void> {
-    const { statements, host } = this.#session.engine
+    const { host } = this.#session
     for (const { text, offset } of splitScript(script)) {
       try {
-        statements.get(text)
+        this.#backend.classify(text)
       } catch (thrown) {
         throw placed(thrown, script, offset)
       }
@@ -100,21 +106,20 @@ export class Conversation {
   }
 
   *#parse(name: string, text: string, declaredOids: readonly number[]): Task<void> {
-    const { preparedStatements, engine } = this.#session
-    preparedStatements.remove('')
-    const statement = engine.statements.get(text)
+    this.#statements.remove('')
+    const statement = this.#backend.classify(text)
     const prepared = yield* this.#withCatalog(
       text,
       statement,
       (execution) => new PreparedStatement(text, statement, declaredOids, execution),
     )
-    preparedStatements.add(name, prepared)
+    this.#statements.add(name, prepared)
     this.#wire.output.begin(BACKEND.parseComplete).end()
   }
 
   *#bind(message: BindMessage): Task<void> {
     const { portal: name } = message
-    const prepared = this.#session.preparedStatements.get(message.statement)
+    const prepared = this.#statements.get(message.statement)
     if (name !== '' && this.#portals.has(name)) throw sqlError('duplicate_cursor', `cursor "${name}" already exists`)
     if (this.#portals.size >= MAX_PORTALS) {
       throw sqlError('program_limit_exceeded', `a session can have ${MAX_PORTALS} portals`)
@@ -131,7 +136,7 @@ export class Conversation {
       const { columns, formats } = this.#portalNamed(name)
       return writeRowDescription(output, columns, formats)
     }
-    const prepared = this.#session.preparedStatements.get(name)
+    const prepared = this.#statements.get(name)
     const describe = (execution: StatementExecution): Description => prepared.describe(execution)
     const { parameterTypes, columns } = yield* this.#withCatalog(prepared.text, prepared.statement, describe)
     writeParameterDescription(output, parameterTypes)
@@ -142,14 +147,14 @@ export class Conversation {
     const portal = this.#portalNamed(name)
     // A query that may be suspended needs a transaction to hold its cursor until the group ends.
     joinImplicitBlock(this.#session, isLast && (rowLimit === Infinity || !portal.runsQuery))
-    const result = yield* this.#run(new PortalRun(portal, rowLimit, this.#wire))
+    const result = yield* this.#run(new PortalRun(this.#backend, portal, rowLimit, this.#wire))
     if (portal.state.kind === 'suspended') this.#wire.output.begin(BACKEND.portalSuspended).end()
     else writeCompletion(this.#wire.output, result)
   }
 
   #close(target: Target, name: string): void {
     if (target === 'portal') this.#closePortal(name)
-    else this.#session.preparedStatements.remove(name)
+    else this.#statements.remove(name)
     this.#wire.output.begin(BACKEND.closeComplete).end()
   }
 
@@ -163,7 +168,7 @@ export class Conversation {
   /** Runs `work` as a statement that reads no rows. */
   #withCatalog<T>(text: string, statement: Statement, work: (execution: StatementExecution) => T): Task<T> {
     const attempt = (execution: StatementExecution): Task<T> => finished(work(execution))
-    return runStatement(this.#session, { text, endsFailure: endsFailure(statement), attempt })
+    return runStatement(this.#session, this.#backend, { text, endsFailure: endsFailure(statement), attempt })
   }
 
   #portalNamed(name: string): Portal {

@@ -1,4 +1,4 @@
-import { type Reply, Request, runStatement, type Session } from '../actors/index.ts'
+import { type Backend, type Reply, Request, runStatement, type Session } from '../actors/index.ts'
 import { SqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
 
@@ -11,7 +11,7 @@ export class MessageRequest extends Request<void> {
     this.#work = work
   }
 
-  *run(session: Session): Task<void> {
+  *run(session: Session, backend: Backend): Task<void> {
     try {
       yield* this.#work()
     } catch (thrown) {
@@ -19,7 +19,7 @@ export class MessageRequest extends Request<void> {
       const attempt = (): never => {
         throw thrown
       }
-      yield* runStatement(session, { text: 'a message from the client', endsFailure: true, attempt })
+      yield* runStatement(session, backend, { text: 'a message from the client', endsFailure: true, attempt })
     }
   }
 }

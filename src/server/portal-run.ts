@@ -3,6 +3,7 @@
  * waits whenever the client does, so a result of any size takes the memory of one batch.
  */
 import {
+  type Backend,
   commandResult,
   describeStatement,
   type Parameters,
@@ -11,7 +12,6 @@ import {
   type QueryStatement,
   RESTART,
   type ResultColumn,
-  type Session,
   SqlStatement,
   type Statement,
   type StatementExecution,
@@ -44,14 +44,14 @@ export class PortalRun extends SqlStatement {
   #feed: RowFeed | undefined
   #hasSentRows = false
 
-  constructor(portal: Portal, rowLimit: number, wire: Wire) {
+  constructor(backend: Backend, portal: Portal, rowLimit: number, wire: Wire) {
     const copy = new WireCopy(wire)
     const collected: Row[] = []
     const convertRow = (row: Row): Row => {
       collected.push(row)
       return row
     }
-    super(portal.text, portal.parameters, { convertRow, copy }, 'session')
+    super(backend, portal.text, portal.parameters, { convertRow, copy }, 'session')
     this.#portal = portal
     this.#rowLimit = rowLimit
     this.#wire = wire
@@ -92,8 +92,8 @@ export class PortalRun extends SqlStatement {
     return commandResult(plan.bound.command, execution)
   }
 
-  protected override lookUp(session: Session): Statement {
-    return this.#portal.prepared?.statement ?? super.lookUp(session)
+  protected override lookUp(): Statement {
+    return this.#portal.prepared?.statement ?? super.lookUp()
   }
 
   protected override runAs(statement: Statement, execution: StatementExecution): Eventual<QueryResult<object>> {

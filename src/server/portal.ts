@@ -1,5 +1,5 @@
 /** A statement with its parameters and result formats, and how far it has run. */
-import { Parameters, type PreparedStatement, type ResultColumn, type StatementExecution } from '../actors/index.ts'
+import { type NamedStatement, Parameters, type ResultColumn, type StatementExecution } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { BoundParameters } from './bound-parameters.ts'
 import type { BindMessage, Format } from './protocol/frontend.ts'
@@ -11,7 +11,7 @@ type PortalState =
 export class Portal {
   readonly text: string
   /** Undefined for a simple query, which describes its rows as it sends them. */
-  readonly prepared: PreparedStatement | undefined
+  readonly prepared: NamedStatement | undefined
   readonly parameters: Parameters
   readonly formats: readonly Format[]
   /** As they were when it was bound. */
@@ -20,7 +20,7 @@ export class Portal {
 
   private constructor(
     text: string,
-    prepared: PreparedStatement | undefined,
+    prepared: NamedStatement | undefined,
     parameters: Parameters,
     formats: readonly Format[],
     columns: readonly ResultColumn[] | undefined,
@@ -37,7 +37,7 @@ export class Portal {
   }
 
   /** Whatever no longer fits fails here, which is how a driver knows that it may prepare again and retry. */
-  static bind(prepared: PreparedStatement, message: BindMessage, execution: StatementExecution): Portal {
+  static bind(prepared: NamedStatement, message: BindMessage, execution: StatementExecution): Portal {
     const [given, needed] = [message.values.length, prepared.parameterOids.length]
     if (given !== needed) {
       const statement = `prepared statement "${message.statement}"`

@@ -1,12 +1,11 @@
 /** The places that a portal's rows come from. */
 import {
   findCursor,
-  lockTables,
   OpenCursor,
   type Parameters,
   type QueryPlan,
   type ResultColumn,
-  receiveLobs,
+  readyToRun,
   type StatementExecution,
   startQuery,
 } from '../actors/index.ts'
@@ -29,8 +28,7 @@ export interface RowFeed {
 
 /** For a query that only reads, and that one statement reads to its end. */
 export function* directFeed(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Task<RowFeed> {
-  yield* receiveLobs(plan, parameters, execution)
-  yield* lockTables(plan, execution)
+  yield* readyToRun(plan, parameters, execution) ?? []
   const { command, columns } = plan.bound
   return { command, columns, source: startQuery(plan, parameters, execution).start(execution), cursor: undefined }
 }

@@ -28,7 +28,7 @@ export async function serve(db: Database, options: ServeOptions = NO_OPTIONS): P
     throw badArgument(`a password is required to listen on ${host}`, 'Only a loopback address may do without one.')
   }
   const tls = options.tls && secureContextOf(options.tls)
-  const verifier = password === undefined ? undefined : await createVerifier(password, supervisor.engine.host.random)
+  const verifier = password === undefined ? undefined : await createVerifier(password, supervisor.host.random)
   const connections = new Connections(supervisor, {
     loginTimeoutMs: options.loginTimeout ?? 30_000,
     maxMessageBytes: options.maxMessageSize ?? 256 * 2 ** 20,

@@ -140,7 +140,7 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
   }
 
   #failEverything(): void {
-    const store = this.#supervisor?.engine.store
+    const store = this.#supervisor?.data.store
     if (store instanceof Store) store.health.fail(crashError())
   }
 }

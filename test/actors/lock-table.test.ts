@@ -1,33 +1,31 @@
 import { expect, test } from 'vitest'
 import { blockersOf } from '../../src/actors/lock/deadlock.ts'
+import { LockOwner } from '../../src/actors/lock/lock.ts'
 import { LockTable } from '../../src/actors/lock/lock-table.ts'
-import { LockOwner } from '../../src/actors/lock/messages.ts'
 import { conflict, ROW_MODES, TABLE_MODES } from '../../src/actors/lock/modes.ts'
 import { seededRandom, testSeed } from '../support/seed.ts'
 
-function setUp(escalationThreshold = 1000) {
-  const table = new LockTable(escalationThreshold, 1)
+/** Each request's `outcome` is the last reply that it got. */
+function setUp(escalationThreshold = 1000, maxFingerprints = undefined) {
+  const table = new LockTable(escalationThreshold, 1, maxFingerprints)
+  const requests = [undefined]
+  const send = (reply) => {
+    requests[reply.number].outcome = reply.error ?? (reply.type === 'queued' ? 'waiting' : reply.type)
+  }
   let lastId = 0
   return {
     table,
-    owner: () => Object.assign(new LockOwner(), { sessionId: ++lastId }),
+    owner: () => Object.assign(new LockOwner({ send }), { sessionId: ++lastId }),
     ask(owner, key, mode) {
-      const request = {
-        type: 'acquire',
-        owner,
-        space: 1,
-        key,
-        subject: { name: 't' },
-        mode: ROW_MODES[mode],
-        wake() {},
-        outcome: 'refused',
-      }
+      const target = { space: 1, key, subject: { name: 't' }, mode: ROW_MODES[mode] ?? mode }
+      const request = { type: 'acquire', owner, number: requests.length, ...target, mayWait: true }
+      requests.push(request)
       table.receive(request)
       return request
     },
     end(owner) {
-      table.receive({ type: 'withdraw', owner })
-      table.receive({ type: 'release', owner, keep: 0 })
+      if (owner.waiting) table.receive({ type: 'withdraw', owner, number: owner.waiting.request.number })
+      table.receive({ type: 'release', owner, mark: 0 })
     },
   }
 }
@@ -69,21 +67,82 @@ test('a cycle that only a queue order makes has no victim', () => {
   expect(queued.outcome).toBe('granted')
 })
 
-test('escalated locks take constant memory, and cover only the range that was touched', () => {
-  const { table, owner, ask, end } = setUp(10)
-  const [bulk, inside, outside] = [owner(), owner(), owner()]
-  for (let row = 100; row < 900; row++) ask(bulk, String(row), 'update')
-  expect(table.grantCount).toBe(11)
-  expect(ask(outside, '950', 'update').outcome).toBe('granted')
-  const blocked = ask(inside, '500', 'update')
-  expect(blocked.outcome).toBe('waiting')
-  end(bulk)
-  expect(blocked.outcome).toBe('granted')
+test('holders of key share take their turns like anyone else', () => {
+  const { owner, ask, end } = setUp()
+  const owners = Array.from({ length: 6 }, owner)
+  // The fourth has inserted no child.
+  for (const each of owners.toSpliced(3, 1)) ask(each, 'post', 'key share')
+  const requests = owners.map((each) => ask(each, 'post', 'no key update'))
+  for (const [turn, each] of owners.entries()) {
+    expect(requests.findLastIndex(({ outcome }) => outcome === 'granted')).toBe(turn)
+    end(each)
+  }
 })
 
-test.each([1000, 2])(
-  'random requests never share a key in conflict and never get stuck (escalating at %i)',
-  (threshold) => {
+test('key share passes a queued update for as long as that would wait anyway, and then only for a while', () => {
+  const { owner, ask, end } = setUp()
+  let holder = owner()
+  ask(holder, 'post', 'key share')
+  const update = ask(owner(), 'post', 'update')
+  for (let count = 0; count < 500; count++) {
+    const child = owner()
+    expect(ask(child, 'post', 'key share').outcome).toBe('granted')
+    end(child)
+  }
+  let overlaps = 0
+  for (; update.outcome === 'waiting' && overlaps < 500; overlaps++) {
+    const next = owner()
+    ask(next, 'post', 'key share')
+    end(holder)
+    holder = next
+  }
+  expect(update.outcome).toBe('granted')
+  expect(overlaps).toBeGreaterThan(10)
+})
+
+test('key share that was queued passes an update ahead of it', () => {
+  const { owner, ask, end } = setUp()
+  const first = owner()
+  ask(first, 'k', 'update')
+  const requests = ['no key update', 'update', 'share', 'key share'].map((mode) => ask(owner(), 'k', mode))
+  end(first)
+  expect(requests.map(({ outcome }) => outcome)).toEqual(['granted', 'waiting', 'waiting', 'granted'])
+})
+
+test('escalated locks are one grant, and cover the keys that were taken and none between them', () => {
+  const { table, owner, ask, end } = setUp(10)
+  const bulk = owner()
+  const keyOf = (row) => String((row * 7919) % 100_003)
+  for (let row = 0; row < 40_000; row += 2) ask(bulk, keyOf(row), 'update')
+  expect(table.grantCount).toBe(11)
+  const requests = Array.from({ length: 400 }, (_, step) => ask(owner(), keyOf(step * 99), 'update'))
+  expect(requests.map(({ outcome }) => outcome)).toEqual(requests.map((_, step) => (step % 2 ? 'granted' : 'waiting')))
+  end(bulk)
+  expect(table.waitCount).toBe(0)
+})
+
+test('with no memory left they cover a range, and the memory comes back', () => {
+  const { owner, ask, end } = setUp(10, 100)
+  const load = (last) => {
+    const bulk = owner()
+    for (let row = 100; row < last; row += 2) ask(bulk, String(row), 'update')
+    const other = owner()
+    const outcomes = ['151', '950', '501'].map((key) => ask(other, key, 'update').outcome)
+    end(other)
+    end(bulk)
+    return outcomes
+  }
+  expect(load(900)).toEqual(['granted', 'granted', 'waiting'])
+  expect(load(200)).toEqual(['granted', 'granted', 'granted'])
+})
+
+test.each([
+  ['row', 1000, ROW_MODES],
+  ['row', 2, ROW_MODES],
+  ['table', 1000, TABLE_MODES],
+])(
+  'random requests in %s modes never share a key in conflict and never get stuck (escalating at %i)',
+  (_family, threshold, modes) => {
     const random = seededRandom(testSeed('lock table'))
     const pick = (items) => items[Math.floor(random() * items.length)]
     const { table, owner, ask, end } = setUp(threshold)
@@ -101,7 +160,7 @@ test.each([1000, 2])(
       const wasVictim = typeof requests.at(-1)?.outcome === 'object'
       if (wasVictim) deadlocks++
       if (wasVictim || actor.waiting || random() < 0.15) finish(actor)
-      else requests.push(ask(actor, pick([...'abcdef']), pick(Object.keys(ROW_MODES))))
+      else requests.push(ask(actor, pick([...'abcdef']), pick(Object.values(modes))))
 
       const held = [...requestsOf.values()].flat().filter(({ outcome }) => outcome === 'granted')
       const clash = held.find((one) =>

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { ContextStack } from '../../src/context/context-stack.ts'
+import { rollbackOrStop } from '../../src/context/rollback.ts'
 import { SessionContext } from '../../src/context/session-context.ts'
 import { SqlError, sqlError } from '../../src/context/sql-error.ts'
 import { StatementContext } from '../../src/context/statement-context.ts'
@@ -14,9 +15,9 @@ function stackOfThree(failures = {}, { savepoint = true } = {}) {
   }
   const stack = new ContextStack()
   stack.push(new SessionContext(1)).own({ release: step('session resource') })
-  stack
-    .push(new TransactionContext({ description: 'a transaction', rollback: step('transaction rollback') }))
-    .own({ release: step('transaction resource') })
+  const transaction = stack.push(new TransactionContext({ description: 'a transaction' }))
+  transaction.own({ release: () => rollbackOrStop({ rollback: step('transaction rollback') }) })
+  transaction.own({ release: step('transaction resource') })
   const statement = stack.push(
     new StatementContext('select 1', savepoint ? { rollback: step('savepoint rollback') } : undefined),
   )

@@ -164,7 +164,7 @@ const MISCOUNTS = {
 
 test.each(Object.keys(MISCOUNTS))('verify reports a block that %s', async (problem) => {
   const { db } = await withOneFile()
-  const { store, storage } = supervisorOf(db).engine
+  const { store, storage } = supervisorOf(db).data
   const [block] = listedBlocks(store.latest)
   const [entry] = listedRoots(store.latest, undefined)
   const writes = store.createWriteSet()

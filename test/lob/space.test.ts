@@ -141,5 +141,5 @@ test('transactions that copy, edit and delete the same values at once keep exact
   }
   await Promise.all(Array.from({ length: 8 }, client))
   await db.exec('delete from file')
-  expect(supervisorOf(db).engine.store.lobs.file.sizeBytes).toBe(0)
+  expect(supervisorOf(db).data.store.lobs.file.sizeBytes).toBe(0)
 })

@@ -1,30 +1,29 @@
 /** CALL: evaluates the arguments, runs the procedure, and gathers its OUT parameters and results. */
+
 import { ResourceScope } from '../../context/resource.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { bindTypeText, type CallCommand } from '../../sql/bind/call.ts'
 import type { Row } from '../../sql/types/type.ts'
 import { QueryPlan } from '../query/query-plan.ts'
-import { lockTables, receiveLobs, startQuery } from '../query/run-query.ts'
+import { readyToRun, startQuery } from '../query/run-query.ts'
 import { toJs } from '../routines/host-functions.ts'
-import { RoutineCall } from '../routines/routine-call.ts'
-import type { HostRoutine } from '../routines/routine-registry.ts'
 import { readValue } from '../shared/parameters.ts'
 import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../shared/results.ts'
+import type { CallableRoutine, RoutineSignature } from '../statement/routine-invoker.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import type { Description } from './prepared/describe.ts'
-import type { SqlStatement } from './sql-statement.ts'
+import type { StatementCall } from './backend.ts'
+import type { Description } from './description.ts'
 
 export function* callProcedure(
   command: CallCommand,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   const procedure = findProcedure(command, execution)
   const args = yield* evaluateArguments(command, procedure, statement, execution)
   const columns = outColumns(procedure, execution)
-  const emitted: QueryResult<object>[] = []
-  const returned = yield* RoutineCall.run(procedure, execution, (call) => procedure.invoke(call, args, { emitted }))
+  const { returned, emitted } = yield* procedure.call(args, execution)
   const result = { ...commandResult('CALL', execution), results: emitted }
   if (columns.length === 0) return result
 
@@ -49,13 +48,13 @@ export function describeCall(
   return { parameterTypes, columns: procedure.out.length > 0 ? outColumns(procedure, execution) : undefined }
 }
 
-function outColumns({ out }: HostRoutine, execution: StatementExecution): ResultColumn[] {
+function outColumns({ out }: RoutineSignature, execution: StatementExecution): ResultColumn[] {
   return out.map(([name, type]) => ({ name, type: bindTypeText(type, execution) }))
 }
 
 function planArguments(
   command: CallCommand,
-  { args, out }: HostRoutine,
+  { args, out }: RoutineSignature,
   declaredOids: readonly number[],
   execution: StatementExecution,
 ): QueryPlan {
@@ -63,8 +62,11 @@ function planArguments(
 }
 
 /** The placeholders for OUT parameters follow the arguments, and may be left out. */
-function findProcedure({ name, argumentCount }: CallCommand, { session }: StatementExecution): HostRoutine {
-  const [routine] = session.engine.routines.named(name)
+function findProcedure(
+  { name, argumentCount }: CallCommand,
+  { backend }: StatementExecution,
+): CallableRoutine<StatementExecution> {
+  const routine = backend.routines.routineNamed(name)
   if (routine === undefined) {
     throw sqlError('undefined_function', `procedure ${name} does not exist`, {
       hint: 'Register it with db.procedure().',
@@ -83,16 +85,15 @@ function findProcedure({ name, argumentCount }: CallCommand, { session }: Statem
 /** Their snapshot is given back at once, since a procedure may run and commit for a long time. */
 function* evaluateArguments(
   command: CallCommand,
-  procedure: HostRoutine,
-  { parameters }: SqlStatement,
+  procedure: RoutineSignature,
+  { parameters }: StatementCall,
   statement: StatementExecution,
 ): Task<unknown[]> {
   const scope = new ResourceScope()
   const owned = statement.own({ release: () => scope.releaseAll() })
   const execution = statement.within(scope)
   const plan = planArguments(command, procedure, parameters.declaredOids, execution)
-  yield* receiveLobs(plan, parameters, execution)
-  yield* lockTables(plan, execution)
+  yield* readyToRun(plan, parameters, execution) ?? []
   const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
   const values = toJs(
     row,

@@ -13,14 +13,14 @@ import { HeapGuard } from '../../sql/execute/rows/memory-budget.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { lobsIn, mayContainLobs } from '../../sql/types/lob/contained.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
-import { QueryPlan } from '../query/query-plan.ts'
+import { QueryPlan, type QueryStatement } from '../query/query-plan.ts'
 import { lockTables } from '../query/run-query.ts'
-import type { QueryStatement } from '../query/statement-cache.ts'
 import { RoutineCall } from '../routines/routine-call.ts'
 import { Parameters } from '../shared/parameters.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import { runStatement } from '../statement/run-statement.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import type { Backend } from './backend.ts'
 import { SqlStatement } from './sql-statement.ts'
 
 const queries = new WeakMap<ParsedStatement, QueryStatement>()
@@ -29,9 +29,10 @@ export function callSqlFunction(
   definition: FunctionDefinition,
   args: readonly Value[],
   caller: StatementExecution,
+  backend: Backend,
 ): Task<Row[]> {
   const traits = { kind: 'SQL function', name: definition.name, sqlAllowed: 'modifies sql data' } as const
-  return RoutineCall.perform(traits, caller, (call) => runBody(definition, args, call, caller))
+  return RoutineCall.perform(traits, caller, (call) => runBody(definition, args, call, caller, backend))
 }
 
 function* runBody(
@@ -39,11 +40,12 @@ function* runBody(
   args: readonly Value[],
   call: RoutineCall,
   caller: StatementExecution,
+  backend: Backend,
 ): Task<Row[]> {
   const restoreSettings = applySettings(definition, caller)
   let rows: Row[] = []
   for (const parsed of bodyStatements(definition, caller)) {
-    if (!isQuery(parsed)) yield* runUtility(definition, parsed, caller)
+    if (!isQuery(parsed)) yield* runUtility(definition, parsed, caller, backend)
     else if (definition.volatility === 'volatile') rows = yield* runAfresh(queryOf(definition, parsed), args, caller)
     else rows = yield* read(queryOf(definition, parsed), args, caller.withSameView(call), caller)
   }
@@ -65,10 +67,11 @@ function* runUtility(
   { volatility }: FunctionDefinition,
   parsed: ParsedStatement,
   caller: StatementExecution,
+  backend: Backend,
 ): Task<void> {
   checkAllowedInFunction(parsed)
   if (volatility !== 'volatile') throw notVolatile('a statement other than SELECT')
-  const { warnings } = yield* new SqlStatement(parsed.text, Parameters.NONE, {}, 'body').run(caller.session)
+  const { warnings } = yield* new SqlStatement(backend, parsed.text, Parameters.NONE, {}, 'body').run(caller.session)
   caller.warnings.push(...warnings)
 }
 
@@ -77,7 +80,7 @@ function runAfresh(statement: QueryStatement, args: readonly Value[], caller: St
     execution.warnings = caller.warnings
     return lockAndRun(QueryPlan.of(statement, execution), args, execution, caller)
   }
-  return runStatement(caller.session, { text: statement.parsed.text, attempt })
+  return runStatement(caller.session, caller.backend, { text: statement.parsed.text, attempt })
 }
 
 function* lockAndRun(
@@ -86,7 +89,7 @@ function* lockAndRun(
   execution: StatementExecution,
   caller: StatementExecution,
 ): Task<Row[]> {
-  yield* lockTables(plan, execution)
+  yield* lockTables(plan, execution) ?? []
   execution.openSnapshot()
   return yield* collect(plan, args, execution, caller)
 }

@@ -1,18 +1,19 @@
 /** DECLARE, FETCH, MOVE and CLOSE. */
+
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { CursorCommand, Movement } from '../../sql/bind/cursor-command.ts'
 import { move } from '../query/movement.ts'
-import { OpenCursor } from '../query/open-cursor.ts'
+import { cursorsOf, OpenCursor } from '../query/open-cursor.ts'
 import { QueryPlan } from '../query/query-plan.ts'
 import { commandResult, growResult, type QueryResult, type ResultOptions } from '../shared/results.ts'
 import type { Session } from '../state/session.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import type { SqlStatement } from './sql-statement.ts'
+import type { StatementCall } from './backend.ts'
 
 export function* runCursorCommand(
   command: CursorCommand,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   const { session } = execution
@@ -33,8 +34,8 @@ export function* runCursorCommand(
   return commandResult(command.name === undefined ? 'CLOSE CURSOR ALL' : 'CLOSE CURSOR', execution)
 }
 
-export function closeDeclaredCursors({ cursors }: Session): void {
-  for (const cursor of cursors) if (cursor.options.name !== undefined) cursor.release()
+export function closeDeclaredCursors(session: Session): void {
+  for (const cursor of cursorsOf(session)) if (cursor.options.name !== undefined) cursor.release()
 }
 
 export function* fetchRows(
@@ -55,7 +56,7 @@ export function* fetchRows(
 
 function* declare(
   { options, query }: CursorCommand & { kind: 'declare' },
-  { parameters }: SqlStatement,
+  { parameters }: StatementCall,
   execution: StatementExecution,
 ): Task<void> {
   const { session } = execution
@@ -69,8 +70,8 @@ function* declare(
   yield* OpenCursor.open(plan, parameters, options, execution)
 }
 
-export function findCursor(name: string | undefined, { cursors }: Session): OpenCursor | undefined {
-  return [...cursors].find(({ options }) => options.name === name)
+export function findCursor(name: string | undefined, session: Session): OpenCursor | undefined {
+  return cursorsOf(session).find(({ options }) => options.name === name)
 }
 
 function cursorNamed(name: string, session: Session): OpenCursor {

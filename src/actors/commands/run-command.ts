@@ -1,12 +1,15 @@
 /** The statements that steer the session rather than touch data. */
+
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import { type Eventual, PAUSE, type Task } from '../../context/task.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
-import type { Command, QualifiedName } from '../../sql/bind/command.ts'
+import type { ChannelCommand, Command, QualifiedName } from '../../sql/bind/command.ts'
 import type { Deferral, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
 import { BATCH_ROWS } from '../../sql/execute/operator.ts'
 import { textType } from '../../sql/types/text.ts'
+import { FENCE_MODE, TABLE_MODES } from '../lock/modes.ts'
+import { OBJECT_LOCKS } from '../lock/targets.ts'
 import { QueryPlan } from '../query/query-plan.ts'
 import { lockTables, receiveLobs, startQuery } from '../query/run-query.ts'
 import { commandResult, type QueryResult, ResultShape } from '../shared/results.ts'
@@ -14,20 +17,22 @@ import { settingLabel } from '../shared/setting-definitions.ts'
 import { unknownSetting } from '../shared/settings.ts'
 import { runDeferredChecks } from '../statement/commit.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import { acquire } from '../statement/statement-locks.ts'
 import { changeSetting, readSetting } from '../transaction/configure.ts'
+import type { StatementCall } from './backend.ts'
 import { callProcedure } from './call-procedure.ts'
 import { copyFrom } from './copy/copy-from.ts'
 import { copyTo } from './copy/copy-to.ts'
 import { closeDeclaredCursors, runCursorCommand } from './cursor-commands.ts'
 import { runPreparedCommand } from './prepared/prepared-commands.ts'
-import type { SqlStatement } from './sql-statement.ts'
+import { PreparedStatements } from './prepared/prepared-statements.ts'
 import { controlTransaction, requireBlock } from './transaction-control.ts'
 
 type CommandOf<Kind> = Command & { readonly kind: Kind }
 
 export function runCommand(
   command: Command,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): Eventual<QueryResult<object>> {
   if (command.kind === 'explain') return explain(command, statement, execution)
@@ -44,12 +49,12 @@ export function runCommand(
     case 'listen':
     case 'unlisten':
     case 'notify':
-      execution.signalChannel(command)
+      signalChannel(command, execution)
       return commandResult(command.kind.toUpperCase(), execution)
     case 'copyFrom':
       return copyFrom(command, statement.options.copy, execution)
     case 'copyTo':
-      return copyTo(command, statement.options.copy, execution)
+      return copyTo(command, statement, execution)
     case 'show':
       return show(command, statement, execution)
     case 'set':
@@ -69,6 +74,13 @@ export function runCommand(
   }
 }
 
+function signalChannel(command: ChannelCommand, { session, transaction }: StatementExecution): void {
+  if (command.kind === 'listen' && session.inbox === undefined) {
+    throw unsupported('LISTEN outside a connection to the server', { hint: 'Use db.listen().' })
+  }
+  transaction.post(command)
+}
+
 function* tagged(tag: string, work: Task<void>, execution: StatementExecution): Task<QueryResult<object>> {
   yield* work
   return commandResult(tag, execution)
@@ -78,7 +90,7 @@ function textResult(
   command: string,
   column: string,
   lines: readonly string[],
-  { options }: SqlStatement,
+  { options }: StatementCall,
   execution: StatementExecution,
 ): QueryResult<object> {
   const shape = new ResultShape([{ name: column, type: textType }])
@@ -88,7 +100,7 @@ function textResult(
 
 function show(
   { name }: CommandOf<'show'>,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): QueryResult<object> {
   if (name === 'all') throw unsupported('SHOW ALL')
@@ -97,7 +109,7 @@ function show(
   return textResult('SHOW', settingLabel(name), [value], statement, execution)
 }
 
-function set({ changes, local }: CommandOf<'set'>, { origin }: SqlStatement, execution: StatementExecution): void {
+function set({ changes, local }: CommandOf<'set'>, { origin }: StatementCall, execution: StatementExecution): void {
   for (const change of changes) changeSetting(execution.transaction, change, local)
   if (local) warnOutsideBlock('SET LOCAL', execution)
   else if (changes[0]?.name.match(/^transaction_(isolation|read_only|deferrable)$/))
@@ -135,9 +147,9 @@ function* discard({ target }: CommandOf<'discard'>, execution: StatementExecutio
   if (isAll) {
     closeDeclaredCursors(execution.session)
     resetSettings(execution)
-    execution.unlockAllAdvisory()
-    execution.session.preparedStatements.clear()
-    execution.signalChannel({ kind: 'unlisten', channel: undefined })
+    execution.advisoryLocks.unlockAll()
+    PreparedStatements.of(execution.session).clear()
+    execution.transaction.post({ kind: 'unlisten', channel: undefined })
   }
 }
 
@@ -146,11 +158,12 @@ function* lockTable({ tables, mode, nowait }: CommandOf<'lock'>, execution: Stat
   requireBlock('LOCK TABLE', execution)
   for (const name of tables) {
     const table = findTable(name, execution)
-    if (!execution.tryLockTable(table, mode)) {
-      if (nowait) throw sqlError('lock_not_available', `could not obtain lock on relation "${table.name}"`)
-      yield* execution.lockObject(table.id, mode)
+    const target = { space: OBJECT_LOCKS, key: table.id, subject: table, mode: TABLE_MODES[mode] }
+    if (nowait && !(yield* acquire(execution, target, false))) {
+      throw sqlError('lock_not_available', `could not obtain lock on relation "${table.name}"`)
     }
-    if (mode === 'access exclusive') fenceOffReaders(table.id, execution)
+    yield* execution.lockObject(table.id, mode)
+    if (mode === 'access exclusive') yield* acquire(execution, { ...target, mode: FENCE_MODE }, true)
   }
 }
 
@@ -161,12 +174,6 @@ function findTable({ schema, name }: QualifiedName, execution: StatementExecutio
   if (relation.kind === 'sequence') throw sqlError('wrong_object_type', `cannot lock relation "${name}"`)
   if (relation.kind !== 'table') throw unsupported('LOCK TABLE on a view')
   return relation
-}
-
-function fenceOffReaders(tableId: ObjectId, { session, transaction }: StatementExecution): void {
-  const { fencedTables } = session.engine
-  fencedTables.push(tableId)
-  transaction.handles.add({ release: () => void fencedTables.splice(fencedTables.indexOf(tableId), 1) })
 }
 
 function* setConstraints({ names, deferred }: CommandOf<'setConstraints'>, execution: StatementExecution): Task<void> {
@@ -182,7 +189,7 @@ function* setConstraints({ names, deferred }: CommandOf<'setConstraints'>, execu
   }
   transaction.change({ deferrals })
   if (transaction.checks !== undefined)
-    yield* runDeferredChecks(execution, ({ constraint }) => !execution.isDeferred(constraint))
+    yield* runDeferredChecks(execution, ({ constraint }) => !execution.deferredChecks.isDeferred(constraint))
 }
 
 /** Every constraint of that name in the first schema that has one. */
@@ -211,15 +218,15 @@ function constraintsOf({
 
 function* explain(
   { query, analyze, costs }: CommandOf<'explain'>,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   if (!isQuery(query)) throw unsupported('EXPLAIN of anything but SELECT, INSERT, UPDATE and DELETE')
   const plan = QueryPlan.within(query, statement.parameters.declaredOids, execution)
   yield* receiveLobs(plan, statement.parameters, execution)
-  if (analyze) yield* lockTables(plan, execution)
+  if (analyze) yield* lockTables(plan, execution) ?? []
   const prepared = startQuery(plan, statement.parameters, execution)
-  const { clock } = execution.session.engine.host
+  const { clock } = execution.session.host
   const analysis = analyze ? prepared.analyze(execution, () => clock.monotonicMs()) : undefined
   while (analysis !== undefined && (yield* analysis.source.next(BATCH_ROWS)) !== undefined) {
     if (execution.shouldPause()) yield PAUSE

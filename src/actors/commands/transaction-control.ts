@@ -1,11 +1,12 @@
 /** BEGIN, COMMIT, ROLLBACK and savepoints. */
+
 import { rollbackOrStop } from '../../context/rollback.ts'
 import { type SqlError, type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Conclusion, TransactionCommand } from '../../sql/bind/command.ts'
-import type { RoutineCall } from '../routines/routine-call.ts'
+import type { RoutineFrame } from '../state/parts.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { changeSetting } from '../transaction/configure.ts'
-import type { SqlStatement } from './sql-statement.ts'
+import type { StatementCall } from './backend.ts'
 
 const ALREADY_IN_BLOCK: SqlWarning = {
   level: 'warning',
@@ -17,7 +18,7 @@ const NOT_IN_BLOCK: SqlWarning = { level: 'warning', code: '25P01', message: 'th
 /** Returns the command tag. */
 export function controlTransaction(
   command: TransactionCommand,
-  statement: SqlStatement,
+  statement: StatementCall,
   execution: StatementExecution,
 ): string {
   const { session, transaction } = execution
@@ -50,7 +51,7 @@ export function controlTransaction(
   }
 }
 
-function checkInRoutine({ kind }: TransactionCommand, { traits, isAtomic }: RoutineCall): void {
+function checkInRoutine({ kind }: TransactionCommand, { traits, isAtomic }: RoutineFrame): void {
   if (kind !== 'commit' && kind !== 'rollback') {
     throw unsupported('BEGIN or a savepoint inside a routine', {
       hint: 'Each of its statements has a savepoint of its own.',
@@ -84,7 +85,7 @@ function outsideBlock(action: string): SqlError {
 
 function begin(
   { modes }: TransactionCommand & { kind: 'begin' },
-  { origin }: SqlStatement,
+  { origin }: StatementCall,
   execution: StatementExecution,
 ): void {
   const { session, transaction } = execution
@@ -107,7 +108,7 @@ function begin(
   else session.advance('begin')
 }
 
-function end({ kind, chain }: Conclusion, statement: SqlStatement, execution: StatementExecution): string {
+function end({ kind, chain }: Conclusion, statement: StatementCall, execution: StatementExecution): string {
   const { session } = execution
   if (session.control.isManaged && statement.origin !== 'manager') {
     throw sqlError('invalid_transaction_termination', `${kind.toUpperCase()} cannot be used inside transaction()`, {

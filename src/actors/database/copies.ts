@@ -16,17 +16,17 @@ const images = new WeakMap<DatabaseSupervisor, { readonly version: number; reado
 
 /** It holds every commit that was acknowledged before the call. */
 export function backUp(supervisor: DatabaseSupervisor, directory: string): Promise<void> {
-  const { disk } = supervisor.engine.host
+  const { disk } = supervisor.host
   return copyTo(supervisor, disk instanceof MemoryDisk ? nodeDisk : disk, directory)
 }
 
 export async function fork(supervisor: DatabaseSupervisor): Promise<DatabaseSupervisor> {
-  const { host, routines } = supervisor.engine
+  const { host, routines } = supervisor
   const { clock, scheduler, random } = host
   const disk = (await imageOf(supervisor)).clone()
   const options = { ...supervisor.options, onStopping(): void {} }
   const copy = await startDatabase({ disk, clock, scheduler, random }, FORK_DIRECTORY, options)
-  for (const routine of routines.all) copy.engine.routines.register(routine)
+  for (const routine of routines.all) copy.routines.register(routine)
   return copy
 }
 
@@ -37,7 +37,7 @@ function copyTo(supervisor: DatabaseSupervisor, disk: Disk, directory: string): 
 }
 
 function* copyIn(execution: StatementExecution, copy: (source: ImageSource) => Task<void>): Task<void> {
-  const lobs = execution.session.engine.store.lobs.file
+  const lobs = execution.session.data.store.lobs.file
   try {
     yield* copy({ snapshot: execution.snapshot, lobs, shouldPause: () => execution.shouldPause() })
   } catch (error) {

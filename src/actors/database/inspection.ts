@@ -35,8 +35,8 @@ export interface Verification {
   readonly problems: string[]
 }
 
-export function inspect({ sessions, lockTable, engine }: DatabaseSupervisor): Inspection {
-  const infos = sessions.activity().map(({ id, state, contexts, statement, waitingFor, blockedBy }) => {
+export function inspect({ sessions: registry, lockTable, data }: DatabaseSupervisor): Inspection {
+  const infos = registry.sessions().map(({ id, state, contexts, statement, waitingFor, blockedBy }) => {
     return { id, state, contexts: [...contexts], statement, waitingFor, blockedBy }
   })
   const count = (kind: ContextInfo['kind']): number =>
@@ -46,10 +46,10 @@ export function inspect({ sessions, lockTable, engine }: DatabaseSupervisor): In
     transactions: count('transaction'),
     locks: lockTable.grantCount,
     lockWaits: lockTable.waitCount,
-    snapshots: engine.store.heldSnapshots,
-    cursors: sessions.open.reduce((total, { session }) => total + session.cursorCount, 0),
+    snapshots: data.store.heldSnapshots,
+    cursors: registry.open.reduce((total, { session }) => total + session.cursorCount, 0),
     lobs: count('lob'),
-    tempBytes: engine.store.tempBytes,
+    tempBytes: data.store.tempBytes,
   }
 }
 

@@ -10,20 +10,21 @@ import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
 import { BUILTINS } from '../../sql/system/builtins.ts'
 import type { Environment } from '../../sql/types/type.ts'
 import type { Store, StoreOptions } from '../../store/store.ts'
-import { callSqlFunction } from '../commands/call-sql-function.ts'
+import type { Backend } from '../commands/backend.ts'
+import { LocalBackend } from '../commands/local-backend.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
-import { Channels } from '../notifications/channels.ts'
-import { StatementCache } from '../query/statement-cache.ts'
 import { RoutineRegistry } from '../routines/routine-registry.ts'
 import { LOCATOR_PROCEDURES } from '../session/locator-procedures.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
 import { SessionActor } from '../session/session-actor.ts'
-import { CounterTable } from '../shared/counter-table.ts'
+import { observed } from '../shared/address.ts'
 import { type LogEntry, logEntryOf } from '../shared/diagnostics.ts'
 import type { Settings } from '../shared/settings.ts'
-import { type Engine, observed } from '../state/engine.ts'
+import type { LobSupplies } from '../state/lob-handle.ts'
+import type { SessionSupplies } from '../state/session.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import { SharedData } from '../transaction/shared-data.ts'
 import { databaseChart, type Shutdown } from './database-chart.ts'
 import { SessionRegistry } from './session-registry.ts'
 
@@ -31,7 +32,9 @@ export interface EngineOptions {
   readonly defaults: Settings
   readonly int8: Environment['int8']
   readonly maxSessions: number
-  readonly exposeLob: Engine['exposeLob']
+  readonly exposeLob: LobSupplies['expose']
+  /** Makes the backend of a database whose data is elsewhere. */
+  readonly backend?: ((local: Backend) => Backend) | undefined
   readonly lockEscalationThreshold?: number | undefined
   readonly log: (entry: LogEntry) => void
   /** Told when the database begins to stop, with a promise for the release of its directory. */
@@ -39,10 +42,14 @@ export interface EngineOptions {
 }
 
 export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
-  readonly engine: Engine
+  readonly host: Host
+  readonly data: SharedData
+  readonly routines = new RoutineRegistry(LOCATOR_PROCEDURES)
   readonly lockTable: LockTable
-  readonly sessions = new SessionRegistry(() => new SessionActor(this.engine, this))
+  readonly sessions = new SessionRegistry(() => new SessionActor(this.#supplies, this.#backend, this))
   readonly options: StoreOptions & EngineOptions
+  readonly #backend: Backend
+  readonly #supplies: SessionSupplies
   readonly #actor: Actor<typeof databaseChart>
   readonly #stopped: Promise<unknown>
   readonly #releaseResources: () => Promise<void>
@@ -62,25 +69,31 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
     this.#actor = createActor(databaseChart, { input: { lockTable: this.lockTable, storage, shutdown: this } }).start()
     this.#stopped = toPromise(this.#actor)
     const { children } = this.#actor.getSnapshot()
-    this.engine = {
+    const locks = observed(required(children.locks, 'the lock actor'), host.observer?.watch('locks'))
+    const local = new LocalBackend(this.routines)
+    this.host = host
+    this.data = new SharedData(store, required(children.storage, 'the storage actor'), catalog)
+    this.#backend = options.backend?.(local) ?? local
+    this.#supplies = {
       host,
-      store,
-      locks: observed(required(children.locks, 'the lock actor'), host.observer?.watch('locks')),
-      storage: required(children.storage, 'the storage actor'),
-      sessions: this.sessions,
-      counters: new CounterTable(store.latest),
-      statements: new StatementCache(),
-      routines: new RoutineRegistry(LOCATOR_PROCEDURES),
-      callSqlFunction,
-      channels: new Channels(),
+      data: this.data,
+      locks: { address: locks, fences: this.lockTable.fences },
+      lobs: {
+        store: store.lobs,
+        clock: host.clock,
+        scheduler: host.scheduler,
+        handleCount: 0,
+        expose: options.exposeLob,
+      },
+      activity: this.sessions,
       defaults: options.defaults,
       int8: options.int8,
-      fencedTables: [],
-      lobCount: 0,
-      delegate: undefined,
-      exposeLob: options.exposeLob,
-      published: { catalog, keyChanges: new Map() },
     }
+  }
+
+  /** False if its sessions send their SQL elsewhere. */
+  get holdsData(): boolean {
+    return this.#backend instanceof LocalBackend
   }
 
   openSession(): SessionActor {
@@ -161,19 +174,19 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   async closeStore(): Promise<void> {
     const { storage } = this.#actor.getSnapshot().children
     if (storage?.getSnapshot().status === 'active') {
-      if (this.#failure === undefined && this.engine.counters.hasUnsaved) await this.#saveCounters()
+      if (this.#failure === undefined && this.data.counters.hasUnsaved) await this.#saveCounters()
       this.#closeError = await new Promise((reply) => storage.send({ type: 'close', reply }))
     }
     await this.#releaseResources()
-    await this.engine.delegate?.close()
+    await this.#backend.close()
   }
 
   /** So that numbers drawn by transactions that rolled back are not given out again. No data depends on it. */
   async #saveCounters(): Promise<void> {
-    const writes = this.engine.store.createWriteSet()
-    this.engine.counters.saveWith(writes, [])
+    const writes = this.data.store.createWriteSet()
+    this.data.counters.saveWith(writes, [])
     await new Promise<unknown>((done) => {
-      this.engine.storage.send({
+      this.data.storage.send({
         type: 'commit',
         request: { writes, reads: undefined, published: () => done(undefined), failed: done },
       })

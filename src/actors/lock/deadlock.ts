@@ -1,14 +1,12 @@
 /** The waits-for graph. It is searched when a wait begins, which is the only time a cycle can form. */
-import { required } from '../../context/invariant.ts'
-import type { LockOwner, Waiter } from './messages.ts'
 
-/**
- * Those who must finish before the waiter can go on. Earlier waiters count only when they can lead
- * to a holder that is not in its way already, which keeps a long queue on one row out of the search.
- */
+import { required } from '../../context/invariant.ts'
+import type { LockOwner, Waiter } from './lock.ts'
+
+/** Those who must finish before the waiter can go on. */
 export function* blockersOf({ lock, request }: Waiter): Iterable<LockOwner> {
   yield* lock.holdersAgainst(request)
-  if (!lock.blocksEntirely(request.mode) && !lock.isHeldBy(request.owner)) yield* lock.waitersAgainst(request)
+  yield* lock.waitersAgainst(request)
 }
 
 /** The shortest cycle through a new waiter, starting with it; each waits for the next. */

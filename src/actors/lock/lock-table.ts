@@ -2,23 +2,24 @@
  * The lock actor's state. Requests are granted in the order they came. A request that would close
  * a cycle fails instead of waiting, so the graph never has one and no timer is needed.
  */
+
+import type { SqlError } from '../../context/sql-error.ts'
 import { ChainedTable } from '../../store/chained-table.ts'
 import type { Handler } from '../shared/handler-logic.ts'
+import { BulkLock, type FingerprintPool } from './bulk-lock.ts'
 import { findCycle } from './deadlock.ts'
-import { Lock, RangeLock } from './lock.ts'
-import {
-  Grant,
-  type LockKey,
-  type LockMessage,
-  type LockOwner,
-  type LockRequest,
-  type UnlockRequest,
-  type Waiter,
-} from './messages.ts'
-import { deadlockError } from './reports.ts'
+import { hashOf } from './key-hash.ts'
+import { Grant, Lock, type LockOwner, type LockRequest, type Waiter } from './lock.ts'
+import type { Fences, LockMessage, UnlockRequest } from './messages.ts'
+import { FENCE_MODE } from './modes.ts'
+import { deadlockError, describeWait, lockTimeoutError } from './reports.ts'
+import type { LockKey } from './targets.ts'
 
-/** How many locks a transaction holds one by one before further row locks merge into ranges. */
+/** How many locks a transaction holds one by one before further row locks merge into bulk locks. */
 export const ESCALATION_THRESHOLD = 32_768
+
+/** 64 MiB. Once they are used up, a bulk lock covers every key between the further ones that it takes. */
+const MAX_FINGERPRINTS = 2 ** 23
 
 /** A space with no locks will soon have some again, unless there are so many that it may have been dropped. */
 const KEPT_SPACES = 256
@@ -28,7 +29,7 @@ interface SpaceLocks {
   count: number
   /** None of those is higher. An ascending load gets past it, and then looks nothing up. */
   highestKey: LockKey | undefined
-  readonly ranges: RangeLock[]
+  readonly bulkLocks: BulkLock[]
 }
 
 export class LockTable implements Handler<LockMessage> {
@@ -36,13 +37,19 @@ export class LockTable implements Handler<LockMessage> {
   readonly #spaces = new Map<number, SpaceLocks>()
   readonly #escalationThreshold: number
   readonly #hashSeed: number
+  readonly #fingerprints: FingerprintPool
+  readonly #fences = new Set<LockKey>()
   #grantCount = 0
   #waitCount = 0
 
-  /** Keys come from outside, so the seed should be one that nobody can guess. */
-  constructor(escalationThreshold: number, hashSeed: number) {
+  constructor(escalationThreshold: number, hashSeed: number, maxFingerprints: number = MAX_FINGERPRINTS) {
     this.#escalationThreshold = escalationThreshold
     this.#hashSeed = hashSeed | 0
+    this.#fingerprints = { seed: this.#hashSeed, room: maxFingerprints }
+  }
+
+  get fences(): Fences {
+    return this.#fences
   }
 
   get grantCount(): number {
@@ -59,16 +66,19 @@ export class LockTable implements Handler<LockMessage> {
         this.#acquire(message)
         break
       case 'withdraw':
-        if (message.owner.waiting !== undefined) this.#withdraw(message.owner.waiting)
+        this.#abandon(message.owner, message.number)
+        break
+      case 'expire':
+        this.#expire(message.owner, message.number)
         break
       case 'release':
-        this.#releaseNewest(message.owner, message.owner.grants, message.keep)
+        this.#releaseAfter(message.owner, message.owner.grants, message.mark)
         break
       case 'unlock':
         this.#unlock(message)
         break
       case 'unlockAll':
-        this.#releaseNewest(message.owner, message.owner.sessionGrants, 0)
+        this.#releaseAfter(message.owner, message.owner.sessionGrants, 0)
         break
     }
   }
@@ -80,14 +90,14 @@ export class LockTable implements Handler<LockMessage> {
     const lock = isHighest ? undefined : this.#find(request)
     if (lock?.isHeldIn(owner, mode.index)) {
       if (mode.outlastsTransaction) this.#grant(lock, request)
-      else request.outcome = 'granted'
+      else answer(request, 'granted')
       return
     }
-    let ownRange: RangeLock | undefined
-    for (const range of space.ranges) {
-      if (range.owner === owner && range.mode === mode) ownRange = range
-      if (!range.blocks(request)) continue
-      this.#wait(range, request)
+    let ownBulk: BulkLock | undefined
+    for (const bulk of space.bulkLocks) {
+      if (bulk.owner === owner && bulk.mode === mode) ownBulk = bulk
+      if (!bulk.blocks(request)) continue
+      this.#wait(bulk, request)
       return
     }
     if (lock !== undefined) {
@@ -96,7 +106,7 @@ export class LockTable implements Handler<LockMessage> {
     } else if (request.space < 0 || owner.grants.length < this.#escalationThreshold) {
       if (isHighest) space.highestKey = key
       this.#grant(this.#create(space, request), request)
-    } else this.#grantInRange(space, ownRange, request)
+    } else this.#grantInBulk(space, ownBulk, request)
   }
 
   #find({ space, key }: LockRequest): Lock | undefined {
@@ -114,14 +124,14 @@ export class LockTable implements Handler<LockMessage> {
     return lock
   }
 
-  #grantInRange(space: SpaceLocks, range: RangeLock | undefined, request: LockRequest): void {
-    if (range === undefined) {
-      const created = new RangeLock(request)
-      space.ranges.push(created)
+  #grantInBulk(space: SpaceLocks, bulk: BulkLock | undefined, request: LockRequest): void {
+    if (bulk === undefined) {
+      const created = new BulkLock(request, this.#fingerprints)
+      space.bulkLocks.push(created)
       this.#grant(created, request)
     } else {
-      range.extendTo(request.key)
-      request.outcome = 'granted'
+      bulk.add(request.key)
+      answer(request, 'granted')
     }
   }
 
@@ -129,20 +139,22 @@ export class LockTable implements Handler<LockMessage> {
     const { owner, mode } = request
     lock.addHolder(owner, mode)
     const grants = mode.outlastsTransaction ? owner.sessionGrants : owner.grants
-    grants.push(new Grant(lock, mode, owner.statement))
+    grants.push(new Grant(lock, request))
     this.#grantCount++
-    request.outcome = 'granted'
+    if (mode === FENCE_MODE) this.#fences.add(lock.key)
+    answer(request, 'granted')
   }
 
   #wait(lock: Lock, request: LockRequest): void {
-    if (request.wake === undefined) {
-      request.outcome = 'refused'
+    const { owner, number, mayWait } = request
+    if (!mayWait) {
+      answer(request, 'refused')
       return
     }
     const waiter: Waiter = { request, lock, link: lock.enqueue(request) }
-    request.owner.waiting = waiter
-    request.outcome = 'waiting'
+    owner.waiting = waiter
     this.#waitCount++
+    owner.address.send({ type: 'queued', number, reason: describeWait(waiter) })
     this.#breakCycles(waiter)
   }
 
@@ -153,10 +165,7 @@ export class LockTable implements Handler<LockMessage> {
       if (cycle === undefined) return
       const onlyQueued = cycle.find(({ lock, request }) => !lock.isHeldByOthers(request.owner, request.mode.conflicts))
       if (onlyQueued !== undefined) this.#admit(onlyQueued)
-      else {
-        waiter.request.outcome = deadlockError(cycle)
-        this.#withdraw(waiter)
-      }
+      else this.#fail(waiter, deadlockError(cycle))
     }
   }
 
@@ -166,69 +175,87 @@ export class LockTable implements Handler<LockMessage> {
     this.#waitCount--
   }
 
+  #fail(waiter: Waiter, error: SqlError): void {
+    const { owner, number } = waiter.request
+    this.#withdraw(waiter)
+    owner.address.send({ type: 'failed', number, error })
+  }
+
+  #expire({ waiting }: LockOwner, number: number): void {
+    if (waiting?.request.number === number) this.#fail(waiting, lockTimeoutError(waiting))
+  }
+
+  /** No rollback undoes a session-level lock, so one whose grant came too late for its statement goes back here. */
+  #abandon(owner: LockOwner, number: number): void {
+    if (owner.waiting?.request.number === number) this.#withdraw(owner.waiting)
+    else this.#releaseAfter(owner, owner.sessionGrants, number - 1)
+  }
+
   #withdraw(waiter: Waiter): void {
     this.#leaveQueue(waiter)
-    if (!(waiter.lock instanceof RangeLock)) this.#admitWaiters(waiter.lock)
+    if (!(waiter.lock instanceof BulkLock)) this.#admitWaiters(waiter.lock)
   }
 
   #admit(waiter: Waiter): void {
     this.#leaveQueue(waiter)
     this.#grant(waiter.lock, waiter.request)
-    waiter.request.wake?.()
   }
 
   /** Grants, in order, each request that neither a holder nor an earlier waiter stands in the way of. */
   #admitWaiters(lock: Lock): void {
     if (lock.hasWaiters) {
-      let blockedModes = 0
-      for (const { owner, mode } of lock.waiters) {
-        const isBehind = (blockedModes & (1 << mode.index)) !== 0 && !lock.isHeldBy(owner)
-        if (isBehind || lock.isHeldByOthers(owner, mode.conflicts)) blockedModes |= mode.conflicts
-        else if (owner.waiting !== undefined) this.#admit(owner.waiting)
-        // Holders queue at the front, so past them a fully blocked queue need not be read to its end.
-        if ((lock.wantedModes & ~blockedModes) === 0 && !lock.isHeldBy(owner)) break
+      /** The modes that conflict with a waiter that has been passed by. */
+      let behindModes = 0
+      /** Those in which nobody further back can be granted. */
+      let closedModes = 0
+      for (const request of lock.waiters) {
+        const { owner, mode } = request
+        const isBehind = (behindModes & (1 << mode.index)) !== 0
+        if (lock.isHeldByOthers(owner, mode.conflicts) || (isBehind && !lock.letOvertake(request))) {
+          behindModes |= mode.conflicts
+          closedModes |= mode.overtakes ? mode.conflicts | (1 << mode.index) : mode.conflicts & ~lock.overtakingModes
+        } else if (owner.waiting !== undefined) this.#admit(owner.waiting)
+        if ((lock.wantedModes & ~closedModes) === 0) break
       }
     }
     if (lock.isUnused) this.#forget(lock)
   }
 
-  #releaseNewest(owner: LockOwner, grants: Grant[], keep: number): void {
-    while (grants.length > keep) {
-      const grant = grants.pop()
-      if (grant !== undefined) this.#release(owner, grant)
+  #releaseAfter(owner: LockOwner, grants: Grant[], mark: number): void {
+    for (let grant = grants.at(-1); grant !== undefined && grant.number > mark; grant = grants.at(-1)) {
+      grants.pop()
+      this.#release(owner, grant)
     }
   }
 
-  #unlock(request: UnlockRequest): void {
-    const { sessionGrants } = request.owner
-    const index = sessionGrants.findLastIndex(({ lock, mode }) => lock.key === request.key && mode === request.mode)
-    request.wasHeld = index >= 0
-    if (request.wasHeld) for (const grant of sessionGrants.splice(index, 1)) this.#release(request.owner, grant)
+  #unlock({ owner, number, key, mode }: UnlockRequest): void {
+    const index = owner.sessionGrants.findLastIndex((grant) => grant.lock.key === key && grant.mode === mode)
+    if (index >= 0) for (const grant of owner.sessionGrants.splice(index, 1)) this.#release(owner, grant)
+    owner.address.send({ type: index >= 0 ? 'unlocked' : 'not held', number })
   }
 
   #release(owner: LockOwner, { lock, mode }: Grant): void {
     this.#grantCount--
     if (mode.outlastsTransaction && owner.sessionGrants.some((held) => held.lock === lock && held.mode === mode)) return
     lock.removeHolder(owner, mode)
-    if (lock instanceof RangeLock) this.#dissolve(lock)
+    if (mode === FENCE_MODE) this.#fences.delete(lock.key)
+    if (lock instanceof BulkLock) this.#dissolve(lock)
     else this.#admitWaiters(lock)
   }
 
-  /** Those who waited for a range wanted a key inside it, and now ask for that. */
-  #dissolve(range: RangeLock): void {
-    const waiters = [...range.waiters]
+  /** Those who waited for a bulk lock wanted one of its keys, and now ask for that. */
+  #dissolve(bulk: BulkLock): void {
+    const waiters = [...bulk.waiters]
     for (const { owner } of waiters) if (owner.waiting !== undefined) this.#leaveQueue(owner.waiting)
-    this.#forget(range)
-    for (const request of waiters) {
-      this.#acquire(request)
-      if (request.outcome !== 'waiting') request.wake?.()
-    }
+    bulk.discard()
+    this.#forget(bulk)
+    for (const request of waiters) this.#acquire(request)
   }
 
   #spaceFor(space: number): SpaceLocks {
     let locks = this.#spaces.get(space)
     if (locks === undefined) {
-      locks = { count: 0, highestKey: undefined, ranges: [] }
+      locks = { count: 0, highestKey: undefined, bulkLocks: [] }
       this.#spaces.set(space, locks)
     }
     return locks
@@ -236,26 +263,18 @@ export class LockTable implements Handler<LockMessage> {
 
   #forget(lock: Lock): void {
     const space = this.#spaceFor(lock.space)
-    if (lock instanceof RangeLock) space.ranges.splice(space.ranges.indexOf(lock), 1)
+    if (lock instanceof BulkLock) space.bulkLocks.splice(space.bulkLocks.indexOf(lock), 1)
     else if (this.#locks.remove(lock) && --space.count === 0) space.highestKey = undefined
-    if (this.#spaces.size > KEPT_SPACES && space.count === 0 && space.ranges.length === 0)
+    if (this.#spaces.size > KEPT_SPACES && space.count === 0 && space.bulkLocks.length === 0)
       this.#spaces.delete(lock.space)
   }
 }
 
-function hashOf(seed: number, space: number, key: LockKey): number {
-  let hash = mix(seed, space)
-  if (typeof key === 'number') hash = mix(hash, key)
-  else for (let index = 0; index < key.length; index++) hash = mix(hash, key.charCodeAt(index))
-  return mix(hash, 0) >>> 2
+function mustWait(lock: Lock, request: LockRequest): boolean {
+  if (lock.isHeldByOthers(request.owner, request.mode.conflicts)) return true
+  return lock.hasWaiters && lock.isQueuedAgainst(request) && !lock.letOvertake(request)
 }
 
-function mix(hash: number, value: number): number {
-  const mixed = Math.imul(hash ^ value, 0x9e3779b1)
-  return mixed ^ (mixed >>> 15)
-}
-
-function mustWait(lock: Lock, { owner, mode }: LockRequest): boolean {
-  if (lock.isHeldByOthers(owner, mode.conflicts)) return true
-  return (lock.wantedModes & mode.conflicts) !== 0 && !lock.isHeldBy(owner)
+function answer({ owner, number }: LockRequest, type: 'granted' | 'refused'): void {
+  owner.address.send({ type, number })
 }

@@ -11,16 +11,18 @@ export interface LockMode {
   readonly conflicts: number
   /** Held until it is unlocked or the session ends, whatever becomes of transactions. */
   readonly outlastsTransaction: boolean
+  /** Whether it is granted ahead of waiters that it conflicts with, as long as no holder is in its way. */
+  readonly overtakes: boolean
 }
 
 /** `conflicts` is the mode's row of the conflict table, with an X for each conflict. */
 function mode(index: number, name: string, conflicts: string, outlastsTransaction = false): LockMode {
   const mask = [...conflicts].reduce((bits, cell, column) => (cell === 'X' ? bits | (1 << column) : bits), 0)
-  return { name, index, conflicts: mask, outlastsTransaction }
+  return { name, index, conflicts: mask, outlastsTransaction, overtakes: false }
 }
 
 export const ROW_MODES: Readonly<Record<RowLockMode, LockMode>> = {
-  'key share': mode(0, 'ForKeyShare', '...X'),
+  'key share': { ...mode(0, 'ForKeyShare', '...X'), overtakes: true },
   share: mode(1, 'ForShare', '..XX'),
   'no key update': mode(2, 'ForNoKeyUpdate', '.XXX'),
   update: mode(3, 'ForUpdate', 'XXXX'),
@@ -36,6 +38,9 @@ export const TABLE_MODES: Readonly<Record<TableLockMode, LockMode>> = {
   exclusive: mode(6, 'ExclusiveLock', '.XXXXXXX'),
   'access exclusive': mode(7, 'AccessExclusiveLock', 'XXXXXXXX'),
 }
+
+/** Taken on a table beside an explicit access exclusive lock. While it is held, readers lock the table too. */
+export const FENCE_MODE: LockMode = mode(8, 'ReaderFence', '........')
 
 /** Each scope has its own pair of modes, so that a session can hold one key in both and release them apart. */
 const ADVISORY_MODES = {

@@ -1,11 +1,14 @@
 /** Locks in words, for errors and system views. Keys are data, so only tables and statements are named. */
+
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { abbreviate } from '../../context/statement-context.ts'
 import type { LockActivity } from '../../sql/system/session-services.ts'
+import { BulkLock } from './bulk-lock.ts'
 import { blockersOf } from './deadlock.ts'
-import { type Lock, RangeLock } from './lock.ts'
-import { ADVISORY_LOCKS, type LockOwner, NAME_LOCKS, OBJECT_LOCKS, type Waiter } from './messages.ts'
+import type { Lock, LockOwner, Waiter } from './lock.ts'
 import type { LockMode } from './modes.ts'
+import { FENCE_MODE } from './modes.ts'
+import { ADVISORY_LOCKS, NAME_LOCKS, OBJECT_LOCKS } from './targets.ts'
 
 const REPORTED_BLOCKERS = 5
 
@@ -14,7 +17,7 @@ function describeLock(lock: Lock): string {
   if (lock.space === OBJECT_LOCKS) return `"${name}"`
   if (lock.space === NAME_LOCKS) return `the name "${name}"`
   if (lock.space === ADVISORY_LOCKS) return 'an advisory lock'
-  return lock instanceof RangeLock ? `a range of rows of "${name}"` : `a row of "${name}"`
+  return lock instanceof BulkLock ? `one of many rows of "${name}"` : `a row of "${name}"`
 }
 
 export function describeWait({ lock, request }: Waiter): string {
@@ -22,7 +25,9 @@ export function describeWait({ lock, request }: Waiter): string {
 }
 
 function describeBlocker(blocker: LockOwner, lock: Lock): string {
-  const grant = [...blocker.grants, ...blocker.sessionGrants].findLast((held) => held.lock === lock)
+  const grant = [...blocker.grants, ...blocker.sessionGrants].findLast(
+    (held) => held.lock === lock && held.mode !== FENCE_MODE,
+  )
   return grant === undefined
     ? `Session ${blocker.sessionId} is ahead in the queue, with: ${abbreviate(blocker.statement)}`
     : `Session ${blocker.sessionId} holds ${grant.mode.name}, taken by: ${abbreviate(grant.statement)}`
@@ -60,7 +65,9 @@ export function lockActivityOf({ sessionId, grants, sessionGrants, waiting }: Lo
     mode: mode.name,
     granted,
   })
-  const held = [...new Set([...grants, ...sessionGrants])].map(({ lock, mode }) => activity(lock, mode, true))
+  const held = [...grants, ...sessionGrants]
+    .filter(({ mode }) => mode !== FENCE_MODE)
+    .map(({ lock, mode }) => activity(lock, mode, true))
   return waiting === undefined ? held : [...held, activity(waiting.lock, waiting.request.mode, false)]
 }
 

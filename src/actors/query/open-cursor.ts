@@ -4,8 +4,8 @@
  */
 
 import { required } from '../../context/invariant.ts'
-import { type Resource, ResourceScope } from '../../context/resource.ts'
-import { sqlError } from '../../context/sql-error.ts'
+import { ResourceScope } from '../../context/resource.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
@@ -14,15 +14,18 @@ import { lobsIn, mayContainLobs } from '../../sql/types/lob/contained.ts'
 import type { Row } from '../../sql/types/type.ts'
 import { Holds } from '../../store/lob/lob-store.ts'
 import type { Parameters } from '../shared/parameters.ts'
-import { RESTART, type StatementExecution, staleViewError } from '../statement/statement-execution.ts'
+import type { HeldCursor } from '../state/parts.ts'
+import type { Session } from '../state/session.ts'
+import { RESTART, staleViewError } from '../statement/restart-signal.ts'
+import type { StatementExecution } from '../statement/statement-execution.ts'
 import type { Handles } from '../transaction/handles.ts'
 import type { QueryPlan } from './query-plan.ts'
-import { lockTables, receiveLobs, startQuery } from './run-query.ts'
+import { readyToRun, startQuery } from './run-query.ts'
 
 /** What a cursor needs to know of its query. */
 export type CursorPlan = Pick<QueryPlan, 'text' | 'shape'> & { readonly bound: Pick<QueryPlan['bound'], 'columns'> }
 
-export class OpenCursor implements Resource {
+export class OpenCursor implements HeldCursor {
   readonly plan: CursorPlan
   readonly options: CursorOptions
   /** 0 before the first row, then each row's number, then one past the last. */
@@ -57,8 +60,7 @@ export class OpenCursor implements Resource {
     statement: StatementExecution,
   ): Task<OpenCursor> {
     const { session, transaction } = statement
-    yield* receiveLobs(plan, parameters, statement)
-    yield* lockTables(plan, statement)
+    yield* readyToRun(plan, parameters, statement) ?? []
     // Outside a transaction, a query that only reads needs nothing but a snapshot of its own.
     const standsAlone = !session.isInTransaction && plan.writingAction === undefined
     if (standsAlone) transaction.isolation = 'read committed'
@@ -90,7 +92,6 @@ export class OpenCursor implements Resource {
     return this.position >= 1 && this.position <= this.#producedRows
   }
 
-  /** Whether the transaction's commit must run the query to its end, so that the cursor can go on without it. */
   get awaitsCommit(): boolean {
     return this.options.hold && this.#owner !== this.#execution.session.handles
   }
@@ -175,6 +176,14 @@ export class OpenCursor implements Resource {
     this.#producedRows += rows?.length ?? 0
     return rows ?? []
   }
+}
+
+export function cursorsOf({ cursors }: Session): OpenCursor[] {
+  return [...cursors].filter((cursor) => cursor instanceof OpenCursor)
+}
+
+export function noRowsError(): SqlError {
+  return sqlError('invalid_cursor_definition', 'only a query that returns rows can be streamed or have a cursor')
 }
 
 export function requireScroll({ options }: OpenCursor): void {

@@ -3,6 +3,7 @@ import { bindQuery } from '../../sql/bind/bind-query.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import { bindFunctionQuery } from '../../sql/bind/sql-function.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
+import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { unknownType } from '../../sql/types/text.ts'
@@ -10,7 +11,19 @@ import type { SqlType } from '../../sql/types/type.ts'
 import { ResultShape } from '../shared/results.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { type LobParameter, lobParametersOf } from './receive-lobs.ts'
-import type { QueryStatement } from './statement-cache.ts'
+
+export interface QueryStatement {
+  readonly kind: 'query'
+  readonly parsed: ParsedStatement
+  /** The latest plan. It is made again for another catalog or other settings. */
+  plan: QueryPlan | undefined
+  /** The types that its caller gave its parameters, where 0 is none. */
+  readonly declaredOids?: readonly number[]
+  /** The function whose body it is in. */
+  readonly partOf?: FunctionDefinition
+  /** The same query with the types that were last declared for it. */
+  declared?: QueryStatement
+}
 
 /** A query bound to one catalog. Any definition that commits makes a new catalog, and so outdates every plan. */
 export class QueryPlan {
@@ -32,7 +45,7 @@ export class QueryPlan {
     const bound = partOf ? bindFunctionQuery(partOf, parsed, execution) : bindQuery(parsed, execution, declared)
     this.text = statement.parsed.text
     this.bound = bound
-    this.#routinesVersion = execution.session.engine.routines.version
+    this.#routinesVersion = execution.backend.routines.version
     this.shape = bound.returnsRows ? new ResultShape(bound.columns) : ResultShape.NONE
     this.writingAction = writingActionOf(bound)
     this.lobParameters = lobParametersOf(bound)
@@ -64,7 +77,7 @@ export class QueryPlan {
   #suits(execution: StatementExecution): boolean {
     return (
       this.#catalog === execution.catalog &&
-      this.#routinesVersion === execution.session.engine.routines.version &&
+      this.#routinesVersion === execution.backend.routines.version &&
       this.#settingsKey === execution.session.settings.planKey &&
       this.#temporarySchema === execution.temporarySchema
     )

@@ -2,6 +2,7 @@
  * Takes a statement's large objects in, before it has a snapshot or a lock, so that a slow source
  * holds up nobody. They are remembered for as long as the statement runs, however often it starts again.
  */
+
 import type { Resource } from '../../context/resource.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import type { Expression } from '../../sql/bind/expression.ts'
@@ -14,9 +15,9 @@ import { Draft } from '../../store/lob/draft.ts'
 import { Chunk, type Lob } from '../../store/lob/node.ts'
 import { skipCharacters } from '../../store/lob/utf8.ts'
 import { isSource, Source } from '../routines/source.ts'
+import type { ParameterLob } from '../shared/parameters.ts'
 import { handleBehind } from '../state/lob-handle.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import { valueFor } from '../statement/statement-lobs.ts'
 
 export interface LobParameter {
   readonly index: number
@@ -43,7 +44,7 @@ export function lobParametersOf({ parameterTypes, relation }: BoundQuery): LobPa
   })
 }
 
-export class ReceivedLob implements Resource {
+export class ReceivedLob implements ParameterLob, Resource {
   readonly parameter: LobParameter
   isReleased = false
   readonly #draft: Draft
@@ -64,7 +65,7 @@ export class ReceivedLob implements Resource {
     const intake = new Intake(store, kind)
     if (handle !== undefined) {
       if (handle.pending !== undefined) yield* waitFor(handle.pending, `the ${kind} of a parameter`, true)
-      received.#draft.set(valueFor(handle, kind, execution.session.lobs))
+      received.#draft.set(handle.valueFor(kind, execution.session.lobs))
     } else if (isSource(given)) {
       const source = execution.own(new Source(given, `parameter $${parameter.index + 1}`))
       for (let next = yield* source.next(execution); next !== undefined; next = yield* source.next(execution)) {

@@ -1,6 +1,6 @@
 /** SELECT, INSERT, UPDATE and DELETE: bind, lock the tables, take the snapshot, and pull the rows. */
 
-import { asTask, type Eventual, isTask, PAUSE, type Task } from '../../context/task.ts'
+import { andThen, type Eventual, PAUSE, type Task } from '../../context/task.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
@@ -9,9 +9,8 @@ import type { Parameters } from '../shared/parameters.ts'
 import { growResult, type QueryResult, type ResultOptions } from '../shared/results.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import { QueryPlan } from './query-plan.ts'
+import { QueryPlan, type QueryStatement } from './query-plan.ts'
 import { ReceivedLob } from './receive-lobs.ts'
-import type { QueryStatement } from './statement-cache.ts'
 
 const TABLE_LOCKS = { read: 'access share', lock: 'row share', write: 'row exclusive' } as const
 
@@ -22,23 +21,17 @@ export function runQuery(
   execution: StatementExecution,
 ): Eventual<QueryResult<object>> {
   const plan = QueryPlan.of(statement, execution)
-  const mustWait =
-    plan.lobParameters.length > 0 || (needsTableLocks(plan, execution) && !tryLockTables(plan, execution))
-  return mustWait ? runAfterWaits(plan, parameters, options, execution) : run(plan, parameters, options, execution)
+  const run = (): Eventual<QueryResult<object>> => runPlan(plan, parameters, options, execution)
+  return andThen(readyToRun(plan, parameters, execution), run)
 }
 
-function* runAfterWaits(
-  plan: QueryPlan,
-  parameters: Parameters,
-  options: ResultOptions,
-  execution: StatementExecution,
-): Task<QueryResult<object>> {
-  yield* receiveLobs(plan, parameters, execution)
-  yield* lockTables(plan, execution)
-  return yield* asTask(run(plan, parameters, options, execution))
+/** Takes in the large objects first, since it may wait for as long as a source likes, and then locks the tables. */
+export function readyToRun(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Eventual<void> {
+  if (plan.lobParameters.length === 0) return lockTables(plan, execution)
+  return andThen(receiveLobs(plan, parameters, execution), () => lockTables(plan, execution))
 }
 
-function run(
+function runPlan(
   plan: QueryPlan,
   parameters: Parameters,
   options: ResultOptions,
@@ -47,11 +40,9 @@ function run(
   const prepared = startQuery(plan, parameters, execution)
   if (options.stats) return analyze(prepared, plan, options, execution)
   if (prepared.single === undefined) return collect(prepared.start(execution), plan, options, execution)
-  const row = prepared.single(execution)
-  return isTask(row) ? awaitRow(row, plan, options, execution) : resultOfRow(row, plan, options, execution)
+  return andThen(prepared.single(execution), (row) => resultOfRow(row, plan, options, execution))
 }
 
-/** Comes before `lockTables` and `startQuery`, as it may wait for as long as a source likes. */
 export function* receiveLobs(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Task<void> {
   if (plan.lobParameters.length === 0) return
   if (plan.writingAction !== undefined) execution.requireWritable(plan.writingAction)
@@ -69,39 +60,35 @@ export function startQuery(plan: QueryPlan, parameters: Parameters, execution: S
   return plan.prepare(execution)
 }
 
-function needsTableLocks({ writingAction }: QueryPlan, { session }: StatementExecution): boolean {
-  return writingAction !== undefined || session.routine !== undefined || session.engine.fencedTables.length > 0
-}
-
 type TableUses = Pick<QueryPlan, 'bound' | 'writingAction'>
 
-export function* lockTables(uses: TableUses, execution: StatementExecution): Task<void> {
-  if (tryLockTables(uses, execution)) return
-  for (const use of uses.bound.tables) {
-    if (needsLock(use, execution)) yield* execution.lockObject(use.table.id, TABLE_LOCKS[use.access])
-  }
-  requireNewestCatalog(execution)
+export function lockTables({ bound, writingAction }: TableUses, execution: StatementExecution): Eventual<void> {
+  const { session } = execution
+  if (writingAction !== undefined) execution.requireWritable(writingAction)
+  else if (session.routine === undefined && session.locks.fences.size === 0) return undefined
+  else if (bound.tables.length > 0) requireSqlAllowed(session.routine, 'reads sql data')
+  return lockEach(bound.tables, execution)
 }
 
-/** False at the first lock that it would have to wait for. */
-function tryLockTables({ bound, writingAction }: TableUses, execution: StatementExecution): boolean {
-  if (writingAction !== undefined) execution.requireWritable(writingAction)
-  else if (bound.tables.length > 0) requireSqlAllowed(execution.session.routine, 'reads sql data')
-  for (const use of bound.tables) {
-    if (needsLock(use, execution) && !execution.tryLockTable(use.table, TABLE_LOCKS[use.access])) return false
+function lockEach(uses: BoundQuery['tables'], execution: StatementExecution): Eventual<void> {
+  for (const use of uses) {
+    const mode = TABLE_LOCKS[use.access]
+    if (!needsLock(use, execution) || execution.tryLockTable(use.table, mode)) continue
+    return andThen(execution.lockObject(use.table.id, mode), () =>
+      lockEach(uses.slice(uses.indexOf(use) + 1), execution),
+    )
   }
-  requireNewestCatalog(execution)
-  return true
+  return requireNewestCatalog(execution)
 }
 
 /** Readers need no lock, as a snapshot keeps its own catalog. Only an explicit LOCK TABLE holds them up. */
 function needsLock({ table, access }: BoundQuery['tables'][number], { session }: StatementExecution): boolean {
-  return access !== 'read' || session.engine.fencedTables.includes(table.id)
+  return access !== 'read' || session.locks.fences.has(table.id)
 }
 
 /** After a wait, the snapshot about to be taken may be newer than the catalog. */
 function requireNewestCatalog(execution: StatementExecution): void {
-  const { published } = execution.session.engine
+  const { published } = execution.session.data
   if (execution.transaction.fixedView === undefined && published !== execution.published) execution.restart()
 }
 
@@ -124,22 +111,13 @@ function resultOfRow(
   return resultOf(plan, rows, row === undefined ? 0 : 1, execution)
 }
 
-function* awaitRow(
-  row: Task<Row | undefined>,
-  plan: QueryPlan,
-  options: ResultOptions,
-  execution: StatementExecution,
-): Task<QueryResult<object>> {
-  return resultOfRow(yield* row, plan, options, execution)
-}
-
 function* analyze(
   prepared: PreparedQuery,
   plan: QueryPlan,
   options: ResultOptions,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
-  const { clock } = execution.session.engine.host
+  const { clock } = execution.session.host
   const analysis = prepared.analyze(execution, () => clock.monotonicMs())
   return { ...(yield* collect(analysis.source, plan, options, execution)), stats: analysis.statistics() }
 }

@@ -1,28 +1,15 @@
 /** Parsed statements and their plans, by text, shared by every session. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
 import { bindCommand, type Command } from '../../sql/bind/command.ts'
-import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { type ParsedStatement, parseStatements } from '../../sql/parse/parse.ts'
-import type { QueryPlan } from './query-plan.ts'
+import type { QueryStatement } from './query-plan.ts'
 
 const MAX_STATEMENTS = 2000
 /** A statement's trees take about a hundred times the memory of its text. */
 const MAX_TOTAL_CHARACTERS = 512 * 1024
 const MAX_STATEMENT_CHARACTERS = MAX_TOTAL_CHARACTERS / 4
-
-export interface QueryStatement {
-  readonly kind: 'query'
-  readonly parsed: ParsedStatement
-  /** The latest plan. It is made again for another catalog or other settings. */
-  plan: QueryPlan | undefined
-  /** The types that its caller gave its parameters, where 0 is none. */
-  readonly declaredOids?: readonly number[]
-  /** The function whose body it is in. */
-  readonly partOf?: FunctionDefinition
-  /** The same query with the types that were last declared for it. */
-  declared?: QueryStatement
-}
 
 export type Statement =
   | QueryStatement

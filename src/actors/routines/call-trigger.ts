@@ -4,19 +4,26 @@ import { isDeepStrictEqual } from 'node:util'
 import { required } from '../../context/invariant.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
-import type { RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
+import type { RowChanges, TriggerFiring, Triggers } from '../../sql/execute/execution.ts'
 import { isLobType } from '../../sql/types/lob/lob.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
 import { readValue } from '../shared/parameters.ts'
 import type { StatementServices } from '../statement/statement-services.ts'
 import { toJs } from './host-functions.ts'
 import { RoutineCall } from './routine-call.ts'
-import type { HostRoutine, TriggerEvent } from './routine-registry.ts'
+import type { HostRoutine, RoutineRegistry, TriggerEvent } from './routine-registry.ts'
 
 const NO_CHANGES: RowChanges = new Map()
 
-export function findTriggerFunction(name: string, { session }: StatementServices): HostRoutine {
-  const [routine] = session.engine.routines.named(name)
+export function triggersIn(registry: RoutineRegistry, caller: StatementServices): Triggers {
+  return {
+    requireFunction: (name) => void findTriggerFunction(name, registry),
+    call: (firing) => callTrigger(findTriggerFunction(firing.trigger.functionName, registry), firing, caller),
+  }
+}
+
+function findTriggerFunction(name: string, registry: RoutineRegistry): HostRoutine {
+  const [routine] = registry.named(name)
   if (routine?.kind === 'trigger') return routine
   if (routine !== undefined) throw sqlError('invalid_object_definition', `function ${name} must return type trigger`)
   throw sqlError('undefined_function', `function ${name}() does not exist`, {
@@ -24,17 +31,24 @@ export function findTriggerFunction(name: string, { session }: StatementServices
   })
 }
 
-export function* callTrigger(firing: TriggerFiring, caller: StatementServices): Task<RowChanges | undefined> {
+function* callTrigger(
+  routine: HostRoutine,
+  firing: TriggerFiring,
+  caller: StatementServices,
+): Task<RowChanges | undefined> {
   const { session } = caller
-  const { lobCount } = session.engine
-  const changes = yield* runTrigger(firing, caller)
-  if (session.hasLobs) session.lobs.releaseSince(lobCount)
+  const { lobMark } = session
+  const changes = yield* runTrigger(routine, firing, caller)
+  if (session.hasLobs) session.lobs.releaseSince(lobMark)
   return changes
 }
 
-function* runTrigger(firing: TriggerFiring, caller: StatementServices): Task<RowChanges | undefined> {
+function* runTrigger(
+  routine: HostRoutine,
+  firing: TriggerFiring,
+  caller: StatementServices,
+): Task<RowChanges | undefined> {
   const { trigger, table, operation, old, next } = firing
-  const routine = findTriggerFunction(trigger.functionName, caller)
   const event: TriggerEvent = {
     name: trigger.name,
     table: table.name,

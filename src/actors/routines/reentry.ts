@@ -2,13 +2,19 @@
  * A routine that called the session which is running it would wait behind its own statement for
  * ever. Only the asynchronous context can tell such a call from one that merely arrives meanwhile.
  */
+
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { RoutineFrame } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
-import type { RoutineCall } from './routine-call.ts'
+
+interface Call extends RoutineFrame {
+  readonly session: Session
+  readonly hasEnded: boolean
+}
 
 interface CallChain {
-  readonly call: RoutineCall
+  readonly call: Call
   readonly outer: CallChain | undefined
 }
 
@@ -28,7 +34,7 @@ const tracking = {
   },
 }
 
-export function runAsRoutine(call: RoutineCall, invoke: (call: RoutineCall) => unknown): unknown {
+export function runAsRoutine<C extends Call>(call: C, invoke: (call: C) => unknown): unknown {
   liveCalls++
   call.own(tracking)
   return call.session.control.inCallerScope(() =>
@@ -40,7 +46,7 @@ export function runAsRoutine(call: RoutineCall, invoke: (call: RoutineCall) => u
  * The error for a request that comes from inside one of the session's own routines.
  * One that is sent to the context of `receiver` may come from that routine, or from those around it.
  */
-export function reentryError(session: Session, receiver?: RoutineCall): SqlError | undefined {
+export function reentryError(session: Session, receiver?: RoutineFrame): SqlError | undefined {
   for (let chain = currentChain.getStore(); chain !== undefined; chain = chain.outer) {
     const { traits, hasEnded } = chain.call
     if (chain.call.session !== session || hasEnded) continue

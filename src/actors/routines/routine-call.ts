@@ -10,41 +10,31 @@ import { SqlError, sqlError } from '../../context/sql-error.ts'
 import type { StatementContext } from '../../context/statement-context.ts'
 import { asTask, type Task } from '../../context/task.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
-import type { Request } from '../session/requests.ts'
 import { canceledError } from '../shared/abort.ts'
 import { isThenable } from '../shared/parameters.ts'
 import { type SqlAllowed, tighter } from '../shared/sql-allowed.ts'
+import type { NestedRequest, RoutineFrame, RoutineTraits } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import type { StatementServices } from '../statement/statement-services.ts'
 import type { TransactionState } from '../transaction/transaction.ts'
 import { reentryError, runAsRoutine } from './reentry.ts'
 
-export interface RoutineTraits {
-  /** A `source` supplies the data of a COPY. */
-  readonly kind: 'function' | 'SQL function' | 'trigger' | 'procedure' | 'source'
-  readonly name: string
-  readonly sqlAllowed: SqlAllowed
-}
-
 type Outcome = { readonly value: unknown } | { readonly thrown: unknown }
 
-export class RoutineCall extends ResourceScope implements Resource {
+export class RoutineCall extends ResourceScope implements Resource, RoutineFrame {
   readonly origin = 'body'
   readonly session: Session
   readonly caller: StatementServices
-  /** The statement that made the call. Errors of nested statements stop above it. */
   readonly statement: StatementContext | undefined
   readonly traits: RoutineTraits
   readonly sqlAllowed: SqlAllowed
-  /** Whether its effects must stand or fall with the outermost statement, so that it cannot commit. */
   readonly isAtomic: boolean
-  /** 1 for the outermost. */
   readonly depth: number
   hasEnded = false
-  readonly #parent: RoutineCall | undefined
+  readonly #parent: RoutineFrame | undefined
   readonly #callersState: TransactionState
   readonly #startPosition: number
-  #requests: Request<unknown>[] | undefined
+  #requests: NestedRequest[] | undefined
   /** Errors of nested statements, which keep their codes when the routine lets them through. */
   #nestedErrors: Set<unknown> | undefined
   /** A nested statement's own timeout or signal, which is the one interruption that the routine may catch. */
@@ -143,13 +133,13 @@ export class RoutineCall extends ResourceScope implements Resource {
     )
   }
 
-  send(request: Request<unknown>): void {
+  send(request: NestedRequest): void {
     this.requireLive()
     const reentry = this.session.routine === this ? undefined : reentryError(this.session, this)
     if (reentry !== undefined) throw reentry
     const { signal } = request.options
     if (signal?.aborted) throw this.noteNested(canceledError(signal.reason))
-    request.watch(this.session.engine.host.clock, (error) => this.#expire(request, error))
+    request.watch(this.session.host.clock, (error) => this.#expire(request, error))
     this.#requests ??= []
     this.#requests.push(request)
     this.#wake?.()
@@ -211,11 +201,11 @@ export class RoutineCall extends ResourceScope implements Resource {
     }
   }
 
-  *#runNested(request: Request<unknown>): Task<void> {
+  *#runNested(request: NestedRequest): Task<void> {
     const { session } = this
     const outerText = session.locks.owner.statement
     try {
-      const value = yield* asTask(request.run(session))
+      const value = yield* asTask(session.control.runNested(request))
       request.stopWatching()
       request.reply.resolve(value)
     } catch (thrown) {
@@ -230,7 +220,7 @@ export class RoutineCall extends ResourceScope implements Resource {
     session.locks.owner.statement = outerText
   }
 
-  #expire(request: Request<unknown>, error: SqlError): void {
+  #expire(request: NestedRequest, error: SqlError): void {
     const index = this.#requests?.indexOf(request) ?? -1
     if (index >= 0) {
       this.#requests?.splice(index, 1)

@@ -1,13 +1,11 @@
 /** The routines that the application has registered. They live in the process, not in the catalog. */
+
 import type { Volatility } from '../../sql/functions/routine.ts'
 import type { QueryResult } from '../shared/results.ts'
-import type { RoutineCall, RoutineTraits } from './routine-call.ts'
+import type { RoutineSignature } from '../statement/routine-invoker.ts'
+import type { RoutineCall } from './routine-call.ts'
 
-export interface HostRoutine extends RoutineTraits {
-  /** Types are kept as written and resolved where they are used, since one may be an enum. */
-  readonly args: readonly string[]
-  readonly returns: string
-  readonly out: readonly (readonly [name: string, type: string])[]
+export interface HostRoutine extends RoutineSignature {
   readonly volatility: Volatility
   readonly strict: boolean
   /** `extras` is what this kind of routine finds on its context besides: a trigger's event, a procedure's `emit`. */

@@ -1,11 +1,13 @@
 /** A parameter that is a stream, an async iterable or a `Blob`. Most can be read only once, and a second read must never pass for a value. */
+
 import { Readable } from 'node:stream'
 import type { Resource } from '../../context/resource.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import { asPiece, type Piece } from '../../sql/types/lob/intake.ts'
+import type { RoutineTraits } from '../state/parts.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import { RoutineCall, type RoutineTraits } from './routine-call.ts'
+import { RoutineCall } from './routine-call.ts'
 
 type Step = { readonly done?: boolean | undefined; readonly value?: unknown }
 

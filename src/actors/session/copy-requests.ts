@@ -1,16 +1,20 @@
 /** The requests behind `copyFrom()` and `copyTo()`. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { CopyCommand } from '../../sql/bind/copy/command.ts'
+import type { Backend } from '../commands/backend.ts'
+import type { CopyChannel } from '../commands/copy/channel.ts'
 import { CopyOutput } from '../commands/copy/copy-to.ts'
 import { SqlStatement } from '../commands/sql-statement.ts'
-import { RoutineCall, type RoutineTraits } from '../routines/routine-call.ts'
+import { RoutineCall } from '../routines/routine-call.ts'
 import { Parameters } from '../shared/parameters.ts'
 import type { QueryResult } from '../shared/results.ts'
+import type { Reply, RoutineTraits } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import { runOpening } from '../statement/announce.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import { type Reply, Request, type RequestOptions } from './requests.ts'
+import { Request, type RequestOptions } from './requests.ts'
 
 /** Resolves to the next piece of the data, or to undefined at its end. */
 export type PieceReader = () => Promise<Uint8Array | string | undefined>
@@ -18,22 +22,23 @@ export type PieceReader = () => Promise<Uint8Array | string | undefined>
 /** The source is the caller's code. Run as a routine, one that calls its own session gets an error and not a hang. */
 const SOURCE: RoutineTraits = { kind: 'source', name: 'of COPY', sqlAllowed: 'no sql' }
 
-function copyCommandOf(text: string, kind: CopyCommand['kind'], { engine }: Session): CopyCommand {
-  const statement = engine.statements.get(text)
+function copyCommandOf(text: string, kind: CopyCommand['kind'], backend: Backend): CopyCommand {
+  const statement = backend.classify(text)
   if (statement.kind === 'command' && statement.command.kind === kind) return statement.command
   const form = kind === 'copyFrom' ? 'FROM STDIN' : 'TO STDOUT'
   throw sqlError('invalid_parameter_value', `${kind}() takes a COPY … ${form} statement`)
 }
 
 class CopyFromStatement extends SqlStatement {
-  override prepare(session: Session): Task<void> | undefined {
-    copyCommandOf(this.text, 'copyFrom', session)
-    return super.prepare(session)
+  override prepare(): Task<void> | undefined {
+    copyCommandOf(this.text, 'copyFrom', this.backend)
+    return super.prepare()
   }
 }
 
 export class CopyFromRequest extends Request<QueryResult<object>> {
-  readonly #statement: SqlStatement
+  readonly #text: string
+  readonly #channel: CopyChannel
 
   constructor(text: string, read: PieceReader, options: RequestOptions, reply: Reply<QueryResult<object>>) {
     super(options, reply)
@@ -42,11 +47,12 @@ export class CopyFromRequest extends Request<QueryResult<object>> {
       const piece = yield* RoutineCall.run(SOURCE, execution, read)
       return typeof piece === 'string' || piece instanceof Uint8Array ? piece : undefined
     }
-    this.#statement = new CopyFromStatement(text, Parameters.NONE, { copy: { receive: () => source } }, 'session')
+    this.#text = text
+    this.#channel = { receive: () => source }
   }
 
-  run(session: Session): Task<QueryResult<object>> {
-    return this.#statement.run(session)
+  run(session: Session, backend: Backend): Task<QueryResult<object>> {
+    return new CopyFromStatement(backend, this.#text, Parameters.NONE, { copy: this.#channel }, 'session').run(session)
   }
 }
 
@@ -59,12 +65,12 @@ export class CopyToRequest extends Request<CopyOutput> {
     this.#text = text
   }
 
-  run(session: Session): Task<CopyOutput> {
+  run(session: Session, backend: Backend): Task<CopyOutput> {
     const text = this.#text
-    return runOpening(session, {
+    return runOpening(session, backend, {
       text,
       *attempt(execution) {
-        const output = yield* CopyOutput.open(copyCommandOf(text, 'copyTo', session), execution)
+        const output = yield* CopyOutput.open(copyCommandOf(text, 'copyTo', backend), backend, execution)
         session.routine?.own(output.cursor)
         return output
       },

@@ -1,21 +1,22 @@
 /** The requests behind `cursor()` and `stream()`. Each fetch is a statement, with a context of its own. */
 
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { sqlError } from '../../context/sql-error.ts'
 import { finished, type Task } from '../../context/task.ts'
 import type { CursorOptions, Movement } from '../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS } from '../../sql/execute/operator.ts'
 import { mayContainLobs } from '../../sql/types/lob/contained.ts'
 import { isLobType } from '../../sql/types/lob/lob.ts'
+import type { Backend } from '../commands/backend.ts'
 import { fetchRows } from '../commands/cursor-commands.ts'
-import { OpenCursor } from '../query/open-cursor.ts'
-import { QueryPlan } from '../query/query-plan.ts'
+import type { OpenCursor } from '../query/open-cursor.ts'
 import type { Parameters } from '../shared/parameters.ts'
 import { growResult, type QueryResult } from '../shared/results.ts'
+import type { Reply } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import { runOpening } from '../statement/announce.ts'
 import { runStatement } from '../statement/run-statement.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
-import { type Reply, Request, type RequestOptions } from './requests.ts'
+import { Request, type RequestOptions } from './requests.ts'
 
 const STREAM_BATCH_BYTES = 1024 * 1024
 const FIRST_BATCH_ROWS = 8
@@ -31,17 +32,17 @@ export interface CursorQuery {
 /** Opens a cursor, and hands it to `use` in the same statement. */
 function openCursor<T>(
   session: Session,
+  backend: Backend,
   { text, parameters, scroll, hold }: CursorQuery,
   use: (cursor: OpenCursor, execution: StatementExecution) => Task<T>,
 ): Task<T> {
   // Outside a transaction, there is none for the cursor to end with.
   const options: CursorOptions = { scroll, hold: hold || !session.isInTransaction }
-  return runOpening(session, {
+  return runOpening(session, backend, {
     text,
     prepare: () => parameters.resolve(),
     *attempt(execution) {
-      const cursor = yield* session.engine.delegate?.openCursor(text, parameters, options, execution) ??
-        OpenCursor.open(planWithRows(text, execution), parameters, options, execution)
+      const cursor = yield* backend.openCursor(text, parameters, options, execution)
       session.routine?.own(cursor)
       return yield* use(cursor, execution)
     },
@@ -49,25 +50,19 @@ function openCursor<T>(
 }
 
 /** Runs a query to its end. Few rows are handed over, so that nothing is held if nobody reads them; many wait in a cursor. */
-export function runForLater(session: Session, text: string, parameters: Parameters): Task<object[] | OpenCursor> {
-  return openCursor(session, { text, parameters, scroll: false, hold: false }, function* (cursor, execution) {
+export function runForLater(
+  session: Session,
+  backend: Backend,
+  text: string,
+  parameters: Parameters,
+): Task<object[] | OpenCursor> {
+  return openCursor(session, backend, { text, parameters, scroll: false, hold: false }, function* (cursor, execution) {
     const rowCount = yield* cursor.runToEnd()
     if (rowCount >= BATCH_ROWS || mayContainLobs(cursor.plan.bound.columns)) return cursor
     const { rows } = yield* fetchRows(cursor, { kind: 'over', count: BATCH_ROWS }, {}, execution)
     cursor.release()
     return rows
   })
-}
-
-function planWithRows(text: string, execution: StatementExecution): QueryPlan {
-  const statement = execution.session.engine.statements.get(text)
-  const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
-  if (!plan?.bound.returnsRows) throw noRowsError()
-  return plan
-}
-
-export function noRowsError(): SqlError {
-  return sqlError('invalid_cursor_definition', 'only a query that returns rows can be streamed or have a cursor')
 }
 
 export class OpenCursorRequest extends Request<OpenCursor> {
@@ -79,8 +74,8 @@ export class OpenCursorRequest extends Request<OpenCursor> {
     if (query.parameters.mayBeSources) this.keepCallerScope()
   }
 
-  run(session: Session): Task<OpenCursor> {
-    return openCursor(session, this.#query, finished)
+  run(session: Session, backend: Backend): Task<OpenCursor> {
+    return openCursor(session, backend, this.#query, finished)
   }
 }
 
@@ -97,8 +92,8 @@ export class FetchRequest<T> extends Request<T> {
     this.#fetch = fetch
   }
 
-  run(session: Session): Task<T> {
-    return runStatement(session, {
+  run(session: Session, backend: Backend): Task<T> {
+    return runStatement(session, backend, {
       text: this.#cursor.plan.text,
       attempt: (execution) => {
         if (this.#cursor.isClosed) throw sqlError('invalid_cursor_name', 'the cursor is closed')

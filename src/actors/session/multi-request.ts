@@ -1,25 +1,22 @@
 /** The session's side of a `MultiOperation`: runs a CALL or a script, and hands over each result as it comes. */
+
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
-import { bindTypeText } from '../../sql/bind/call.ts'
+import { asTask } from '../../context/task.ts'
+import { bindTypeText, type CallCommand } from '../../sql/bind/call.ts'
 import { splitScript } from '../../sql/parse/split.ts'
-import { type Origin, SqlStatement } from '../commands/sql-statement.ts'
+import type { Backend, Origin } from '../commands/backend.ts'
+import { SqlStatement } from '../commands/sql-statement.ts'
 import type { OpenCursor } from '../query/open-cursor.ts'
 import type { Statement } from '../query/statement-cache.ts'
 import type { Parameters } from '../shared/parameters.ts'
 import type { QueryResult } from '../shared/results.ts'
+import type { Reply } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import { runStatement } from '../statement/run-statement.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { runForLater } from './cursor-requests.ts'
-import {
-  placeInScript,
-  type Reply,
-  Request,
-  type RequestOptions,
-  requireNoOpenBlock,
-  scriptOrigin,
-} from './requests.ts'
+import { placeInScript, Request, type RequestOptions, requireNoOpenBlock, scriptOrigin } from './requests.ts'
 
 /** Takes the results in order, and never throws. */
 export interface ResultSink {
@@ -50,17 +47,17 @@ export class MultiRequest extends Request<object> {
     this.keepCallerScope()
   }
 
-  *run(session: Session): Task<object> {
+  *run(session: Session, backend: Backend): Task<object> {
     const { text, origin, sink } = this.#specification
     const statements = [...splitScript(text)]
-    const calls = statements.flatMap((statement) => procedureCalledBy(statement.text, session) ?? [])
-    yield* this.#prepare(session, calls)
+    const calls = statements.flatMap((statement) => callIn(statement.text, backend) ?? [])
+    yield* this.#prepare(session, backend, calls)
     const { routine } = session
     const out = {}
     for (const statement of statements) {
       if (sink.hasGivenUp) break
       try {
-        Object.assign(out, yield* this.#runOne(session, statement.text))
+        Object.assign(out, yield* this.#runOne(session, backend, statement.text))
       } catch (thrown) {
         const error = session.unwind(thrown, routine)
         placeInScript(error, text, statement.offset)
@@ -75,14 +72,14 @@ export class MultiRequest extends Request<object> {
   }
 
   /** What goes wrong here fails the operation before it has done anything. */
-  *#prepare(session: Session, calls: readonly string[]): Task<void> {
+  *#prepare(session: Session, backend: Backend, calls: readonly Call[]): Task<void> {
     const { text, parameters, outTypes } = this.#specification
     if (!parameters.arePending && outTypes.size === 0) return
-    yield* runStatement(session, {
+    yield* runStatement(session, backend, {
       text,
       prepare: () => parameters.resolve(),
       *attempt(execution) {
-        const declared = yield* declaredOutTypes(text, calls, execution)
+        const declared = yield* declaredOutTypes(calls, backend, execution)
         // A CALL of something that does not exist has a better error of its own.
         if (declared === undefined) return
         for (const [name, expected] of outTypes) {
@@ -97,48 +94,50 @@ export class MultiRequest extends Request<object> {
   }
 
   /** Gives the OUT parameters of a CALL. */
-  *#runOne(session: Session, text: string): Task<object | undefined> {
+  *#runOne(session: Session, backend: Backend, text: string): Task<object | undefined> {
     const { parameters, origin, sink } = this.#specification
-    if (sink.wantsStream && statementOf(text, session)?.kind === 'query') {
-      sink.stream(yield* runForLater(session, text, parameters))
+    if (sink.wantsStream && statementOf(text, backend)?.kind === 'query') {
+      sink.stream(yield* runForLater(session, backend, text, parameters))
       return undefined
     }
-    const result = yield* new SqlStatement(text, parameters, this.options, scriptOrigin(origin)).run(session)
+    const result = yield* new SqlStatement(backend, text, parameters, this.options, scriptOrigin(origin)).run(session)
     for (const each of result.results ?? [result]) session.control.inCallerScope(() => sink.result(each))
     return result.results && result.rows[0]
   }
 }
 
+interface Call {
+  readonly command: CallCommand
+  readonly text: string
+}
+
 /** The type of each OUT parameter, by name. */
 function* declaredOutTypes(
-  script: string,
-  calls: readonly string[],
+  calls: readonly Call[],
+  backend: Backend,
   execution: StatementExecution,
 ): Task<ReadonlyMap<string, string> | undefined> {
-  const { session } = execution
-  const { delegate, routines } = session.engine
-  if (delegate === undefined) {
-    const procedures = calls.flatMap((name) => routines.named(name))
-    return procedures.length < calls.length ? undefined : new Map(procedures.flatMap(({ out }) => out))
-  }
   const declared = new Map<string, string>()
-  for (const { text } of splitScript(script)) {
-    if (procedureCalledBy(text, session) === undefined) continue
-    for (const { name, type } of yield* delegate.describe(text, execution)) declared.set(name, type.name)
+  for (const { command, text } of calls) {
+    const types = yield* asTask(backend.describeCall(command, text, execution))
+    if (types === undefined) return undefined
+    for (const [name, type] of types) declared.set(name, type)
   }
   return declared
 }
 
 /** Undefined for one that does not parse, which it will report when its turn comes. */
-function statementOf(text: string, { engine }: Session): Statement | undefined {
+function statementOf(text: string, backend: Backend): Statement | undefined {
   try {
-    return engine.statements.get(text)
+    return backend.classify(text)
   } catch {
     return undefined
   }
 }
 
-function procedureCalledBy(text: string, session: Session): string | undefined {
-  const statement = /\bcall\b/i.test(text) ? statementOf(text, session) : undefined
-  return statement?.kind === 'command' && statement.command.kind === 'call' ? statement.command.name : undefined
+function callIn(text: string, backend: Backend): Call | undefined {
+  const statement = /\bcall\b/i.test(text) ? statementOf(text, backend) : undefined
+  return statement?.kind === 'command' && statement.command.kind === 'call'
+    ? { command: statement.command, text }
+    : undefined
 }

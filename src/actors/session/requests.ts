@@ -8,29 +8,22 @@ import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import { type Eventual, isTask, type Task } from '../../context/task.ts'
 import type { Clock } from '../../host/host.ts'
 import { nextStatement } from '../../sql/parse/split.ts'
+import type { Backend, Origin } from '../commands/backend.ts'
 import { ScriptData } from '../commands/copy/script-data.ts'
-import { type Origin, SqlStatement } from '../commands/sql-statement.ts'
-import { canceledError, timeoutError, watchSignal } from '../shared/abort.ts'
+import { SqlStatement } from '../commands/sql-statement.ts'
+import { type CallLimits, canceledError, timeoutError, watchSignal } from '../shared/abort.ts'
 import type { Link, LinkedList } from '../shared/linked-list.ts'
 import { Parameters } from '../shared/parameters.ts'
 import type { QueryResult, ResultOptions } from '../shared/results.ts'
+import type { NestedRequest, Reply } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import { onNewSnapshot } from '../statement/commit.ts'
 import { runStatement } from '../statement/run-statement.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 
-export interface RequestOptions extends ResultOptions {
-  readonly signal?: AbortSignal | undefined
-  /** In milliseconds from the call, time in the session's queue included. 0 for none. */
-  readonly timeout?: number | undefined
-}
+export interface RequestOptions extends ResultOptions, CallLimits {}
 
-export interface Reply<T> {
-  resolve(value: T): void
-  reject(error: SqlError): void
-}
-
-export abstract class Request<T> {
+export abstract class Request<T> implements NestedRequest {
   readonly type = 'request'
   readonly options: RequestOptions
   readonly reply: Reply<T>
@@ -48,7 +41,7 @@ export abstract class Request<T> {
     this.reply = reply
   }
 
-  abstract run(session: Session): Eventual<T>
+  abstract run(session: Session, backend: Backend): Eventual<T>
 
   /** For the commit or rollback of a `transaction()` call, how many bodies are around its own. */
   get endsBodyAt(): number | undefined {
@@ -60,7 +53,6 @@ export abstract class Request<T> {
     this.callerScope ??= new AsyncResource('furlong')
   }
 
-  /** Calls `expire` if its signal aborts or its time runs out before it is answered. */
   watch(clock: Clock, expire: (error: SqlError) => void): void {
     const { signal, timeout } = this.options
     this.#watches = []
@@ -77,12 +69,13 @@ export abstract class Request<T> {
     this.reply.reject(error)
   }
 
-  /** Lets the request add to an error that its statement raised. */
   locate(_error: SqlError): void {}
 }
 
 export class QueryRequest extends Request<QueryResult<object>> {
-  readonly #statement: SqlStatement
+  readonly #text: string
+  readonly #parameters: Parameters
+  readonly #origin: Origin
 
   constructor(
     text: string,
@@ -92,12 +85,14 @@ export class QueryRequest extends Request<QueryResult<object>> {
     reply: Reply<QueryResult<object>>,
   ) {
     super(options, reply)
-    this.#statement = new SqlStatement(text, parameters, options, origin)
+    this.#text = text
+    this.#parameters = parameters
+    this.#origin = origin
     if (parameters.mayBeSources) this.keepCallerScope()
   }
 
-  run(session: Session): Eventual<QueryResult<object>> {
-    return this.#statement.start(session)
+  run(session: Session, backend: Backend): Eventual<QueryResult<object>> {
+    return new SqlStatement(backend, this.#text, this.#parameters, this.options, this.#origin).start(session)
   }
 }
 
@@ -113,7 +108,7 @@ export class ScriptRequest extends Request<QueryResult<object>[]> {
     this.#origin = origin
   }
 
-  *run(session: Session): Task<QueryResult<object>[]> {
+  *run(session: Session, backend: Backend): Task<QueryResult<object>[]> {
     const results: QueryResult<object>[] = []
     const data = new ScriptData(this.#script)
     const options = { ...this.options, copy: data }
@@ -121,7 +116,7 @@ export class ScriptRequest extends Request<QueryResult<object>[]> {
       this.#offset = next.offset
       data.position = next.offset + next.text.length
       results.push(
-        yield* new SqlStatement(next.text, Parameters.NONE, options, scriptOrigin(this.#origin)).run(session),
+        yield* new SqlStatement(backend, next.text, Parameters.NONE, options, scriptOrigin(this.#origin)).run(session),
       )
     }
     if (this.#origin === 'call') requireNoOpenBlock(session)
@@ -180,11 +175,11 @@ export class BlockRequest extends Request<SqlError | undefined> {
     return this.step === 'open' ? undefined : this.#depth
   }
 
-  *run(session: Session): Task<SqlError | undefined> {
+  *run(session: Session, backend: Backend): Task<SqlError | undefined> {
     if (this.step === 'keep' && session.lifecycle.isFailed) return session.failure
     try {
       for (const text of this.#statements) {
-        const eventual = new SqlStatement(text, Parameters.NONE, this.options, 'manager').start(session)
+        const eventual = new SqlStatement(backend, text, Parameters.NONE, this.options, 'manager').start(session)
         if (isTask(eventual)) yield* eventual
       }
     } catch (thrown) {
@@ -212,8 +207,8 @@ export class InternalRequest<T> extends Request<T> {
     this.#work = work
   }
 
-  run(session: Session): Task<T> {
-    return runStatement(session, {
+  run(session: Session, backend: Backend): Task<T> {
+    return runStatement(session, backend, {
       text: this.#description,
       attempt: (execution) => onNewSnapshot(execution, this.#work),
     })

@@ -2,23 +2,26 @@
  * The session actor. It runs one request at a time, as a task that goes on synchronously until it
  * has to wait. Whatever the task throws unwinds the context stack, and every request is answered.
  */
+
 import { type Actor, createActor } from 'xstate'
-import { required } from '../../context/invariant.ts'
+import { invariant, required } from '../../context/invariant.ts'
 import { isAtLeast } from '../../context/severity.ts'
 import { copyOf, hasCondition, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
+import type { Eventual } from '../../context/task.ts'
 import type { ActorObserver } from '../../host/observer.ts'
-import { type TaskObserver, TaskRunner } from '../../host/task-runner.ts'
+import { type Job, type TaskObserver, TaskRunner } from '../../host/task-runner.ts'
+import type { Backend } from '../commands/backend.ts'
 import { reentryError } from '../routines/reentry.ts'
 import { canceledError } from '../shared/abort.ts'
 import { hasSubscribers } from '../shared/diagnostics.ts'
 import { type Handler, type HandlerLogic, handlerLogic } from '../shared/handler-logic.ts'
-import type { Engine } from '../state/engine.ts'
-import { type RequestControl, Session } from '../state/session.ts'
+import type { NestedRequest, RequestControl } from '../state/parts.ts'
+import { Session, type SessionSupplies } from '../state/session.ts'
 import { IdleTimer } from './idle-timer.ts'
 import type { SessionMessage, Supervisor } from './messages.ts'
 import { type Body, OpenBodies } from './open-bodies.ts'
 import { RequestQueue } from './request-queue.ts'
-import { BlockRequest, type Request } from './requests.ts'
+import { BlockRequest, Request } from './requests.ts'
 
 type CloseMessage = SessionMessage & { readonly type: 'close' }
 
@@ -26,10 +29,12 @@ const sessionLogic: HandlerLogic<SessionMessage> = handlerLogic()
 
 export class SessionActor implements Handler<SessionMessage>, RequestControl, TaskObserver<unknown> {
   readonly session: Session
+  readonly backend: Backend
   readonly #actor: Actor<HandlerLogic<SessionMessage>>
   readonly #supervisor: Supervisor<SessionActor>
   readonly #observer: ActorObserver | undefined
   readonly #queue = new RequestQueue()
+  readonly #job: Job<Request<unknown>, unknown> = { run: (request) => request.run(this.session, this.backend) }
   #request: Request<unknown> | undefined
   #runner: TaskRunner<unknown> | undefined
   #idleTimer: IdleTimer | undefined
@@ -39,9 +44,10 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   /** Orders to close that wait for the running request to unwind, or to see its commit through. */
   #closings: CloseMessage[] | undefined
 
-  constructor(engine: Engine, supervisor: Supervisor<SessionActor>) {
-    this.#observer = engine.host.observer?.watch('session')
-    this.session = new Session(engine, this, this.#observer)
+  constructor(supplies: SessionSupplies, backend: Backend, supervisor: Supervisor<SessionActor>) {
+    this.#observer = supplies.host.observer?.watch('session')
+    this.session = new Session(supplies, this, this.#observer)
+    this.backend = backend
     this.#supervisor = supervisor
     this.#actor = createActor(sessionLogic, { input: this }).start()
   }
@@ -75,12 +81,11 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   send(message: SessionMessage): void {
-    // Only the sender's own asynchronous context can tell these two things.
+    // This runs in the sender's asynchronous context, which shows whether the sender is one of the session's routines.
     if (message.type === 'request') {
-      const { routine, engine } = this.session
-      const reentry = routine && reentryError(this.session)
+      const reentry = this.session.routine && reentryError(this.session)
       if (reentry !== undefined) throw reentry
-      if (engine.routines.version > 0 || hasSubscribers()) message.keepCallerScope()
+      if (this.backend.routines.version > 0 || hasSubscribers()) message.keepCallerScope()
     }
     this.#observer?.received(message)
     this.#actor.send(message)
@@ -150,6 +155,11 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     return scope === undefined ? action() : scope.runInAsyncScope(action)
   }
 
+  runNested(request: NestedRequest): Eventual<unknown> {
+    invariant(request instanceof Request, 'a request of the session')
+    return this.#job.run(request)
+  }
+
   completed(value: unknown): void {
     const request = this.#finishRequest()
     if (request instanceof BlockRequest && request.step === 'open') this.#isAwaitingBody = true
@@ -193,7 +203,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
       if (request.isLast) this.#recycle()
     } else {
       if (signal !== undefined || timeout) {
-        request.watch(this.session.engine.host.clock, (error) => this.send({ type: 'expire', request, error }))
+        request.watch(this.session.host.clock, (error) => this.send({ type: 'expire', request, error }))
       }
       const isNext = endsBodyAt === undefined ? this.#queue.isClear : this.#queue.isEmpty
       if (this.#canStart && isNext) this.#start(request)
@@ -202,12 +212,12 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   #enterBody(body: Body): void {
-    const { lifecycle, failure, engine } = this.session
+    const { lifecycle, failure, host } = this.session
     this.#queue.enterBody()
     this.#isAwaitingBody = false
     this.#bodies ??= new OpenBodies()
     this.#bodies.enter(body)
-    if (lifecycle.isClosed) this.#bodies.sessionEnded(failure ?? sessionClosedError(), engine.host.clock)
+    if (lifecycle.isClosed) this.#bodies.sessionEnded(failure ?? sessionClosedError(), host.clock)
   }
 
   #expire(request: Request<unknown>, error: SqlError): void {
@@ -243,8 +253,8 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #start(request: Request<unknown>): void {
     this.#idleTimer?.stop()
     this.#request = request
-    this.#runner = new TaskRunner(this.session.engine.host.scheduler, this, this.#observer)
-    this.#runner.startJob(request, this.session)
+    this.#runner = new TaskRunner(this.session.host.scheduler, this, this.#observer)
+    this.#runner.startJob(this.#job, request)
   }
 
   /** An interruption that came too late goes with the runner, so it never reaches the next request. */
@@ -257,13 +267,13 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   }
 
   #moveOn(finished: Request<unknown>): void {
-    const { isInTransaction, settings, engine } = this.session
+    const { isInTransaction, settings, host } = this.session
     const closing = this.#closings?.[0]
     if (closing !== undefined) this.#unwindAll(closing.error)
     else if (finished.isLast) this.#recycle()
     else {
       if (isInTransaction && settings.idleTransactionTimeoutMs > 0) {
-        this.#idleTimer ??= new IdleTimer(engine.host.clock, () => this.#idledTooLong())
+        this.#idleTimer ??= new IdleTimer(host.clock, () => this.#idledTooLong())
         this.#idleTimer.start(settings.idleTransactionTimeoutMs)
       }
       this.#drain()
@@ -306,7 +316,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     const closings = this.#closings ?? []
     this.#closings = undefined
     if (!this.#queue.isEmpty || this.isManaged) this.#refuseDeeperThan(-1, this.#closedError())
-    this.#bodies?.sessionEnded(error, this.session.engine.host.clock)
+    this.#bodies?.sessionEnded(error, this.session.host.clock)
     if (isUnforeseen || closings[0]?.isLogged) this.#supervisor.log(error, this.session.id)
     const cleaned = this.#supervisor.closed(this)
     if (error.severity === 'database') this.#supervisor.fail(error)

@@ -8,10 +8,10 @@ import type { SessionActor } from './session-actor.ts'
  */
 export function watchSession(actor: SessionActor, changed: () => void): Inbox {
   const { session } = actor
-  const { channels, host } = session.engine
+  const { data, host } = session
   const overflowed = (error: SqlError): void =>
     host.scheduler.defer(() => actor.send({ type: 'close', error, isLogged: true }))
-  const inbox = new Inbox(channels, { arrived: changed, overflowed })
+  const inbox = new Inbox(data.channels, { arrived: changed, overflowed })
   session.inbox = inbox
   session.handles.add({ release: changed })
   session.handles.add(inbox)

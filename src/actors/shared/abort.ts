@@ -1,6 +1,13 @@
 import type { Resource } from '../../context/resource.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 
+/** What may cut a call short. */
+export interface CallLimits {
+  readonly signal?: AbortSignal | undefined
+  /** In milliseconds from the call, time in the session's queue included. 0 for none. */
+  readonly timeout?: number | undefined
+}
+
 const watchers = new WeakMap<AbortSignal, Set<() => void>>()
 
 /** One signal may govern thousands of calls, and an EventTarget slows down and warns with that many listeners. */

@@ -17,8 +17,8 @@ export class LinkedList<T> {
     return this.#insert({ value, previous: this.#last, next: undefined })
   }
 
-  prepend(value: T): Link<T> {
-    return this.#insert({ value, previous: undefined, next: this.#first })
+  insertBefore(next: Link<T>, value: T): Link<T> {
+    return this.#insert({ value, previous: next.previous, next })
   }
 
   remove(link: Link<T>): void {

@@ -1,11 +1,19 @@
 /** From the values that a caller passes to the values that a plan reads. */
+
 import { Readable } from 'node:stream'
 import { isPromise } from 'node:util/types'
 import { SqlError, sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import { unknownType } from '../../sql/types/text.ts'
 import type { Environment, SqlType, Value } from '../../sql/types/type.ts'
-import type { ReceivedLob } from '../query/receive-lobs.ts'
+import type { Lob } from '../../store/lob/node.ts'
+
+/** A large object that has been taken in for a parameter. */
+export interface ParameterLob {
+  readonly parameter: { readonly type: SqlType }
+  readonly value: Lob
+  readonly isReleased: boolean
+}
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
@@ -20,7 +28,7 @@ export class Parameters {
   readonly #areShared: boolean
   #values: readonly unknown[]
   #promised: Promise<unknown[]> | undefined
-  #lobs: Map<number, ReceivedLob> | undefined
+  #lobs: Map<number, ParameterLob> | undefined
 
   /** The statements of a script share its parameters, so each may leave some unused. */
   constructor(values: readonly unknown[], use: 'all' | 'shared' = 'all') {
@@ -53,7 +61,7 @@ export class Parameters {
   }
 
   /** Lets `take` put a large object in a parameter's place, unless an earlier attempt at the statement has. */
-  *receiveLob(index: number, type: SqlType, take: (given: unknown) => Task<ReceivedLob | undefined>): Task<void> {
+  *receiveLob(index: number, type: SqlType, take: (given: unknown) => Task<ParameterLob | undefined>): Task<void> {
     const received = this.#receivedLob(index, type) ?? (yield* take(this.#values[index]))
     if (received === undefined) return
     this.#lobs ??= new Map()
@@ -64,7 +72,7 @@ export class Parameters {
     return convertParameter(this.#values[index], index, type, environment)
   }
 
-  #receivedLob(index: number, type: SqlType): ReceivedLob | undefined {
+  #receivedLob(index: number, type: SqlType): ParameterLob | undefined {
     const received = this.#lobs?.get(index)
     return received?.parameter.type === type && !received.isReleased ? received : undefined
   }

@@ -3,7 +3,6 @@ import { MAX_RESULT_BYTES } from '../../context/limits.ts'
 import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import type { OperatorStatistics } from '../../sql/execute/statistics.ts'
 import type { Environment, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
-import type { CopyChannel } from '../commands/copy/channel.ts'
 
 export interface Field {
   readonly name: string
@@ -30,7 +29,6 @@ export interface ResultOptions {
   /** Every value as the text that PostgreSQL prints, or null. */
   readonly raw?: boolean | undefined
   readonly stats?: boolean | undefined
-  readonly copy?: CopyChannel | undefined
   /** For a caller that encodes values itself: makes what stands for a row in the result. */
   readonly convertRow?: ((row: Row) => object) | undefined
 }

@@ -3,21 +3,45 @@
  * session's queue: a statement that is consuming the handle's stream, or a routine that is awaiting
  * it, would otherwise wait for itself.
  */
+
 import type { Resource } from '../../context/resource.ts'
 import { copyOf, type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
+import type { Clock, Scheduler } from '../../host/host.ts'
 import { TaskRunner } from '../../host/task-runner.ts'
 import { LobEditor } from '../../sql/types/lob/editor.ts'
+import type { Piece } from '../../sql/types/lob/intake.ts'
+import { Intake, lobOf } from '../../sql/types/lob/intake.ts'
 import type { LobKind } from '../../sql/types/lob/services.ts'
 import { Draft } from '../../store/lob/draft.ts'
+import type { LobStore } from '../../store/lob/lob-store.ts'
 import type { Lob } from '../../store/lob/node.ts'
-import type { RequestOptions } from '../session/requests.ts'
-import { canceledError, timeoutError, watchSignal } from '../shared/abort.ts'
-import type { Engine } from './engine.ts'
-import type { Attachment } from './session-lobs.ts'
+import { type CallLimits, canceledError, timeoutError, watchSignal } from '../shared/abort.ts'
 
 export type LobWork<T> = (editor: LobEditor) => Task<T>
-type LobCallOptions = Pick<RequestOptions, 'signal' | 'timeout'>
+
+/** What the handles of one database share. */
+export interface LobSupplies {
+  readonly store: LobStore
+  readonly clock: Clock
+  readonly scheduler: Scheduler
+  /** How many handles its sessions have made. */
+  handleCount: number
+  /** Makes the object that the application gets for a handle. */
+  expose(handle: LobHandle): object
+}
+
+/** The large objects of one session. */
+export interface LobHome {
+  open(kind: LobKind, value: Lob, lineage?: number): LobHandle
+  noteActivity(): void
+}
+
+/** A handle's place in a session. */
+interface Attachment extends Resource {
+  readonly lobs: LobHome
+  readonly lineage: number
+}
 
 interface OpenStream {
   destroy(error: Error): void
@@ -34,12 +58,12 @@ export function handleBehind(object: unknown): LobHandle | undefined {
 
 export class LobHandle {
   readonly kind: LobKind
-  readonly engine: Engine
   /** Its place in a session. Without one it is detached, or has ended. */
   attachment: Attachment | undefined
   locator: number = NO_LOCATOR
   /** Whether it goes to the caller, and so is detached if its statement's transaction ends with the statement. */
   isResult = false
+  readonly #supplies: LobSupplies
   readonly #draft: Draft
   #endError: (() => SqlError) | undefined
   #streams: Set<OpenStream> | undefined
@@ -47,10 +71,10 @@ export class LobHandle {
   #pendingCount = 0
   #lastOperation: Promise<unknown> | undefined
 
-  constructor(engine: Engine, kind: LobKind, value: Lob) {
-    this.engine = engine
+  constructor(supplies: LobSupplies, kind: LobKind, value: Lob) {
+    this.#supplies = supplies
     this.kind = kind
-    this.#draft = new Draft(engine.store.lobs, value)
+    this.#draft = new Draft(supplies.store, value)
   }
 
   /** It stays readable only until the handle's next operation, unless it is held. */
@@ -66,7 +90,7 @@ export class LobHandle {
 
   /** Makes the object that stands for it in the application. */
   expose(): object {
-    return this.standBehind(this.engine.exposeLob(this))
+    return this.standBehind(this.#supplies.expose(this))
   }
 
   standBehind<T extends object>(object: T): T {
@@ -74,7 +98,7 @@ export class LobHandle {
     return object
   }
 
-  run<T>(work: LobWork<T>, options: LobCallOptions = {}): Promise<T> {
+  run<T>(work: LobWork<T>, options: CallLimits = {}): Promise<T> {
     const { pending } = this
     this.#pendingCount++
     const outcome = pending?.then(() => this.#start(work, options)) ?? this.#start(work, options)
@@ -89,9 +113,31 @@ export class LobHandle {
     })
   }
 
+  /** A value of this handle's kind that is all in memory. */
+  copyOf(piece: Piece): Lob {
+    return lobOf(this.#supplies.store, this.kind, piece)
+  }
+
+  /** For writing to it in pieces that are cut anywhere. */
+  createIntake(): Intake {
+    return new Intake(this.#supplies.store, this.kind)
+  }
+
+  /** Its value, for use as `kind` with the large objects of `home`. */
+  valueFor(kind: LobKind, home: LobHome | undefined): Lob {
+    const { value, attachment } = this
+    if (this.kind !== kind) throw sqlError('datatype_mismatch', `cannot use a ${this.kind} as a value of type ${kind}`)
+    if (attachment === undefined || attachment.lobs === home) return value
+    throw sqlError('invalid_locator_specification', `the ${kind} belongs to another session`, {
+      hint: 'Use it in the transaction that made it, or pass its readable().',
+    })
+  }
+
   clone(): LobHandle {
-    const { attachment, engine, kind, value } = this
-    return attachment === undefined ? new LobHandle(engine, kind, value) : attachment.lobs.open(kind, value, attachment)
+    const { attachment, kind, value } = this
+    return attachment === undefined
+      ? new LobHandle(this.#supplies, kind, value)
+      : attachment.lobs.open(kind, value, attachment.lineage)
   }
 
   /** The stream is destroyed if the handle ends before the resource is released. */
@@ -125,23 +171,23 @@ export class LobHandle {
     this.attachment?.release()
   }
 
-  #start<T>(work: LobWork<T>, options: LobCallOptions): Promise<T> {
-    const { store, host } = this.engine
-    const editor = new LobEditor(this.kind, store.lobs, this.#draft, () => this.requireWritable())
+  #start<T>(work: LobWork<T>, options: CallLimits): Promise<T> {
+    const { store, scheduler } = this.#supplies
+    const editor = new LobEditor(this.kind, store, this.#draft, () => this.requireWritable())
     const finish = (): void => {
       this.#runner = undefined
       this.#pendingCount--
       editor.releaseAll()
     }
     return new Promise((resolve, reject) => {
-      const runner = new TaskRunner<T>(host.scheduler, {
+      const runner = new TaskRunner<T>(scheduler, {
         completed(value: T): void {
           finish()
           resolve(value)
         },
         failed(thrown: unknown): void {
           const error = toSqlError(thrown)
-          if (error.severity === 'database') store.lobs.fail(copyOf(error))
+          if (error.severity === 'database') store.fail(copyOf(error))
           finish()
           reject(error)
         },
@@ -151,11 +197,11 @@ export class LobHandle {
     })
   }
 
-  *#perform<T>(work: LobWork<T>, editor: LobEditor, { signal, timeout }: LobCallOptions): Task<T> {
+  *#perform<T>(work: LobWork<T>, editor: LobEditor, { signal, timeout }: CallLimits): Task<T> {
     if (this.#endError !== undefined) throw this.#endError()
     if (signal?.aborted) throw canceledError(signal.reason)
     if (signal) editor.own(watchSignal(signal, () => this.interrupt(canceledError(signal.reason))))
-    if (timeout) editor.own(this.engine.host.clock.setTimer(timeout, () => this.interrupt(timeoutError())))
+    if (timeout) editor.own(this.#supplies.clock.setTimer(timeout, () => this.interrupt(timeoutError())))
     this.attachment?.lobs.noteActivity()
     if (editor.store.shouldPause()) yield PAUSE
     return yield* work(editor)

@@ -1,4 +1,6 @@
 /** The large objects that a session has open: each a context on its stack, with a locator. */
+
+import type { ContextStack } from '../../context/context-stack.ts'
 import { MAX_DETACHED_LOB_BYTES, MAX_RESULT_BYTES } from '../../context/limits.ts'
 import { LobContext } from '../../context/lob-context.ts'
 import type { Resource } from '../../context/resource.ts'
@@ -8,13 +10,22 @@ import type { LobKind } from '../../sql/types/lob/services.ts'
 import type { Lob } from '../../store/lob/node.ts'
 import { loadWhole } from '../../store/lob/rope.ts'
 import type { Handles } from '../transaction/handles.ts'
-import { LobHandle } from './lob-handle.ts'
-import type { Session } from './session.ts'
+import { LobHandle, type LobHome, type LobSupplies } from './lob-handle.ts'
+import type { RequestControl } from './parts.ts'
 
 const MAX_LOCATOR = 2 ** 31 - 1
 
+/** What large objects need of their session. */
+export interface LobKeeper {
+  readonly stack: ContextStack
+  readonly control: RequestControl
+  readonly isInTransaction: boolean
+  readonly transaction: { readonly handles: Handles } | undefined
+  readonly handles: Handles
+}
+
 /** Ties a handle to its session. Whichever of the handle, its context and its owner ends first ends the others. */
-export class Attachment extends LobContext implements Resource {
+class Attachment extends LobContext implements Resource {
   readonly lobs: SessionLobs
   readonly handle: LobHandle
   /** Counts the database's handles. */
@@ -47,11 +58,13 @@ export class Attachment extends LobContext implements Resource {
   }
 }
 
-export class SessionLobs {
-  readonly session: Session
+export class SessionLobs implements LobHome {
+  readonly session: LobKeeper
   readonly byLocator = new Map<number, LobHandle>()
+  readonly #supplies: LobSupplies
 
-  constructor(session: Session) {
+  constructor(session: LobKeeper, supplies: LobSupplies) {
+    this.#supplies = supplies
     this.session = session
   }
 
@@ -61,10 +74,10 @@ export class SessionLobs {
   }
 
   /** Outside a transaction it belongs to the session, so that a later statement can store it. */
-  open(kind: LobKind, value: Lob, original: Attachment | undefined): LobHandle {
+  open(kind: LobKind, value: Lob, lineage?: number): LobHandle {
     const { session } = this
     const owner = (session.isInTransaction ? session.transaction?.handles : undefined) ?? session.handles
-    return this.#open(kind, value, owner, original?.lineage)
+    return this.#open(kind, value, owner, lineage)
   }
 
   find(kind: LobKind, locator: number): LobHandle {
@@ -84,7 +97,7 @@ export class SessionLobs {
     for (const handle of this.byLocator.values()) handle.interrupt(error)
   }
 
-  /** Ends the handles that were made after `Engine.lobCount` stood at `mark`, unless as clones of older ones. */
+  /** Ends the handles that were made after `Session.lobMark` stood at `mark`, unless as clones of older ones. */
   releaseSince(mark: number): void {
     for (const attachment of this.#since(mark)) if (attachment.lineage > mark) attachment.release()
   }
@@ -99,19 +112,19 @@ export class SessionLobs {
       })
     }
     for (const handle of results) {
-      if (fits(handle)) handle.detach(yield* loadWhole(this.session.engine.store.lobs, handle.value))
+      if (fits(handle)) handle.detach(yield* loadWhole(this.#supplies.store, handle.value))
       else handle.end(() => tooLargeToDetach(handle.kind))
     }
   }
 
   #open(kind: LobKind, value: Lob, owner: Handles, lineage: number | undefined): LobHandle {
-    const { engine, stack } = this.session
-    const serial = ++engine.lobCount
-    const handle = new LobHandle(engine, kind, value)
+    const serial = ++this.#supplies.handleCount
+    const handle = new LobHandle(this.#supplies, kind, value)
     // Numbered across the database, so that another session's locator cannot name one of this session's objects.
     handle.locator = ((serial - 1) % MAX_LOCATOR) + 1
-    handle.attachment = new Attachment(this, handle, owner, serial, lineage ?? serial)
-    stack.push(handle.attachment)
+    const attachment = new Attachment(this, handle, owner, serial, lineage ?? serial)
+    handle.attachment = attachment
+    this.session.stack.push(attachment)
     return handle
   }
 

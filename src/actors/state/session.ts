@@ -6,37 +6,38 @@ import { SessionContext } from '../../context/session-context.ts'
 import { isAtLeast } from '../../context/severity.ts'
 import { type SqlError, sqlError, toSqlError } from '../../context/sql-error.ts'
 import { StatementContext } from '../../context/statement-context.ts'
+import type { Host } from '../../host/host.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
-import { PreparedStatements } from '../commands/prepared/prepared-statements.ts'
+import type { Activity } from '../../sql/system/session-services.ts'
+import type { Environment } from '../../sql/types/type.ts'
 import type { Inbox } from '../notifications/channels.ts'
-import type { OpenCursor } from '../query/open-cursor.ts'
-import type { RoutineCall } from '../routines/routine-call.ts'
 import { type ErrorEvent, errorChannel } from '../shared/diagnostics.ts'
 import type { Settings } from '../shared/settings.ts'
 import { Handles } from '../transaction/handles.ts'
-import { SessionLocks } from '../transaction/session-locks.ts'
+import { type LockService, SessionLocks } from '../transaction/session-locks.ts'
+import type { SharedData } from '../transaction/shared-data.ts'
 import { Transaction } from '../transaction/transaction.ts'
-import type { Engine } from './engine.ts'
 import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
-import { SessionLobs } from './session-lobs.ts'
+import type { LobSupplies } from './lob-handle.ts'
+import type { HeldCursor, RequestControl, RoutineFrame } from './parts.ts'
+import { type LobKeeper, SessionLobs } from './session-lobs.ts'
 
-/** The session's hold on the request that it is running. */
-export interface RequestControl {
-  /** Whether an interruption is waiting for the running task to yield. */
-  readonly isInterrupted: boolean
-  /** Whether the body of a `transaction()` call is running. */
-  readonly isManaged: boolean
-  interrupt(error: SqlError): void
-  withdrawInterruption(error: SqlError): void
-  /** Puts off the idle-in-transaction timeout, for work that is no request. */
-  noteActivity(): void
-  wasInterruptedBy(error: SqlError): boolean
-  /** Runs `action` in the asynchronous context of whoever made the request. */
-  inCallerScope<T>(action: () => T): T
+/** What a database gives each of its sessions. */
+export interface SessionSupplies {
+  readonly host: Host
+  readonly data: SharedData
+  readonly locks: LockService
+  readonly lobs: LobSupplies
+  readonly activity: Activity
+  readonly defaults: Settings
+  readonly int8: Environment['int8']
 }
 
-export class Session {
-  readonly engine: Engine
+export class Session implements LobKeeper {
+  readonly host: Host
+  readonly data: SharedData
+  readonly activity: Activity
+  readonly int8: Environment['int8']
   readonly control: RequestControl
   readonly stack: ContextStack
   readonly locks: SessionLocks
@@ -44,30 +45,36 @@ export class Session {
   failure: SqlError | undefined
   temporarySchema: string | undefined
   /** The innermost routine that is running. */
-  routine: RoutineCall | undefined
+  routine: RoutineFrame | undefined
   /** What a statement error does to the transaction block, as decided when the statement began. */
   onError: 'goes on' | 'fails' | 'ends' = 'goes on'
   /** Set while statements share a transaction that no BEGIN started, as those of one client message do. */
   isInImplicitBlock = false
   /** Set if someone reads its notifications. */
   inbox: Inbox | undefined
-  #preparedStatements: PreparedStatements | undefined
+  readonly #defaults: Settings
+  readonly #lobSupplies: LobSupplies
   #lifecycle: Lifecycle = Lifecycle.CLOSED
   #context: SessionContext | undefined
   #transaction: Transaction | undefined
   #settings: Settings
   #handles: Handles | undefined
   #lobs: SessionLobs | undefined
-  #cursors: Set<OpenCursor> | undefined
+  #cursors: Set<HeldCursor> | undefined
   seededRandom: (() => number) | undefined
   #drawnValues: Map<ObjectId, number | bigint> | undefined
 
-  constructor(engine: Engine, control: RequestControl, observer: StackObserver | undefined) {
-    this.engine = engine
+  constructor(supplies: SessionSupplies, control: RequestControl, observer: StackObserver | undefined) {
+    this.host = supplies.host
+    this.data = supplies.data
+    this.activity = supplies.activity
+    this.int8 = supplies.int8
     this.control = control
     this.stack = new ContextStack(observer)
-    this.locks = new SessionLocks(engine)
-    this.#settings = engine.defaults
+    this.locks = new SessionLocks(supplies.locks, supplies.host.clock)
+    this.#lobSupplies = supplies.lobs
+    this.#defaults = supplies.defaults
+    this.#settings = supplies.defaults
   }
 
   get id(): number {
@@ -87,6 +94,11 @@ export class Session {
     return this.#lifecycle.isInBlock || this.isInImplicitBlock || this.routine !== undefined
   }
 
+  /** Another one for each life of the actor. */
+  get context(): SessionContext {
+    return required(this.#context, 'a session context')
+  }
+
   /** The innermost one. */
   get statement(): StatementContext | undefined {
     const context = this.stack.innermost('statement')
@@ -95,13 +107,18 @@ export class Session {
 
   /** The cursors that have outlived their transactions, and large objects made outside any. */
   get handles(): Handles {
-    this.#handles ??= required(this.#context, 'a session context').own(new Handles())
+    this.#handles ??= this.context.own(new Handles())
     return this.#handles
   }
 
   get lobs(): SessionLobs {
-    this.#lobs ??= new SessionLobs(this)
+    this.#lobs ??= new SessionLobs(this, this.#lobSupplies)
     return this.#lobs
+  }
+
+  /** To give to `SessionLobs.releaseSince` and `detachResults`. */
+  get lobMark(): number {
+    return this.#lobSupplies.handleCount
   }
 
   get hasLobs(): boolean {
@@ -109,14 +126,9 @@ export class Session {
   }
 
   /** Every open cursor, whoever owns it. */
-  get cursors(): Set<OpenCursor> {
+  get cursors(): Set<HeldCursor> {
     this.#cursors ??= new Set()
     return this.#cursors
-  }
-
-  get preparedStatements(): PreparedStatements {
-    this.#preparedStatements ??= new PreparedStatements()
-    return this.#preparedStatements
   }
 
   get cursorCount(): number {
@@ -139,11 +151,10 @@ export class Session {
     this.locks.owner.statement = ''
     this.failure = undefined
     this.temporarySchema = undefined
-    this.#settings = this.engine.defaults
+    this.#settings = this.#defaults
     this.#drawnValues = undefined
     this.seededRandom = undefined
     this.#handles = undefined
-    this.#preparedStatements = undefined
     this.inbox = undefined
     this.isInImplicitBlock = false
     this.#context = this.stack.push(new SessionContext(id))
@@ -157,7 +168,7 @@ export class Session {
 
   /** Ends a session that is idle. Any other is ended by unwinding it. */
   close(): void {
-    this.stack.pop(required(this.#context, 'a session context'))
+    this.stack.pop(this.context)
     this.advance('close')
   }
 
@@ -166,7 +177,7 @@ export class Session {
   }
 
   beginTransaction(startMs: number): Transaction {
-    const transaction = new Transaction(this.engine, this.locks, this.#settings, startMs)
+    const transaction = new Transaction(this.data, this.locks, this.#settings, startMs)
     this.stack.push(transaction.context)
     this.#transaction = transaction
     return transaction
@@ -177,7 +188,6 @@ export class Session {
     if (outcome === 'committed') this.#settings = transaction.state.lastingSettings
     this.stack.pop(transaction.context)
     this.#transaction = undefined
-    transaction.end()
   }
 
   abortedError(): SqlError {
@@ -190,7 +200,7 @@ export class Session {
    * `routine` is the one that asked for the failed work. An error on its way out of nested routines
    * comes through once for each, and ends one statement each time.
    */
-  unwind(thrown: unknown, routine?: RoutineCall): SqlError {
+  unwind(thrown: unknown, routine?: RoutineFrame): SqlError {
     const error = toSqlError(thrown)
     const { statement } = this
     const isNew = error.contexts.length === 0

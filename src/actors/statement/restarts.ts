@@ -1,7 +1,10 @@
 /** A statement starts again when it finds that its catalog or a row's key has gone stale. */
+
+import { MAX_RESTARTS } from '../../context/limits.ts'
 import { asTask, type Eventual, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { Savepoint } from '../transaction/transaction.ts'
-import { RESTART, type StatementExecution } from './statement-execution.ts'
+import { RESTART, staleViewError } from './restart-signal.ts'
+import type { StatementExecution } from './statement-execution.ts'
 
 export interface Attempts<T> {
   /** May be run more than once. */
@@ -26,13 +29,14 @@ function* persevere<T>(
   start: Savepoint,
   rest: Task<T> | undefined,
 ): Task<T> {
-  for (let execution = first; ; execution = execution.again()) {
+  for (let execution = first, restarts = 0; ; execution = execution.again()) {
     try {
       const task = execution === first ? rest : asTask(work.attempt(execution))
       if (task !== undefined) return yield* task
     } catch (thrown) {
       if (thrown !== RESTART) throw thrown
     }
+    if (++restarts > MAX_RESTARTS) throw staleViewError(`The statement started again ${MAX_RESTARTS} times.`)
     start.undoChanges()
     if (execution.shouldPause()) yield PAUSE
   }

@@ -2,24 +2,25 @@
  * The life of one statement. It always runs in a transaction, its own if there is no other, and
  * under a context of its own. Nothing here cleans up after an error: the context stack does.
  */
+
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { StatementContext } from '../../context/statement-context.ts'
-import { asTask, type Eventual, FIRM_PAUSE, isTask, PAUSE, type Task } from '../../context/task.ts'
+import { andThen, asTask, type Eventual, FIRM_PAUSE, inTurn, PAUSE, pause, type Task } from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../shared/abort.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { Session } from '../state/session.ts'
 import type { Transaction } from '../transaction/transaction.ts'
-import { keepHeldCursors, needsCommit, prepareCommit, storeCommit } from './commit.ts'
+import { announceCommit, keepHeldCursors, prepareCommit } from './commit.ts'
 import { type Attempts, withRestarts } from './restarts.ts'
-import { StatementExecution } from './statement-execution.ts'
+import { type StatementBackend, StatementExecution } from './statement-execution.ts'
 
 /** The part of a statement that is its own. */
 export interface StatementBody<T> extends Attempts<T> {
   readonly text: string
   /** Runs before there is a view of the catalog or the data, so it may wait as long as it likes. */
-  prepare?(session: Session): Task<void> | undefined
+  prepare?(): Task<void> | undefined
   /** Set by those that may run in a failed transaction: COMMIT, ROLLBACK and ROLLBACK TO. */
   readonly endsFailure?: boolean
   /** Set by those and by RELEASE. Cancelled before they began, they would leave open what the caller takes for ended. */
@@ -31,28 +32,30 @@ export interface StatementBody<T> extends Attempts<T> {
 const AUTOCOMMIT: Conclusion = { kind: 'commit', chain: false }
 
 /** Begins a statement, and sees it to its end if it never has to wait. */
-export function startStatement<T>(session: Session, body: StatementBody<T>): Eventual<T> {
-  return new RunningStatement(session, body).start()
+export function startStatement<T>(session: Session, backend: StatementBackend, body: StatementBody<T>): Eventual<T> {
+  return new RunningStatement(session, backend, body).start()
 }
 
-export function* runStatement<T>(session: Session, body: StatementBody<T>): Task<T> {
-  return yield* asTask(startStatement(session, body))
+export function* runStatement<T>(session: Session, backend: StatementBackend, body: StatementBody<T>): Task<T> {
+  return yield* asTask(startStatement(session, backend, body))
 }
 
-/** Its steps are in order. Each goes straight on to the next, or else by way of the generator that follows it. */
+/** Its steps are in the order in which they run. */
 class RunningStatement<T> {
   readonly #session: Session
+  readonly #backend: StatementBackend
   readonly #body: StatementBody<T>
   readonly #startMs: number
   readonly #transaction: Transaction
   readonly #context: StatementContext
   readonly #timer: Resource | undefined
 
-  constructor(session: Session, body: StatementBody<T>) {
+  constructor(session: Session, backend: StatementBackend, body: StatementBody<T>) {
     const savepoint = savepointFor(session)
     this.#session = session
+    this.#backend = backend
     this.#body = body
-    this.#startMs = session.engine.host.clock.nowMs()
+    this.#startMs = session.host.clock.nowMs()
     this.#transaction = session.transaction ?? session.beginTransaction(this.#startMs)
     this.#context = session.stack.push(new StatementContext(body.text, savepoint))
     session.locks.owner.statement = body.text
@@ -60,56 +63,45 @@ class RunningStatement<T> {
   }
 
   start(): Eventual<T> {
-    return this.#session.engine.host.scheduler.sliceExpired(this.#startMs) ? this.#awaitTurn() : this.#prepare()
-  }
-
-  *#awaitTurn(): Task<T> {
-    yield FIRM_PAUSE
-    return yield* asTask(this.#prepare())
+    const mustYield = this.#session.host.scheduler.sliceExpired(this.#startMs)
+    return mustYield ? andThen(pause(FIRM_PAUSE), () => this.#prepare()) : this.#prepare()
   }
 
   #prepare(): Eventual<T> {
     const session = this.#session
     if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
-    const preparation = this.#body.prepare?.(session)
-    const isReady = preparation === undefined && !session.control.isInterrupted && !session.lifecycle.isFailed
-    return isReady ? this.#execute() : this.#getReady(preparation)
-  }
-
-  *#getReady(preparation: Task<void> | undefined): Task<T> {
-    const session = this.#session
-    if (session.control.isInterrupted && !this.#body.endsBlock) yield PAUSE
-    if (session.lifecycle.isFailed && !this.#body.endsFailure) throw session.abortedError()
-    if (preparation !== undefined) yield* preparation
-    return yield* asTask(this.#execute())
+    const preparation = this.#body.prepare?.()
+    const isCancelled = session.control.isInterrupted && !this.#body.endsBlock
+    if (!isCancelled && session.lifecycle.isFailed && !this.#body.endsFailure) throw session.abortedError()
+    // The interruption is thrown in at the pause.
+    const wait = isCancelled ? inTurn(pause(PAUSE), preparation) : preparation
+    return wait === undefined ? this.#execute() : andThen(wait, () => this.#execute())
   }
 
   #execute(): Eventual<T> {
     const session = this.#session
-    const execution = new StatementExecution(session, this.#transaction, this.#context, this.#startMs)
-    const { lobCount } = session.engine
-    const eventual = withRestarts(this.#body, execution, this.#transaction.savepoint())
-    const hasMoreToDo = isTask(eventual) || session.hasLobs || this.#commits(execution)
-    return hasMoreToDo ? this.#complete(eventual, execution, lobCount) : this.#end(eventual)
+    const execution = new StatementExecution(session, this.#backend, this.#transaction, this.#context, this.#startMs)
+    const { lobMark } = session
+    return andThen(withRestarts(this.#body, execution, this.#transaction.savepoint()), (result) => {
+      const copiesLobs = session.hasLobs && !session.isInTransaction
+      const copying = copiesLobs ? session.lobs.detachResults(lobMark) : undefined
+      const commits = this.#conclusion?.kind === 'commit' && this.#backend.needsCommit(session, this.#transaction)
+      return andThen(commits ? inTurn(copying, this.#commit(execution)) : copying, () => this.#end(result))
+    })
   }
 
-  *#complete(eventual: Eventual<T>, execution: StatementExecution, lobCount: number): Task<T> {
+  *#commit(execution: StatementExecution): Task<void> {
     const session = this.#session
     const transaction = this.#transaction
-    const result = isTask(eventual) ? yield* eventual : eventual
-    if (session.hasLobs && !session.isInTransaction) yield* session.lobs.detachResults(lobCount)
-    if (this.#commits(execution)) {
-      this.#context.savepoint = undefined
-      session.onError = 'ends'
-      yield* prepareCommit(execution)
-      if (session.control.isInterrupted) yield PAUSE
-      // A timeout that fired during the commit would strike whatever runs next.
-      this.#timer?.release()
-      yield* storeCommit(session, transaction)
-      keepHeldCursors(session)
-      session.onError = 'goes on'
-    }
-    return this.#end(result)
+    this.#context.savepoint = undefined
+    session.onError = 'ends'
+    yield* prepareCommit(execution)
+    if (session.control.isInterrupted) yield PAUSE
+    // A timeout that fired during the commit would strike whatever runs next.
+    this.#timer?.release()
+    if (yield* this.#backend.commit(session, transaction)) announceCommit(session, transaction)
+    keepHeldCursors(session)
+    session.onError = 'goes on'
   }
 
   #end(result: T): T {
@@ -121,10 +113,6 @@ class RunningStatement<T> {
 
   get #conclusion(): Conclusion | undefined {
     return this.#body.conclusion ?? (this.#session.isInTransaction ? undefined : AUTOCOMMIT)
-  }
-
-  #commits(execution: StatementExecution): boolean {
-    return this.#conclusion?.kind === 'commit' && needsCommit(execution)
   }
 }
 
@@ -146,22 +134,22 @@ function conclude(session: Session, transaction: Transaction, { kind, chain }: C
   session.endTransaction(transaction, kind === 'commit' ? 'committed' : 'rolled back')
   if (session.lifecycle.isInBlock) session.advance('end')
   if (!chain) return
-  const next = session.beginTransaction(session.engine.host.clock.nowMs())
+  const next = session.beginTransaction(session.host.clock.nowMs())
   next.isolation = transaction.isolation
   next.change({ readOnly: transaction.state.readOnly })
   session.advance('begin')
 }
 
 /** What the enclosing statements did so far is now settled, so their savepoints move up to here. */
-function renewUnderProcedure({ stack, engine }: Session, transaction: Transaction): void {
-  transaction.renew(engine.host.clock.nowMs())
+function renewUnderProcedure({ stack, host }: Session, transaction: Transaction): void {
+  transaction.renew(host.clock.nowMs())
   for (const context of stack.ofKind('statement')) {
     if (context instanceof StatementContext && context.savepoint !== undefined)
       context.savepoint = transaction.savepoint()
   }
 }
 
-function startTimeout({ engine, settings, control }: Session, context: StatementContext): Resource | undefined {
+function startTimeout({ host, settings, control }: Session, context: StatementContext): Resource | undefined {
   if (settings.statementTimeoutMs === 0) return undefined
-  return context.own(engine.host.clock.setTimer(settings.statementTimeoutMs, () => control.interrupt(timeoutError())))
+  return context.own(host.clock.setTimer(settings.statementTimeoutMs, () => control.interrupt(timeoutError())))
 }

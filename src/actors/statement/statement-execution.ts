@@ -2,32 +2,39 @@
 
 import { required } from '../../context/invariant.ts'
 import type { Resource, ResourceScope } from '../../context/resource.ts'
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
-import type { RowLockMode } from '../../sql/bind/relation.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { CatalogChanges, FunctionDefinition, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
-import type { Execution, PendingCheck, RowChanges, TriggerFiring } from '../../sql/execute/execution.ts'
+import type { DeferredChecks, Execution, RowLocks, Triggers } from '../../sql/execute/execution.ts'
+import type { Routine } from '../../sql/functions/routine.ts'
+import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
-import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/messages.ts'
-import { ROW_MODES, TABLE_MODES } from '../lock/modes.ts'
-import { callTrigger, findTriggerFunction } from '../routines/call-trigger.ts'
-import type { Published } from '../state/engine.ts'
-import type { View } from '../transaction/transaction.ts'
+import { TABLE_MODES } from '../lock/modes.ts'
+import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/targets.ts'
+import type { Session } from '../state/session.ts'
+import { deferredChecksOf } from '../transaction/deferred-checks.ts'
+import type { Published } from '../transaction/shared-data.ts'
+import type { Transaction, View } from '../transaction/transaction.ts'
+import { RESTART, staleViewError } from './restart-signal.ts'
+import type { RoutineInvoker } from './routine-invoker.ts'
+import { acquire, StatementRowLocks } from './statement-locks.ts'
 import { StatementServices } from './statement-services.ts'
 
-/** Thrown to abandon an attempt. It is no error, and never gets past the loop that makes the attempts. */
-export const RESTART: Error = new Error('the statement must start again')
-
-export function staleViewError(): SqlError {
-  return sqlError('serialization_failure', 'could not serialize access due to a concurrent change of schema or key')
+/** What the life of a statement needs of a `Backend`. */
+export interface StatementBackend {
+  readonly routines: RoutineInvoker<StatementExecution>
+  /** False for a transaction that has nothing to commit, and just ends. */
+  needsCommit(session: Session, transaction: Transaction): boolean
+  /** False if nothing was stored. Once this has begun, its outcome is always seen through and reported. */
+  commit(session: Session, transaction: Transaction): Task<boolean>
 }
 
 const NO_PARAMETERS: readonly Value[] = []
 
 export class StatementExecution extends StatementServices implements Execution {
+  readonly backend: StatementBackend
   parameters: readonly Value[] = NO_PARAMETERS
   startPosition: number = this.transaction.writePosition
   #snapshot: Snapshot | undefined
@@ -35,12 +42,24 @@ export class StatementExecution extends StatementServices implements Execution {
   #reader: Reader | undefined
   #ownView: Reader | undefined
   #newest: Reader | undefined
+  #rowLocks: RowLocks | undefined
+
+  constructor(
+    session: Session,
+    backend: StatementBackend,
+    transaction: Transaction,
+    resources: ResourceScope,
+    startMs: number,
+  ) {
+    super(session, transaction, resources, startMs)
+    this.backend = backend
+  }
 
   /** Call in the same synchronous step in which `published` was last known to be the newest. */
   openSnapshot(): void {
     const { transaction } = this
     transaction.hasQueried = true
-    if (transaction.isolation === 'read committed') this.#snapshot = this.own(this.session.engine.store.snapshot())
+    if (transaction.isolation === 'read committed') this.#snapshot = this.own(this.session.data.store.snapshot())
     else {
       transaction.fixedView ??= this.#fixView()
       this.#snapshot = transaction.fixedView.snapshot
@@ -48,7 +67,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   #fixView(): View {
-    const { store } = this.session.engine
+    const { store } = this.session.data
     const snapshot = this.transaction.context.own(store.snapshot())
     const reads = this.isolation === 'serializable' ? store.createReadSet(snapshot) : undefined
     return { snapshot, published: this.published, reads }
@@ -81,24 +100,29 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   get newest(): Reader {
-    this.#newest ??= this.writes.over(this.session.engine.store.latest)
+    this.#newest ??= this.writes.over(this.session.data.store.latest)
     return this.#newest
   }
 
   get isStale(): boolean {
-    return this.snapshot.version !== this.session.engine.store.version
+    return this.snapshot.version !== this.session.data.store.version
   }
 
   get writes(): WriteSet {
     return this.transaction.writes
   }
 
-  get lockMark(): number {
-    return this.session.locks.position
+  get rowLocks(): RowLocks {
+    this.#rowLocks ??= new StatementRowLocks(this)
+    return this.#rowLocks
   }
 
-  unlockTo(mark: number): void {
-    this.session.locks.releaseTo(mark)
+  get deferredChecks(): DeferredChecks {
+    return deferredChecksOf(this.transaction)
+  }
+
+  get triggers(): Triggers {
+    return this.backend.routines.triggersFor(this)
   }
 
   hasRead(space: Space, key: Key): boolean {
@@ -106,7 +130,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   pinNewest(): Reader {
-    const { store } = this.session.engine
+    const { store } = this.session.data
     if (this.#pinned?.version !== store.version) this.#pinned = this.own(store.snapshot())
     return this.writes.over(this.#pinned, this.writes.position)
   }
@@ -116,15 +140,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   createScratchFile(): ScratchFile {
-    return this.own(this.session.engine.store.createScratchFile())
-  }
-
-  tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean {
-    return this.session.locks.tryAcquire(space, key, table, ROW_MODES[mode])
-  }
-
-  lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void> {
-    return this.acquire({ space, key, subject: table, mode: ROW_MODES[mode] })
+    return this.own(this.session.data.store.createScratchFile())
   }
 
   tryLockTable(table: TableDefinition, mode: TableLockMode): boolean {
@@ -135,12 +151,12 @@ export class StatementExecution extends StatementServices implements Execution {
 
   *lockObject(id: ObjectId, mode: TableLockMode): Task<void> {
     const subject = this.catalog.get(id) ?? this.newestCatalog.get(id) ?? { id, name: String(id) }
-    yield* this.acquire({ space: OBJECT_LOCKS, key: id, subject, mode: TABLE_MODES[mode] })
+    yield* acquire(this, { space: OBJECT_LOCKS, key: id, subject, mode: TABLE_MODES[mode] }, true)
     this.#requireCurrent(id)
   }
 
   #requireCurrent(id: ObjectId): void {
-    const newest = this.session.engine.published.catalog
+    const newest = this.session.data.published.catalog
     const used = this.published.catalog
     if (newest === used) return
     // A new foreign key changes what a write to its parent must check, though the parent's definition stays.
@@ -153,14 +169,10 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   *lockName(schemaId: ObjectId, name: string): Task<void> {
-    yield* this.acquire({
-      space: NAME_LOCKS,
-      key: `${schemaId}.${name}`,
-      subject: { name },
-      mode: TABLE_MODES.exclusive,
-    })
+    const key = `${schemaId}.${name}`
+    yield* acquire(this, { space: NAME_LOCKS, key, subject: { name }, mode: TABLE_MODES.exclusive }, true)
     const holdersIn = ({ catalog }: Published): string => catalog.holdersOf(schemaId, name).join()
-    if (holdersIn(this.session.engine.published) !== holdersIn(this.published)) this.restart()
+    if (holdersIn(this.session.data.published) !== holdersIn(this.published)) this.restart()
   }
 
   restart(): never {
@@ -175,15 +187,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   keysChanged({ id }: TableDefinition): boolean {
-    return this.session.engine.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
-  }
-
-  requireTriggerFunction(name: string): void {
-    findTriggerFunction(name, this)
-  }
-
-  callTrigger(firing: TriggerFiring): Task<RowChanges | undefined> {
-    return callTrigger(firing, this)
+    return this.session.data.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
   }
 
   wasChangedByRoutine(space: Space, key: Key): boolean {
@@ -199,22 +203,6 @@ export class StatementExecution extends StatementServices implements Execution {
     return low % 2 === 1
   }
 
-  isDeferred({ id, deferrable, initiallyDeferred }: PendingCheck['constraint']): boolean {
-    const { deferrals } = this.transaction.state
-    return deferrable && (deferrals.get(id) ?? deferrals.get('all') ?? initiallyDeferred)
-  }
-
-  defer(check: PendingCheck): void {
-    this.transaction.checks = { check, earlier: this.transaction.checks }
-  }
-
-  hasDeferredChecks(tableId: ObjectId): boolean {
-    for (let list = this.transaction.checks; list !== undefined; list = list.earlier) {
-      if (list.check.tableId === tableId) return true
-    }
-    return false
-  }
-
   changeCatalog(changes: CatalogChanges): void {
     for (const id of changes.keys()) this.session.routine?.requireNotInUse(id)
     this.transaction.changeCatalog(this.published.catalog, changes)
@@ -227,7 +215,13 @@ export class StatementExecution extends StatementServices implements Execution {
 
   /** The same statement, with another owner for what it takes. */
   within(resources: ResourceScope): StatementExecution {
-    const execution = new StatementExecution(this.session, this.transaction, resources, this.statementStartMs)
+    const execution = new StatementExecution(
+      this.session,
+      this.backend,
+      this.transaction,
+      resources,
+      this.statementStartMs,
+    )
     execution.published = this.published
     execution.warnings = this.warnings
     return execution
@@ -242,12 +236,16 @@ export class StatementExecution extends StatementServices implements Execution {
     return execution
   }
 
+  hostFunctions(name: string): readonly Routine<SessionServices>[] {
+    return this.backend.routines.functionsNamed(name, this)
+  }
+
   runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]> {
-    return this.session.engine.callSqlFunction(definition, args, this)
+    return this.backend.routines.callSqlFunction(definition, args, this)
   }
 
   /** Another attempt within the same statement context, on what has been published since. */
   again(): StatementExecution {
-    return new StatementExecution(this.session, this.transaction, this.resources, this.statementStartMs)
+    return new StatementExecution(this.session, this.backend, this.transaction, this.resources, this.statementStartMs)
   }
 }

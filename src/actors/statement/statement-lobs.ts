@@ -1,33 +1,20 @@
 /** A session's large objects as one statement's types and functions see them. */
 
-import { sqlError } from '../../context/sql-error.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import type { LobKind, LobServices } from '../../sql/types/lob/services.ts'
 import { Draft } from '../../store/lob/draft.ts'
 import { Holds, type LobStore } from '../../store/lob/lob-store.ts'
 import type { Lob } from '../../store/lob/node.ts'
 import { handleBehind, type LobHandle, type LobWork } from '../state/lob-handle.ts'
-import type { SessionLobs } from '../state/session-lobs.ts'
-import type { StatementServices } from './statement-services.ts'
-
-/** The value of a handle that is to be used as `kind` with the large objects of `lobs`. */
-export function valueFor(handle: LobHandle, kind: LobKind, lobs: SessionLobs | undefined): Lob {
-  const { value, attachment } = handle
-  if (handle.kind !== kind)
-    throw sqlError('datatype_mismatch', `cannot use a ${handle.kind} as a value of type ${kind}`)
-  if (attachment === undefined || attachment.lobs === lobs) return value
-  throw sqlError('invalid_locator_specification', `the ${kind} belongs to another session`, {
-    hint: 'Use it in the transaction that made it, or pass its readable().',
-  })
-}
+import type { StatementFrame } from './frame.ts'
 
 export class StatementLobs implements LobServices {
   readonly store: LobStore
-  readonly #statement: StatementServices
+  readonly #statement: StatementFrame
   #holds: Holds | undefined
 
-  constructor(statement: StatementServices) {
-    this.store = statement.session.engine.store.lobs
+  constructor(statement: StatementFrame) {
+    this.store = statement.session.data.store.lobs
     this.#statement = statement
   }
 
@@ -49,7 +36,7 @@ export class StatementLobs implements LobServices {
 
   valueOfHandle(kind: LobKind, object: unknown): Lob | undefined {
     const handle = handleBehind(object)
-    return handle && this.keep(valueFor(handle, kind, this.#statement.session.lobs))
+    return handle && this.keep(handle.valueFor(kind, this.#statement.session.lobs))
   }
 
   createLocator(kind: LobKind, value: Lob): number {

@@ -1,34 +1,31 @@
 /** The session as functions and system views see it during one statement. */
 
 import type { ResourceScope } from '../../context/resource.ts'
-import { type SqlWarning, sqlError, unsupported } from '../../context/sql-error.ts'
+import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
-import type { ChannelCommand } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { FunctionDefinition, ObjectId } from '../../sql/catalog/objects.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type {
-  AdvisoryLock,
+  Activity,
+  AdvisoryLocks,
+  ChannelAccess,
   Counters,
-  LockActivity,
-  SessionActivity,
   SessionServices,
+  SettingsAccess,
 } from '../../sql/system/session-services.ts'
 import type { Environment, Row, Value } from '../../sql/types/type.ts'
 import type { Space } from '../../store/contract.ts'
-import { ADVISORY_LOCKS } from '../lock/messages.ts'
-import { advisoryMode } from '../lock/modes.ts'
-import { scalarFunctionOf } from '../routines/host-functions.ts'
-import { SETTING_DEFINITIONS } from '../shared/setting-definitions.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
-import type { Published } from '../state/engine.ts'
 import type { Session } from '../state/session.ts'
-import { changeSetting, readSetting } from '../transaction/configure.ts'
-import type { LockTarget } from '../transaction/session-locks.ts'
+import { settingsOf } from '../transaction/configure.ts'
+import type { Published } from '../transaction/shared-data.ts'
 import type { Transaction } from '../transaction/transaction.ts'
+import type { StatementFrame } from './frame.ts'
 import { StatementLobs } from './statement-lobs.ts'
+import { advisoryLocksOf } from './statement-locks.ts'
 
-export abstract class StatementServices implements SessionServices {
+export abstract class StatementServices implements SessionServices, StatementFrame {
   readonly session: Session
   /** This and `warnings` move on with each fetch, if it is a cursor's. */
   transaction: Transaction
@@ -49,7 +46,7 @@ export abstract class StatementServices implements SessionServices {
     this.resources = resources
     this.statementStartMs = startMs
     this.warnings = []
-    this.published = transaction.fixedView?.published ?? session.engine.published
+    this.published = transaction.fixedView?.published ?? session.data.published
   }
 
   get sessionId(): number {
@@ -61,7 +58,7 @@ export abstract class StatementServices implements SessionServices {
   }
 
   get newestCatalog(): Catalog {
-    return this.transaction.catalogOver(this.session.engine.published.catalog)
+    return this.transaction.catalogOver(this.session.data.published.catalog)
   }
 
   get searchPath(): readonly string[] {
@@ -77,7 +74,7 @@ export abstract class StatementServices implements SessionServices {
   }
 
   get int8(): Environment['int8'] {
-    return this.session.engine.int8
+    return this.session.int8
   }
 
   get transactionStartMs(): number {
@@ -97,19 +94,35 @@ export abstract class StatementServices implements SessionServices {
     return this.transaction.counters
   }
 
-  abstract runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
-
-  hostFunctions(name: string): readonly Routine<SessionServices>[] {
-    const functions = this.session.engine.routines.named(name).filter(({ kind }) => kind === 'function')
-    return functions.map((routine) => scalarFunctionOf(routine, this))
+  get settings(): SettingsAccess {
+    return settingsOf(this.transaction)
   }
 
+  get advisoryLocks(): AdvisoryLocks {
+    return advisoryLocksOf(this)
+  }
+
+  get channels(): ChannelAccess {
+    return {
+      listening: this.session.inbox?.channels ?? [],
+      notify: (channel, payload) => this.transaction.post({ kind: 'notify', channel, payload }),
+    }
+  }
+
+  get activity(): Activity {
+    return this.session.activity
+  }
+
+  abstract hostFunctions(name: string): readonly Routine<SessionServices>[]
+
+  abstract runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
+
   nowMs(): number {
-    return this.session.engine.host.clock.nowMs()
+    return this.session.host.clock.nowMs()
   }
 
   random(): number {
-    return this.session.seededRandom?.() ?? this.session.engine.host.random.next()
+    return this.session.seededRandom?.() ?? this.session.host.random.next()
   }
 
   useRandom(next: () => number): void {
@@ -117,11 +130,11 @@ export abstract class StatementServices implements SessionServices {
   }
 
   randomBytes(count: number): Uint8Array {
-    return this.session.engine.host.random.bytes(count)
+    return this.session.host.random.bytes(count)
   }
 
   shouldPause(): boolean {
-    return this.session.control.isInterrupted || this.session.engine.host.scheduler.sliceExpired()
+    return this.session.control.isInterrupted || this.session.host.scheduler.sliceExpired()
   }
 
   requireWritable(action: string): void {
@@ -135,21 +148,9 @@ export abstract class StatementServices implements SessionServices {
     if (this.session.settings.shows(warning.level)) this.warnings.push(warning)
   }
 
-  setting(name: string): string | undefined {
-    return readSetting(this.transaction, name)
-  }
-
-  settingNames(): readonly string[] {
-    return Array.from(SETTING_DEFINITIONS.values(), ({ name }) => name)
-  }
-
-  setSetting(name: string, value: string | undefined, local: boolean): void {
-    changeSetting(this.transaction, { name, value }, local)
-  }
-
   *sleep(durationMs: number): Task<void> {
     let resume: (() => void) | undefined
-    const timer = this.resources.own(this.session.engine.host.clock.setTimer(durationMs, () => resume?.()))
+    const timer = this.resources.own(this.session.host.clock.setTimer(durationMs, () => resume?.()))
     yield {
       reason: 'a timer',
       interruptible: true,
@@ -160,58 +161,11 @@ export abstract class StatementServices implements SessionServices {
     this.resources.releaseEarly(timer)
   }
 
-  acquire(target: LockTarget): Task<void> {
-    return this.session.locks.acquire(target, this.resources, this.session.settings.lockTimeoutMs)
-  }
-
-  *lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean> {
-    const { key } = lock
-    const mode = advisoryMode(lock)
-    if (!wait) return this.session.locks.tryAcquire(ADVISORY_LOCKS, key, { name: key }, mode)
-    yield* this.acquire({ space: ADVISORY_LOCKS, key, subject: { name: key }, mode })
-    return true
-  }
-
-  unlockAdvisory(lock: AdvisoryLock): boolean {
-    return this.session.locks.unlock(lock.key, advisoryMode(lock))
-  }
-
-  unlockAllAdvisory(): void {
-    this.session.locks.release()
-  }
-
-  signalChannel(command: ChannelCommand): void {
-    if (command.kind === 'listen' && this.session.inbox === undefined) {
-      throw unsupported('LISTEN outside a connection to the server', { hint: 'Use db.listen().' })
-    }
-    this.transaction.post(command)
-  }
-
-  notify(channel: string, payload: string): void {
-    this.signalChannel({ kind: 'notify', channel, payload })
-  }
-
-  listeningChannels(): readonly string[] {
-    return this.session.inbox?.channels ?? []
-  }
-
   *sizeOf(spaces: readonly Space[]): Task<number> {
-    const snapshot = this.resources.own(this.session.engine.store.snapshot())
+    const snapshot = this.resources.own(this.session.data.store.snapshot())
     let totalBytes = 0
     for (const space of spaces) totalBytes += yield* snapshot.sizeOf(space, () => this.shouldPause())
     this.resources.releaseEarly(snapshot)
     return totalBytes
-  }
-
-  sessions(): readonly SessionActivity[] {
-    return this.session.engine.sessions.activity()
-  }
-
-  locks(): readonly LockActivity[] {
-    return this.session.engine.sessions.locks()
-  }
-
-  signalSession(id: number, signal: 'cancel' | 'terminate'): boolean {
-    return this.session.engine.sessions.signal(id, signal)
   }
 }

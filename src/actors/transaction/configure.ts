@@ -1,9 +1,21 @@
 /** SET and SHOW. A change belongs to the transaction, and is undone with it. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import type { SettingChange } from '../../sql/bind/command.ts'
-import { ISOLATION_LEVELS, oneOf, onOrOff } from '../shared/setting-definitions.ts'
+import type { SettingsAccess } from '../../sql/system/session-services.ts'
+import { ISOLATION_LEVELS, oneOf, onOrOff, SETTING_DEFINITIONS } from '../shared/setting-definitions.ts'
 import { isolationOf } from '../shared/settings.ts'
 import type { Transaction } from './transaction.ts'
+
+const SETTING_NAMES = Array.from(SETTING_DEFINITIONS.values(), ({ name }) => name)
+
+export function settingsOf(transaction: Transaction): SettingsAccess {
+  return {
+    names: SETTING_NAMES,
+    get: (name) => readSetting(transaction, name),
+    set: (name, value, local) => changeSetting(transaction, { name, value }, local),
+  }
+}
 
 export function readSetting({ isolation, state }: Transaction, name: string): string | undefined {
   switch (name.toLowerCase()) {

@@ -1,92 +1,136 @@
+/** A session's side of its conversation with the lock actor. */
 import type { Resource, ResourceScope } from '../../context/resource.ts'
-import type { Task } from '../../context/task.ts'
-import { type LockKey, LockOwner, type LockRequest, type LockSubject, type UnlockRequest } from '../lock/messages.ts'
+import type { Task, Wait } from '../../context/task.ts'
+import type { Clock } from '../../host/host.ts'
+import { LockOwner } from '../lock/lock.ts'
+import type { Fences, LockMessage } from '../lock/messages.ts'
 import type { LockMode } from '../lock/modes.ts'
-import { describeWait, lockTimeoutError } from '../lock/reports.ts'
-import type { Engine } from '../state/engine.ts'
+import type { LockReply } from '../lock/replies.ts'
+import type { LockKey, LockSubject, LockTarget } from '../lock/targets.ts'
+import type { Address } from '../shared/address.ts'
 
-export interface LockTarget {
-  readonly space: number
-  readonly key: LockKey
-  readonly subject: LockSubject
-  readonly mode: LockMode
+/** The lock actor, as sessions know it. */
+export interface LockService {
+  readonly address: Address<LockMessage>
+  readonly fences: Fences
 }
 
-/** A session's side of its conversation with the lock actor. As a resource it stands for the session-level locks. */
-export class SessionLocks implements Resource {
-  readonly owner = new LockOwner()
-  readonly #engine: Engine
+/** A request whose answer a task is waiting for. */
+class Question implements Wait {
+  readonly number: number
+  readonly interruptible = true
+  reason = 'the lock actor'
+  answer: LockReply | undefined
+  #wake: (() => void) | undefined
 
-  constructor(engine: Engine) {
-    this.#engine = engine
+  constructor(number: number) {
+    this.number = number
   }
 
-  /** How many locks the transaction holds, to give to `releaseTo`. */
-  get position(): number {
-    return this.owner.grants.length
+  begin(wake: () => void): void {
+    this.#wake = wake
   }
 
-  tryAcquire(space: number, key: LockKey, subject: LockSubject, mode: LockMode): boolean {
-    return this.#send(space, key, subject, mode, undefined).outcome === 'granted'
-  }
-
-  /** The place in the queue belongs to `statement`, so whatever ends the statement gives it up. */
-  *acquire({ space, key, subject, mode }: LockTarget, statement: ResourceScope, timeoutMs: number): Task<void> {
-    let resume: (() => void) | undefined
-    const request = this.#send(space, key, subject, mode, () => resume?.())
-    const waiter = this.owner.waiting
-    if (waiter !== undefined) {
-      const expire = (): void => {
-        if (this.owner.waiting === undefined) return
-        request.outcome = lockTimeoutError(this.owner.waiting)
-        this.#withdraw()
-        resume?.()
-      }
-      const timer = timeoutMs > 0 ? this.#engine.host.clock.setTimer(timeoutMs, expire) : undefined
-      let isClaimed = false
-      const place = statement.own({
-        release: (): void => {
-          timer?.release()
-          this.#withdraw()
-          // No rollback undoes a session-level lock, so one granted to a cancelled statement goes back here.
-          if (!isClaimed && mode.outlastsTransaction && request.outcome === 'granted') this.unlock(key, mode)
-        },
-      })
-      yield {
-        reason: describeWait(waiter),
-        interruptible: true,
-        begin: (wake) => {
-          resume = wake
-        },
-      }
-      isClaimed = true
-      statement.releaseEarly(place)
+  take(reply: LockReply): void {
+    if (reply.type === 'queued') this.reason = reply.reason
+    else {
+      this.answer = reply
+      this.#wake?.()
     }
-    if (typeof request.outcome !== 'string') throw request.outcome
+  }
+}
+
+/** As a resource, it stands for the session-level locks. */
+export class SessionLocks implements Address<LockReply>, Resource {
+  readonly owner: LockOwner = new LockOwner(this)
+  readonly fences: Fences
+  readonly #actor: Address<LockMessage>
+  readonly #clock: Clock
+  #requestCount = 0
+  /** The number of the last request whose lock may still be held. */
+  #mark = 0
+  #lastGranted = 0
+  #mayHoldSessionLocks = false
+  #question: Question | undefined
+
+  constructor({ address, fences }: LockService, clock: Clock) {
+    this.fences = fences
+    this.#actor = address
+    this.#clock = clock
   }
 
-  releaseTo(keep: number): void {
-    if (this.position > keep) this.#engine.locks.send({ type: 'release', owner: this.owner, keep })
+  /** Where the transaction's locks stand, to give to `releaseTo`. */
+  get mark(): number {
+    return this.#mark
   }
 
-  unlock(key: LockKey, mode: LockMode): boolean {
-    const request: UnlockRequest = { type: 'unlock', owner: this.owner, key, mode, wasHeld: false }
-    this.#engine.locks.send(request)
-    return request.wasHeld
+  /** Takes the lock actor's replies. */
+  send(reply: LockReply): void {
+    if (reply.type === 'granted') this.#lastGranted = reply.number
+    if (reply.number === this.#question?.number) this.#question.take(reply)
+  }
+
+  /** True if the lock is granted by the time this returns. False settles nothing: only `acquire` tells that it is taken. */
+  tryAcquire(space: number, key: LockKey, subject: LockSubject, mode: LockMode): boolean {
+    const number = ++this.#requestCount
+    this.#mark = number
+    this.#actor.send({ type: 'acquire', owner: this.owner, number, space, key, subject, mode, mayWait: false })
+    return this.#lastGranted === number
+  }
+
+  /** False if it is taken and `patienceMs` is 'nowait'. A patience of 0 has no end. */
+  *acquire(target: LockTarget, statement: ResourceScope, patienceMs: number | 'nowait'): Task<boolean> {
+    const { space, key, subject, mode } = target
+    const question = this.#nextQuestion()
+    const { number } = question
+    const mayWait = patienceMs !== 'nowait'
+    this.#mark = number
+    this.#mayHoldSessionLocks ||= mode.outlastsTransaction
+    this.#actor.send({ type: 'acquire', owner: this.owner, number, space, key, subject, mode, mayWait })
+    if (question.answer === undefined) yield* this.#await(question, statement, mayWait ? patienceMs : 0)
+    if (question.answer?.type === 'failed') throw question.answer.error
+    return question.answer?.type === 'granted'
+  }
+
+  /** False if the session does not hold it. */
+  *unlock(key: LockKey, mode: LockMode): Task<boolean> {
+    const question = this.#nextQuestion()
+    this.#actor.send({ type: 'unlock', owner: this.owner, number: question.number, key, mode })
+    if (question.answer === undefined) yield question
+    return question.answer?.type === 'unlocked'
+  }
+
+  releaseTo(mark: number): void {
+    if (this.#mark <= mark) return
+    this.#mark = mark
+    this.#actor.send({ type: 'release', owner: this.owner, mark })
   }
 
   release(): void {
-    if (this.owner.sessionGrants.length > 0) this.#engine.locks.send({ type: 'unlockAll', owner: this.owner })
+    if (!this.#mayHoldSessionLocks) return
+    this.#mayHoldSessionLocks = false
+    this.#actor.send({ type: 'unlockAll', owner: this.owner })
   }
 
-  #withdraw(): void {
-    if (this.owner.waiting !== undefined) this.#engine.locks.send({ type: 'withdraw', owner: this.owner })
+  #nextQuestion(): Question {
+    this.#question = new Question(++this.#requestCount)
+    return this.#question
   }
 
-  #send(space: number, key: LockKey, subject: LockSubject, mode: LockMode, wake: LockRequest['wake']): LockRequest {
-    const { owner } = this
-    const request: LockRequest = { type: 'acquire', owner, space, key, subject, mode, wake, outcome: 'refused' }
-    this.#engine.locks.send(request)
-    return request
+  /** The place in the queue belongs to `statement`, so whatever ends the statement gives it up. */
+  *#await(question: Question, statement: ResourceScope, timeoutMs: number): Task<void> {
+    const tell = (type: 'expire' | 'withdraw'): void =>
+      this.#actor.send({ type, owner: this.owner, number: question.number })
+    const timer = timeoutMs > 0 ? this.#clock.setTimer(timeoutMs, () => tell('expire')) : undefined
+    let isHeard = false
+    const place = statement.own({
+      release(): void {
+        timer?.release()
+        if (!isHeard) tell('withdraw')
+      },
+    })
+    yield question
+    isHeard = true
+    statement.releaseEarly(place)
   }
 }

@@ -1,7 +1,10 @@
 /** A transaction's private state, and how to take it back to an earlier point. */
+
+import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
+import { rollbackOrStop } from '../../context/rollback.ts'
 import { sqlError } from '../../context/sql-error.ts'
-import { TransactionContext, type TransactionWork } from '../../context/transaction-context.ts'
+import { TransactionContext } from '../../context/transaction-context.ts'
 import type { ChannelCommand, Isolation } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { writeCatalogChanges } from '../../sql/catalog/catalog-store.ts'
@@ -12,9 +15,9 @@ import type { ReadSet, Snapshot, WriteSet } from '../../store/contract.ts'
 import type { Inbox } from '../notifications/channels.ts'
 import { Outbox } from '../notifications/outbox.ts'
 import type { Settings } from '../shared/settings.ts'
-import type { Engine, Published } from '../state/engine.ts'
 import { Handles } from './handles.ts'
 import type { SessionLocks } from './session-locks.ts'
+import type { Published, SharedData } from './shared-data.ts'
 
 /** Everything that a rollback restores, apart from writes, locks and checks. It is replaced whole. */
 export interface TransactionState {
@@ -55,7 +58,7 @@ export interface NamedSavepoint {
 const NONE: readonly never[] = []
 const EMPTY_MAP: ReadonlyMap<never, never> = new Map<never, never>()
 
-export class Transaction implements TransactionWork {
+export class Transaction implements Resource, Undoable {
   readonly context: TransactionContext = new TransactionContext(this)
   startMs: number
   isolation: Isolation
@@ -68,7 +71,7 @@ export class Transaction implements TransactionWork {
   hasEnded = false
   /** Above read committed, the one view that all its statements use. */
   fixedView: View | undefined
-  readonly #engine: Engine
+  readonly data: SharedData
   readonly #locks: SessionLocks
   #writes: WriteSet | undefined
   #handles: Handles | undefined
@@ -76,12 +79,13 @@ export class Transaction implements TransactionWork {
   #outbox: Outbox | undefined
   #ownCatalog: { readonly base: Catalog; readonly changes: CatalogChanges; readonly catalog: Catalog } | undefined
 
-  constructor(engine: Engine, locks: SessionLocks, settings: Settings, startMs: number) {
-    this.#engine = engine
+  constructor(data: SharedData, locks: SessionLocks, settings: Settings, startMs: number) {
+    this.data = data
     this.#locks = locks
     this.startMs = startMs
     this.isolation = settings.defaultIsolation
     this.state = initialState(settings)
+    this.context.own(this)
   }
 
   get description(): string {
@@ -90,7 +94,7 @@ export class Transaction implements TransactionWork {
 
   /** Made on first use: most transactions only read. */
   get writes(): WriteSet {
-    this.#writes ??= this.#engine.store.createWriteSet()
+    this.#writes ??= this.data.store.createWriteSet()
     return this.#writes
   }
 
@@ -105,7 +109,7 @@ export class Transaction implements TransactionWork {
   }
 
   get counters(): Counters {
-    const table = this.#engine.counters
+    const table = this.data.counters
     this.#counters ??= {
       get: (id) => table.get(id),
       set: (id, value) => {
@@ -120,6 +124,10 @@ export class Transaction implements TransactionWork {
 
   get writePosition(): number {
     return this.#writes?.position ?? 0
+  }
+
+  get hasEffects(): boolean {
+    return this.writePosition > 0 || this.hasMovedCounters || this.state.outboxLength > 0
   }
 
   change(changes: Partial<TransactionState>): void {
@@ -150,7 +158,7 @@ export class Transaction implements TransactionWork {
 
   /** Call in the step that publishes its commit. */
   deliver(inbox: Inbox | undefined): void {
-    this.#outbox?.deliver(this.state.outboxLength, this.#locks.owner.sessionId, inbox, this.#engine.channels)
+    this.#outbox?.deliver(this.state.outboxLength, this.#locks.owner.sessionId, inbox, this.data.channels)
   }
 
   savepoint(): Savepoint {
@@ -174,21 +182,23 @@ export class Transaction implements TransactionWork {
   /** Ends it and starts afresh in the same place on the stack, when a procedure commits or rolls back. */
   renew(startMs: number): void {
     this.context.releaseAll()
-    this.end()
+    this.context.own(this)
     this.startMs = startMs
     this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
     this.hasEnded = this.hasQueried = this.hasMovedCounters = false
     this.checks = this.fixedView = this.#writes = this.#handles = undefined
   }
 
-  /** Nothing was shared, so to roll back is to let go. Safe to repeat. */
-  rollback(): void {
-    this.end()
+  /**
+   * It is its context's oldest resource, so it goes last when that is popped, whether it committed or failed.
+   * Nothing was shared before a commit was published, so to roll back is only to let go.
+   */
+  release(): void {
+    this.hasEnded = true
+    rollbackOrStop(this)
   }
 
-  /** Locks go last of all, after a commit has been published. */
-  end(): void {
-    this.hasEnded = true
+  rollback(): void {
     this.#writes?.release()
     this.#locks.releaseTo(0)
   }
@@ -199,7 +209,7 @@ export class Savepoint implements Undoable {
   readonly #transaction: Transaction
   readonly #locks: SessionLocks
   readonly #writePosition: number
-  readonly #lockPosition: number
+  readonly #lockMark: number
   readonly #handlePosition: number
   readonly #state: TransactionState
   readonly #checks: CheckList | undefined
@@ -208,7 +218,7 @@ export class Savepoint implements Undoable {
     this.#transaction = transaction
     this.#locks = locks
     this.#writePosition = transaction.writePosition
-    this.#lockPosition = locks.position
+    this.#lockMark = locks.mark
     this.#handlePosition = transaction.handlePosition
     this.#state = transaction.state
     this.#checks = transaction.checks
@@ -220,7 +230,7 @@ export class Savepoint implements Undoable {
 
   rollback(): void {
     this.undoChanges()
-    this.#locks.releaseTo(this.#lockPosition)
+    this.#locks.releaseTo(this.#lockMark)
   }
 
   /** Keeps the locks, so that a statement that starts again does not lose its turn. */

@@ -54,7 +54,7 @@ export async function runDump(args: readonly string[], io: Io): Promise<number> 
   await using db = await openExisting(positionals[0] ?? '')
   await using progress = new Progress(io, quiet || (output === undefined && io.stdout.isTTY === true), 'dumping')
   // The directory's lock keeps every writer out, so this is the catalog of the snapshot.
-  const dump = new Dump(new Definitions(supervisorOf(db).engine.published.catalog, postgres), postgres, progress)
+  const dump = new Dump(new Definitions(supervisorOf(db).data.published.catalog, postgres), postgres, progress)
   await db.transaction((tx) => writeOutput(output, dump.pieces(values['schema-only'] ? undefined : tx), io), {
     isolation: 'repeatable read',
     readOnly: true,

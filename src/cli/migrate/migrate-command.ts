@@ -41,7 +41,7 @@ export async function runMigrate(args: readonly string[], io: Io): Promise<numbe
   await using source = await openExisting(directory)
   await using target = await open(url, { idleTransactionTimeout: 0 })
   await using progress = new Progress(io, values.quiet, 'checking the target')
-  const definitions = new Definitions(supervisorOf(source).engine.published.catalog, false)
+  const definitions = new Definitions(supervisorOf(source).data.published.catalog, false)
   const dump = new Dump(definitions, false, progress)
 
   await requireEmpty(target)

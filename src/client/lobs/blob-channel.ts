@@ -2,8 +2,7 @@ import type { LobHandle } from '../../actors/index.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'
-import type { SqlBlob } from './sql-blob.ts'
-import { patternOf, plainBytes } from './sql-lob.ts'
+import { patternOf, plainBytes, type SqlLob } from './sql-lob.ts'
 import { requirePiece } from './streams.ts'
 
 /** A moving position in a BLOB, from 0, before the first byte, to one past the last. */
@@ -29,7 +28,7 @@ export class BlobChannel {
   }
 
   /** Moves to the first occurrence that begins after the position, or to 0. Resolves to the new position. */
-  async locate(pattern: Uint8Array | SqlBlob): Promise<number> {
+  async locate(pattern: Uint8Array | SqlLob<Uint8Array>): Promise<number> {
     const sought = patternOf(this.#handle, pattern)
     return this.#move(function* (editor, position) {
       const value = yield* sought()

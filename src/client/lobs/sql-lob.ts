@@ -1,9 +1,7 @@
 import type { Readable, Writable } from 'node:stream'
-import { handleBehind, type LobHandle, valueFor } from '../../actors/index.ts'
+import { handleBehind, type LobHandle } from '../../actors/index.ts'
 import { type Task, waitFor } from '../../context/task.ts'
 import type { LobEditor } from '../../sql/types/lob/editor.ts'
-import { lobOf } from '../../sql/types/lob/intake.ts'
-import type { Lob } from '../../store/lob/node.ts'
 import { readOptions } from '../call.ts'
 import { COPY_RULES, type QueryOptions } from '../options.ts'
 import { readableOver, requirePiece, writableOver } from './streams.ts'
@@ -75,13 +73,13 @@ export abstract class SqlLob<Value> implements AsyncDisposable {
 }
 
 /** Takes a value as it is now, and another handle as its calls so far will leave it. */
-export function patternOf(handle: LobHandle, pattern: unknown): () => Task<Lob> {
+export function patternOf(handle: LobHandle, pattern: unknown): () => Task<LobHandle['value']> {
   const other = handleBehind(pattern)
   const pending = other?.pending
-  const given = other ?? { copy: lobOf(handle.engine.store.lobs, handle.kind, requirePiece(pattern)) }
-  return function* (): Task<Lob> {
+  const given = other ?? { copy: handle.copyOf(requirePiece(pattern)) }
+  return function* () {
     if (pending !== undefined) yield* waitFor(pending, 'the pattern', true)
-    return 'copy' in given ? given.copy : valueFor(given, handle.kind, handle.attachment?.lobs)
+    return 'copy' in given ? given.copy : given.valueFor(handle.kind, handle.attachment?.lobs)
   }
 }
 

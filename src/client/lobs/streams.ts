@@ -1,11 +1,10 @@
 /** Node streams over a handle. Each step is one of its operations, so they keep no copy that a write could outdate. */
+
 import { Readable, Writable } from 'node:stream'
 import type { LobHandle } from '../../actors/index.ts'
 import type { Task } from '../../context/task.ts'
-import { checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'
-import { asPiece, Intake, type Piece } from '../../sql/types/lob/intake.ts'
-import type { Chunk } from '../../store/lob/node.ts'
-import { pieceAt } from '../../store/lob/rope.ts'
+import { type Chunks, checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'
+import { asPiece, type Piece } from '../../sql/types/lob/intake.ts'
 import { badArgument } from '../options.ts'
 
 const WRITE_BUFFER_BYTES = 256 * 1024
@@ -40,11 +39,11 @@ function tiedTo<S extends Readable | Writable>(handle: LobHandle, stream: S): S 
 
 export function readableOver(handle: LobHandle, position: unknown, count: unknown): Readable {
   const rangeOf = rangeWhenKnown(handle, position, count)
-  function* next({ store, value }: LobEditor): Task<Buffer | null> {
+  function* next(editor: LobEditor): Task<Buffer | null> {
     const range = rangeOf()
-    const end = Math.min(range.end, value.length)
+    const end = Math.min(range.end, editor.value.length)
     if (range.at >= end) return null
-    const piece = pieceAt(store, value, range.at, end)
+    const piece = editor.pieceAt(range.at, end)
     range.at += piece.length
     return piece.bytes
   }
@@ -63,15 +62,15 @@ export function readableOver(handle: LobHandle, position: unknown, count: unknow
 export function writableOver(handle: LobHandle, position: unknown): Writable {
   const rangeOf = rangeWhenKnown(handle, position, undefined)
   if (handle.pending === undefined) handle.requireWritable()
-  const intake = new Intake(handle.engine.store.lobs, handle.kind)
-  const write = (chunks: Iterable<Chunk>, done: (error?: Error) => void): void => {
+  const intake = handle.createIntake()
+  const write = (chunks: Chunks, done: (error?: Error) => void): void => {
     const writing = handle.run(function* (editor) {
       const range = rangeOf()
       range.at += yield* editor.writeChunks(range.at + 1, chunks)
     })
     writing.then(() => done(), done)
   }
-  function* chunksOf(writes: readonly { chunk: unknown; encoding: BufferEncoding }[]): Generator<Chunk> {
+  function* chunksOf(writes: readonly { chunk: unknown; encoding: BufferEncoding }[]): Chunks {
     for (const [index, { chunk, encoding }] of writes.entries()) {
       yield* intake.take(pieceOf(chunk, encoding), index === writes.length - 1 ? 'all' : 'full')
     }

@@ -191,7 +191,7 @@ export const chunkTables: LobTransport = {
       'INSERT INTO furlong.large_object VALUES (gen_random_uuid(), 0) RETURNING id',
     )
     let start = 0
-    for (const bytes of piecesOf(link.session.engine.store.lobs, value)) {
+    for (const bytes of piecesOf(link.session.data.store.lobs, value)) {
       yield* link.rows('INSERT INTO furlong.chunk VALUES ($1, $2, $3)', id, String(start), bytes)
       start += bytes.length
     }

@@ -45,7 +45,7 @@ export const locators: LobTransport = {
   *upload(kind: LobKind, value: Lob, link: Link): Task<string> {
     const locator = yield* call(`${kind}createlocator`, link)
     for (let at = 0; at < value.length; ) {
-      const { bytes, length } = pieceAt(link.session.engine.store.lobs, value, at, value.length)
+      const { bytes, length } = pieceAt(link.session.data.store.lobs, value, at, value.length)
       const place = [locator, String(at + 1), String(length)]
       yield* kind === 'blob'
         ? call('blobsetbytes', link, ...place, bytes)

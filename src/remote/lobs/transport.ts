@@ -19,7 +19,7 @@ export interface LobTransport {
 
 /** Puts together a value that the running statement holds. `next` gives undefined at the end. */
 export function* assemble(kind: LobKind, link: Link, next: () => Task<Piece | undefined>): Task<Lob> {
-  const store = link.session.engine.store.lobs
+  const store = link.session.data.store.lobs
   const draft = link.statement.own(new Draft(store))
   const intake = new Intake(store, kind)
   for (let piece = yield* next(); piece !== undefined; piece = yield* next()) {

@@ -54,10 +54,10 @@ export function bindFunctionQuery(
 
 /** Gives the way back to the settings as they were. A statement that fails takes them back by itself. */
 export function applySettings({ settings = [] }: FunctionDefinition, session: SessionServices): () => void {
-  const before = settings.map(({ name }) => ({ name, value: session.setting(name) }))
-  for (const { name, value } of settings) session.setSetting(name, value, true)
+  const before = settings.map(({ name }) => ({ name, value: session.settings.get(name) }))
+  for (const { name, value } of settings) session.settings.set(name, value, true)
   return () => {
-    for (const { name, value } of before) session.setSetting(name, value, true)
+    for (const { name, value } of before) session.settings.set(name, value, true)
   }
 }
 

@@ -37,6 +37,35 @@ export interface TriggerFiring {
 /** New values, by position. */
 export type RowChanges = ReadonlyMap<number, Value>
 
+/** Locks on rows and on the keys of unique indexes. They last until rollback or commit. `table` names one in reports. */
+export interface RowLocks {
+  /** True if it is granted at once. False settles nothing, so the caller goes on to `lock`. */
+  tryLock(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean
+  /** False if it is taken and `wait` is false. Throws on deadlock, lock timeout and cancellation. */
+  lock(table: TableDefinition, space: Space, key: Key, mode: RowLockMode, wait: boolean): Task<boolean>
+  /** Where the transaction's locks stand, for `releaseTo`. */
+  readonly mark: number
+  /** Gives back the locks taken since the mark, which must guard no write. */
+  releaseTo(mark: number): void
+}
+
+/** The checks that a transaction has put off until its commit. */
+export interface DeferredChecks {
+  /** Whether SET CONSTRAINTS or its declaration puts the constraint off. */
+  isDeferred(constraint: PendingCheck['constraint']): boolean
+  /** Runs the check at commit, or when SET CONSTRAINTS asks. A rollback to a savepoint forgets it. */
+  add(check: PendingCheck): void
+  hasAnyOn(tableId: ObjectId): boolean
+}
+
+export interface Triggers {
+  /** Throws 42883 unless the application has registered it. */
+  requireFunction(name: string): void
+  /** Gives what a BEFORE ROW trigger changed in the new row, or undefined if it skips the row. */
+  call(firing: TriggerFiring): Task<RowChanges | undefined>
+}
+
+/** One attempt at a statement. Queries need only its first members; the parts below them are for writes and definitions. */
 export interface Execution extends SessionServices {
   readonly parameters: readonly Value[]
   readonly isolation: Isolation
@@ -67,14 +96,10 @@ export interface Execution extends SessionServices {
   /** Owned by the statement already. */
   createScratchFile(): ScratchFile
 
-  /** Locks a row, or a key of a unique index, if that takes no wait. `table` names it in reports. */
-  tryLockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): boolean
-  /** Waits for the lock; throws on deadlock, lock timeout and cancellation. Locks last until rollback or commit. */
-  lockKey(table: TableDefinition, space: Space, key: Key, mode: RowLockMode): Task<void>
-  /** Counts the transaction's locks, for `unlockTo`. */
-  readonly lockMark: number
-  /** Gives back the locks taken since the mark, which must guard no write. */
-  unlockTo(mark: number): void
+  readonly rowLocks: RowLocks
+  readonly deferredChecks: DeferredChecks
+  readonly triggers: Triggers
+
   /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
   lockObject(id: ObjectId, mode: TableLockMode): Task<void>
   /** Reserves a name for creation; calls `restart` if it has changed hands since `catalog`. */
@@ -87,18 +112,8 @@ export interface Execution extends SessionServices {
   /** Whether such a change has committed since the snapshot. */
   keysChanged(table: TableDefinition): boolean
 
-  /** Throws 42883 unless the application has registered it. */
-  requireTriggerFunction(name: string): void
-  /** Gives what a BEFORE ROW trigger changed in the new row, or undefined if it skips the row. */
-  callTrigger(firing: TriggerFiring): Task<RowChanges | undefined>
   /** For a key that has changed since the statement began: whether a routine that it called did that. */
   wasChangedByRoutine(space: Space, key: Key): boolean
-
-  /** Whether SET CONSTRAINTS or its declaration puts the constraint off until commit. */
-  isDeferred(constraint: PendingCheck['constraint']): boolean
-  /** Runs the check at commit, or when SET CONSTRAINTS asks. A rollback to a savepoint forgets it. */
-  defer(check: PendingCheck): void
-  hasDeferredChecks(tableId: ObjectId): boolean
 
   /** Stores the changes, and `catalog` shows them at once. They commit and roll back with the transaction. */
   changeCatalog(changes: CatalogChanges): void

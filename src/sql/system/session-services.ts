@@ -50,8 +50,40 @@ export interface LockActivity {
   readonly granted: boolean
 }
 
-/** What functions and system views may ask of the session that runs them. */
-export interface SessionServices extends Environment, RoutinePath {
+/** The session's parameters. A change belongs to the transaction. */
+export interface SettingsAccess {
+  /** Those of the built-in settings, as SHOW spells them. */
+  readonly names: readonly string[]
+  get(name: string): string | undefined
+  set(name: string, value: string | undefined, local: boolean): void
+}
+
+export interface AdvisoryLocks {
+  /** False if it is taken and `wait` is false. */
+  lock(lock: AdvisoryLock, wait: boolean): Task<boolean>
+  /** False if the session does not hold it. */
+  unlock(lock: AdvisoryLock): Task<boolean>
+  unlockAll(): void
+}
+
+export interface ChannelAccess {
+  readonly listening: readonly string[]
+  /** Sent if the transaction commits. */
+  notify(channel: string, payload: string): void
+}
+
+/** What all the sessions of the database are doing. */
+export interface Activity {
+  sessions(): readonly SessionActivity[]
+  locks(): readonly LockActivity[]
+  /** The sessions whose locks are in the way of this one. */
+  blockersOf(id: number): readonly number[]
+  /** False if there is no such session. */
+  signal(id: number, signal: 'cancel' | 'terminate'): boolean
+}
+
+/** What the binder, functions and system views may ask of the session. What few of them need is a part of its own. */
+export interface SessionServices extends Environment, NamePath {
   readonly sessionId: number
   /** As the statement sees it, with its transaction's own changes. */
   readonly catalog: Catalog
@@ -60,30 +92,20 @@ export interface SessionServices extends Environment, RoutinePath {
   readonly counters: Counters
   /** For `currval`: the last value that this session drew from each sequence, most recent last. */
   readonly drawnValues: Map<ObjectId, number | bigint>
+  readonly settings: SettingsAccess
+  readonly advisoryLocks: AdvisoryLocks
+  readonly channels: ChannelAccess
+  readonly activity: Activity
   /** Throws 25006 in a read-only transaction; `action` is as in "cannot execute INSERT". */
   requireWritable(action: string): void
   warn(warning: SqlWarning): void
-  setting(name: string): string | undefined
-  /** Those of the built-in settings, as SHOW spells them. */
-  settingNames(): readonly string[]
-  setSetting(name: string, value: string | undefined, local: boolean): void
+  /** The functions of this name that the application has registered. They count as being in `public`. */
+  hostFunctions(name: string): readonly Routine<SessionServices>[]
   /** Runs the body as nested statements, and gives the rows of the result. */
   runSqlFunction(definition: FunctionDefinition, args: readonly Value[]): Task<Row[]>
   /** Where `random` gets its numbers for the rest of the session. */
   useRandom(next: () => number): void
   sleep(durationMs: number): Task<void>
-  /** False if it is taken and `wait` is false. */
-  lockAdvisory(lock: AdvisoryLock, wait: boolean): Task<boolean>
-  /** False if the session does not hold it. */
-  unlockAdvisory(lock: AdvisoryLock): boolean
-  unlockAllAdvisory(): void
-  /** Sent if the transaction commits. */
-  notify(channel: string, payload: string): void
-  listeningChannels(): readonly string[]
   /** What the spaces take in the data file, as of the newest commit. */
   sizeOf(spaces: readonly Space[]): Task<number>
-  sessions(): readonly SessionActivity[]
-  locks(): readonly LockActivity[]
-  /** False if there is no such session. */
-  signalSession(id: number, signal: 'cancel' | 'terminate'): boolean
 }

@@ -1,4 +1,5 @@
 /** COPY FROM is one INSERT whose rows come from the caller, so it stands or falls whole, as any statement does. */
+
 import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
@@ -8,7 +9,8 @@ import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
 import { prepareQuery } from '../../../sql/execute/prepare.ts'
 import { lockTables } from '../../query/run-query.ts'
 import { commandResult, type QueryResult } from '../../shared/results.ts'
-import { RESTART, type StatementExecution, staleViewError } from '../../statement/statement-execution.ts'
+import { RESTART, staleViewError } from '../../statement/restart-signal.ts'
+import type { StatementExecution } from '../../statement/statement-execution.ts'
 import type { CopyChannel } from './channel.ts'
 
 export function* copyFrom(
@@ -26,7 +28,7 @@ export function* copyFrom(
   const bound = target.insertOf(reader)
   // Whatever could make the statement start again happens first, since its input can be read only once.
   for (const { parentId } of target.table.foreignKeys) yield* execution.lockObject(parentId, 'row share')
-  yield* lockTables({ bound, writingAction: 'COPY FROM' }, execution)
+  yield* lockTables({ bound, writingAction: 'COPY FROM' }, execution) ?? []
   execution.openSnapshot()
   const inserts = prepareQuery(bound, execution).start(execution)
   const source = channel.receive(target.fields.length)

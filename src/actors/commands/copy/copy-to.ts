@@ -1,17 +1,17 @@
 /** COPY TO is a cursor whose rows become lines, read either by the statement itself or a fetch at a time. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
-import { copiedQuery } from '../../../sql/bind/copy/queries.ts'
 import { RowWriter } from '../../../sql/execute/copy/row-writer.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
 import type { Row } from '../../../sql/types/type.ts'
-import { OpenCursor } from '../../query/open-cursor.ts'
-import { QueryPlan } from '../../query/query-plan.ts'
+import type { OpenCursor } from '../../query/open-cursor.ts'
 import { Parameters } from '../../shared/parameters.ts'
 import { commandResult, type QueryResult } from '../../shared/results.ts'
-import { RESTART, type StatementExecution, staleViewError } from '../../statement/statement-execution.ts'
-import type { CopyChannel } from './channel.ts'
+import { RESTART, staleViewError } from '../../statement/restart-signal.ts'
+import type { StatementExecution } from '../../statement/statement-execution.ts'
+import type { Backend, StatementCall } from '../backend.ts'
 
 const BATCH_CHARACTERS = 256 * 1024
 
@@ -30,18 +30,10 @@ export class CopyOutput {
     this.#header = writer.header
   }
 
-  static *open(command: CopyCommand, execution: StatementExecution): Task<CopyOutput> {
+  static *open(command: CopyCommand, backend: Backend, execution: StatementExecution): Task<CopyOutput> {
     const options = { scroll: false, hold: !execution.session.isInTransaction }
-    const { delegate } = execution.session.engine
-    if (delegate !== undefined) {
-      const text = yield* delegate.copiedQuery(command, execution)
-      const cursor = yield* delegate.openCursor(text, Parameters.NONE, options, execution)
-      return new CopyOutput(cursor, new RowWriter(cursor.plan.bound.columns, command.options))
-    }
-    const plan = QueryPlan.of({ kind: 'query', parsed: copiedQuery(command, execution), plan: undefined }, execution)
-    if (!plan.bound.returnsRows) throw sqlError('feature_not_supported', 'COPY query must have a RETURNING clause')
-    const writer = new RowWriter(plan.bound.columns, command.options)
-    return new CopyOutput(yield* OpenCursor.open(plan, Parameters.NONE, options, execution), writer)
+    const cursor = yield* backend.openCursor(command, Parameters.NONE, options, execution)
+    return new CopyOutput(cursor, new RowWriter(cursor.plan.bound.columns, command.options))
   }
 
   /** The next lines, or none at the end. The longer they are, the fewer come at once. */
@@ -67,7 +59,7 @@ export class CopyOutput {
 
 export function* copyTo(
   command: CopyCommand,
-  channel: CopyChannel | undefined,
+  { backend, options: { copy: channel } }: StatementCall,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   if (channel?.send === undefined) {
@@ -75,7 +67,7 @@ export function* copyTo(
       hint: 'Use copyTo(statement).',
     })
   }
-  const output = yield* CopyOutput.open(command, execution)
+  const output = yield* CopyOutput.open(command, backend, execution)
   const sink = channel.send(output.cursor.plan.bound.columns.length)
   try {
     for (let lines = yield* output.next(execution); lines.length > 0; lines = yield* output.next(execution)) {

@@ -1,20 +1,15 @@
 /** What a statement takes and gives, found without running it. */
+
 import type { Command } from '../../../sql/bind/command.ts'
 import { textType } from '../../../sql/types/text.ts'
-import type { SqlType } from '../../../sql/types/type.ts'
-import { QueryPlan } from '../../query/query-plan.ts'
-import type { QueryStatement, Statement } from '../../query/statement-cache.ts'
-import type { ResultColumn } from '../../shared/results.ts'
+import { QueryPlan, type QueryStatement } from '../../query/query-plan.ts'
+import type { Statement } from '../../query/statement-cache.ts'
 import { settingLabel } from '../../shared/setting-definitions.ts'
 import type { StatementExecution } from '../../statement/statement-execution.ts'
 import { describeCall } from '../call-procedure.ts'
 import { findCursor } from '../cursor-commands.ts'
-
-export interface Description {
-  readonly parameterTypes: readonly SqlType[]
-  /** Undefined if it returns no rows. */
-  readonly columns: readonly ResultColumn[] | undefined
-}
+import type { Description } from '../description.ts'
+import { PreparedStatements } from './prepared-statements.ts'
 
 const NOTHING: Description = { parameterTypes: [], columns: undefined }
 
@@ -46,7 +41,7 @@ function describeCommand(
         ? { ...NOTHING, columns: findCursor(command.name, session)?.plan.bound.columns }
         : NOTHING
     case 'execute':
-      return { ...NOTHING, columns: session.preparedStatements.get(command.name).describe(execution).columns }
+      return { ...NOTHING, columns: PreparedStatements.of(session).get(command.name).describe(execution).columns }
     case 'call':
       return describeCall(command, declaredOids, execution)
     case 'declare':

@@ -2,17 +2,21 @@
  * A statement that PREPARE or a client has named. It is planned again as the catalog changes, like any other, but
  * its caller has been told its parameters and columns, so those must stay as they were.
  */
+
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { unknownType } from '../../../sql/types/text.ts'
 import type { SqlType } from '../../../sql/types/type.ts'
-import { type QueryStatement, type Statement, withDeclaredTypes } from '../../query/statement-cache.ts'
+import type { QueryStatement } from '../../query/query-plan.ts'
+import { type Statement, withDeclaredTypes } from '../../query/statement-cache.ts'
 import type { ResultColumn } from '../../shared/results.ts'
 import type { StatementExecution } from '../../statement/statement-execution.ts'
-import { type Description, describeQuery, describeStatement } from './describe.ts'
+import type { Description } from '../description.ts'
+import { describeQuery, describeStatement } from './describe.ts'
+import type { NamedStatement } from './prepared-statements.ts'
 
 const CHANGED_COLUMNS = 'cached plan must not change result type'
 
-export class PreparedStatement {
+export class PreparedStatement implements NamedStatement {
   readonly text: string
   readonly parameterOids: readonly number[]
   readonly #first: Description
@@ -30,7 +34,6 @@ export class PreparedStatement {
     }
   }
 
-  /** Ready to run once `describe` has checked it against the same catalog. */
   get statement(): Statement {
     return this.#statement
   }

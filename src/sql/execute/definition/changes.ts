@@ -49,7 +49,7 @@ export function membersOf(execution: Execution, schemaId: ObjectId): readonly Ca
 
 /** A check that is still to run holds on to the table as it is now. */
 export function requireNoDeferredChecks(execution: Execution, table: TableDefinition, action: string): void {
-  if (!execution.hasDeferredChecks(table.id)) return
+  if (!execution.deferredChecks.hasAnyOn(table.id)) return
   throw sqlError('object_in_use', `cannot ${action} "${table.name}" because it has pending trigger events`)
 }
 

@@ -44,7 +44,7 @@ export function* createFunction(execution: Execution, statement: CreateFunction)
     yield* claimSignature(execution, definition)
   }
   yield* save(execution, definition)
-  if (execution.setting('check_function_bodies') !== 'off') checkFunctionBody(definition, execution)
+  if (execution.settings.get('check_function_bodies') !== 'off') checkFunctionBody(definition, execution)
 }
 
 /** Calls that were bound against the old function must still bind. */

@@ -19,7 +19,7 @@ export function* createTrigger(execution: Execution, statement: CreateTrigger): 
     throw sqlError('duplicate_object', `trigger "${name}" for relation "${table.name}" already exists`)
   }
   // A dump turns the check off, since whatever loads it has none of the application's functions.
-  if (execution.setting('check_function_bodies') === 'on') execution.requireTriggerFunction(functionName)
+  if (execution.settings.get('check_function_bodies') === 'on') execution.triggers.requireFunction(functionName)
   const when = statement.when && storeExpression(statement.when, execution, { kind: 'trigger', table })
   if (when) checkRowsRead(when.expression, table, statement.trigger)
   const trigger: TriggerDefinition = {

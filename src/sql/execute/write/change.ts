@@ -4,7 +4,7 @@
  */
 
 import { invariant } from '../../../context/invariant.ts'
-import { asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
+import { andThen, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
@@ -12,8 +12,8 @@ import type { Row } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import type { Execution } from '../execution.ts'
 import type { Builder, Evaluator, Operator, RowSource, Run } from '../operator.ts'
-import { assignTo, giving, type Pending, programOf, type RowProgram } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
+import { assignTo, programOf, type RowProgram } from './row-program.ts'
 import { laterVersion, lockRow } from './table/row-versions.ts'
 import { shapeOf } from './table/table-shape.ts'
 import { alreadyChanged, type TableTriggers } from './table/table-triggers.ts'
@@ -100,8 +100,7 @@ class RowChanger {
 
   change(input: Row): Eventual<Row | undefined> {
     const { execution } = this.#run
-    const { shape } = this.#writer
-    const { table, space, width } = shape
+    const { space, width } = this.#writer.shape
     const key = input[width]
     invariant(typeof key === 'string', 'a row key')
     if (execution.writes.changedSince(execution.startPosition, space, key)) {
@@ -111,58 +110,47 @@ class RowChanger {
     // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
     const next = this.#assign && input.slice(0, width)
     const target = { key, input, next }
-    const assigning = next && this.#assign?.(input, next, this.#run)
-    const isUncontested =
-      assigning === undefined &&
-      this.triggers === undefined &&
-      !execution.isStale &&
-      !execution.wasChangedByRoutine(space, key) &&
-      execution.tryLockKey(table, space, key, shape.lockModeFor(input, next))
-    return isUncontested ? this.#write(target) : this.#changeInTurn(target, assigning)
+    return andThen(next && this.#assign?.(input, next, this.#run), () => this.#lock(target))
   }
 
-  *#changeInTurn(target: Target, assigning: Pending): Task<Row | undefined> {
-    const { key, input, next } = target
+  #lock(target: Target): Eventual<Row | undefined> {
     const { execution } = this.#run
-    const { shape, triggers } = this.#writer
-    if (assigning !== undefined) yield* assigning
-    const mode = shape.lockModeFor(input, next)
-    const mark = execution.lockMark
-    const wait = lockRow(execution, shape, key, mode)
-    if (wait !== undefined) yield* wait
-    const version = laterVersion(execution, shape, key, mode)
-    if (version === 'deleted') {
-      execution.unlockTo(mark)
+    const { shape } = this.#writer
+    const mode = shape.lockModeFor(target.input, target.next)
+    const { mark } = execution.rowLocks
+    return andThen(lockRow(execution, shape, target.key, mode), () => {
+      const version = laterVersion(execution, shape, target.key, mode)
+      if (version === 'unchanged') return this.#fireTriggers(target)
+      if (version !== 'deleted') return this.#moveTo(version, target)
+      execution.rowLocks.releaseTo(mark)
       return undefined
-    }
-    if (version !== 'unchanged' && !(yield* this.#moveTo(version, input, next))) return undefined
-    // A function in SET may just have changed the row itself.
-    if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
-    if (triggers !== undefined && !(yield* triggers.beforeRow({ key, row: input }, next))) return undefined
-    return yield* asTask(this.#write(target))
+    })
   }
 
-  /** Starts again from a newer version of the row. False if that one no longer qualifies. */
-  *#moveTo(version: Row, input: Row, next: Row | undefined): Task<boolean> {
+  /** Starts again from a newer version of the row, if that one still qualifies. */
+  *#moveTo(version: Row, target: Target): Task<Row | undefined> {
+    const { input, next } = target
     this.#copyColumns(version, input)
-    if (this.#recheck !== undefined && (yield* evaluate(this.#recheck, input, this.#run)) !== true) return false
+    if (this.#recheck !== undefined && (yield* evaluate(this.#recheck, input, this.#run)) !== true) return undefined
     if (next !== undefined) {
       this.#copyColumns(version, next)
       yield* this.#assign?.(input, next, this.#run) ?? []
     }
-    return true
+    return yield* asTask(this.#fireTriggers(target))
+  }
+
+  #fireTriggers(target: Target): Eventual<Row | undefined> {
+    const { key, input, next } = target
+    // A function in SET may just have changed the row itself.
+    if (this.#run.execution.wasChangedByRoutine(this.#writer.shape.space, key)) throw alreadyChanged()
+    const goesOn = this.triggers?.beforeRow({ key, row: input }, next) ?? true
+    return andThen(goesOn, (isKept) => (isKept ? this.#write(target) : undefined))
   }
 
   #write({ key, input, next }: Target): Eventual<Row> {
     const old = { key, row: input.slice(0, this.#writer.shape.width) }
-    if (next === undefined) return giving(input, this.#writer.delete(old))
-    const writing = this.#writer.update(old, next)
-    return writing === undefined ? this.#copyColumns(next, input) : this.#copyAfter(writing, next, input)
-  }
-
-  *#copyAfter(writing: Task<void>, from: Row, to: Row): Task<Row> {
-    yield* writing
-    return this.#copyColumns(from, to)
+    if (next === undefined) return andThen(this.#writer.delete(old), () => input)
+    return andThen(this.#writer.update(old, next), () => this.#copyColumns(next, input))
   }
 
   #copyColumns(from: Row, to: Row): Row {

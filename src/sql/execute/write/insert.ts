@@ -1,11 +1,10 @@
-import { PAUSE, type Task } from '../../../context/task.ts'
+import { andThen, PAUSE, type Task } from '../../../context/task.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import type { Builder, Operator, RowSource, Run } from '../operator.ts'
 import { compileOnConflict, Upserts } from './on-conflict.ts'
-import { giving } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { shapeOf } from './table/table-shape.ts'
 import type { TableTriggers } from './table/table-triggers.ts'
@@ -27,7 +26,7 @@ export function buildInsert(
       single &&
       ((run) => {
         const row = single(run)
-        return row && giving(row, writerFor(run).insert(row))
+        return row && andThen(writerFor(run).insert(row), () => row)
       }),
     open(run: Run): RowSource {
       const writer = writerFor(run)

@@ -69,16 +69,15 @@ class LockedRows extends RowFeed {
     for (const { table, mode, wait, keyPosition, positions } of this.#targets) {
       const key = row[keyPosition]
       if (typeof key !== 'string') continue
-      const mark = execution.lockMark
-      if (!execution.tryLockKey(table, table.space, key, mode)) {
-        if (wait === 'skip locked') return false
-        if (wait === 'nowait')
-          throw sqlError('lock_not_available', `could not obtain lock on row in relation "${table.name}"`)
-        yield* execution.lockKey(table, table.space, key, mode)
-      }
+      const mark = execution.rowLocks.mark
+      const isLocked =
+        execution.rowLocks.tryLock(table, table.space, key, mode) ||
+        (yield* execution.rowLocks.lock(table, table.space, key, mode, wait === 'wait'))
+      if (!isLocked && wait === 'skip locked') return false
+      if (!isLocked) throw sqlError('lock_not_available', `could not obtain lock on row in relation "${table.name}"`)
       const version = laterVersion(execution, shapeOf(table, execution), key, mode)
       if (version === 'deleted') {
-        execution.unlockTo(mark)
+        execution.rowLocks.releaseTo(mark)
         return false
       }
       if (version === 'unchanged') continue

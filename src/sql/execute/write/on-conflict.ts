@@ -12,8 +12,8 @@ import type { Row } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import type { Builder, Evaluator, RowSource, Run } from '../operator.ts'
 import { lockUniqueKey, tryLockUniqueKey } from './constraints/unique-key.ts'
-import { assignTo, programOf, type RowProgram } from './pending.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
+import { assignTo, programOf, type RowProgram } from './row-program.ts'
 import type { IndexShape } from './table/index-shape.ts'
 import { concurrentChange, hasChanged, isBehind, lockRow, recordRead } from './table/row-versions.ts'
 import type { TableWriter } from './table/table-writer.ts'
@@ -88,7 +88,7 @@ export class Upserts extends RowFeed {
       if (this.#writer.triggers && !(yield* this.#writer.triggers.beforeRow(undefined, row))) continue
       const admitting = this.#writer.admit(row)
       if (admitting !== undefined) yield* admitting
-      const mark = execution.lockMark
+      const mark = execution.rowLocks.mark
       const obstacle = this.#findObstacle(row)
       const owner = obstacle && (yield* this.#settle(obstacle, row, mark))
       if (owner === undefined) {
@@ -132,12 +132,12 @@ export class Upserts extends RowFeed {
       if (owner === undefined) {
         // Waiting with nothing held avoids deadlocks, but waiters who always let go could pass keys round for ever.
         const place = this.#arbiters.indexOf(index)
-        if (place <= awaitedPlace) execution.unlockTo(mark)
+        if (place <= awaitedPlace) execution.rowLocks.releaseTo(mark)
         awaitedPlace = place
         yield* lockUniqueKey(execution, shape, index, encoded) ?? []
         continue
       }
-      execution.unlockTo(mark)
+      execution.rowLocks.releaseTo(mark)
       const wait = this.#update && lockRow(execution, shape, owner, this.#mode)
       if (wait !== undefined) yield* wait
       if (wait === undefined || index.findRow(execution.newest, encoded) === owner) {
@@ -145,7 +145,7 @@ export class Upserts extends RowFeed {
         if (this.#update === undefined) recordRead(execution, index.space, encoded)
         return owner
       }
-      execution.unlockTo(mark)
+      execution.rowLocks.releaseTo(mark)
     }
     return undefined
   }

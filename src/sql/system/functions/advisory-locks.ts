@@ -21,18 +21,21 @@ function locking(
   return strictFunction<SessionServices>(name, args, wait ? voidType : boolType, 'volatile', {
     kind: 'suspending',
     *call(session: SessionServices, ...key: Value[]): Task<Value> {
-      const isGranted = yield* session.lockAdvisory({ key: key.join(','), shared, scope }, wait)
+      const isGranted = yield* session.advisoryLocks.lock({ key: key.join(','), shared, scope }, wait)
       return wait ? '' : isGranted
     },
   })
 }
 
 function unlocking(args: readonly SqlType[], shared: boolean): SessionFunction {
-  return volatile(`pg_advisory_unlock${shared ? '_shared' : ''}`, args, boolType, (session, ...key) => {
-    if (session.unlockAdvisory({ key: key.join(','), shared, scope: 'session' })) return true
-    const message = `you don't own a lock of type ${shared ? 'ShareLock' : 'ExclusiveLock'}`
-    session.warn({ level: 'warning', code: '01000', message })
-    return false
+  return strictFunction<SessionServices>(`pg_advisory_unlock${shared ? '_shared' : ''}`, args, boolType, 'volatile', {
+    kind: 'suspending',
+    *call(session: SessionServices, ...key: Value[]): Task<Value> {
+      if (yield* session.advisoryLocks.unlock({ key: key.join(','), shared, scope: 'session' })) return true
+      const message = `you don't own a lock of type ${shared ? 'ShareLock' : 'ExclusiveLock'}`
+      session.warn({ level: 'warning', code: '01000', message })
+      return false
+    },
   })
 }
 
@@ -45,7 +48,7 @@ function family(args: readonly SqlType[], shared: boolean): SessionFunction[] {
 export const ADVISORY_LOCK_FUNCTIONS: readonly SessionFunction[] = [
   ...KEY_TYPES.flatMap((args) => [...family(args, false), ...family(args, true)]),
   volatile('pg_advisory_unlock_all', [], voidType, (session) => {
-    session.unlockAllAdvisory()
+    session.advisoryLocks.unlockAll()
     return ''
   }),
 ]

@@ -6,8 +6,8 @@ import { lenient, setOf } from './define.ts'
 
 export const NOTIFICATION_FUNCTIONS: readonly Routine<SessionServices>[] = [
   lenient('pg_notify', [textType, textType], voidType, 'volatile', (session, channel, payload) => {
-    session.notify(String(channel ?? ''), String(payload ?? ''))
+    session.channels.notify(String(channel ?? ''), String(payload ?? ''))
     return ''
   }),
-  setOf('pg_listening_channels', [], textType, (session) => session.listeningChannels()),
+  setOf('pg_listening_channels', [], textType, (session) => session.channels.listening),
 ]

@@ -15,7 +15,7 @@ import { lenient, type SessionFunction, stable, volatile } from './define.ts'
 import { seededRandom } from './seeded-random.ts'
 
 function currentSetting(session: SessionServices, name: string, isOptional = false): string | null {
-  const value = session.setting(name)
+  const value = session.settings.get(name)
   if (value === undefined && !isOptional)
     throw sqlError('undefined_object', `unrecognized configuration parameter "${name}"`)
   return value ?? null
@@ -23,7 +23,7 @@ function currentSetting(session: SessionServices, name: string, isOptional = fal
 
 function setConfig(session: SessionServices, name: Value, value: Value, isLocal: Value): Value {
   if (typeof name !== 'string') throw sqlError('null_value_not_allowed', 'SET requires parameter name')
-  session.setSetting(name, typeof value === 'string' ? value : undefined, isLocal === true)
+  session.settings.set(name, typeof value === 'string' ? value : undefined, isLocal === true)
   return currentSetting(session, name, true)
 }
 
@@ -41,7 +41,7 @@ function* sleep(session: SessionServices, seconds: Value): Task<Value> {
 }
 
 function signal(session: SessionServices, id: number, kind: 'cancel' | 'terminate'): boolean {
-  if (session.signalSession(id, kind)) return true
+  if (session.activity.signal(id, kind)) return true
   session.warn({ level: 'warning', code: '01000', message: `PID ${id} is not a session` })
   return false
 }
@@ -64,7 +64,7 @@ export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   stable('current_database', [], nameType, () => DATABASE_NAME),
   stable('current_user', [], nameType, () => USER_NAME),
   stable('session_user', [], nameType, () => USER_NAME),
-  stable('version', [], textType, (session) => `PostgreSQL ${session.setting('server_version')} (Furlong)`),
+  stable('version', [], textType, (session) => `PostgreSQL ${session.settings.get('server_version')} (Furlong)`),
   stable('getdatabaseencoding', [], nameType, (session) => currentSetting(session, 'server_encoding')),
   stable('pg_client_encoding', [], nameType, (session) => currentSetting(session, 'client_encoding')),
   stable('pg_backend_pid', [], int4Type, (session) => session.sessionId),
@@ -72,7 +72,7 @@ export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   strictFunction<SessionServices>('pg_sleep', [float8Type], voidType, 'volatile', { kind: 'suspending', call: sleep }),
   volatile('setseed', [float8Type], voidType, setSeed),
   volatile('pg_blocking_pids', [int4Type], arrayOf(int4Type), (session, id) =>
-    SqlArray.of([...(session.sessions().find((other) => other.id === id)?.blockedBy ?? [])]),
+    SqlArray.of([...session.activity.blockersOf(id)]),
   ),
   volatile('pg_cancel_backend', [int4Type], boolType, (session, id) => signal(session, id, 'cancel')),
   volatile('pg_terminate_backend', [int4Type], boolType, (session, id) => signal(session, id, 'terminate')),

@@ -44,7 +44,7 @@ function* showTrigrams(text: string): Task<Value> {
 }
 
 function* isSimilar(session: SessionServices, left: Value, right: Value): Task<Value> {
-  const threshold = Number(session.setting(THRESHOLD_SETTING) || DEFAULT_THRESHOLD)
+  const threshold = Number(session.settings.get(THRESHOLD_SETTING) || DEFAULT_THRESHOLD)
   if (!(threshold >= 0 && threshold <= 1))
     throw sqlError('invalid_parameter_value', `${THRESHOLD_SETTING} must be a number from 0 to 1`)
   return (yield* similarity(String(left), String(right))) >= threshold

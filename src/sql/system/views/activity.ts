@@ -13,7 +13,7 @@ const statActivity = defineView(
   'pg_catalog',
   'pg_stat_activity',
   12_001,
-  (session: SessionServices) => session.sessions(),
+  (session: SessionServices) => session.activity.sessions(),
   {
     datname: name(DATABASE_NAME),
     pid: int4(({ id }) => id),
@@ -30,7 +30,7 @@ const statActivity = defineView(
   },
 )
 
-const locks = defineView('pg_catalog', 'pg_locks', 12_002, (session: SessionServices) => session.locks(), {
+const locks = defineView('pg_catalog', 'pg_locks', 12_002, (session: SessionServices) => session.activity.locks(), {
   locktype: text(({ kind }) => kind),
   relation: oid(({ relationId }) => relationId),
   pid: int4(({ sessionId }) => sessionId),
@@ -42,7 +42,7 @@ const locks = defineView('pg_catalog', 'pg_locks', 12_002, (session: SessionServ
 function allContexts(
   session: SessionServices,
 ): ({ pid: number; depth: number } & SessionActivity['contexts'][number])[] {
-  return session
+  return session.activity
     .sessions()
     .flatMap(({ id, contexts }) => contexts.map((context, depth) => ({ pid: id, depth, ...context })))
 }

@@ -56,9 +56,9 @@ const collations = defineView('pg_catalog', 'pg_collation', 3456, () => COLLATIO
   collowner: oid(OWNER_OID),
 })
 
-const settings = defineView('pg_catalog', 'pg_settings', 12_022, (session: SessionServices) => session.settingNames(), {
+const settings = defineView('pg_catalog', 'pg_settings', 12_022, (session: SessionServices) => session.settings.names, {
   name: text((setting) => setting),
-  setting: text((setting, session) => session.setting(setting)),
+  setting: text((setting, session) => session.settings.get(setting)),
 })
 
 export const CLUSTER_VIEWS: readonly SystemView[] = [databases, roles, users, collations, settings]

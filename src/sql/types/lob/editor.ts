@@ -6,10 +6,13 @@ import type { Task } from '../../../context/task.ts'
 import { Draft } from '../../../store/lob/draft.ts'
 import { Holds, type LobStore } from '../../../store/lob/lob-store.ts'
 import type { Chunk, Lob } from '../../../store/lob/node.ts'
-import { byteOffsetOf, overwrite, readRange, slice } from '../../../store/lob/rope.ts'
+import { byteOffsetOf, overwrite, pieceAt, readRange, slice } from '../../../store/lob/rope.ts'
 import { search } from '../../../store/lob/search.ts'
 import { Intake, type Piece } from './intake.ts'
 import type { LobKind } from './kind.ts'
+
+/** What an `Intake` gives, and `writeChunks` takes. */
+export type Chunks = Iterable<Chunk>
 
 /** Gives `number` back if it is a whole number from `low` to `high`. */
 export function checkBetween(name: string, number: unknown, low: number, high: number = Infinity): number {
@@ -56,12 +59,17 @@ export class LobEditor extends ResourceScope {
     return readRange(store, value, start, end)
   }
 
+  /** The stored piece that starts at the offset `start`, cut short at `end`. It is not copied. */
+  pieceAt(start: number, end: number): Chunk {
+    return pieceAt(this.store, this.value, start, end)
+  }
+
   /** Gives how many units it wrote. */
   write(position: unknown, piece: Piece): Task<number> {
     return this.writeChunks(position, new Intake(this.store, this.kind).end(piece))
   }
 
-  *writeChunks(position: unknown, chunks: Iterable<Chunk>): Task<number> {
+  *writeChunks(position: unknown, chunks: Chunks): Task<number> {
     this.#requireWritable()
     const start = this.offsetOf(position)
     const part = this.own(new Draft(this.store))

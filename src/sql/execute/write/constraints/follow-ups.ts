@@ -24,7 +24,7 @@ export function queueAction(run: Run, action: FollowUp): void {
 /** Runs the check at the end of the statement, or of the transaction if its constraint is deferred. */
 export function queueCheck(run: Run, check: PendingCheck): void {
   const { execution } = run
-  if (execution.isDeferred(check.constraint)) execution.defer(check)
+  if (execution.deferredChecks.isDeferred(check.constraint)) execution.deferredChecks.add(check)
   else queuesOf(run).checks.push(() => check.run(execution))
 }
 

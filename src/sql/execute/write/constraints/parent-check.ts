@@ -2,14 +2,14 @@
  * The child's side of a foreign key: its parent must exist, and is locked so that it keeps its key.
  * A parent that is there and free is taken at once. Only the other rows are kept for the end of the statement.
  */
+
 import { required } from '../../../../context/invariant.ts'
-import { PAUSE, type Task } from '../../../../context/task.ts'
+import { type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { ForeignKeyDefinition, ObjectId } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution, PendingCheck } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
-import type { Pending } from '../pending.ts'
 import { concurrentChange, isBehind, lockRow, recordRead } from '../table/row-versions.ts'
 import type { StoredRow, TableShape } from '../table/table-shape.ts'
 import { queueCheck } from './follow-ups.ts'
@@ -34,11 +34,12 @@ export class ParentCheck {
     this.#child = child
     this.#foreignKey = foreignKey
     this.#run = run
-    this.#postponesAll = run.execution.isDeferred(foreignKey) && run.execution.writes.position < MANY_CHANGES
+    this.#postponesAll =
+      run.execution.deferredChecks.isDeferred(foreignKey) && run.execution.writes.position < MANY_CHANGES
   }
 
   /** Called before the change is stored. */
-  note(old: StoredRow | undefined, next: StoredRow): Pending {
+  note(old: StoredRow | undefined, next: StoredRow): Eventual<void> {
     // A check may be waiting under the key that a row of this transaction's moves from.
     const isSettled =
       old !== undefined &&
@@ -75,7 +76,7 @@ export class ParentCheck {
     const rowKey = parentIndex.findRow(execution.newest, encoded)
     if (rowKey === undefined) return false
     if (isBehind(execution) && parentIndex.findRow(execution.ownView, encoded) !== rowKey) return false
-    if (!execution.tryLockKey(parent.table, parent.space, rowKey, 'key share')) return false
+    if (!execution.rowLocks.tryLock(parent.table, parent.space, rowKey, 'key share')) return false
     this.#lastHeld = encoded
     return true
   }

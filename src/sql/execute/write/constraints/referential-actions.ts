@@ -1,19 +1,18 @@
 /** What becomes of children when their parents' keys are deleted or changed. */
 
 import { required } from '../../../../context/invariant.ts'
-import { PAUSE, type Task } from '../../../../context/task.ts'
+import { type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Reference } from '../../../catalog/catalog.ts'
 import type { ForeignKeyDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import { direct } from '../../compile/evaluate.ts'
 import type { Execution, PendingCheck } from '../../execution.ts'
 import type { Evaluator, Run } from '../../operator.ts'
-import { assignTo, programOf, type RowProgram } from '../pending.ts'
+import { assignTo, programOf, type RowProgram } from '../row-program.ts'
 import { concurrentChange, hasChanged, isBehind, lockRow, recordRead } from '../table/row-versions.ts'
 import { compileDefault } from '../table/table-rules.ts'
 import type { StoredRow, TableShape } from '../table/table-shape.ts'
 import type { TableTriggers } from '../table/table-triggers.ts'
-import type { TableWriter } from '../table/table-writer.ts'
 import { type Child, findChildren } from './children.ts'
 import { assignedValue } from './conversions.ts'
 import { queueCheck } from './follow-ups.ts'
@@ -21,7 +20,14 @@ import { type ForeignKeyLink, findLink } from './foreign-key-link.ts'
 import { stillReferenced } from './violations.ts'
 import type { WorkList } from './work-list.ts'
 
-export type OpenWriter = (shape: TableShape, operation: 'UPDATE' | 'DELETE', assigned: readonly number[]) => TableWriter
+/** What an action needs of the writer of the children's table. */
+interface ChildWriter {
+  readonly triggers: TableTriggers | undefined
+  update(old: StoredRow, row: Row): Eventual<void>
+  delete(old: StoredRow): Eventual<void>
+}
+
+export type OpenWriter = (shape: TableShape, operation: 'UPDATE' | 'DELETE', assigned: readonly number[]) => ChildWriter
 
 export function* runAction(
   run: Run,
@@ -91,7 +97,7 @@ function* changeChildren(
   run: Run,
   link: ForeignKeyLink,
   parents: WorkList,
-  writer: TableWriter,
+  writer: ChildWriter,
   reassign: RowProgram | undefined,
 ): Task<void> {
   const { execution } = run

@@ -2,16 +2,16 @@
  * Whoever adds or removes a unique key locks it, so the holder of the lock can trust the newest
  * data about it. The lock is apart from the row's: a row that is merely locked holds up no insert.
  */
+
 import { required } from '../../../../context/invariant.ts'
 import { sqlError } from '../../../../context/sql-error.ts'
-import type { Task } from '../../../../context/task.ts'
+import type { Eventual, Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
-import type { Pending } from '../pending.ts'
 import type { IndexShape } from '../table/index-shape.ts'
-import { concurrentChange, isBehind, recordRead } from '../table/row-versions.ts'
+import { concurrentChange, isBehind, lockKey, recordRead } from '../table/row-versions.ts'
 import type { TableShape } from '../table/table-shape.ts'
 import { uniqueViolation } from './violations.ts'
 
@@ -21,16 +21,20 @@ export function tryLockUniqueKey(
   index: IndexShape,
   encoded: Key,
 ): boolean {
-  return execution.tryLockKey(table, index.definition.id, encoded, 'update')
+  return execution.rowLocks.tryLock(table, index.definition.id, encoded, 'update')
 }
 
-export function lockUniqueKey(execution: Execution, shape: TableShape, index: IndexShape, encoded: Key): Pending {
-  if (tryLockUniqueKey(execution, shape, index, encoded)) return undefined
-  return execution.lockKey(shape.table, index.definition.id, encoded, 'update')
+export function lockUniqueKey(
+  execution: Execution,
+  shape: TableShape,
+  index: IndexShape,
+  encoded: Key,
+): Eventual<void> {
+  return lockKey(execution, shape.table, index.definition.id, encoded, 'update')
 }
 
 /** Makes sure that `row` may have the key. Whatever it gives must be run, and followed by another call. */
-export function claimKey(run: Run, shape: TableShape, index: IndexShape, encoded: Key, row: Row): Pending {
+export function claimKey(run: Run, shape: TableShape, index: IndexShape, encoded: Key, row: Row): Eventual<void> {
   const { execution } = run
   const wait = lockUniqueKey(execution, shape, index, encoded)
   if (wait !== undefined) return wait
@@ -62,7 +66,8 @@ function* hideFormerOwner(run: Run, shape: TableShape, rowKey: Key): Task<void> 
     const entryKey = index.entryKey(index.encode(row), row, rowKey)
     const isFree =
       !index.identifies(row) ||
-      (tryLockUniqueKey(execution, shape, index, entryKey) && index.findRow(execution.newest, entryKey) === undefined)
+      ((yield* execution.rowLocks.lock(shape.table, index.definition.id, entryKey, 'update', false)) &&
+        index.findRow(execution.newest, entryKey) === undefined)
     if (!isFree) throw concurrentChange('update')
     if (!index.isClustered) execution.writes.delete(index.space, entryKey)
   }

@@ -4,28 +4,39 @@ import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { isLob } from '../../../../store/lob/node.ts'
 import { slice } from '../../../../store/lob/rope.ts'
+import type { ForeignKeyDefinition, TableDefinition } from '../../../catalog/objects.ts'
 import { quoteIdentifier } from '../../../types/identifier.ts'
 import type { Environment, Row, SqlType, Value } from '../../../types/type.ts'
 import type { IndexShape } from '../table/index-shape.ts'
-import type { TableShape } from '../table/table-shape.ts'
-import type { ForeignKeyLink } from './foreign-key-link.ts'
 
 const SHOWN_VALUE_LENGTH = 64
 
-export function notNullViolation(shape: TableShape, position: number, row: Row, environment: Environment): SqlError {
+/** What it takes to show a table's rows. */
+interface ShownTable {
+  readonly table: TableDefinition
+  readonly types: readonly SqlType[]
+}
+
+interface ShownLink {
+  readonly foreignKey: ForeignKeyDefinition
+  readonly child: ShownTable
+  readonly parent: ShownTable
+}
+
+export function notNullViolation(shape: ShownTable, position: number, row: Row, environment: Environment): SqlError {
   const table = shape.table.name
   const column = columnName(shape, position)
   const message = `null value in column "${column}" of relation "${table}" violates not-null constraint`
   return sqlError('not_null_violation', message, { detail: describeRow(shape, row, environment), table, column })
 }
 
-export function checkViolation(shape: TableShape, constraint: string, row: Row, environment: Environment): SqlError {
+export function checkViolation(shape: ShownTable, constraint: string, row: Row, environment: Environment): SqlError {
   const table = shape.table.name
   const message = `new row for relation "${table}" violates check constraint "${constraint}"`
   return sqlError('check_violation', message, { detail: describeRow(shape, row, environment), table, constraint })
 }
 
-export function uniqueViolation(shape: TableShape, index: IndexShape, row: Row, environment: Environment): SqlError {
+export function uniqueViolation(shape: ShownTable, index: IndexShape, row: Row, environment: Environment): SqlError {
   const constraint = index.definition.name
   return sqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
     detail: `${describeIndexKey(shape, index, row, environment)} already exists.`,
@@ -35,7 +46,7 @@ export function uniqueViolation(shape: TableShape, index: IndexShape, row: Row, 
 }
 
 export function duplicateInNewIndex(
-  shape: TableShape,
+  shape: ShownTable,
   index: IndexShape,
   row: Row,
   environment: Environment,
@@ -48,23 +59,19 @@ export function duplicateInNewIndex(
   })
 }
 
-export function nullInExistingRow(shape: TableShape, position: number): SqlError {
+export function nullInExistingRow(shape: ShownTable, position: number): SqlError {
   const table = shape.table.name
   const column = columnName(shape, position)
   const message = `column "${column}" of relation "${table}" contains null values`
   return sqlError('not_null_violation', message, { table, column })
 }
 
-export function checkFailsExistingRow({ table }: TableShape, constraint: string): SqlError {
+export function checkFailsExistingRow({ table }: ShownTable, constraint: string): SqlError {
   const message = `check constraint "${constraint}" of relation "${table.name}" is violated by some row`
   return sqlError('check_violation', message, { table: table.name, constraint })
 }
 
-export function missingParent(
-  { child, parent, foreignKey }: ForeignKeyLink,
-  row: Row,
-  environment: Environment,
-): SqlError {
+export function missingParent({ child, parent, foreignKey }: ShownLink, row: Row, environment: Environment): SqlError {
   const table = child.table.name
   const values = foreignKey.columns.map((position) => row[position] ?? null)
   const detail = values.includes(null)
@@ -76,7 +83,7 @@ export function missingParent(
 
 /** `values` are those of the foreign key's parent columns. */
 export function stillReferenced(
-  { child, parent, foreignKey }: ForeignKeyLink,
+  { child, parent, foreignKey }: ShownLink,
   values: Row,
   environment: Environment,
 ): SqlError {
@@ -89,7 +96,7 @@ export function stillReferenced(
   )
 }
 
-function columnName({ table }: TableShape, position: number): string {
+function columnName({ table }: ShownTable, position: number): string {
   return required(table.columns[position], 'column').name
 }
 
@@ -97,7 +104,7 @@ function show(type: SqlType | undefined, value: Value | undefined, environment: 
   return value === null || value === undefined ? 'null' : required(type, 'type').format(value, environment)
 }
 
-function describeRow({ types }: TableShape, row: Row, environment: Environment): string {
+function describeRow({ types }: ShownTable, row: Row, environment: Environment): string {
   const values = types.map((type, position) => {
     const value = row[position]
     const shown = isLob(value) ? slice(environment.lobs.store, value, 0, SHOWN_VALUE_LENGTH + 1) : value
@@ -107,7 +114,7 @@ function describeRow({ types }: TableShape, row: Row, environment: Environment):
   return `Failing row contains (${values.join(', ')}).`
 }
 
-function describeIndexKey(shape: TableShape, index: IndexShape, row: Row, environment: Environment): string {
+function describeIndexKey(shape: ShownTable, index: IndexShape, row: Row, environment: Environment): string {
   const names = index.definition.parts.map(({ source }) =>
     typeof source === 'number' ? quoteIdentifier(columnName(shape, source)) : source,
   )
@@ -116,7 +123,7 @@ function describeIndexKey(shape: TableShape, index: IndexShape, row: Row, enviro
 }
 
 function describeColumns(
-  shape: TableShape,
+  shape: ShownTable,
   positions: readonly number[],
   values: Row,
   environment: Environment,

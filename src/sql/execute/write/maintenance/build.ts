@@ -1,6 +1,7 @@
 /** Fills new spaces from a table's rows. The table is locked against writers, so no key needs a lock. */
 
 import type { Task } from '../../../../context/task.ts'
+import { andThen, type Eventual } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { IndexDefinition, TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
@@ -8,7 +9,7 @@ import type { Execution } from '../../execution.ts'
 import type { Evaluator } from '../../operator.ts'
 import { createRun } from '../../run.ts'
 import { duplicateInNewIndex } from '../constraints/violations.ts'
-import { andThen, assignTo, type Pending, programOf } from '../pending.ts'
+import { assignTo, programOf } from '../row-program.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 import { RowLobs } from '../table/row-lobs.ts'
 import { sliceOf } from '../table/stored-bytes.ts'
@@ -40,7 +41,7 @@ export function rewriteTable(
   const convert = programOf(columns.map((evaluator, position) => assignTo(position, evaluator)))
   const complete = programOf([...shape.rules.generated, ...existingRowSteps(shape), ...shape.rules.extensions])
   const lobs = RowLobs.of(shape, execution)
-  const store = (row: Row): Pending => {
+  const store = (row: Row): Eventual<void> => {
     const settling = lobs?.settle(row)
     if (settling !== undefined) return andThen(settling, () => store(row))
     lobs?.noteChange(undefined, row)

@@ -4,7 +4,7 @@
  */
 
 import { toSqlError } from '../../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../../context/task.ts'
+import { andThen, type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Cursor, Key } from '../../../../store/contract.ts'
 import { listedRoots } from '../../../../store/lob/ledger.ts'
 import { Block } from '../../../../store/lob/node.ts'
@@ -13,7 +13,6 @@ import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
 import { createRun } from '../../run.ts'
-import { andThen, type Pending } from '../pending.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 import { bytesOf } from '../table/stored-bytes.ts'
 import { encodeRowNumber, shapeOf, type TableShape } from '../table/table-shape.ts'
@@ -44,7 +43,7 @@ class TableAudit {
     this.#accounted = new Map(shape.indexes.filter((index) => !index.isClustered).map((index) => [index, 0]))
   }
 
-  checkRow(stored: Cursor): Pending {
+  checkRow(stored: Cursor): Eventual<void> {
     const key = stored.key()
     const row = this.#decode(stored, key)
     if (row === undefined) return undefined

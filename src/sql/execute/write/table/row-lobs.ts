@@ -1,12 +1,12 @@
 /** Gives the large objects of one table's rows their stored form, and counts the references to those outside the row. */
+
 import { required } from '../../../../context/invariant.ts'
-import type { Task } from '../../../../context/task.ts'
+import type { Eventual, Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import { Block, Chunk, isLob, type Lob } from '../../../../store/lob/node.ts'
 import { readRange } from '../../../../store/lob/rope.ts'
 import type { Row, Value } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
-import type { Pending } from '../pending.ts'
 import type { TableShape } from './table-shape.ts'
 
 export class RowLobs {
@@ -24,7 +24,7 @@ export class RowLobs {
     this.#execution = execution
   }
 
-  settle(row: Row): Pending {
+  settle(row: Row): Eventual<void> {
     return this.#shape.lobColumns.some((position) => this.#isUnsettled(row[position])) ? this.#settle(row) : undefined
   }
 

@@ -1,15 +1,36 @@
 /** What a statement does about a row that another transaction changed after its snapshot. */
+
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
+import type { Eventual, Task } from '../../../../context/task.ts'
 import type { Key, Space } from '../../../../store/contract.ts'
 import type { RowLockMode } from '../../../bind/relation.ts'
+import type { TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
-import type { Pending } from '../pending.ts'
 import { bytesOf } from './stored-bytes.ts'
 import type { TableShape } from './table-shape.ts'
 
-export function lockRow(execution: Execution, { table, space }: TableShape, key: Key, mode: RowLockMode): Pending {
-  return execution.tryLockKey(table, space, key, mode) ? undefined : execution.lockKey(table, space, key, mode)
+export function lockRow(
+  execution: Execution,
+  { table, space }: TableShape,
+  key: Key,
+  mode: RowLockMode,
+): Eventual<void> {
+  return lockKey(execution, table, space, key, mode)
+}
+
+export function lockKey(
+  { rowLocks }: Execution,
+  table: TableDefinition,
+  space: Space,
+  key: Key,
+  mode: RowLockMode,
+): Eventual<void> {
+  return rowLocks.tryLock(table, space, key, mode) ? undefined : awaitLock(rowLocks.lock(table, space, key, mode, true))
+}
+
+function* awaitLock(locking: Task<boolean>): Task<void> {
+  yield* locking
 }
 
 /** Whether the transaction is bound to a snapshot that others have since moved past. */

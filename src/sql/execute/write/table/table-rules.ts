@@ -15,7 +15,7 @@ import type { Environment, Row, SqlType } from '../../../types/type.ts'
 import { direct, suspending } from '../../compile/evaluate.ts'
 import { compileExpression } from '../../compile/expression.ts'
 import type { Evaluator } from '../../operator.ts'
-import { assignTo, type RowStep } from '../pending.ts'
+import { assignTo, type RowStep } from '../row-program.ts'
 import { IndexShape } from './index-shape.ts'
 
 interface Check {

@@ -15,7 +15,7 @@ import { isLobType } from '../../../types/lob/lob.ts'
 import type { RowCodec } from '../../../types/row-codec.ts'
 import type { Row, SqlType } from '../../../types/type.ts'
 import { checkViolation, notNullViolation } from '../constraints/violations.ts'
-import { programOf, type RowProgram } from '../pending.ts'
+import { programOf, type RowProgram } from '../row-program.ts'
 import type { IndexShape } from './index-shape.ts'
 import { compileRules, constraintSteps, type TableRules } from './table-rules.ts'
 

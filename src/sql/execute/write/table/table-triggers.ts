@@ -159,7 +159,7 @@ export class TableTriggers {
   ): Task<RowChanges | undefined> {
     const { execution } = this.#run
     if (execution.shouldPause()) yield PAUSE
-    return yield* execution.callTrigger({
+    return yield* execution.triggers.call({
       trigger,
       operation,
       table: this.#shape.table,

@@ -5,7 +5,7 @@
  */
 
 import { required } from '../../../../context/invariant.ts'
-import type { Task } from '../../../../context/task.ts'
+import { andThen, type Eventual, inTurn } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { TriggerOperation } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
@@ -15,7 +15,6 @@ import { DeferrableKey } from '../constraints/deferrable-key.ts'
 import { ParentCheck } from '../constraints/parent-check.ts'
 import { RemovedKeys } from '../constraints/removed-keys.ts'
 import { claimKey, lockUniqueKey } from '../constraints/unique-key.ts'
-import { andThen, inTurn, type Pending } from '../pending.ts'
 import type { IndexShape } from './index-shape.ts'
 import { RowLobs } from './row-lobs.ts'
 import { lockRow } from './row-versions.ts'
@@ -43,53 +42,45 @@ export class TableWriter {
     this.#lobs = RowLobs.of(shape, run.execution)
   }
 
-  insert(row: Row): Pending {
-    const rules = this.admit(row)
-    return rules === undefined ? this.insertAdmitted(row) : this.#changeAfter(rules, undefined, row)
+  insert(row: Row): Eventual<void> {
+    return andThen(this.admit(row), () => this.insertAdmitted(row))
   }
 
   /** The first half of `insert`, after which the row's keys are known. */
-  admit(row: Row): Pending {
+  admit(row: Row): Eventual<void> {
     return this.shape.admit(row, row, this.#run)
   }
 
-  insertAdmitted(row: Row): Pending {
+  insertAdmitted(row: Row): Eventual<void> {
     return this.#change(undefined, row)
   }
 
-  update(old: StoredRow, row: Row): Pending {
+  update(old: StoredRow, row: Row): Eventual<void> {
     const rules = inTurn(this.shape.extend(old.row, old.row, this.#run), this.admit(row))
-    return rules === undefined ? this.#change(old, row) : this.#changeAfter(rules, old, row)
+    return andThen(rules, () => this.#change(old, row))
   }
 
-  delete(old: StoredRow): Pending {
-    const rules = this.shape.extend(old.row, old.row, this.#run)
-    return rules === undefined ? this.#change(old, undefined) : this.#changeAfter(rules, old, undefined)
+  delete(old: StoredRow): Eventual<void> {
+    return andThen(this.shape.extend(old.row, old.row, this.#run), () => this.#change(old, undefined))
   }
 
-  *#changeAfter(first: Task<void>, old: StoredRow | undefined, row: Row | undefined): Task<void> {
-    yield* first
-    const rest = this.#change(old, row)
-    if (rest !== undefined) yield* rest
-  }
-
-  #change(old: StoredRow | undefined, row: Row | undefined): Pending {
+  #change(old: StoredRow | undefined, row: Row | undefined): Eventual<void> {
     const { shape } = this
     const settling = row && this.#lobs?.settle(row)
-    if (settling !== undefined) return this.#changeAfter(settling, old, row)
+    if (settling !== undefined) return andThen(settling, () => this.#change(old, row))
     if (old !== undefined && row !== undefined && shape.differ(shape.keyColumns, old.row, row)) {
       // The caller cannot foresee the value of a generated column, so its lock may be too weak.
       const wait = lockRow(this.#execution, shape, old.key, 'update')
-      if (wait !== undefined) return this.#changeAfter(wait, old, row)
+      if (wait !== undefined) return andThen(wait, () => this.#change(old, row))
     }
     return this.#changeFrom(0, old, row && { key: shape.keyFor(row, old, this.#execution), row })
   }
 
-  #changeFrom(firstIndex: number, old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+  #changeFrom(firstIndex: number, old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
     const { indexes } = this.shape
     for (let place = firstIndex; place < indexes.length; place++) {
       const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
-      if (obstacle !== undefined) return this.#resumeAfter(obstacle, place, old, next)
+      if (obstacle !== undefined) return andThen(obstacle, this.#changeFrom.bind(this, place, old, next))
     }
     const watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
     this.#store(old, next)
@@ -97,19 +88,8 @@ export class TableWriter {
     return writes.isFull ? andThen(watching, () => writes.spill()) : watching
   }
 
-  *#resumeAfter(
-    obstacle: Task<void>,
-    place: number,
-    old: StoredRow | undefined,
-    next: StoredRow | undefined,
-  ): Task<void> {
-    yield* obstacle
-    const rest = this.#changeFrom(place, old, next)
-    if (rest !== undefined) yield* rest
-  }
-
   /** Either changes the entry, or gives what must happen before another try. */
-  #changeEntry(index: IndexShape, old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+  #changeEntry(index: IndexShape, old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
     if (old !== undefined && old.key === next?.key && index.isUnchanged(old.row, next.row)) return undefined
     const removed = old && encodedIn(index, old)
     const added = next && encodedIn(index, next)
@@ -146,7 +126,7 @@ export class TableWriter {
     if (next !== undefined) execution.writes.put(space, next.key, codec.encode(next.row, revision))
   }
 
-  #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Pending {
+  #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
     const { shape } = this
     if (old !== undefined && (next === undefined || shape.differ(shape.keyColumns, old.row, next.row))) {
       this.#removedKeys ??= new RemovedKeys(
@@ -158,9 +138,10 @@ export class TableWriter {
     }
     if (next === undefined || shape.table.foreignKeys.length === 0) return undefined
     this.#parentChecks ??= shape.table.foreignKeys.map((foreignKey) => new ParentCheck(shape, foreignKey, this.#run))
-    let pending: Pending
-    for (const check of this.#parentChecks) pending = inTurn(pending, check.note(old, next))
-    return pending
+    return this.#parentChecks.reduce<Eventual<void>>(
+      (earlier, check) => inTurn(earlier, check.note(old, next)),
+      undefined,
+    )
   }
 
   #deferrableKey(index: IndexShape): DeferrableKey {

@@ -1,25 +1,24 @@
 /** Sends each session's statements to the server, on a connection that it takes when it first needs one and then keeps. */
+
 import {
+  type Backend,
   commandResult,
   copyTo,
-  type Delegate,
   noRowsError,
   type OpenCursor,
   type Parameters,
   type QueryResult,
-  type ResultColumn,
   ResultShape,
-  runCommand,
   type Session,
-  type SqlStatement,
   type Statement,
-  type StatementCache,
+  type StatementCall,
   type StatementExecution,
 } from '../actors/index.ts'
 import { required } from '../context/invariant.ts'
 import type { ResourceScope } from '../context/resource.ts'
 import { hasCondition, unsupported } from '../context/sql-error.ts'
 import { asTask, FIRM_PAUSE, type Task, waitFor } from '../context/task.ts'
+import type { CallCommand } from '../sql/bind/call.ts'
 import type { Command } from '../sql/bind/command.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../sql/bind/cursor-command.ts'
@@ -37,24 +36,27 @@ import { RemoteTypes } from './types.ts'
 /** These must never reach the server behind the session's back. */
 const STEERING = /^(begin|start|commit|end|rollback|abort|savepoint|release|prepare\s+transaction|copy)\b/i
 
-export class RemoteDelegate implements Delegate {
+export class RemoteBackend implements Backend {
+  readonly routines: Backend['routines']
   readonly close: () => Promise<void>
   readonly #pool: Pool
-  readonly #statements: StatementCache
+  /** Parses the text, and runs the commands that concern the session alone. */
+  readonly #local: Backend
   readonly #types = new RemoteTypes()
   readonly #links = new Map<Session, Link>()
   #cursorCount = 0
 
-  constructor(pool: Pool, statements: StatementCache, close: () => Promise<void>) {
+  constructor(pool: Pool, local: Backend, close: () => Promise<void>) {
     this.#pool = pool
-    this.#statements = statements
+    this.#local = local
+    this.routines = local.routines
     this.close = close
   }
 
   /** The server may know syntax and features that the engine lacks. */
-  get(text: string): Statement {
+  classify(text: string): Statement {
     try {
-      return this.#statements.get(text)
+      return this.#local.classify(text)
     } catch (error) {
       const isForeign = hasCondition(error, 'syntax_error') || hasCondition(error, 'feature_not_supported')
       if (!isForeign || STEERING.test(text.slice(skipBlank(text, 0)).replace(/^[;\s]+/, ''))) throw error
@@ -62,7 +64,7 @@ export class RemoteDelegate implements Delegate {
     }
   }
 
-  *run(kind: Statement, statement: SqlStatement, execution: StatementExecution): Task<QueryResult<object>> {
+  *run(kind: Statement, statement: StatementCall, execution: StatementExecution): Task<QueryResult<object>> {
     if (statement.options.stats) throw unsupported('the stats option on a server', { hint: 'Use EXPLAIN ANALYZE.' })
     if (kind.kind === 'command') return yield* this.#runCommand(kind.command, statement, execution)
     const link = yield* this.#linkOf(execution.session)
@@ -74,13 +76,14 @@ export class RemoteDelegate implements Delegate {
   }
 
   *openCursor(
-    text: string,
+    source: string | CopyCommand,
     parameters: Parameters,
     options: CursorOptions,
     execution: StatementExecution,
   ): Task<OpenCursor> {
     const { session } = execution
-    if (this.#statements.get(text).kind !== 'query') throw noRowsError()
+    const text = typeof source === 'string' ? source : yield* copiedText(source, () => this.#linkOf(session))
+    if (this.#local.classify(text).kind !== 'query') throw noRowsError()
     // A session that has no connection has no state on the server either, so the cursor can have a transaction to itself.
     const standsAlone = isDeclarable(text) && !this.#links.has(session)
     const scope = execution.own(new CursorScope())
@@ -92,34 +95,31 @@ export class RemoteDelegate implements Delegate {
     return cursor
   }
 
-  *describe(text: string, { session }: StatementExecution): Task<readonly ResultColumn[]> {
+  *describeCall(_command: CallCommand, text: string, { session }: StatementExecution): Task<Map<string, string>> {
     const link = yield* this.#linkOf(session)
     const types = this.#types
     return yield* link.guarded(function* () {
-      const columns: ResultColumn[] = []
+      const declared = new Map<string, string>()
       const { fields = [] } = yield* link.wait(link.connection.describe(text))
-      for (const { name, dataTypeID } of fields) columns.push({ name, type: yield* types.typeOf(dataTypeID, link) })
-      return columns
+      for (const { name, dataTypeID } of fields) declared.set(name, (yield* types.typeOf(dataTypeID, link)).name)
+      return declared
     })
-  }
-
-  copiedQuery(command: CopyCommand, { session }: StatementExecution): Task<string> {
-    return copiedText(command, () => this.#linkOf(session))
   }
 
   needsCommit(session: Session): boolean {
     return this.#links.get(session)?.connection.isInTransaction ?? false
   }
 
-  commit(session: Session): Task<void> {
-    return required(this.#links.get(session), "the session's connection").commit()
+  *commit(session: Session): Task<boolean> {
+    yield* required(this.#links.get(session), "the session's connection").commit()
+    return true
   }
 
-  *#runCommand(command: Command, statement: SqlStatement, execution: StatementExecution): Task<QueryResult<object>> {
+  *#runCommand(command: Command, statement: StatementCall, execution: StatementExecution): Task<QueryResult<object>> {
     const { session, transaction } = execution
-    if (isOwnSetting(command)) return yield* asTask(runCommand(command, statement, execution))
+    if (isOwnSetting(command)) return yield* asTask(this.#local.run({ kind: 'command', command }, statement, execution))
     if (command.kind === 'listen') throw unsupported('LISTEN on a server')
-    if (command.kind === 'copyTo') return yield* copyTo(command, statement.options.copy, execution)
+    if (command.kind === 'copyTo') return yield* copyTo(command, statement, execution)
     if (isTransactionCommand(command)) {
       statement.parameters.convert([], execution)
       const link = command.kind === 'begin' ? yield* this.#linkOf(session) : this.#links.get(session)
@@ -143,7 +143,7 @@ export class RemoteDelegate implements Delegate {
   }
 
   *#forward(
-    { text, parameters, options }: SqlStatement,
+    { text, parameters, options }: StatementCall,
     isQuery: boolean,
     link: Link,
     execution: StatementExecution,

@@ -1,0 +1,89 @@
+/** Carries out SQL on the data that this process has open. */
+
+import { sqlError } from '../../context/sql-error.ts'
+import type { Eventual, Task } from '../../context/task.ts'
+import type { CallCommand } from '../../sql/bind/call.ts'
+import type { CopyCommand } from '../../sql/bind/copy/command.ts'
+import { copiedQuery } from '../../sql/bind/copy/queries.ts'
+import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
+import { executeDefinition } from '../../sql/execute/definition/index.ts'
+import type { ParsedStatement } from '../../sql/parse/parse.ts'
+import { noRowsError, OpenCursor } from '../query/open-cursor.ts'
+import { QueryPlan } from '../query/query-plan.ts'
+import { type Statement, StatementCache } from '../query/statement-cache.ts'
+import type { RoutineRegistry } from '../routines/routine-registry.ts'
+import type { Parameters } from '../shared/parameters.ts'
+import { commandResult, type QueryResult } from '../shared/results.ts'
+import type { Session } from '../state/session.ts'
+import type { RoutineInvoker } from '../statement/routine-invoker.ts'
+import type { StatementExecution } from '../statement/statement-execution.ts'
+import { storeCommit } from '../transaction/store-commit.ts'
+import type { Transaction } from '../transaction/transaction.ts'
+import type { Backend, StatementCall } from './backend.ts'
+import { RegistryInvoker } from './registry-invoker.ts'
+import { runCommand } from './run-command.ts'
+
+export class LocalBackend implements Backend {
+  readonly routines: RoutineInvoker<StatementExecution>
+  readonly #statements = new StatementCache()
+
+  constructor(registry: RoutineRegistry) {
+    this.routines = new RegistryInvoker(registry, this)
+  }
+
+  classify(text: string): Statement {
+    return this.#statements.get(text)
+  }
+
+  run(statement: Statement, call: StatementCall, execution: StatementExecution): Eventual<QueryResult<object>> {
+    if (statement.kind === 'query') return call.runQuery(statement, call.parameters, execution)
+    if (statement.kind === 'command') return runCommand(statement.command, call, execution)
+    call.parameters.convert([], execution)
+    return statement.kind === 'definition' ? runDefinition(statement.parsed, execution) : commandResult('', execution)
+  }
+
+  openCursor(
+    source: string | CopyCommand,
+    parameters: Parameters,
+    options: CursorOptions,
+    execution: StatementExecution,
+  ): Task<OpenCursor> {
+    const plan = typeof source === 'string' ? this.#planWithRows(source, execution) : planCopied(source, execution)
+    return OpenCursor.open(plan, parameters, options, execution)
+  }
+
+  describeCall({ name }: CallCommand): ReadonlyMap<string, string> | undefined {
+    const procedure = this.routines.routineNamed(name)
+    return procedure && new Map(procedure.out)
+  }
+
+  needsCommit(session: Session, transaction: Transaction): boolean {
+    return transaction.hasEffects || session.temporarySchema !== undefined || session.cursorCount > 0
+  }
+
+  commit(session: Session, transaction: Transaction): Task<boolean> {
+    return storeCommit(transaction, session.inbox)
+  }
+
+  /** The store is the storage actor's to close. */
+  async close(): Promise<void> {}
+
+  #planWithRows(text: string, execution: StatementExecution): QueryPlan {
+    const statement = this.classify(text)
+    const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
+    if (!plan?.bound.returnsRows) throw noRowsError()
+    return plan
+  }
+}
+
+function planCopied(command: CopyCommand, execution: StatementExecution): QueryPlan {
+  const plan = QueryPlan.within(copiedQuery(command, execution), [], execution)
+  if (!plan.bound.returnsRows) throw sqlError('feature_not_supported', 'COPY query must have a RETURNING clause')
+  return plan
+}
+
+function* runDefinition(parsed: ParsedStatement, execution: StatementExecution): Task<QueryResult<object>> {
+  execution.openSnapshot()
+  const { command, rowCount } = yield* executeDefinition(parsed, execution)
+  return { ...commandResult(command, execution), rowCount }
+}
