@@ -13,7 +13,7 @@ export interface Mutation {
 export const MUTATIONS: readonly Mutation[] = [
   {
     bug: 'acknowledge a commit before its sync',
-    file: 'store/committer.ts',
+    file: 'store/commit/committer.ts',
     from: "if (this.#durability === 'full') yield* log.sync(commits.length === 1)\n    else this.#syncSoon()",
     to: 'this.#syncSoon()',
   },
@@ -61,10 +61,10 @@ export const MUTATIONS: readonly Mutation[] = [
     to: 'page.birth >= holder.number',
   },
   {
-    bug: 'keep the pages of a commit that met a full disk',
-    file: 'store/committer.ts',
-    from: 'pager.revert(allocation, state)',
-    to: 'void allocation',
+    bug: 'keep the pages of a large commit that was refused',
+    file: 'store/commit/fork.ts',
+    from: 'this.pages.abandon()',
+    to: '',
   },
   {
     bug: 'commit a serializable transaction whose reads are stale',

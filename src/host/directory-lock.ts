@@ -9,12 +9,12 @@
  * winner gives its socket a second name that is earlier than any claim.
  */
 import { createHash } from 'node:crypto'
-import { link, mkdtemp, open, readdir, rename, rm, symlink } from 'node:fs/promises'
+import { chmod, link, mkdtemp, open, readdir, rename, rm, symlink } from 'node:fs/promises'
 import { connect, createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { placeOf } from './directory-place.ts'
-import { type DirectoryLock, errorCodeOf, LOCK_PREFIX } from './disk.ts'
+import { type DirectoryLock, diskError, errorCodeOf, isShortage, LOCK_PREFIX } from './disk.ts'
 import { nodeClock } from './node-clock.ts'
 import { nodeRandom } from './node-random.ts'
 
@@ -25,6 +25,8 @@ const UNREADY_SUFFIX = '~'
 /** A later claim that has not given way after this long is taken for the owner's. */
 const RIVAL_PATIENCE_MS = 2000
 const RIVAL_POLL_MS = 5
+/** What `bind` gives on FAT, SMB, 9p and the like. */
+const NO_SOCKETS_HERE: readonly string[] = ['ENOTSUP', 'EOPNOTSUPP', 'EPERM', 'EINVAL', 'ENOSYS', 'EAFNOSUPPORT']
 
 export async function lockDirectory(directory: string): Promise<DirectoryLock | undefined> {
   const place = await placeOf(directory)
@@ -68,7 +70,9 @@ async function lockWithSocket(directory: string, alias: string): Promise<Directo
     }
   }
   try {
-    server = await listen(unready)
+    server = await listen(unready).catch(explainRefusal)
+    // So that another user can tell when it is dead. Where a socket has no mode, as on virtiofs, it still locks.
+    await chmod(unready, 0o777).catch(() => {})
     await rename(unready, join(alias, name))
     if (await outlastRivals(alias, name)) {
       await removeDeadSockets(alias, name)
@@ -85,6 +89,11 @@ async function lockWithSocket(directory: string, alias: string): Promise<Directo
   }
   await release()
   return undefined
+}
+
+function explainRefusal(error: unknown): never {
+  const code = errorCodeOf(error) ?? ''
+  throw NO_SOCKETS_HERE.includes(code) ? diskError('ENOTSUP', `a Unix socket cannot be made there (${code})`) : error
 }
 
 /** The time only breaks ties between live claims; it never decides that one is dead. */
@@ -124,12 +133,15 @@ async function removeDeadSockets(directory: string, ownName: string): Promise<vo
 
 /** Only a definite refusal counts as death. A full backlog, for one, means a holder that is busy. */
 function isListening(path: string): Promise<boolean> {
-  return new Promise((answer) => {
+  return new Promise((answer, failed) => {
     const socket = connect(path, () => {
       socket.destroy()
       answer(true)
     })
-    socket.on('error', (error) => answer(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(errorCodeOf(error) ?? '')))
+    socket.on('error', (error) => {
+      if (isShortage(error)) failed(error)
+      else answer(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(errorCodeOf(error) ?? ''))
+    })
   })
 }
 
@@ -137,8 +149,8 @@ function listen(path: string): Promise<Server> {
   return new Promise((listening, failed) => {
     const server = createServer((socket) => socket.destroy()).unref()
     server.on('error', failed)
-    // Exclusive, or a cluster's primary would hold it; writable, so that another user can tell when it is dead.
-    server.listen({ path, exclusive: true, writableAll: true }, () => listening(server))
+    // Exclusive, or a cluster's primary would hold it.
+    server.listen({ path, exclusive: true }, () => listening(server))
   })
 }
 

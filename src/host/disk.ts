@@ -6,6 +6,8 @@
  * Failures are errors with a POSIX `code`, as Node's are.
  */
 export interface Disk {
+  /** Set if the files are this process's own memory, which nobody else can open and which is never full. */
+  readonly isMemory?: true
   /** The names in a directory. Fails with ENOENT if it is absent, and ENOTDIR if it is a file. */
   list(directory: string): Promise<string[]>
   /** Creates a directory and any missing parents, durably. One that exists is left alone. */
@@ -59,4 +61,9 @@ export function diskError(code: string, message: string): Error {
 export function errorCodeOf(error: unknown): string | undefined {
   if (typeof error !== 'object' || error === null || !('code' in error)) return undefined
   return typeof error.code === 'string' ? error.code : undefined
+}
+
+/** Whether the system could not open a file just now. Unlike a failed write or sync, that puts nothing in doubt. */
+export function isShortage(error: unknown): boolean {
+  return errorCodeOf(error) === 'EMFILE' || errorCodeOf(error) === 'ENFILE'
 }

@@ -5,6 +5,7 @@ import { type DirectoryLock, type Disk, type DiskFile, diskError, type OpenMode 
 const BLOCK_BYTES = 16 * 1024
 
 export class MemoryDisk implements Disk {
+  readonly isMemory = true
   readonly #directories = new Map<string, Map<string, MemoryFile>>()
   readonly #locked = new Set<Map<string, MemoryFile>>()
 

@@ -4,11 +4,14 @@ import { mkdir, open, readdir, rename, unlink } from 'node:fs/promises'
 import { dirname, resolve } from 'node:path'
 import { promisify } from 'node:util'
 import { lockDirectory } from './directory-lock.ts'
-import { type Disk, type DiskFile, diskError, type OpenMode } from './disk.ts'
+import { type Disk, type DiskFile, diskError, errorCodeOf, type OpenMode } from './disk.ts'
 import { nodeClock } from './node-clock.ts'
 import { SyncHistory } from './sync-history.ts'
 
 const FLAGS: Readonly<Record<OpenMode, string>> = { read: 'r', update: 'r+', create: 'w+' }
+
+/** How virtiofs and some network file systems say that they have no such operation. No write has been lost then. */
+const CANNOT_SYNC_DIRECTORIES: readonly string[] = ['EINVAL', 'ENOTSUP', 'ENOSYS']
 
 export const nodeDisk: Disk = {
   list: (directory: string): Promise<string[]> => readdir(directory),
@@ -34,6 +37,8 @@ async function syncDirectory(directory: string): Promise<void> {
   const handle = await open(directory, 'r')
   try {
     await handle.sync()
+  } catch (error) {
+    if (!CANNOT_SYNC_DIRECTORIES.includes(errorCodeOf(error) ?? '')) throw error
   } finally {
     await handle.close()
   }

@@ -1,3 +1,4 @@
+import type { Task } from '../context/task.ts'
 import type { Reader, ReadSet, ScratchFile, Snapshot, WriteSet } from './contract.ts'
 import type { LobStore } from './lob/lob-store.ts'
 
@@ -14,4 +15,9 @@ export interface StoreAccess {
   createWriteSet(): WriteSet
   createReadSet(snapshot: Snapshot): ReadSet
   createScratchFile(): ScratchFile
+  /**
+   * Does the long part of a commit, if it has one, while other commits go on. The storage actor would do it too, but
+   * others wait meanwhile. Large commits wait for each other here, so the caller must go on to commit or release.
+   */
+  prepare(writes: WriteSet): Task<void> | undefined
 }

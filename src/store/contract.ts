@@ -70,9 +70,6 @@ export interface WriteSet extends Resource {
   dropSpace(space: Space): void
   /** Counts one entry more, or one fewer, that refers to a large object. Dropping a space removes all of its references. */
   refer(space: Space, root: Block, change: 1 | -1): void
-  readonly refersToLobs: boolean
-  /** Makes those objects durable. A commit does it too, but others wait meanwhile. */
-  syncLobs(): Task<void>
   /** Whether the key has been put or deleted, at `position` or later. */
   changedSince(position: number, space: Space, key: Key): boolean
   rollbackTo(position: number): void

@@ -6,7 +6,7 @@ import { sqlError } from '../context/sql-error.ts'
 import { PAUSE, type Task } from '../context/task.ts'
 import type { Host } from '../host/host.ts'
 import type { ScratchFile } from './contract.ts'
-import { StoreFile } from './store-file.ts'
+import { asHarmless, StoreFile } from './store-file.ts'
 
 export const SCRATCH_PREFIX = 'furlong.scratch-'
 
@@ -76,15 +76,16 @@ class TemporaryFile implements ScratchFile {
   *append(bytes: Uint8Array): Task<void> {
     for (let done = 0; done < bytes.length; done += WRITE_STEP_BYTES) {
       if (done > 0 && this.#area.host.scheduler.sliceExpired()) yield PAUSE
-      this.#open().write(this.sizeBytes + done, bytes.subarray(done, done + WRITE_STEP_BYTES))
+      this.#use((file) => file.write(this.sizeBytes + done, bytes.subarray(done, done + WRITE_STEP_BYTES)))
     }
     this.sizeBytes += bytes.length
   }
 
   read(offset: number, target: Uint8Array): void {
     invariant(offset + target.length <= this.sizeBytes, 'a read inside the scratch file')
-    const file = this.#open()
-    if (!file.read(offset, target)) throw file.damaged('it is shorter than what was written to it')
+    this.#use((file) => {
+      if (!file.read(offset, target)) throw file.damaged('it is shorter than what was written to it')
+    })
   }
 
   release(): void {
@@ -93,9 +94,13 @@ class TemporaryFile implements ScratchFile {
     this.#area.discard(this, this.#file)
   }
 
-  #open(): StoreFile {
+  #use(action: (file: StoreFile) => void): void {
     invariant(!this.#isReleased, 'a scratch file that is still held')
     this.#file ??= new StoreFile(this.#area.host.disk, this.#path, 'create')
-    return this.#file
+    try {
+      action(this.#file)
+    } catch (error) {
+      throw asHarmless(error)
+    }
   }
 }

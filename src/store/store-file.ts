@@ -1,10 +1,16 @@
 /** A file whose reads and writes are whole, and whose failures are SQL errors that name it. */
-import { SqlError, sqlError } from '../context/sql-error.ts'
-import { type Disk, type DiskFile, diskError, errorCodeOf, type OpenMode } from '../host/disk.ts'
+import { hasCondition, SqlError, sqlError } from '../context/sql-error.ts'
+import { type Disk, type DiskFile, diskError, errorCodeOf, isShortage, type OpenMode } from '../host/disk.ts'
 
 export function fileError(action: string, path: string, cause: unknown): SqlError {
   if (cause instanceof SqlError) return cause
   const code = errorCodeOf(cause)
+  if (isShortage(cause)) {
+    return sqlError('insufficient_resources', `could not ${action} "${path}": ${reasonOf(cause)}`, {
+      hint: 'The process or the system has run out of file descriptors. Check ulimit -n.',
+      cause,
+    })
+  }
   if (code !== 'ENOSPC' && code !== 'EDQUOT' && code !== 'EFBIG') return ioError(action, path, cause)
   return sqlError('disk_full', `could not ${action} "${path}": no space left on device`, {
     hint: 'Check free disk space.',
@@ -13,8 +19,17 @@ export function fileError(action: string, path: string, cause: unknown): SqlErro
 }
 
 export function ioError(action: string, path: string, cause: unknown): SqlError {
-  const reason = cause instanceof Error ? cause.message : String(cause)
-  return sqlError('io_error', `could not ${action} "${path}": ${reason}`, { cause })
+  return sqlError('io_error', `could not ${action} "${path}": ${reasonOf(cause)}`, { cause })
+}
+
+function reasonOf(cause: unknown): string {
+  return cause instanceof Error ? cause.message : String(cause)
+}
+
+/** A failure of the disk that has harmed nothing of the database's own is no reason to stop it. */
+export function asHarmless(error: unknown): unknown {
+  if (hasCondition(error, 'io_error') && error.cause !== undefined) error.severity = 'statement'
+  return error
 }
 
 export function damagedFile(path: string, problem: string): SqlError {
@@ -27,6 +42,8 @@ export class StoreFile {
   readonly path: string
   readonly #file: DiskFile
   #syncFailure: SqlError | undefined
+  #isSyncing = false
+  readonly #waitingSyncs: (() => void)[] = []
 
   constructor(disk: Disk, path: string, mode: OpenMode) {
     this.path = path
@@ -34,7 +51,7 @@ export class StoreFile {
       this.#file = disk.open(path, mode)
     } catch (error) {
       if (mode !== 'create' && errorCodeOf(error) === 'ENOENT') throw this.damaged('it is missing')
-      throw fileError('open file', path, error)
+      throw mode === 'create' ? asHarmless(fileError('create file', path, error)) : fileError('open file', path, error)
     }
   }
 
@@ -86,11 +103,16 @@ export class StoreFile {
 
   /** A failure is final, whatever its cause: the kernel may have dropped the pages, and would then report success. */
   async sync(mayBlock = false): Promise<void> {
+    // One at a time: of two that overlap, the kernel may tell only one about a lost write.
+    if (this.#isSyncing) await new Promise<void>((turn) => this.#waitingSyncs.push(turn))
+    this.#isSyncing = true
     try {
       if (this.#syncFailure === undefined) await this.#file.sync(mayBlock)
     } catch (error) {
       this.#syncFailure ??= ioError('sync file', this.path, error)
     }
+    this.#isSyncing = this.#waitingSyncs.length > 0
+    this.#waitingSyncs.shift()?.()
     if (this.#syncFailure !== undefined) throw this.#syncFailure
   }
 

@@ -6,14 +6,18 @@ import type { Scope } from 'effect/Scope'
 import { invariant } from '../context/invariant.ts'
 import { type SqlError, sqlError, toSqlError } from '../context/sql-error.ts'
 import type { Task } from '../context/task.ts'
-import type { DirectoryPlace } from '../host/disk.ts'
+import type { DirectoryPlace, Disk } from '../host/disk.ts'
 import type { Host } from '../host/host.ts'
 import { runTask } from '../host/task-runner.ts'
 import type { StoreAccess } from './access.ts'
-import { Committer, type Durability } from './committer.ts'
+import { Committer, type Durability } from './commit/committer.ts'
+import { FrameLimits } from './commit/frame-limits.ts'
+import { Stage } from './commit/stage.ts'
 import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, WriteSet } from './contract.ts'
 import { confine } from './durability/confined-disk.ts'
 import { claimDirectory, DATA_FILE, findLobFile, LOG_FILES, prepareDirectory } from './durability/directory.ts'
+import { Fence } from './durability/fence.ts'
+import { HeaderSlots } from './durability/header.ts'
 import type { Health } from './durability/health.ts'
 import { recover, type StoreParts } from './durability/recovery.ts'
 import type { LobStore } from './lob/lob-store.ts'
@@ -45,41 +49,68 @@ export function openStore(host: Host, directory: string, options: StoreOptions):
       (lock) => lock.release().catch(() => {}),
     )
     const confined = place === undefined ? host : { ...host, disk: confine(host.disk, place) }
-    return yield* openClaimed(confined, place?.path ?? directory, place, options)
+    const path = place?.path ?? directory
+    yield* Effect.uninterruptible(
+      Effect.tryPromise({ try: () => prepareDirectory(confined.disk, path), catch: toSqlError }),
+    )
+    if (host.disk.isMemory) return yield* openClaimed(host, path, place, undefined, options)
+    const fence = yield* raiseFence(confined, path)
+    return yield* openClaimed({ ...host, disk: fence.guard(confined.disk) }, path, place, fence, options)
   })
+}
+
+function raiseFence(host: Host, directory: string): Effect.Effect<Fence, SqlError, Scope> {
+  return Effect.flatMap(openFile(host.disk, directory, DATA_FILE), (file) => {
+    const raise = (): Promise<Fence> => {
+      // Nothing is written to a file whose header is damaged.
+      new HeaderSlots(file)
+      return Fence.raise(host, file)
+    }
+    return Effect.uninterruptible(Effect.tryPromise({ try: raise, catch: toSqlError }))
+  })
+}
+
+function openFile(disk: Disk, directory: string, name: string): Effect.Effect<StoreFile, SqlError, Scope> {
+  return own(
+    async () => new StoreFile(disk, join(directory, name), 'update'),
+    (file) => file.close(),
+  )
 }
 
 function openClaimed(
   host: Host,
   directory: string,
   place: DirectoryPlace | undefined,
+  fence: Fence | undefined,
   options: StoreOptions,
 ): Effect.Effect<Store, SqlError, Scope> {
   const { disk, scheduler } = host
   const intervalBytes = options.checkpointIntervalBytes ?? DEFAULT_CHECKPOINT_INTERVAL_BYTES
-  const openFile = (name: string): Effect.Effect<StoreFile, SqlError, Scope> =>
-    own(
-      async () => new StoreFile(disk, join(directory, name), 'update'),
-      (file) => file.close(),
-    )
   return Effect.gen(function* () {
-    yield* Effect.uninterruptible(
-      Effect.tryPromise({ try: () => prepareDirectory(disk, directory), catch: toSqlError }),
-    )
     const lobs = yield* own(
       () => findLobFile(disk, directory),
       async ({ file }) => file?.close(),
     )
-    const files = { data: yield* openFile(DATA_FILE), logs: yield* Effect.forEach(LOG_FILES, openFile), lobs }
+    const data = yield* openFile(disk, directory, DATA_FILE)
+    const logs = yield* Effect.forEach(LOG_FILES, (name) => openFile(disk, directory, name))
+    const files = { data, logs, lobs, fence }
     return yield* own(
       async () => {
         const parts = await runTask(
           recover(host, files, options.cacheSizeBytes, intervalBytes, lobSizes(options)),
           scheduler,
         )
-        const committer = new Committer(parts, options.durability, intervalBytes)
+        const limits = new FrameLimits(intervalBytes, parts.pager.cache.capacityPages)
+        const committer = new Committer(parts, options.durability, limits)
         const writeSetBytes = options.writeSetMemoryBytes ?? DEFAULT_WRITE_SET_MEMORY_BYTES
-        return new Store(parts, committer, new ScratchArea(host, directory), writeSetBytes, place)
+        return new Store(
+          parts,
+          committer,
+          new Stage(parts, limits),
+          new ScratchArea(host, directory),
+          writeSetBytes,
+          place,
+        )
       },
       (store) => store.dispose(),
     )
@@ -98,6 +129,7 @@ export class Store implements StoreAccess {
   readonly lobs: LobStore
   readonly #parts: StoreParts
   readonly #committer: Committer
+  readonly #stage: Stage
   readonly #scratch: ScratchArea
   readonly #writeSetBytes: number
   readonly #place: DirectoryPlace | undefined
@@ -105,6 +137,7 @@ export class Store implements StoreAccess {
   constructor(
     parts: StoreParts,
     committer: Committer,
+    stage: Stage,
     scratch: ScratchArea,
     writeSetBytes: number,
     place: DirectoryPlace | undefined,
@@ -114,6 +147,7 @@ export class Store implements StoreAccess {
     this.lobs = parts.lobs
     this.#parts = parts
     this.#committer = committer
+    this.#stage = stage
     this.#scratch = scratch
     this.#writeSetBytes = writeSetBytes
     this.#place = place
@@ -146,6 +180,11 @@ export class Store implements StoreAccess {
 
   createScratchFile(): ScratchFile {
     return this.#scratch.create()
+  }
+
+  prepare(writes: WriteSet): Task<void> | undefined {
+    invariant(writes instanceof PrivateWriteSet, 'a write set made by the store')
+    return this.#stage.prepare(writes)
   }
 
   /** Settles every request, in order. This and the next two tasks must not overlap. */

@@ -88,7 +88,7 @@ test('either header slot stands in for the other', async () => {
 
 test.each([DATA, LOG, 'furlong.log-1'])('a missing or truncated %s is reported at open', async (name) => {
   const whole = killed.bytesOf(name)
-  for (const bytes of [undefined, whole.subarray(0, 0), whole.subarray(0, whole.length / 2)]) {
+  for (const bytes of [undefined, whole.subarray(0, 0), whole.subarray(0, whole.length / 4)]) {
     const disk = killed.copy()
     disk.replace(name, bytes)
     await expect(open(disk)).rejects.toMatchObject(damageIn(name))

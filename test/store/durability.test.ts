@@ -183,14 +183,16 @@ test('what recovery shows on a full disk is durable, even if its sync had failed
   const disk = new FaultyDisk(scenario.random)
   const db = await scenario.open(disk)
   const put = (key: string) => db.write((writes) => writes.put(1, key, bytesOf('value')))
+  let dataWrites = 0
   await put('acknowledged')
   disk.intercept = (operation) => {
     if (operation === 'sync') throw diskError('EIO', 'i/o error')
   }
   await expect(put('in doubt')).rejects.toMatchObject({ code: '58030' })
   await db.abandon()
-  disk.intercept = () => {}
-  disk.freeBytes = 0
+  disk.intercept = (operation, name) => {
+    if (operation === 'write' && name === 'furlong.data' && ++dataWrites > 2) throw diskError('ENOSPC', 'no space left')
+  }
   const reopened = await scenario.open(disk)
   expect(entriesOf(reopened.store.latest, 1)).toHaveLength(2)
   await expect(reopened.write((writes) => writes.delete(1, 'any'))).rejects.toMatchObject({ code: '53100' })
@@ -262,6 +264,7 @@ test('a large commit that fills the disk gives the space back', async () => {
   const scenario = new Scenario(0)
   const disk = new FaultyDisk(scenario.random)
   const db = await scenario.open(disk)
+  await db.write((writes) => writes.put(2, 'first', bytesOf('')))
   disk.freeBytes = 500_000
   const fill = (count: number) =>
     db.write((writes) => {

@@ -90,6 +90,8 @@ test.each([
   await db.close()
 })
 
+const RESERVE_BYTES = 40 * 8192
+
 test('ascending keys fill their pages, in one run or in several at once', async () => {
   const { db, dataBytes } = await openOnFaultyDisk()
   for (let batch = 0; batch < 100; batch++) {
@@ -100,7 +102,7 @@ test('ascending keys fill their pages, in one run or in several at once', async 
     })
   }
   await db.close()
-  expect(dataBytes()).toBeLessThan(30_000 * (8 + 50 + 6) * 1.1)
+  expect(dataBytes()).toBeLessThan(30_000 * (8 + 50 + 6) * 1.1 + RESERVE_BYTES)
 })
 
 test('the file levels off under updates, even while one old snapshot is held', async () => {
@@ -142,7 +144,7 @@ test('opening reads a few pages, however many there are', async () => {
     if (operation === 'read') reads++
   }
   const reopened = await openTestStore(host)
-  expect(reads).toBeLessThan(20)
+  expect(reads).toBeLessThan(30)
   await reopened.close()
 })
 

@@ -14,7 +14,10 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
   }
   if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
-  if (execution.transaction.writePosition > 0 && execution.writes.refersToLobs) yield* execution.writes.syncLobs()
+  if (execution.transaction.writePosition === 0) return
+  // Last, since other large commits wait from here until this one is stored.
+  const preparing = execution.session.data.store.prepare(execution.writes)
+  if (preparing !== undefined) yield* preparing
 }
 
 export function keepHeldCursors(session: Session): void {

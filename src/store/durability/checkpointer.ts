@@ -9,6 +9,7 @@ import type { Scheduler } from '../../host/host.ts'
 import { runTask } from '../../host/task-runner.ts'
 import { sliceOf } from '../bytes.ts'
 import { type Chain, pagesOfChain, writeChain } from '../pages/chain.ts'
+import type { PageSet } from '../pages/page-set.ts'
 import type { Pager } from '../pages/pager.ts'
 import type { State } from '../tree/state.ts'
 import type { HeaderSlots } from './header.ts'
@@ -46,8 +47,12 @@ export class Checkpointer {
 
   /** Whether commits must wait for `catchUp`, lest the log or the cache grow without bound. */
   get isBehind(): boolean {
-    const { pager, intervalBytes } = this.#parts
-    return this.#isOwed || pager.cache.starvation !== undefined || this.#uncoveredBytes() >= 2 * intervalBytes
+    return !this.canWritePages || this.#uncoveredBytes() >= 2 * this.#parts.intervalBytes
+  }
+
+  /** False from the time that a full disk refuses a page until a checkpoint has succeeded. */
+  get canWritePages(): boolean {
+    return !this.#isOwed && this.#parts.pager.cache.starvation === undefined
   }
 
   covers(state: State): boolean {
@@ -77,17 +82,25 @@ export class Checkpointer {
     if (this.isBehind) yield* this.write(state)
   }
 
-  /** `state` must be the one that the pager's live pages make up. If this throws for a full disk, nothing has changed. */
-  *write(state: State): Task<void> {
+  /** Writes the pages that are dirty now, so that a checkpoint which follows soon has little to do. */
+  *writeAhead(): Task<void> {
+    yield* this.idle()
+    yield* this.#flushPages(this.#parts.pager.dirtyPagesOf())
+  }
+
+  /** `pages` make up `state`, and are by default the live ones. If this throws for a full disk, nothing has changed. */
+  *write(state: State, pages?: PageSet): Task<void> {
     const { pager, log, header } = this.#parts
     if (!header.isSettled) yield* header.settle()
     const logStart = log.cut(header.current.log)
     const logBytes = log.totalBytes
     pager.hold(state)
-    const manifest = this.#writeManifest(state)
+    const live = pages ?? pager.allocation().live
+    const manifest = this.#writeManifest(state, live)
     const manifestPages = pagesOfChain(pager.cache, manifest)
+    for (const number of manifestPages) live.add(number)
     try {
-      yield* this.#flushPages()
+      yield* this.#flushPages(pager.dirtyPagesOf(live))
       const checkpointNumber = header.current.checkpointNumber + 1
       yield* header.write({ checkpointNumber, version: state.number, manifest, log: logStart })
     } catch (error) {
@@ -111,18 +124,18 @@ export class Checkpointer {
     return this.#parts.log.totalBytes - this.#coveredLogBytes
   }
 
-  #writeManifest({ spaces }: State): Chain {
+  #writeManifest({ spaces }: State, live: PageSet): Chain {
     const { pager } = this.#parts
-    const { pageCount, live } = pager.allocation()
+    const { pageCount } = pager
     for (const number of this.#manifestPages) live.delete(number)
     return writeChain(pager, sliceOf(encodeManifest({ spaces, pageCount, live })))
   }
 
-  *#flushPages(): Task<void> {
+  *#flushPages(numbers: Int32Array): Task<void> {
     const { pager, health, scheduler } = this.#parts
     const { cache } = pager
     let count = 0
-    for (const number of pager.dirtyLivePages()) {
+    for (const number of numbers) {
       health.check()
       cache.flush(number)
       if (++count % PAGES_BETWEEN_SYNCS === 0) yield* waitFor(cache.file.sync(), 'pages to be synced', false)

@@ -24,11 +24,26 @@ export async function claimDirectory(disk: Disk, directory: string): Promise<Dir
   const names = await listOrCreate(disk, directory)
   if (names.includes(DATA_FILE)) await inspectDataFile(disk, directory, names)
   else refuseForeignFiles(directory, names)
-  const lock = await attempt('lock directory', directory, disk.lock(directory))
+  const lock = await tryToLock(disk, directory)
   if (lock !== undefined) return lock
   throw sqlError('object_in_use', `database "${directory}" is already open`, {
     hint: 'One process or worker can have a directory open at a time.',
   })
+}
+
+/** Gives undefined if someone else holds the lock. */
+export async function tryToLock(disk: Disk, directory: string): Promise<DirectoryLock | undefined> {
+  try {
+    return await disk.lock(directory)
+  } catch (error) {
+    const failure = fileError('lock directory', directory, error)
+    if (errorCodeOf(error) !== 'ENOTSUP') throw failure
+    failure.detail = 'The lock is a Unix socket, and the file system of this directory does not support them.'
+    failure.hint =
+      'Use a directory on a local disk: in a container a named volume rather than a shared folder, ' +
+      'and under WSL one outside /mnt.'
+    throw failure
+  }
 }
 
 /** Leaves a locked directory with a database in it, and no scratch files. */

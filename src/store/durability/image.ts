@@ -20,7 +20,16 @@ import { type Allocation, Pager } from '../pages/pager.ts'
 import { StoreFile } from '../store-file.ts'
 import { cellAt, childPointerOf, countOf, keyChainOf, valueChainOf } from '../tree/node.ts'
 import { HeldSnapshot } from '../tree/state.ts'
-import { attempt, createLogs, DATA_FILE, isIncidental, LOB_FILE, LOG_FILES, listOrCreate } from './directory.ts'
+import {
+  attempt,
+  createLogs,
+  DATA_FILE,
+  isIncidental,
+  LOB_FILE,
+  LOG_FILES,
+  listOrCreate,
+  tryToLock,
+} from './directory.ts'
 import { HeaderSlots, writeFirstHeader } from './header.ts'
 import { encodeManifest } from './manifest.ts'
 
@@ -42,7 +51,7 @@ export async function writeImage(
   withSource: (copy: (source: ImageSource) => Task<void>) => Promise<void>,
 ): Promise<void> {
   await requireEmpty(disk, directory)
-  const lock = await attempt('lock directory', directory, disk.lock(directory))
+  const lock = await tryToLock(disk, directory)
   if (lock === undefined) throw sqlError('object_in_use', `directory "${directory}" is in use`)
   try {
     await requireEmpty(disk, directory)
@@ -105,7 +114,7 @@ class ImageWriter {
     const bytes = encodeManifest({ spaces: snapshot.state.spaces, ...allocation })
     const pager = new Pager(new PageCache(data, 0), allocation, 0)
     const manifest = writeChain(pager, sliceOf(bytes))
-    for (const number of pager.dirtyLivePages()) pager.cache.flush(number)
+    for (const number of pager.dirtyPagesOf()) pager.cache.flush(number)
     const header = new HeaderSlots(data)
     yield* header.write({ ...header.current, checkpointNumber: 1, version: snapshot.version, manifest })
   }

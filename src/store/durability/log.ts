@@ -65,11 +65,19 @@ export class Log {
     return { salt: this.#salt, fileIndex: this.#fileIndex, offset: this.#offset, sequence: this.#sequence }
   }
 
+  hasRoom(payloadBytes: number): boolean {
+    return this.#endOf(payloadBytes) <= this.#current().sizeBytes
+  }
+
+  *makeRoom(payloadBytes: number): Task<void> {
+    if (!this.hasRoom(payloadBytes)) yield* this.#grow(this.#current(), this.#endOf(payloadBytes))
+  }
+
   /** If this throws for a full disk, the frame is not in the log. */
   *append(frame: Buffer): Task<void> {
     const target = this.#current()
-    const neededBytes = this.#offset + frame.length + FRAME_HEADER_BYTES
-    if (neededBytes > target.sizeBytes) yield* this.#grow(target, neededBytes)
+    const payloadBytes = frame.length - FRAME_HEADER_BYTES
+    if (!this.hasRoom(payloadBytes)) yield* this.makeRoom(payloadBytes)
     completeFrame(frame, this.#salt, this.#sequence, this.#syncedBelow)
     try {
       target.file.write(this.#offset, frame)
@@ -115,10 +123,11 @@ export class Log {
     }
   }
 
-  /** Gives back the files' space, once a checkpoint has made all of it needless and no more will be appended. */
+  /** Gives back the files' space, once a checkpoint has made all of it needless. Nothing may be appended meanwhile. */
   *shrink(): Task<void> {
     for (const target of this.#files) {
       if (target.file.sizeBytes() === MIN_LOG_BYTES) continue
+      target.sizeBytes = MIN_LOG_BYTES
       writePreamble(target.file, MIN_LOG_BYTES)
       yield* this.#syncFile(target)
       target.file.truncate(MIN_LOG_BYTES)
@@ -162,6 +171,11 @@ export class Log {
     if (sync === undefined) return
     yield* waitFor(sync, 'the log to be synced', false)
     if (this.#syncInFlight === sync) this.#syncInFlight = undefined
+  }
+
+  /** Where the next frame and the seal after it would end. */
+  #endOf(payloadBytes: number): number {
+    return this.#offset + payloadBytes + 2 * FRAME_HEADER_BYTES
   }
 
   #current(): LogFile {

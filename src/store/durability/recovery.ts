@@ -12,13 +12,14 @@ import { LobStore } from '../lob/lob-store.ts'
 import { recoverLobs } from '../lob/recover-lobs.ts'
 import type { LobSizes } from '../lob/sizes.ts'
 import { type Chain, pagesOfChain } from '../pages/chain.ts'
-import { PAGE_BYTES, STAMP_MASK } from '../pages/page.ts'
+import { STAMP_MASK } from '../pages/page.ts'
 import { PageCache } from '../pages/page-cache.ts'
 import { Pager } from '../pages/pager.ts'
 import type { StoreFile } from '../store-file.ts'
 import { Published, State } from '../tree/state.ts'
 import { TreeWriter } from '../tree/tree-writer.ts'
 import { Checkpointer } from './checkpointer.ts'
+import type { Fence } from './fence.ts'
 import { HeaderSlots } from './header.ts'
 import { Health } from './health.ts'
 import { Log } from './log.ts'
@@ -26,11 +27,13 @@ import { SALT_BYTES } from './log-format.ts'
 import type { LogReader } from './log-reader.ts'
 import { replayPayload } from './log-records.ts'
 import { type Manifest, readManifest } from './manifest.ts'
+import { Reserve } from './reserve.ts'
 
 export interface StoreFiles {
   readonly data: StoreFile
   readonly logs: readonly StoreFile[]
   readonly lobs: FileSlot
+  readonly fence: Fence | undefined
 }
 
 /** The working parts of an open store. */
@@ -44,6 +47,9 @@ export interface StoreParts {
   readonly checkpointer: Checkpointer
   readonly health: Health
   readonly lobs: LobStore
+  readonly reserve: Reserve
+  /** Absent where no other process can reach the files. */
+  readonly fence: Fence | undefined
 }
 
 export function* recover(
@@ -80,7 +86,8 @@ export function* recover(
   const published = new Published(pager, state)
   const lobs = new LobStore(new LobFile(host, health, files.lobs), lobSizes, health, scheduler)
   yield* recoverLobs(lobs, published)
-  return { host, pager, published, writer, log, header, checkpointer, health, lobs }
+  const reserve = new Reserve(pager, health, scheduler, !host.disk.isMemory)
+  return { host, pager, published, writer, log, header, checkpointer, health, lobs, reserve, fence: files.fence }
 }
 
 /** A database on a full disk still opens and closes, and can be read. */
@@ -100,7 +107,7 @@ function loadCheckpoint(cache: PageCache, chain: Chain): Manifest & { readonly m
   for (const number of manifestPages) live.add(number)
   const pageCount = manifestPages.reduce((count, number) => Math.max(count, number + 1), manifest.pageCount)
   // Free pages at the end may never have been written.
-  for (let number = Math.floor(cache.file.sizeBytes() / PAGE_BYTES); number < pageCount; number++) {
+  for (let number = cache.filePages; number < pageCount; number++) {
     if (live.has(number)) throw cache.file.damaged(`page ${number} lies beyond the end of the file`)
   }
   return { spaces, live, pageCount, manifestPages }

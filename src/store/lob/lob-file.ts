@@ -4,12 +4,13 @@
  */
 import { dirname } from 'node:path'
 import { crc32 } from 'node:zlib'
-import { copyOf } from '../../context/sql-error.ts'
+import { copyOf, type SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task, waitFor } from '../../context/task.ts'
+import { isShortage } from '../../host/disk.ts'
 import type { Host } from '../../host/host.ts'
 import { runTask } from '../../host/task-runner.ts'
 import type { Health } from '../durability/health.ts'
-import { damagedFile, ioError, StoreFile } from '../store-file.ts'
+import { damagedFile, fileError, ioError, StoreFile } from '../store-file.ts'
 import { type Extent, FreeSpace } from './free-space.ts'
 import { Block, type Lob } from './node.ts'
 
@@ -46,7 +47,7 @@ export class LobFile {
   readonly #slot: FileSlot
   #isLinkDurable: boolean
   #syncedBytes = 0
-  #sync: Promise<void> | undefined
+  #sync: Promise<SqlError | undefined> | undefined
   #isShrinking = false
 
   constructor(host: Host, health: Health, slot: FileSlot) {
@@ -94,7 +95,8 @@ export class LobFile {
   *syncThrough(mark: number): Task<void> {
     while (this.#syncedBytes < mark) {
       this.#requireWorking()
-      yield* waitFor(this.#startSync(), 'a large object to be synced', true)
+      const shortage = yield* waitFor(this.#startSync(), 'a large object to be synced', true)
+      if (shortage !== undefined) throw copyOf(shortage)
     }
   }
 
@@ -121,27 +123,29 @@ export class LobFile {
     return damagedFile(this.path, `block ${address} ${problem}`)
   }
 
-  /** One at a time: of two syncs that overlap, the kernel may tell only one about a lost write. */
-  #startSync(): Promise<void> {
+  /** Those who need a sync share one. It gives an error only if another try is safe. */
+  #startSync(): Promise<SqlError | undefined> {
     this.#sync ??= this.#syncAll()
       .catch((error: unknown) => void this.#health.fail(error))
-      .then(() => {
+      .finally(() => {
         this.#sync = undefined
       })
     return this.#sync
   }
 
-  async #syncAll(): Promise<void> {
+  async #syncAll(): Promise<SqlError | undefined> {
     const mark = this.writtenBytes
+    const directory = dirname(this.path)
     await this.#slot.file?.sync()
-    if (!this.#isLinkDurable) {
-      const directory = dirname(this.path)
-      await this.#host.disk
-        .syncDirectory(directory)
-        .catch((error: unknown) => Promise.reject(ioError('sync directory', directory, error)))
+    try {
+      if (!this.#isLinkDurable) await this.#host.disk.syncDirectory(directory)
+    } catch (error) {
+      if (isShortage(error)) return fileError('open directory', directory, error)
+      throw ioError('sync directory', directory, error)
     }
     this.#isLinkDurable = true
     this.#syncedBytes = mark
+    return undefined
   }
 
   #requireWorking(): void {

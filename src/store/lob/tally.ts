@@ -50,7 +50,7 @@ export class Tally implements Resource {
 
   /** Makes the commit's blocks durable, and adds the ledger's changes to it. One that drops a space must come first. */
   *add(writes: PrivateWriteSet): Task<void> {
-    yield* writes.syncLobs()
+    if (writes.references !== undefined) yield* writes.references.sync()
     const lost: Block[] = []
     for (const [key, { root, change }] of yield* this.#netChanges(writes)) {
       if (change === 0) continue

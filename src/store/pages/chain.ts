@@ -3,7 +3,7 @@ import { copyBytes } from '../bytes.ts'
 import type { Slice } from '../contract.ts'
 import { CHAIN, PAGE_BYTES, PAGE_HEADER_BYTES, Page, type PagePointer } from './page.ts'
 import type { PageCache } from './page-cache.ts'
-import type { Pager } from './pager.ts'
+import type { PageSource } from './page-source.ts'
 
 const NEXT_NUMBER = 24
 const NEXT_STAMP = 28
@@ -33,13 +33,13 @@ export function writeChainPointer(view: DataView, offset: number, chain: Chain):
   view.setUint32(offset + 8, chain.lengthBytes, true)
 }
 
-export function writeChain(pager: Pager, { bytes, start, end }: Slice): Chain {
-  let page = pager.allocate(CHAIN)
+export function writeChain(pages: PageSource, { bytes, start, end }: Slice): Chain {
+  let page = pages.allocate(CHAIN)
   const chain = { number: page.number, stamp: page.stamp, lengthBytes: end - start }
   for (let from = start; ; from += PAYLOAD_BYTES) {
     copyBytes(bytes, from, Math.min(end, from + PAYLOAD_BYTES), page.bytes, PAGE_HEADER_BYTES)
     if (from + PAYLOAD_BYTES >= end) return chain
-    const next = pager.allocate(CHAIN)
+    const next = pages.allocate(CHAIN)
     page.view.setInt32(NEXT_NUMBER, next.number, true)
     page.view.setInt32(NEXT_STAMP, next.stamp, true)
     page = next
@@ -73,8 +73,8 @@ export function readChain(cache: PageCache, chain: Chain): Buffer {
   return bytes
 }
 
-export function retireChain(pager: Pager, chain: Chain): void {
-  visitChain(pager.cache, chain, (page) => pager.retire(page))
+export function retireChain(pages: PageSource, chain: Chain): void {
+  visitChain(pages.cache, chain, (page) => pages.retire(page))
 }
 
 export function pagesOfChain(cache: PageCache, chain: Chain): number[] {

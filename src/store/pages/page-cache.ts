@@ -13,10 +13,13 @@ const MIN_CAPACITY_PAGES = 8
 const SLACK_FRAMES = 32
 /** How far one `trim` looks for clean pages while dirty ones cannot be written. */
 const STARVED_SEARCH_STEPS = 64
+const ZEROS = Buffer.alloc(8 * PAGE_BYTES)
 
 export class PageCache {
   readonly file: StoreFile
   readonly capacityPages: number
+  /** The length of the file. It is given no holes, since filling one could meet a full disk. */
+  filePages: number
   /** Set while a full disk keeps dirty pages in memory, beyond the capacity if need be. */
   starvation: SqlError | undefined
   /** Set once the pages can no longer be trusted, or the file is closed. */
@@ -28,6 +31,7 @@ export class PageCache {
 
   constructor(file: StoreFile, sizeBytes: number) {
     this.file = file
+    this.filePages = Math.floor(file.sizeBytes() / PAGE_BYTES)
     this.capacityPages = Math.max(MIN_CAPACITY_PAGES, Math.floor(sizeBytes / PAGE_BYTES))
   }
 
@@ -84,8 +88,23 @@ export class PageCache {
     const page = this.#find(number)
     if (!page?.isDirty) return
     page.seal()
+    this.extendFile(number)
     this.file.write(number * PAGE_BYTES, page.bytes)
+    this.filePages = Math.max(this.filePages, number + 1)
     page.isDirty = false
+  }
+
+  extendFile(pageCount: number): void {
+    while (this.filePages < pageCount) {
+      const zeros = ZEROS.subarray(0, (pageCount - this.filePages) * PAGE_BYTES)
+      this.file.write(this.filePages * PAGE_BYTES, zeros)
+      this.filePages += zeros.length / PAGE_BYTES
+    }
+  }
+
+  truncateFile(pageCount: number): void {
+    this.file.truncate(pageCount * PAGE_BYTES)
+    this.filePages = pageCount
   }
 
   trim(): void {

@@ -21,6 +21,17 @@ export class PageSet {
     this.#bits[index] = (this.#bits[index] ?? 0) & ~(1 << (number & 7))
   }
 
+  /** In order. */
+  numbers(): number[] {
+    const bits = this.#bits
+    const numbers: number[] = []
+    for (let index = 0; index < bits.length; index++) {
+      for (let rest = bits[index] ?? 0, bit = 0; rest !== 0; rest >>>= 1, bit++)
+        if (rest & 1) numbers.push(index * 8 + bit)
+    }
+    return numbers
+  }
+
   copy(): PageSet {
     return new PageSet(new Uint8Array(this.#bits))
   }

@@ -1,15 +1,17 @@
 /**
  * Decides when a page may change in place and when its place may be used again. Every page of the
- * file is live (part of the newest state), retired (seen only by a held version) or free.
+ * file is live (part of the newest state), retired (seen only by a held version), lent to a fork, or free.
  *
  * A page is seen by the versions from its birth until it is retired, and waits with the newest
  * held one of them. So an old snapshot keeps only the pages that it can see, however much is
  * written meanwhile. A checkpoint is one more held version, which keeps the file's state whole.
  */
 import type { Resource } from '../../context/resource.ts'
-import { FIRST_PAGE, PAGE_BYTES, type Page, STAMP_MASK } from './page.ts'
+import { FreePages } from './free-pages.ts'
+import { FIRST_PAGE, type Page, STAMP_MASK } from './page.ts'
 import type { PageCache } from './page-cache.ts'
-import type { PageSet } from './page-set.ts'
+import { PageSet } from './page-set.ts'
+import { PageSource } from './page-source.ts'
 import { mergeRetired, type RetiredPages, retiredPage, takeBornAfter } from './retired-pages.ts'
 
 const BEFORE_ANY_VERSION = -1
@@ -35,56 +37,80 @@ export interface Allocation {
   readonly live: PageSet
 }
 
-export class Pager {
-  readonly cache: PageCache
-  /** The version that is being written. */
-  birth = 0
-  #pageCount: number
-  #live: PageSet
-  #free: number[] = []
+export class Pager extends PageSource {
+  pageCount: number
+  lentCount = 0
+  readonly #live: PageSet
+  readonly #lent = new PageSet()
+  readonly #free = new FreePages()
+  /** How often each page has become live again after it was retired. It is free once it has left every list that has it. */
+  readonly #revivals = new Map<number, number>()
   #lastStamp: number
   #newestHeld: Version | undefined
 
   /** `firstStamp` is random, so that stamps handed out before a crash are not handed out again. */
   constructor(cache: PageCache, allocation: Allocation, firstStamp: number) {
-    this.cache = cache
-    this.#pageCount = allocation.pageCount
+    super(cache)
+    this.pageCount = allocation.pageCount
     this.#live = allocation.live
     this.#lastStamp = firstStamp
-    for (let number = this.#pageCount - 1; number >= FIRST_PAGE; number--) {
-      if (!this.#live.has(number)) this.#free.push(number)
-    }
+    while (this.pageCount > FIRST_PAGE && !this.#live.has(this.pageCount - 1)) this.pageCount--
+    for (let number = FIRST_PAGE; number < this.pageCount; number++) if (!this.#live.has(number)) this.#free.add(number)
   }
 
-  allocate(kind: number): Page {
-    const page = this.#create()
-    page.bytes.fill(0)
-    page.label(kind, this.birth)
-    return page
+  get freeCount(): number {
+    return this.#free.numbers.length
+  }
+
+  get usedCount(): number {
+    return this.pageCount - this.freeCount
+  }
+
+  /** Where the next page will go. */
+  get nextNumber(): number {
+    return this.#free.lowest ?? this.pageCount
   }
 
   isWritable(page: Page): boolean {
     return page.isDirty && page.birth > (this.#newestHeld?.number ?? BEFORE_ANY_VERSION)
   }
 
-  /** Retires the page, and returns a writable copy for its parent to point to. */
-  replace(page: Page): Page {
-    const copy = this.#create()
-    copy.bytes.set(page.bytes)
-    copy.label(page.kind, this.birth)
-    this.retire(page)
-    return copy
-  }
-
-  /** The page's frame may be reused at once. */
   retire(page: Page): void {
     const holder = this.#newestHeld
-    if (holder === undefined || page.birth > holder.number) {
-      this.discard(page.number)
-    } else {
-      this.#live.delete(page.number)
-      holder.retired = mergeRetired(retiredPage(page.number, page.birth), holder.retired)
-    }
+    if (holder === undefined || page.birth > holder.number) this.discard(page.number)
+    else this.retireAfter(holder, page.number, page.birth)
+  }
+
+  /** Retires a page that no version after `holder` sees. */
+  retireAfter(holder: Version, number: number, birth: number): void {
+    this.#live.delete(number)
+    holder.retired = mergeRetired(retiredPage(number, birth), holder.retired)
+  }
+
+  /** A new page that is not live, so no checkpoint includes it. */
+  lend(): Page {
+    const page = this.#take()
+    this.#lent.add(page.number)
+    this.lentCount++
+    return page
+  }
+
+  takeBack(number: number): void {
+    this.adopt(number)
+    this.discard(number)
+  }
+
+  /** Makes a lent page live. */
+  adopt(number: number): void {
+    this.#lent.delete(number)
+    this.lentCount--
+    this.#live.add(number)
+  }
+
+  /** Makes a retired page live again. */
+  revive(number: number): void {
+    this.#live.add(number)
+    this.#revivals.set(number, (this.#revivals.get(number) ?? 0) + 1)
   }
 
   /** Frees a live page that no version sees. */
@@ -123,46 +149,67 @@ export class Pager {
     kept.release()
   }
 
+  /** Whether a snapshot of an earlier version is open. */
+  hasReaderBefore(number: number): boolean {
+    for (let version = this.#newestHeld; version !== undefined; version = version.older) {
+      if (version.number < number && version.readers > 0) return true
+    }
+    return false
+  }
+
   /** In the order of the file. */
-  dirtyLivePages(): Int32Array {
-    return Int32Array.from(this.cache.dirtyPageNumbers().filter((number) => this.#live.has(number))).sort()
+  dirtyPagesOf(pages: PageSet = this.#live): Int32Array {
+    return Int32Array.from(this.cache.dirtyPageNumbers().filter((number) => pages.has(number))).sort()
   }
 
   allocation(): Allocation {
-    return { pageCount: this.#pageCount, live: this.#live.copy() }
+    return { pageCount: this.pageCount, live: this.#live.copy() }
   }
 
-  /** Undoes all writing since `saved` was taken, at `version`, which has been held ever since. */
-  revert(saved: Allocation, version: Version): void {
-    for (let number = this.#pageCount - 1; number >= FIRST_PAGE; number--) {
-      if (this.#live.has(number) && !saved.live.has(number)) this.#reclaim(number)
-    }
-    version.retired = undefined
-    this.#live = saved.live
-    this.#pageCount = saved.pageCount
-    this.#free = this.#free.filter((number) => number < saved.pageCount)
-    const { file } = this.cache
-    if (file.sizeBytes() > saved.pageCount * PAGE_BYTES) file.truncate(saved.pageCount * PAGE_BYTES)
+  forgetFreeEnd(): void {
+    const free = new PageSet()
+    for (const number of this.#free.numbers) free.add(number)
+    if (!free.has(this.pageCount - 1)) return
+    while (free.has(this.pageCount - 1)) this.pageCount--
+    this.#free.keepBelow(this.pageCount)
   }
 
-  /** The free pages and the retired ones, each as often as it is listed. */
+  /** The pages that are free, lent or retired, each as often as it is listed. */
   unusedPages(): number[] {
-    const numbers = [...this.#free]
+    const numbers = [...this.#free.numbers, ...this.#lent.numbers()]
+    const revivals = new Map(this.#revivals)
     for (let version = this.#newestHeld; version !== undefined; version = version.older) {
-      takeBornAfter(version.retired, BEFORE_ANY_VERSION, (number) => numbers.push(number))
+      takeBornAfter(
+        version.retired,
+        BEFORE_ANY_VERSION,
+        (number) => countDown(revivals, number) || numbers.push(number),
+      )
     }
     return numbers
   }
 
-  #create(): Page {
-    const number = this.#free.pop() ?? this.#pageCount++
-    this.#live.add(number)
+  protected create(): Page {
+    const page = this.#take()
+    this.#live.add(page.number)
+    return page
+  }
+
+  #take(): Page {
     this.#lastStamp = (this.#lastStamp + 1) & STAMP_MASK
-    return this.cache.create(number, this.#lastStamp)
+    return this.cache.create(this.#free.takeLowest() ?? this.pageCount++, this.#lastStamp)
   }
 
   readonly #reclaim = (number: number): void => {
+    if (this.#revivals.size > 0 && countDown(this.#revivals, number)) return
     this.cache.forget(number)
-    this.#free.push(number)
+    this.#free.add(number)
   }
+}
+
+/** False if the number had no count. */
+function countDown(counts: Map<number, number>, number: number): boolean {
+  const count = counts.get(number) ?? 0
+  if (count > 1) counts.set(number, count - 1)
+  else counts.delete(number)
+  return count > 0
 }

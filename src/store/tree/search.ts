@@ -30,6 +30,7 @@ export interface Probe {
 const MIN_KEYS_TO_GUESS = 32
 /** A second look this far past a wrong guess usually leaves few keys to bisect. */
 const GUESS_ERROR = 8
+const MAX_FANOUT = 512
 
 const probeBytes = Buffer.alloc(MAX_LOCAL_KEY_BYTES)
 const sharedProbe: Probe = { key: '', length: 0, bytes: probeBytes, view: new DataView(probeBytes.buffer) }
@@ -140,6 +141,18 @@ export function findInTree(cache: PageCache, tree: Tree, key: Key): Slice | unde
   const valueField = valueFieldOf(node, cell)
   if (valueField < LONG) return { bytes: node.bytes, start, end: start + valueField }
   return sliceOf(readChain(cache, readChainPointer(node.view, start)))
+}
+
+/** About the most leaves that hold the keys from `first` to `last`. It takes the branches that it does not read to be full. */
+export function leavesBetween(cache: PageCache, tree: Tree, first: Key, last: Key): number {
+  cache.trim()
+  let count = 1
+  for (let node = cache.get(tree.number, tree.stamp); node.kind === BRANCH; ) {
+    const index = childIndexFor(cache, node, probeFor(first))
+    count = count > 1 ? count * MAX_FANOUT : childIndexFor(cache, node, probeFor(last)) - index + 1
+    node = childOf(cache, node, index)
+  }
+  return count
 }
 
 /** Takes the subtrees of each branch to be of one size. */

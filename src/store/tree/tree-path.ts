@@ -7,7 +7,7 @@ import { sliceOf, writeKey } from '../bytes.ts'
 import type { Key } from '../contract.ts'
 import { CHAIN_POINTER_BYTES, retireChain, writeChain, writeChainPointer } from '../pages/chain.ts'
 import { BRANCH, LEAF, type Page, type PagePointer } from '../pages/page.ts'
-import type { Pager } from '../pages/pager.ts'
+import type { PageSource } from '../pages/page-source.ts'
 import {
   appendCells,
   CELL_HEADER_BYTES,
@@ -51,18 +51,18 @@ export class TreePath {
   /** The level of the leaf; the root's is 0. */
   leafLevel = 0
   isRightmost = false
-  readonly #pager: Pager
+  readonly #pages: PageSource
   readonly #nodes: Page[] = []
   /** Which child the path takes at each branch. */
   readonly #indexes: number[] = []
 
-  constructor(pager: Pager) {
-    this.#pager = pager
+  constructor(pages: PageSource) {
+    this.#pages = pages
   }
 
   descend(probe: Probe): Page {
-    const { cache } = this.#pager
-    this.root ??= pointerTo(this.#pager.allocate(LEAF))
+    const { cache } = this.#pages
+    this.root ??= pointerTo(this.#pages.allocate(LEAF))
     let node = cache.get(this.root.number, this.root.stamp)
     let level = 0
     this.isRightmost = true
@@ -80,8 +80,8 @@ export class TreePath {
 
   writable(level: number): Page {
     const node = this.#nodeAt(level)
-    if (this.#pager.isWritable(node)) return node
-    const copy = this.#pager.replace(node)
+    if (this.#pages.isWritable(node)) return node
+    const copy = this.#pages.replace(node)
     this.#nodes[level] = copy
     if (level === 0) this.root = pointerTo(copy)
     else setChild(this.writable(level - 1), this.#indexAt(level - 1), copy)
@@ -95,7 +95,7 @@ export class TreePath {
     const valueStart = valueStartOf(node, cell)
     writeKey(key, Math.min(key.length, MAX_LOCAL_KEY_BYTES), node.bytes, cell + CELL_HEADER_BYTES)
     if (keyField >= LONG) {
-      const chain = writeChain(this.#pager, sliceOf(Buffer.from(key, 'latin1')))
+      const chain = writeChain(this.#pages, sliceOf(Buffer.from(key, 'latin1')))
       writeChainPointer(node.view, valueStart - CHAIN_POINTER_BYTES, chain)
     }
     return valueStart
@@ -103,7 +103,7 @@ export class TreePath {
 
   /** Removes a cell from a writable node, and retires its chains. */
   removeCell(node: Page, index: number): void {
-    retireChains(this.#pager, node, index)
+    retireChains(this.#pages, node, index)
     removeCells(node, index, index + 1)
   }
 
@@ -119,7 +119,7 @@ export class TreePath {
     const leftCount = chooseSplit(node, index, cellBytes, isAscending)
     const goesLeft = index < leftCount
     const firstMoved = goesLeft ? leftCount - 1 : leftCount
-    const right = this.#pager.allocate(node.kind)
+    const right = this.#pages.allocate(node.kind)
     appendCells(right, node, firstMoved)
     removeCells(node, firstMoved, countOf(node))
     const target = goesLeft ? node : right
@@ -135,7 +135,7 @@ export class TreePath {
     } else if (countOf(node) === 0) {
       const parent = this.writable(level - 1)
       const index = this.#indexAt(level - 1)
-      this.#pager.retire(node)
+      this.#pages.retire(node)
       this.removeCell(parent, index)
       if (index === 0 && countOf(parent) > 0) this.#clearFirstKey(parent)
       this.rebalance(level - 1)
@@ -146,7 +146,7 @@ export class TreePath {
   }
 
   #linkSibling(level: number, left: Page, right: Page): void {
-    const { cache } = this.#pager
+    const { cache } = this.#pages
     let separator = keyOf(cache, right, 0)
     if (right.kind === BRANCH) this.#clearFirstKey(right)
     else separator = shortestSeparator(keyOf(cache, left, countOf(left) - 1), separator)
@@ -156,7 +156,7 @@ export class TreePath {
         node.view.setInt32(offset + 4, right.stamp, true)
       })
     } else {
-      const root = this.#pager.allocate(BRANCH)
+      const root = this.#pages.allocate(BRANCH)
       this.#addChild(root, 0, '', left)
       this.#addChild(root, 1, separator, right)
       this.root = pointerTo(root)
@@ -165,20 +165,20 @@ export class TreePath {
 
   /** Merges the child at `rightIndex` into the one before it, if both exist and fit. */
   #tryMerge(parentLevel: number, rightIndex: number): boolean {
-    const pager = this.#pager
+    const pages = this.#pages
     let parent = this.#nodeAt(parentLevel)
     if (rightIndex === 0 || rightIndex === countOf(parent)) return false
-    let left = childOf(pager.cache, parent, rightIndex - 1)
-    const right = childOf(pager.cache, parent, rightIndex)
+    let left = childOf(pages.cache, parent, rightIndex - 1)
+    const right = childOf(pages.cache, parent, rightIndex)
     const isBranch = right.kind === BRANCH
     const separatorBytes = isBranch ? cellBytesOf(parent, cellAt(parent, rightIndex)) : 0
     if (usedBytesOf(left) + usedBytesOf(right) + separatorBytes > MAX_MERGED_BYTES) return false
     parent = this.writable(parentLevel)
-    if (!pager.isWritable(left)) left = pager.replace(left)
+    if (!pages.isWritable(left)) left = pages.replace(left)
     setChild(parent, rightIndex - 1, left)
-    if (isBranch) this.#addChild(left, countOf(left), keyOf(pager.cache, parent, rightIndex), childPointerOf(right, 0))
+    if (isBranch) this.#addChild(left, countOf(left), keyOf(pages.cache, parent, rightIndex), childPointerOf(right, 0))
     appendCells(left, right, isBranch ? 1 : 0)
-    pager.retire(right)
+    pages.retire(right)
     this.removeCell(parent, rightIndex)
     return true
   }
@@ -186,13 +186,13 @@ export class TreePath {
   #shrinkRoot(root: Page): void {
     let node = root
     while (node.kind === BRANCH && countOf(node) === 1) {
-      const child = childOf(this.#pager.cache, node, 0)
-      this.#pager.retire(node)
+      const child = childOf(this.#pages.cache, node, 0)
+      this.#pages.retire(node)
       node = child
     }
     const isEmpty = countOf(node) === 0
     this.root = isEmpty ? undefined : pointerTo(node)
-    if (isEmpty) this.#pager.retire(node)
+    if (isEmpty) this.#pages.retire(node)
   }
 
   #clearFirstKey(branch: Page): void {
@@ -215,12 +215,12 @@ export class TreePath {
   }
 }
 
-export function retireChains(pager: Pager, node: Page, index: number): void {
+export function retireChains(pages: PageSource, node: Page, index: number): void {
   const cell = cellAt(node, index)
   const keyChain = keyChainOf(node, cell)
   const valueChain = valueChainOf(node, cell)
-  if (keyChain !== undefined) retireChain(pager, keyChain)
-  if (valueChain !== undefined) retireChain(pager, valueChain)
+  if (keyChain !== undefined) retireChain(pages, keyChain)
+  if (valueChain !== undefined) retireChain(pages, valueChain)
 }
 
 function pointerTo(page: Page): PagePointer {

@@ -17,8 +17,7 @@ export function* visitNodes(
     if (shouldPause()) yield PAUSE
     cache.trim()
     const node = cache.peek(next.number, next.stamp, frame)
-    if (node.kind === BRANCH)
-      for (let index = 0; index < countOf(node); index++) pending.push(childPointerOf(node, index))
+    addChildren(node, pending)
     visit(node)
   }
 }
@@ -27,11 +26,36 @@ export function* visitNodes(
 export function* sizeOfTree(cache: PageCache, root: PagePointer, shouldPause: () => boolean): Task<number> {
   let pageCount = 0
   yield* visitNodes(cache, root, shouldPause, (node) => {
-    pageCount++
-    for (let index = 0; index < countOf(node); index++) {
-      const cell = cellAt(node, index)
-      pageCount += pageCountOf(keyChainOf(node, cell)) + pageCountOf(valueChainOf(node, cell))
-    }
+    pageCount += 1 + chainPagesOf(node)
   })
   return pageCount * PAGE_BYTES
+}
+
+/** Whether the trees and their chains have more pages than `limit`. It reads no more than that. */
+export function hasMorePages(cache: PageCache, roots: readonly PagePointer[], limit: number): boolean {
+  const pending = [...roots]
+  let visitedCount = 0
+  while (visitedCount + pending.length <= limit) {
+    const next = pending.pop()
+    if (next === undefined) return false
+    cache.trim()
+    const node = cache.get(next.number, next.stamp)
+    visitedCount += 1 + chainPagesOf(node)
+    addChildren(node, pending)
+  }
+  return true
+}
+
+function addChildren(node: Page, pointers: PagePointer[]): void {
+  if (node.kind === BRANCH)
+    for (let index = 0; index < countOf(node); index++) pointers.push(childPointerOf(node, index))
+}
+
+function chainPagesOf(node: Page): number {
+  let pageCount = 0
+  for (let index = 0; index < countOf(node); index++) {
+    const cell = cellAt(node, index)
+    pageCount += pageCountOf(keyChainOf(node, cell)) + pageCountOf(valueChainOf(node, cell))
+  }
+  return pageCount
 }

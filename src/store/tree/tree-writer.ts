@@ -5,7 +5,7 @@ import { copyBytes, copyWords } from '../bytes.ts'
 import type { Key, Slice, Space } from '../contract.ts'
 import { CHAIN_POINTER_BYTES, writeChain, writeChainPointer } from '../pages/chain.ts'
 import type { Page } from '../pages/page.ts'
-import type { Pager } from '../pages/pager.ts'
+import type { PageSource } from '../pages/page-source.ts'
 import {
   CELL_HEADER_BYTES,
   cellAt,
@@ -25,7 +25,7 @@ import { keyFieldFor, retireChains, TreePath } from './tree-path.ts'
 import { visitNodes } from './tree-walk.ts'
 
 export class TreeWriter {
-  readonly #pager: Pager
+  readonly #pages: PageSource
   readonly #scheduler: Scheduler
   readonly #path: TreePath
   #spaces = Spaces.EMPTY
@@ -38,16 +38,16 @@ export class TreeWriter {
   /** Whether the latest change added the space's last key. */
   #hasAppended = false
 
-  constructor(pager: Pager, scheduler: Scheduler) {
+  constructor(pages: PageSource, scheduler: Scheduler) {
     this.#scheduler = scheduler
-    this.#pager = pager
-    this.#path = new TreePath(pager)
+    this.#pages = pages
+    this.#path = new TreePath(pages)
   }
 
   begin(spaces: Spaces, version: number): void {
     this.#spaces = spaces
     this.#space = undefined
-    this.#pager.birth = version
+    this.#pages.birth = version
   }
 
   finish(): Spaces {
@@ -88,7 +88,7 @@ export class TreeWriter {
     const path = this.#path
     if (path.root === undefined) return
     const probe = probeFor(key)
-    const index = search(this.#pager.cache, path.descend(probe), probe)
+    const index = search(this.#pages.cache, path.descend(probe), probe)
     if (index < 0) return
     this.#lastLeaf = undefined
     this.#entryCount--
@@ -98,30 +98,30 @@ export class TreeWriter {
 
   *drop(space: Space): Task<void> {
     this.#enterSpace(space)
-    const pager = this.#pager
+    const pages = this.#pages
     const { root } = this.#path
     this.#path.root = undefined
     this.#lastLeaf = undefined
     this.#entryCount = 0
     if (root === undefined) return
     const shouldPause = (): boolean => this.#scheduler.sliceExpired()
-    yield* visitNodes(pager.cache, root, shouldPause, (node) => {
-      for (let index = 0; index < countOf(node); index++) retireChains(pager, node, index)
-      pager.retire(node)
+    yield* visitNodes(pages.cache, root, shouldPause, (node) => {
+      for (let index = 0; index < countOf(node); index++) retireChains(pages, node, index)
+      pages.retire(node)
     })
   }
 
   #leafToAppendTo(probe: Probe, cellBytes: number): Page | undefined {
     const leaf = this.#lastLeaf
     if (leaf === undefined || leaf.stamp !== this.#lastLeafStamp || !leaf.isDirty) return undefined
-    return hasRoom(leaf, cellBytes) && compareAt(this.#pager.cache, leaf, countOf(leaf) - 1, probe) > 0
+    return hasRoom(leaf, cellBytes) && compareAt(this.#pages.cache, leaf, countOf(leaf) - 1, probe) > 0
       ? leaf
       : undefined
   }
 
   #putByDescent(probe: Probe, value: Slice, valueField: number, cellBytes: number): void {
     const path = this.#path
-    const found = search(this.#pager.cache, path.descend(probe), probe)
+    const found = search(this.#pages.cache, path.descend(probe), probe)
     const index = found < 0 ? ~found : found
     const leaf = path.writable(path.leafLevel)
     this.#lastLeaf = undefined
@@ -154,11 +154,11 @@ export class TreeWriter {
 
   #writeValue(leaf: Page, offset: number, value: Slice, valueField: number): void {
     if (valueField < LONG) copyBytes(value.bytes, value.start, value.end, leaf.bytes, offset)
-    else writeChainPointer(leaf.view, offset, writeChain(this.#pager, value))
+    else writeChainPointer(leaf.view, offset, writeChain(this.#pages, value))
   }
 
   #enterSpace(space: Space): void {
-    this.#pager.cache.trim()
+    this.#pages.cache.trim()
     if (space === this.#space) return
     this.#leaveSpace()
     const tree = this.#spaces.get(space)

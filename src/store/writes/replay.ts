@@ -5,6 +5,7 @@ import type { Change, ChangeQuery, ChangeSource } from './change.ts'
 import { TableSource } from './change-table.ts'
 import { NO_LIMIT } from './overlay.ts'
 import type { Run } from './run.ts'
+import type { SpaceChanges } from './space-changes.ts'
 import type { Records } from './spill-file.ts'
 import type { PrivateWriteSet } from './write-set.ts'
 
@@ -25,6 +26,8 @@ export interface Weight {
   readonly sizeBytes: number
   readonly hasSpilled: boolean
   readonly hasDrop: boolean
+  /** Whether it drops a space or deletes a key. */
+  readonly hasRemoval: boolean
 }
 
 /** Work is counted in bytes, and a key costs about as much as this many. */
@@ -34,15 +37,16 @@ const WORK_BETWEEN_PAUSES = 64 * KEY_WORK
 const EVERYTHING: ChangeQuery = { range: ALL_KEYS, reverse: false, limit: NO_LIMIT }
 
 export function weigh(writes: PrivateWriteSet): Weight {
-  const weight = { keyCount: 0, sizeBytes: 0, hasSpilled: false, hasDrop: false }
+  const weight = { keyCount: 0, sizeBytes: 0, hasSpilled: false, hasDrop: false, hasRemoval: false }
   for (const changes of writes.changedSpaces()) {
     if (changes.dropPosition === undefined) {
       weight.keyCount += changes.keyCount
       weight.sizeBytes += changes.sizeBytes
       weight.hasSpilled ||= changes.runs.length > 0
+      weight.hasRemoval ||= changes.hasDeletion
     } else {
       weight.keyCount++
-      weight.hasDrop = true
+      weight.hasDrop = weight.hasRemoval = true
     }
   }
   return weight
@@ -54,22 +58,18 @@ export function isBrief({ keyCount, sizeBytes, hasSpilled, hasDrop }: Weight): b
 }
 
 export function* replay(writes: PrivateWriteSet, sink: ChangeSink, shouldPause: () => boolean): Task<void> {
-  let work = 0
-  for (const changes of writes.changedSpaces()) {
-    const { space } = changes
-    if (changes.dropPosition !== undefined) {
-      yield* sink.drop(space)
-      continue
-    }
-    const { stream } = changes
-    if (stream !== undefined) yield* replayStream(stream, space, sink, shouldPause)
-    const source = stream === undefined ? changes.read(EVERYTHING) : new TableSource(changes.table, EVERYTHING)
-    while (source.current !== undefined) {
-      work = feed(source, space, sink, work)
-      if (work < WORK_BETWEEN_PAUSES) continue
-      work = 0
-      if (shouldPause()) yield PAUSE
-    }
+  for (const changes of writes.changedSpaces()) yield* replaySpace(changes, sink, shouldPause)
+}
+
+export function* replaySpace(changes: SpaceChanges, sink: ChangeSink, shouldPause: () => boolean): Task<void> {
+  const { space } = changes
+  if (changes.dropPosition !== undefined) return yield* sink.drop(space)
+  const { stream } = changes
+  if (stream !== undefined) yield* replayStream(stream, space, sink, shouldPause)
+  const source = stream === undefined ? changes.read(EVERYTHING) : new TableSource(changes.table, EVERYTHING)
+  while (source.current !== undefined) {
+    feed(source, space, sink)
+    if (shouldPause()) yield PAUSE
   }
 }
 
@@ -102,15 +102,14 @@ function feedBlock(records: Records, limit: number, space: Space, sink: ChangeSi
   }
 }
 
-/** Goes on until the source ends or a pause is due, and gives the work done since the last. */
-function feed(source: ChangeSource, space: Space, sink: ChangeSink, workSoFar: number): number {
-  let work = workSoFar
+/** Goes on until the source ends or a pause is due. */
+function feed(source: ChangeSource, space: Space, sink: ChangeSink): void {
+  let work = 0
   for (let change = source.current; change !== undefined && work < WORK_BETWEEN_PAUSES; change = source.current) {
     send(change, space, sink)
     work += KEY_WORK + change.key.length + change.end - change.start
     source.advance()
   }
-  return work
 }
 
 function send(change: Change, space: Space, sink: ChangeSink): void {

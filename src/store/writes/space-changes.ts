@@ -51,6 +51,11 @@ export class SpaceChanges {
     return this.runs.reduce((total, run) => total + run.netCount, this.keyCount - 2 * this.#deletionCount)
   }
 
+  /** It may miss one that has spilled beside more puts. */
+  get hasDeletion(): boolean {
+    return this.#deletionCount > 0 || this.runs.some(({ netCount }) => netCount <= 0)
+  }
+
   /** Whether its keys come in order, as a bulk load's or a scan's do, so that spilling them only lengthens one run. */
   get isStream(): boolean {
     return this.#table.isAscending && (this.runs.length === 0 || this.#followsNewestRun)

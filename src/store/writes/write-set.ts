@@ -5,6 +5,7 @@
  */
 
 import { invariant } from '../../context/invariant.ts'
+import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import { NO_BYTES } from '../bytes.ts'
 import type { Key, Reader, Slice, Space, WriteSet } from '../contract.ts'
@@ -29,10 +30,16 @@ const STREAM_SHARE = 1 / 32
 const MAX_LISTED_SPACES = 8
 const RUNS_PER_TIER = 8
 
+/** What a large commit has built from its write set, ahead of its turn. */
+export interface Staging extends Resource {
+  noteChange(space: Space): void
+}
+
 export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   position = 0
   revision = 0
   references: References | undefined = undefined
+  staging: Staging | undefined = undefined
   readonly #scratch: ScratchArea
   readonly #lobs: LobStore
   readonly #capacityBytes: number
@@ -52,10 +59,6 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
 
   get isFull(): boolean {
     return this.#hasFullStream || this.#memoryBytes > this.#capacityBytes
-  }
-
-  get refersToLobs(): boolean {
-    return this.references !== undefined
   }
 
   changesOf(space: Space): SpaceChanges | undefined {
@@ -92,10 +95,6 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.references.add({ position: this.position++, space, root, change })
   }
 
-  *syncLobs(): Task<void> {
-    if (this.references !== undefined) yield* this.references.sync()
-  }
-
   changedSince(position: number, space: Space, key: Key): boolean {
     const changes = this.changesOf(space)
     if (changes === undefined || position >= this.position) return false
@@ -106,6 +105,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
 
   rollbackTo(position: number): void {
     if (position >= this.position) return
+    this.staging?.release()
     if (position === 0) {
       this.release()
       return
@@ -148,6 +148,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
 
   /** Leaves it empty. */
   release(): void {
+    this.staging?.release()
     if (this.#spaces.length > 0) this.#spaces = []
     this.#spaceIndex = undefined
     this.references?.rollbackTo(0)
@@ -200,6 +201,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   #enter(space: Space): SpaceChanges {
+    this.staging?.noteChange(space)
     const known = this.changesOf(space)
     if (known !== undefined) return known
     const changes = new SpaceChanges(space)

@@ -6,7 +6,7 @@ import { expect } from 'vitest'
 import { createActor } from 'xstate'
 import { storageLogic } from '../../../src/actors/storage/storage-actor.ts'
 import type { SqlError } from '../../../src/context/sql-error.ts'
-import type { Task } from '../../../src/context/task.ts'
+import { finished, type Task } from '../../../src/context/task.ts'
 import type { Disk } from '../../../src/host/disk.ts'
 import type { Host } from '../../../src/host/host.ts'
 import { runTask } from '../../../src/host/task-runner.ts'
@@ -62,6 +62,7 @@ export async function openTestStore(host: Host, options: Partial<StoreOptions> =
     verify,
     finish,
     abandon,
+    prepare: (writes: WriteSet) => runTask(store.prepare(writes) ?? finished(undefined), host.scheduler),
     run: <T>(task: Task<T>) => runTask(task, host.scheduler),
     write(change: (writes: WriteSet) => void, reads?: ReadSet) {
       const writes = store.createWriteSet()
