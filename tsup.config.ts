@@ -30,9 +30,26 @@ const engineByName: Plugin = {
   setup: (build) => build.onResolve({ filter: /^(\.\.\/)+index\.ts$/ }, () => ({ path: 'furlong', external: true })),
 }
 
+/** Jest refuses `import()` unless Node is given a flag. Bundlers let a `require` inside `try` be missing. */
+const lazyRequire = (code: string): string =>
+  code.replace(
+    /\bimport\(("(?:\.\/[^"]+|node:[^"]+|pg)")\)/g,
+    'new Promise((resolve, reject) => { try { resolve(require($1)) } catch (error) { reject(error) } })',
+  )
+
 export default defineConfig([
   { ...engine, entry: { ...library, cli: 'src/cli/main.ts' }, format: 'esm' },
   // With `treeshake`, Rollup turns the chunks into CommonJS. Otherwise Sucrase does, and breaks a `yield` after `??`.
-  { ...engine, entry: library, format: 'cjs', splitting: true, treeshake: true },
+  {
+    ...engine,
+    entry: library,
+    format: 'cjs',
+    splitting: true,
+    treeshake: true,
+    plugins: [
+      ...(engine.plugins ?? []),
+      { name: 'lazy-require', renderChunk: (code) => ({ code: lazyRequire(code) }) },
+    ],
+  },
   { ...common, entry: adapters, format: ['esm', 'cjs'], esbuildPlugins: [engineByName] },
 ])

@@ -86,12 +86,28 @@ function checkInstall(project: string, source: string): void {
 
 const SERVICE_OUTPUT = 'kysely 1, drizzle true, effect true\n'
 
+/** The lowest version that the range of each peer allows, or the range itself, of which npm takes the highest. */
+function peersAt(end: 'oldest' | 'newest'): string[] {
+  return Object.entries<string>(manifest.peerDependencies).map(
+    ([name, range]) => `${name}@${end === 'oldest' ? /\d+\.\d+\.\d+/.exec(range) : range}`,
+  )
+}
+
 /** Imported or required, each adapter uses the project's own copy of its library, and the one engine. */
-function checkAdapters(project: string): void {
-  install(project, ...Object.keys(manifest.peerDependencies).map(asDeveloped), asDeveloped('esbuild'))
+function checkAdapters(project: string, end: 'oldest' | 'newest'): void {
+  run(project, 'npm', 'uninstall', '--no-audit', '--no-fund', ...Object.keys(manifest.peerDependencies))
+  install(project, ...peersAt(end))
   cpSync(join(project, 'service.mts'), join(project, 'service.cts'))
   run(project, tool('tsc'), '--strict', '--skipLibCheck', '--module', 'nodenext', 'service.mts', 'service.cts')
   for (const file of ['service.mjs', 'service.cjs']) assert.equal(run(project, 'node', file), SERVICE_OUTPUT)
+  const tests = ['test/integrations', 'test/remote/connections.test.ts', 'test/remote/contract.test.ts']
+  run(root, 'env', `FURLONG_PEERS=${project}`, tool('vitest'), 'run', ...tests)
+}
+
+/** Jest has a loader of its own, which takes the CommonJS build and refuses `import()`. */
+function checkJest(project: string): void {
+  install(project, 'jest@30')
+  run(project, 'npx', 'jest', '--no-watchman', '--testMatch', '**/jest.cjs')
 }
 
 /** Follows the recipe as the docs print it, and runs the bundles where there is no node_modules. */
@@ -99,6 +115,7 @@ function checkBundle(project: string): void {
   const page = readFileSync(join(root, 'docs', 'integrations.md'), 'utf8')
   const recipe = /^## Bundling$.*?^```sh$(.*?)^```$/ms.exec(page)?.[1]
   assert.ok(recipe, 'docs/integrations.md has a recipe for bundling')
+  install(project, asDeveloped('esbuild'))
   run(project, 'sh', '-ec', recipe)
   run(project, 'npx', 'esbuild', 'service.mts', '--bundle', '--platform=node', '--outfile=out/service.cjs')
   const deployed = join(scratch, 'deployed')
@@ -112,7 +129,9 @@ try {
   run(root, tool('attw'), tarball)
   const project = join(scratch, 'from-tarball')
   checkInstall(project, tarball)
-  checkAdapters(project)
+  checkAdapters(project, 'oldest')
+  checkAdapters(project, 'newest')
+  checkJest(project)
   checkBundle(project)
   checkInstall(join(scratch, 'from-git'), gitUrl())
   console.log('The package works from a tarball and from git.')

@@ -9,6 +9,7 @@ import {
 import type { Host } from '../host/host.ts'
 import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
 import { createScratchDirectory } from '../host/scratch-directory.ts'
+import { canonicalTimeZone } from '../sql/types/time-zone.ts'
 import type { LobTuning } from '../store/lob/sizes.ts'
 import { Database } from './database.ts'
 import { directoryOf, isServerUrl } from './directory.ts'
@@ -61,6 +62,7 @@ async function openRemote(url: string, options: RemoteOptions): Promise<Database
     size: poolSize,
     connectTimeoutMs: timeoutOrNone(connectTimeout),
     lockTimeoutMs: timeoutOrNone(common.lockTimeout ?? LOCK_TIMEOUT_MS),
+    defaultOptions: process.env.PGOPTIONS,
   })
   const scratch = await createScratchDirectory()
   const release = async (): Promise<void> => {
@@ -71,7 +73,8 @@ async function openRemote(url: string, options: RemoteOptions): Promise<Database
     const host = scratch ? createNodeHost() : createMemoryHost()
     const local: OpenOptions = { ...common, durability: 'relaxed', cacheSize: undefined }
     const backend = (own: Backend): Backend => new RemoteBackend(pool, own, release)
-    return new Database(await startOn(host, scratch?.path ?? MEMORY_DIRECTORY, local, () => {}, {}, backend))
+    const { timeZone } = pool
+    return new Database(await startOn(host, scratch?.path ?? MEMORY_DIRECTORY, local, () => {}, { timeZone }, backend))
   } catch (error) {
     await release()
     throw error
@@ -103,7 +106,7 @@ export function startOn(
   directory: string,
   options: OpenOptions,
   onStopping: (stopped: Promise<unknown>) => void,
-  { workMemoryKilobytes, ...thresholds }: Tuning,
+  { workMemoryKilobytes, timeZone = 'UTC', ...thresholds }: Tuning & { readonly timeZone?: string },
   backend?: (local: Backend) => Backend,
 ): Promise<DatabaseSupervisor> {
   checkOptions(options, OPEN_RULES)
@@ -118,6 +121,7 @@ export function startOn(
       statement_timeout: timeout(options.statementTimeout ?? 0),
       lock_timeout: timeout(options.lockTimeout ?? LOCK_TIMEOUT_MS),
       idle_in_transaction_session_timeout: timeout(options.idleTransactionTimeout ?? 300_000),
+      timezone: canonicalTimeZone(timeZone),
       on_error: options.onError ?? 'statement',
       ...(workMemoryKilobytes && { work_mem: `${workMemoryKilobytes}kB` }),
     }),

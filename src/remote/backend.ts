@@ -23,7 +23,14 @@ import type { Command } from '../sql/bind/command.ts'
 import type { CopyCommand } from '../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../sql/bind/cursor-command.ts'
 import { skipBlank } from '../sql/parse/split.ts'
-import { followSettings, isOwnSetting, isTransactionCommand, setsTransactionMode, steer } from './commands.ts'
+import {
+  followSettings,
+  isOwnSetting,
+  isTransactionCommand,
+  restoreDefaults,
+  setsTransactionMode,
+  steer,
+} from './commands.ts'
 import type { Exchange } from './connection.ts'
 import { copiedText, copyIn } from './copy.ts'
 import { CursorScope, isDeclarable, openOnServer } from './cursors.ts'
@@ -139,6 +146,7 @@ export class RemoteBackend implements Backend {
     }
     followSettings(command, execution)
     const result = yield* link.guarded(() => this.#forward(statement, false, link, execution))
+    restoreDefaults(command, link)
     return command.kind === 'call' ? { ...result, results: [] } : result
   }
 

@@ -8,7 +8,14 @@ import type { Link } from './link.ts'
 /** The session enforces these itself. */
 const OWN_SETTINGS = ['on_error', 'statement_timeout', 'idle_in_transaction_session_timeout']
 /** These decide how values are read and printed, so both sides must accept a change. */
-const SHARED_SETTINGS = ['timezone', 'datestyle', 'intervalstyle', 'client_encoding']
+const SHARED_SETTINGS = [
+  'timezone',
+  'datestyle',
+  'intervalstyle',
+  'client_encoding',
+  'extra_float_digits',
+  'standard_conforming_strings',
+]
 const TRANSACTION_KINDS = ['begin', 'commit', 'rollback', 'savepoint', 'release', 'rollbackTo']
 
 export function isTransactionCommand(command: Command): command is TransactionCommand {
@@ -27,7 +34,7 @@ export function setsTransactionMode(command: Command): boolean {
 
 /** Call before the server runs the command. If it refuses, this is undone with the statement. */
 export function followSettings(command: Command, { transaction }: StatementExecution): void {
-  if (command.kind === 'resetAll' || (command.kind === 'discard' && command.target === 'ALL')) {
+  if (resetsAll(command)) {
     const { initial } = transaction.state.settings
     transaction.change({ settings: initial, lastingSettings: initial })
   }
@@ -35,6 +42,19 @@ export function followSettings(command: Command, { transaction }: StatementExecu
   for (const change of command.changes) {
     if (SHARED_SETTINGS.includes(change.name.toLowerCase())) changeSetting(transaction, change, command.local)
   }
+}
+
+/** Call after the server has run the command. Behind a pooler, a reset goes back to the server's values and not to ours. */
+export function restoreDefaults(command: Command, { connection }: Link): void {
+  if (resetsAll(command)) connection.restoreSettings('session')
+  if (command.kind !== 'set') return
+  for (const { name, value } of command.changes) {
+    if (value === undefined) connection.restoreSettings(command.local ? 'transaction' : 'session', name)
+  }
+}
+
+function resetsAll(command: Command): boolean {
+  return command.kind === 'resetAll' || (command.kind === 'discard' && command.target === 'ALL')
 }
 
 /** Savepoints go by depth on the server, since the session has decided which one a name means. Returns the tag. */

@@ -6,12 +6,16 @@ import { Bell } from '../context/bell.ts'
 import { MAX_RESULT_BYTES } from '../context/limits.ts'
 import { copyOf, type SqlError, type SqlWarning, sqlError } from '../context/sql-error.ts'
 import type { Clock } from '../host/host.ts'
+import { skipBlank } from '../sql/parse/split.ts'
 import { type Argument, type Client, type Driver, type Message, type Wire, type WireField, wireOf } from './driver.ts'
 import { lostError, serverError } from './errors.ts'
+import { assignment, isWrongForm, type Scope, type Values } from './settings.ts'
 
 /** A cancel request that overtakes its statement does nothing, so it is repeated. */
 const CANCEL_INTERVAL_MS = 50
 const GIVE_UP_MS = 5000
+/** The statements that give or take values. Some others, such as VACUUM, allow nothing before them. */
+const CARRIES_VALUES = /^(select|insert|update|delete|merge|with|values|table|declare|fetch|execute)\b|^\(/i
 
 /** What the server answered to one exchange. */
 export class Exchange {
@@ -20,6 +24,8 @@ export class Exchange {
   rows: (string | null)[][] = []
   sizeBytes = 0
   tag = ''
+  /** The answer to a statement of the connection's own comes first, and is not recorded. */
+  isInPreamble = false
   /** Set once the server is waiting for the data of a COPY. */
   copyColumns: number | undefined
   error: SqlError | undefined
@@ -46,6 +52,10 @@ export class Connection {
   isFurlong = false
   /** False once it has refused a write, since its host may have stopped being the primary. */
   isReusable = true
+  /** The settings that decide how values are written, with the values that they must have. */
+  forms: Values = new Map()
+  /** The settings that did not arrive at start-up, so that a reset would lose them. */
+  settingsBySql: Values | undefined
   /** Why it can no longer be used. */
   loss: SqlError | undefined
   readonly closed: Promise<void>
@@ -53,6 +63,8 @@ export class Connection {
   readonly #driver: Driver
   readonly #clock: Clock
   readonly #exchanges: Exchange[] = []
+  /** The server has reported a wrong value of one of the forms, which SQL can give it with `set_config`. */
+  #hasStrayed = false
 
   /** Takes over from a client that has logged in. */
   constructor(client: Client, driver: Driver, clock: Clock) {
@@ -82,14 +94,31 @@ export class Connection {
     })
   }
 
+  /**
+   * A pooler may run each transaction on another of its connections to the server. Where the forms are in doubt for that
+   * or any reason, they are set again in the statement's own exchange, which no pooler divides.
+   */
   execute(text: string, values: readonly Argument[]): Exchange {
-    return this.#start(() => {
+    const isInDoubt = this.settingsBySql !== undefined || this.#hasStrayed
+    return this.#start((exchange) => {
+      if (isInDoubt && CARRIES_VALUES.test(text.slice(skipBlank(text, 0)))) {
+        exchange.isInPreamble = true
+        this.wire.parse({ text: assignment(this.forms, 'transaction') })
+        this.wire.bind({ values: [] })
+        this.wire.execute({})
+      }
       this.wire.parse({ text })
       this.wire.describe({ type: 'S' })
       this.wire.bind({ values })
       this.wire.execute({})
       this.wire.sync()
     })
+  }
+
+  /** Call after a reset of the named setting, or of all. Undefined if the reset itself has restored it. */
+  restoreSettings(scope: Scope, name?: string): Exchange | undefined {
+    const lost = [...(this.settingsBySql ?? [])].filter(([each]) => name === undefined || each === name.toLowerCase())
+    return lost.length > 0 ? this.send(assignment(lost, scope)) : undefined
   }
 
   /** Resolves once the exchange is over and no request to cancel is on its way, to strike a later one. */
@@ -124,13 +153,13 @@ export class Connection {
     exchange.finish()
   }
 
-  #start(write: () => void): Exchange {
+  #start(write: (exchange: Exchange) => void): Exchange {
     const exchange = new Exchange()
     if (this.loss !== undefined) this.#lose(exchange, this.loss)
     else {
       this.#exchanges.push(exchange)
       this.wire.stream.cork()
-      write()
+      write(exchange)
       this.wire.stream.uncork()
     }
     return exchange
@@ -144,6 +173,9 @@ export class Connection {
       if (exchange !== undefined && error.severity !== 'session') exchange.error ??= error
       else this.destroy(Object.assign(error, { severity: 'session' }))
     } else if (message.name === 'readyForQuery') this.#exchanges.shift()?.finish()
+    else if (message.name === 'parameterStatus')
+      this.#hasStrayed ||= isWrongForm(message.parameterName, message.parameterValue)
+    else if (exchange?.isInPreamble) exchange.isInPreamble = message.name !== 'commandComplete'
     else if (exchange !== undefined) this.#record(message, exchange)
   }
 

@@ -54,6 +54,7 @@ export type Message =
   | { readonly name: 'dataRow'; readonly fields: (string | null)[]; readonly length: number }
   | { readonly name: 'commandComplete'; readonly text: string }
   | { readonly name: 'copyInResponse'; readonly columnTypes: number[] }
+  | { readonly name: 'parameterStatus'; readonly parameterName: string; readonly parameterValue: string }
   | { readonly name: 'readyForQuery'; readonly status: string }
   | ({ readonly name: 'error' | 'notice' } & Report)
 
@@ -68,7 +69,13 @@ export async function loadDriver(): Promise<Driver> {
       cause,
     })
   })
-  return module.default
+  // The CommonJS build loads it with `require`, which gives no default export.
+  return module.default ?? module
+}
+
+/** `pg` has no public way to send no options when PGOPTIONS is set. */
+export function setStartupOptions(client: Client, options: string | undefined): void {
+  Reflect.set(Reflect.get(client, 'connectionParameters'), 'options', options)
 }
 
 export function wireOf(connection: object): Wire {

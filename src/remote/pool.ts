@@ -1,6 +1,6 @@
 /** A bounded set of connections. Every waiter settles, and a connection comes back clean or is destroyed. */
 import type { Resource } from '../context/resource.ts'
-import { copyOf, type SqlError, sqlError, toSqlError } from '../context/sql-error.ts'
+import { copyOf, hasCondition, type SqlError, sqlError, toSqlError } from '../context/sql-error.ts'
 import type { Clock } from '../host/host.ts'
 import type { Connection } from './connection.ts'
 import { loadDriver } from './driver.ts'
@@ -22,6 +22,17 @@ interface Waiter {
 }
 
 const RESET_TIMEOUT_MS = 5000
+/** How long to leave a full server alone. The pause doubles for as long as it stays full. */
+const FIRST_PAUSE_MS = 50
+const LONGEST_PAUSE_MS = 1000
+
+/** The server has refused a connection for want of room. */
+interface Shortage {
+  readonly refusal: SqlError
+  readonly pauseMs: number
+  /** Undefined once the pause is over. One attempt at a time may then be made. */
+  pause: Resource | undefined
+}
 
 /** Connects once, so that a wrong URL fails at the start. */
 export async function connectPool(url: string, clock: Clock, options: PoolOptions): Promise<Pool> {
@@ -38,6 +49,7 @@ export class Pool {
   readonly #waiters = new Set<Waiter>()
   readonly #connecting = new Set<Promise<void>>()
   #resettingCount = 0
+  #shortage: Shortage | undefined
   #isClosed = false
 
   constructor(hosts: Hosts, clock: Clock, options: PoolOptions, first: Connection) {
@@ -45,6 +57,11 @@ export class Pool {
     this.#clock = clock
     this.#options = options
     this.#adopt(first)
+  }
+
+  /** The time zone that each session starts in. */
+  get timeZone(): string {
+    return this.#hosts.settings.timeZone
   }
 
   borrow(): Loan {
@@ -84,18 +101,22 @@ export class Pool {
   async close(): Promise<void> {
     this.#isClosed = true
     for (const waiter of this.#waiters) waiter.refuse(sqlError('connection_does_not_exist', 'the database is closed'))
+    this.#shortage?.pause?.release()
+    this.#hosts.close()
     await Promise.all(this.#connecting)
     await Promise.all([...this.#all].map((connection) => connection.end()))
   }
 
   /** An attempt to connect has its own limit for each host, and its outcome says more. */
   #expire(waiter: Waiter): void {
-    const refuse = (): void =>
-      waiter.refuse(
-        sqlError('too_many_connections', `all ${this.#options.size} connections to the server stayed in use`, {
-          hint: 'Close the sessions that are finished, or raise poolSize or connectTimeout.',
-        }),
-      )
+    const refuse = (): void => {
+      const cause = this.#shortage?.refusal
+      const message = cause
+        ? `no connection came free, and the server allows no more: ${cause.message}`
+        : `all ${this.#options.size} connections to the server stayed in use`
+      const hint = `Close the sessions that are finished, or raise ${cause ? "the server's limit" : 'poolSize'} or connectTimeout.`
+      waiter.refuse(sqlError('too_many_connections', message, { hint, cause }))
+    }
     void Promise.all(this.#connecting).then(refuse)
   }
 
@@ -110,7 +131,8 @@ export class Pool {
     }
     while (
       this.#waiters.size > this.#connecting.size + this.#resettingCount &&
-      this.#all.size + this.#connecting.size < this.#options.size
+      this.#all.size + this.#connecting.size < this.#options.size &&
+      (this.#shortage === undefined || (this.#shortage.pause === undefined && this.#connecting.size === 0))
     ) {
       this.#connect()
     }
@@ -120,10 +142,13 @@ export class Pool {
     const attempt: Promise<void> = this.#hosts.connect().then(
       (connection) => {
         this.#connecting.delete(attempt)
+        this.#shortage?.pause?.release()
+        this.#shortage = undefined
         this.#adopt(connection)
       },
       (thrown: unknown) => {
         this.#connecting.delete(attempt)
+        if (hasCondition(thrown, 'too_many_connections')) return this.#backOff(toSqlError(thrown))
         // With no connection left to wait for, each of the others would only meet the same failure.
         const refused = [...this.#waiters].slice(0, this.#all.size === 0 ? undefined : 1)
         for (const waiter of refused) waiter.refuse(copyOf(toSqlError(thrown)))
@@ -131,6 +156,17 @@ export class Pool {
       },
     )
     this.#connecting.add(attempt)
+  }
+
+  /** The waiters keep their places, and are served by the connections that there are. */
+  #backOff(refusal: SqlError): void {
+    if (this.#isClosed || this.#shortage?.pause !== undefined) return
+    const pauseMs = this.#shortage ? Math.min(2 * this.#shortage.pauseMs, LONGEST_PAUSE_MS) : FIRST_PAUSE_MS
+    const pause = this.#clock.setTimer(pauseMs, () => {
+      this.#shortage = { refusal, pauseMs, pause: undefined }
+      this.#serve()
+    })
+    this.#shortage = { refusal, pauseMs, pause }
   }
 
   #adopt(connection: Connection): void {
@@ -156,10 +192,11 @@ export class Pool {
     const destroy = (): void => connection.destroy(lostError('it could not be reset'))
     const deadline = this.#clock.setTimer(RESET_TIMEOUT_MS, destroy)
     this.#resettingCount++
-    const { error } = await connection.send('DISCARD ALL').done()
+    const exchanges = [connection.send('DISCARD ALL'), connection.restoreSettings('session')]
+    const answers = await Promise.all(exchanges.map((exchange) => exchange?.done()))
     this.#resettingCount--
     deadline.release()
-    if (error === undefined && connection.isReusable) this.#offer(connection)
+    if (answers.every((answer) => answer?.error === undefined) && connection.isReusable) this.#offer(connection)
     else destroy()
     this.#serve()
   }

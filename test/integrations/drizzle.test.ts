@@ -149,6 +149,24 @@ test('every kind of column gives back what it was given', async () => {
   expect(await db.select().from(sample)).toStrictEqual([part(1)])
 })
 
+test.each(['10.5', 'true', 'null', '"a"', '{"a": 1}', 'plain'])('the JSON string %j stays a string', async (text) => {
+  const db = await connect()
+  expect(await db.update(post).set({ meta: text }).returning({ meta: post.meta })).toContainEqual({ meta: text })
+  const inner = db
+    .select({ meta: post.meta, mapped: sql`meta`.mapWith(post.meta).as('mapped') })
+    .from(post)
+    .as('inner')
+  expect(await db.select().from(inner).limit(1)).toEqual([{ meta: text, mapped: text }])
+  expect((await db.query.post.findFirst()).meta).toBe(text)
+  expect((await db.query.author.findFirst({ with: { posts: true } })).posts[0].meta).toBe(text)
+  expect((await db.execute('select meta from post'))[0]).toEqual({ meta: text })
+
+  const lists = pg.pgTable('lists', { plain: pg.json(), many: pg.jsonb().array() })
+  await db.execute('create table lists (plain json, many jsonb[])')
+  const row = { plain: text, many: [text, 1] }
+  expect(await db.insert(lists).values(row).returning()).toEqual([row])
+})
+
 test('nested transactions are savepoints', async () => {
   const db = await connect()
   await db.transaction(async (tx) => {

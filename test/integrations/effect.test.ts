@@ -7,7 +7,10 @@ import { SqlClient } from 'effect/sql/SqlClient'
 import { expect, test, vi } from 'vitest'
 import { SqlError } from '../../src/index.ts'
 import { FurlongClient, layer, layerFrom } from '../../src/integrations/effect/index.ts'
+import { startProxy } from '../remote/support/proxy.ts'
+import { startServer } from '../server/support/server.ts'
 import { expectClean, openTestDatabase, testDirectory } from '../support/database.ts'
+import { freePort } from '../support/postgres-server.ts'
 import { meetingOf } from './meeting.ts'
 
 async function run(program, { open, client } = {}) {
@@ -36,6 +39,24 @@ test('the layer opens a directory, and closes it with its scope', async () => {
   await openTestDatabase(directory)
   const reason = await Effect.runPromise(reasonOf(on(() => Effect.void)))
   expect(reason).toMatchObject({ _tag: 'ConnectionError', cause: { code: '55006' } })
+})
+
+test('failures of a server are typed, and a commit that may have happened is not retryable', async () => {
+  const { port } = (await startServer({ user: 'app', password: 'right' })).server
+  const on = (directory, body = () => Effect.void) =>
+    Effect.runPromise(reasonOf(Effect.provide(Effect.flatMap(SqlClient, body), layer({ directory, poolSize: 1 }))))
+  const reason = (_tag, code, isRetryable) => ({ _tag, cause: { code }, isRetryable })
+  expect(await on(`postgres://app:wrong@127.0.0.1:${port}/app`)).toMatchObject(
+    reason('AuthenticationError', '28P01', false),
+  )
+  expect(await on(`postgres://app@127.0.0.1:${await freePort()}/app`)).toMatchObject(
+    reason('ConnectionError', '08001', true),
+  )
+  const proxy = await startProxy(`postgres://app:right@127.0.0.1:${port}/app`)
+  proxy.dropAnswerTo('31415')
+  const inTransaction = (sql) => sql.withTransaction(sql`select ${31415}::int`)
+  expect(await on(proxy.url, inTransaction)).toMatchObject(reason('ConnectionError', '08006', true))
+  expect(await on(proxy.url, (sql) => sql`select ${31415}::int`)).toMatchObject(reason('UnknownError', '08007', false))
 })
 
 test('statement helpers and name transforms', () =>

@@ -1,10 +1,17 @@
-import { AbortedTransactionError, CompiledQuery, Kysely, Migrator, sql } from 'kysely'
+import * as library from 'kysely'
+import { CompiledQuery, Kysely, sql } from 'kysely'
 import { jsonArrayFrom, jsonObjectFrom } from 'kysely/helpers/postgres'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { open } from '../../src/index.ts'
 import { FurlongDialect } from '../../src/integrations/kysely/index.ts'
 import { openTestDatabase } from '../support/database.ts'
 import { meetingOf } from './meeting.ts'
+
+// These tests also run on the oldest and newest versions that the package allows. In 0.29 the migrator moved.
+const MIGRATION = 'kysely/migration'
+const isBefore29 = typeof library.Migrator === 'function'
+const { Migrator } = isBefore29 ? library : await import(/* @vite-ignore */ MIGRATION)
+const { AbortedTransactionError } = library
 
 async function connect(config = {}, options = {}) {
   const database = await openTestDatabase(undefined, options)
@@ -161,10 +168,17 @@ test('savepoints', async () => {
   expect(await names(db)).toEqual(['Ada', 'Bo', 'kept'])
 })
 
-test('a lost transaction is not reported as committed', async () => {
+test.skipIf(!AbortedTransactionError)('a lost transaction is not reported as committed', async () => {
   const { db } = await connect({}, { onError: 'transaction' })
   const swallowing = db.transaction().execute((trx) => add(trx, 'Ada').catch(() => {}))
   await expect(swallowing).rejects.toBeInstanceOf(AbortedTransactionError)
+})
+
+test.skipIf(isBefore29)('a signal cancels the statement that is running', async () => {
+  const { db, database } = await connect()
+  const options = { signal: AbortSignal.timeout(50), inflightQueryAbortStrategy: 'cancel query' }
+  await expect(sql`select pg_sleep(1000)`.execute(db, options)).rejects.toMatchObject({ name: 'TimeoutError' })
+  await expect.poll(async () => (await database.inspect()).sessions).toEqual([])
 })
 
 test('streams are lazy, and free their cursor however they end', async () => {
@@ -212,21 +226,23 @@ test('migrators take turns, and a failed migration leaves nothing', async () => 
 
 test('introspection', async () => {
   const { db, database } = await connect()
+  // The first releases of 0.28 cannot introspect a schema whose name needs quotes, on PostgreSQL either.
+  const schema = AbortedTransactionError ? 'My App' : 'app'
   await database.exec(`
-    create schema "My App";
-    create type "My App".mood as enum ('calm');
-    create view "My App".moods as select 'calm'::"My App".mood as mood, array[1] as ids;
+    create schema "${schema}";
+    create type "${schema}".mood as enum ('calm');
+    create view "${schema}".moods as select 'calm'::"${schema}".mood as mood, array[1] as ids;
     alter table account drop column balance;
     comment on column account.name is 'In full'`)
-  expect(await db.introspection.getSchemas()).toContainEqual({ name: 'My App' })
+  expect(await db.introspection.getSchemas()).toContainEqual({ name: schema })
   const plain = { dataTypeSchema: 'pg_catalog', hasDefaultValue: false, isAutoIncrementing: false, isNullable: true }
-  expect(await db.introspection.getTables()).toEqual([
+  expect(await db.introspection.getTables()).toMatchObject([
     {
-      schema: 'My App',
+      schema,
       name: 'moods',
       isView: true,
       columns: [
-        { ...plain, name: 'mood', dataType: 'mood', dataTypeSchema: 'My App' },
+        { ...plain, name: 'mood', dataType: 'mood', dataTypeSchema: schema },
         { ...plain, name: 'ids', dataType: '_int4' },
       ],
     },

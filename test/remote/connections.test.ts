@@ -73,6 +73,16 @@ test('no error holds the password', async () => {
   expect(await valuesOf(await openRemote(`postgres://app:right@127.0.0.1:${port}/app`), 'select 1')).toEqual([1])
 })
 
+test.each([
+  ['50%', '50%'],
+  ['a%zb%2', 'a%zb%2'],
+  ['100%ab', '100%ab'],
+  ['p%40ss%C3%A9%', 'p@ssé%'],
+])('%s in a URL is the password %s', async (written, password) => {
+  const { port } = (await startServer({ user: 'app', password })).server
+  expect(await valuesOf(await openRemote(`postgres://app:${written}@127.0.0.1:${port}/app`), 'select 1')).toEqual([1])
+})
+
 test('what cannot work on a server says why', async () => {
   const db = await openRemote(await furlongUrl())
   const calls = [

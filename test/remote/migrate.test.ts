@@ -74,8 +74,9 @@ describe.skipIf(!hasPostgres)('on PostgreSQL', () => {
     const { directory, start, furlong } = workspace()
     await furlong('-c', 'create table t (x float8); insert into t values (0.1::float8 + 0.2::float8)')
     const url = await postgresUrl()
-    // This setting makes the server print fewer digits.
-    const result = await start(['migrate', directory, `${url}?options=-c%20extra_float_digits=-5`]).done
+    const proxy = await startProxy(url)
+    proxy.garble('0.30000000000000004', '0.30000000000000000')
+    const result = await start(['migrate', directory, proxy.url]).done
     expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('public.t differs') })
     expect(await valuesOf(await openRemote(url), "select to_regclass('t')")).toEqual([null])
   })

@@ -16,6 +16,7 @@ export function postgresTool(name: string): string | undefined {
   const directories = [
     ...versions.map((version) => join(DEBIAN_VERSIONS, version, 'bin')),
     ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin',
   ]
   const path = directories.map((directory) => join(directory, name)).find((candidate) => existsSync(candidate))
   if (path !== undefined) return path
@@ -32,15 +33,20 @@ export interface PostgresServer {
   promote(): Promise<void>
 }
 
+/** A new directory, and the user to run a server in it as. Neither PostgreSQL nor PgBouncer will run as root. */
+export function serverHome(): { directory: string; user: { uid: number; gid: number } | undefined } {
+  const directory = mkdtempSync(join(tmpdir(), 'furlong-postgres-'))
+  const idOf = (flag: string): number => Number(execFileSync('id', [flag, 'postgres']))
+  const user = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined
+  if (user) chownSync(directory, user.uid, user.gid)
+  return { directory, user }
+}
+
 export async function startPostgres(
   settings: Record<string, string | number> = { fsync: 'off' },
   standbyOf?: PostgresServer,
 ): Promise<PostgresServer> {
-  const directory = mkdtempSync(join(tmpdir(), 'furlong-postgres-'))
-  // PostgreSQL refuses to run as root.
-  const idOf = (flag: string): number => Number(execFileSync('id', [flag, 'postgres']))
-  const user = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined
-  if (user) chownSync(directory, user.uid, user.gid)
+  const { directory, user } = serverHome()
   const data = join(directory, 'data')
   const run = (name: string, ...args: string[]): Promise<unknown> =>
     promisify(execFile)(postgresTool(name) ?? name, ['-D', data, ...args], { cwd: directory, ...user })

@@ -12,6 +12,7 @@ import {
 import { type MigrationConfig, readMigrationFiles } from 'drizzle-orm/migrator'
 import { PgDatabase, PgDialect } from 'drizzle-orm/pg-core'
 import type { Database } from '../../index.ts'
+import { FurlongDialect } from './json.ts'
 import { type Client, type FurlongQueryResultHKT, FurlongSession } from './session.ts'
 
 export type { FurlongQueryResultHKT }
@@ -28,7 +29,7 @@ class FurlongDatabase<
   readonly $client: C
 
   constructor(client: C, { casing, logger, cache, schema: fullSchema }: DrizzleConfig<Schema>) {
-    const dialect = new PgDialect({ casing })
+    const dialect = new FurlongDialect({ casing })
     const schema = fullSchema && relationsOf<ExtractTablesWithRelations<Schema>>(fullSchema)
     const setup = { dialect, schema, cache, logger: logger === true ? new DefaultLogger() : logger || undefined }
     super(dialect, new FurlongSession(client, setup), schema)

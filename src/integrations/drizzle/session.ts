@@ -17,6 +17,7 @@ import { PgRemoteSession, type PgRemoteSessionOptions } from 'drizzle-orm/pg-pro
 import { type Database, type RowList, type Session, SqlError, type Transaction } from '../../index.ts'
 import { PARSERS, type RawRow, RowReader, toParameter } from '../node-postgres/values.ts'
 import { runText } from '../statement.ts'
+import { withoutSecondParse } from './json.ts'
 
 export type Client = Database | Session | Transaction
 
@@ -54,7 +55,7 @@ export class FurlongSession<Full extends Schema, Tables extends TablesRelational
       setup.schema,
       setup,
     )
-    this.prepareQuery = proxy.prepareQuery.bind(proxy)
+    this.prepareQuery = (query, fields, ...rest) => proxy.prepareQuery(query, fields?.map(withoutSecondParse), ...rest)
   }
 
   override all<T>(query: SQL): Promise<T[]> {

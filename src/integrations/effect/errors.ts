@@ -33,13 +33,19 @@ function reasonFor(cause: SqlError): Sql.SqlErrorReason {
     case '25P02':
       // A transaction lost to a deadlock is as worth running again as it was when that happened.
       return isConflict(cause.cause) ? reasonFor(cause.cause) : new Sql.UnknownError(fields)
-    case '08003':
+    case '08007':
+    case '08P01':
+      // Effect would retry a ConnectionError. The first of these may have committed, and the second would recur.
+      return new Sql.UnknownError(fields)
     case '25P03':
     case '53300':
     case '55006':
     case '57P01':
+    case '57P03':
       return new Sql.ConnectionError(fields)
   }
+  if (cause.code.startsWith('08')) return new Sql.ConnectionError(fields)
+  if (cause.code.startsWith('28')) return new Sql.AuthenticationError(fields)
   if (cause.code.startsWith('23')) return new Sql.ConstraintError(fields)
   return cause.code.startsWith('42') ? new Sql.SqlSyntaxError(fields) : new Sql.UnknownError(fields)
 }

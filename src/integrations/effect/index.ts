@@ -6,14 +6,14 @@ import * as Reactivity from 'effect/reactivity/Reactivity'
 import type { Scope } from 'effect/Scope'
 import { SqlClient } from 'effect/sql/SqlClient'
 import type { SqlError } from 'effect/sql/SqlError'
-import { type Database, type OpenOptions, open } from '../../index.ts'
+import { type Database, open, type RemoteOptions } from '../../index.ts'
 import { call } from './calls.ts'
 import { type FurlongClient as Client, type ClientOptions, makeClient } from './client.ts'
 
 export type { ClientOptions }
 
-export interface LayerOptions extends OpenOptions, ClientOptions {
-  /** Without one, the database is in memory. */
+export interface LayerOptions extends RemoteOptions, ClientOptions {
+  /** It may be a postgres:// URL. Without one, the database is in memory. */
   readonly directory?: string | URL | undefined
 }
 

@@ -10,6 +10,8 @@ import { runText } from '../statement.ts'
 const RAW_ROWS = { raw: true, rowMode: 'array' } as const
 
 export class SessionPool implements PostgresPool {
+  /** Kysely 0.29 asks for these, and would use them only to open a connection of `pg`. */
+  readonly options: object = {}
   readonly #database: Database
   readonly #parsers: Parsers
   readonly #ownsDatabase: boolean
