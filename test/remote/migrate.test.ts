@@ -4,6 +4,7 @@ import pg from 'pg'
 import { describe, expect, test } from 'vitest'
 import { open, type SqlBlob } from '../../src/index.ts'
 import { workspace } from '../cli/run.ts'
+import { startProxy } from './support/proxy.ts'
 import { furlongUrl, hasPostgres, openRemote, usePostgres, valuesOf } from './support/targets.ts'
 
 const SHOP = readFileSync(new URL('../cli/shop.sql', import.meta.url), 'utf8')

@@ -8,6 +8,7 @@ export async function startProxy(url: string) {
   const port = Number(target.port)
   const sockets = new Set<Socket>()
   let fatal: string | undefined
+  let garbling: [string, string] = ['', '']
   const server = createServer((client) => {
     const upstream = connect(port, '127.0.0.1')
     let isDoomed = false
@@ -17,7 +18,7 @@ export async function startProxy(url: string) {
     }
     client.on('data', (bytes) => {
       if (fatal !== undefined && bytes.includes(fatal)) isDoomed = true
-      upstream.write(bytes)
+      upstream.write(bytes.toString('latin1').replace(...garbling), 'latin1')
     })
     upstream.on('data', (bytes) => (isDoomed ? client.destroy() : client.write(bytes)))
   }).listen(0, '127.0.0.1')
@@ -34,6 +35,10 @@ export async function startProxy(url: string) {
   return {
     url: target.href,
     dropAll,
+    /** Changes what the client sends. The two texts must be of one length. */
+    garble(text: string, replacement: string) {
+      garbling = [text, replacement]
+    },
     dropAnswerTo(text: string | undefined) {
       fatal = text
     },
