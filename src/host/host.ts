@@ -1,4 +1,5 @@
 /** The only way to the outside world. Swapping a `Host` puts the shipped engine under a test's control. */
+import type { Grant } from '../context/memory.ts'
 import type { Resource } from '../context/resource.ts'
 import type { Disk } from './disk.ts'
 import type { Observer } from './observer.ts'
@@ -8,6 +9,8 @@ export interface Host {
   readonly clock: Clock
   readonly scheduler: Scheduler
   readonly random: Random
+  /** All that one database holds, within the budget of its process. */
+  readonly memory: Grant
   readonly observer?: Observer
 }
 

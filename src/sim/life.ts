@@ -2,10 +2,12 @@
  * One life of the engine: a process, from its start to its crash or close. A crash cuts it off from
  * the disk at once. What is left of it then fails with 57P02, which is how calls in flight get their answer.
  */
+
 import { type DatabaseSupervisor, type LogEntry, timeoutError } from '../actors/index.ts'
 import { startOn, type Tuning } from '../client/open.ts'
 import type { OpenOptions } from '../client/options.ts'
 import { CONDITIONS } from '../context/conditions.ts'
+import { MemoryBudget } from '../context/memory.ts'
 import { type SqlError, sqlError } from '../context/sql-error.ts'
 import type { Random, Scheduler } from '../host/host.ts'
 import { Store } from '../store/store.ts'
@@ -16,6 +18,9 @@ import { Watchers } from './watch/watchers.ts'
 import type { World } from './world.ts'
 
 export const DIRECTORY = '/simulated'
+
+/** Unlike a real budget it does not follow the heap, since a seed must mean the same on any machine. */
+const MEMORY_BUDGET_BYTES = 2 ** 30
 
 export interface Hardware {
   readonly device: Device
@@ -53,7 +58,8 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
 
   async start(options: OpenOptions): Promise<DatabaseSupervisor> {
     const { random, tuning } = this.#hardware
-    const host = { disk: this.disk, clock: this.#world.loop, scheduler: this, random, observer: this.watchers }
+    const memory = new MemoryBudget(MEMORY_BUDGET_BYTES, this.#world.loop).forDatabase()
+    const host = { disk: this.disk, clock: this.#world.loop, scheduler: this, random, memory, observer: this.watchers }
     const logger = (entry: LogEntry): void => {
       if (entry.severity === 'database' && !this.hasCrashed && !this.#isStopping) {
         this.#world.trace.record('database', 'error', `stops: ${entry.code} ${entry.message}`)

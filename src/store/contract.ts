@@ -39,10 +39,13 @@ export interface Cursor extends Slice {
   key(): Key
 }
 
+/** Whether the start of a long value has all that its reader wants. If so it stands for the value, and the rest is not read. */
+export type HeadTest = (head: Slice) => boolean
+
 /** Reads are synchronous. A damaged page throws XX001, never a wrong value. */
 export interface Reader {
-  find(space: Space, key: Key): Slice | undefined
-  scan(space: Space, range: KeyRange, reverse: boolean): Cursor
+  find(space: Space, key: Key, suffices?: HeadTest): Slice | undefined
+  scan(space: Space, range: KeyRange, reverse: boolean, suffices?: HeadTest): Cursor
   /** Roughly how many entries the space has, in constant time. */
   estimateCount(space: Space): number
 }

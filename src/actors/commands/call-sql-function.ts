@@ -9,9 +9,9 @@ import { isQuery } from '../../sql/bind/bind-query.ts'
 import { applySettings, bodyStatements, checkAllowedInFunction } from '../../sql/bind/sql-function.ts'
 import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { BATCH_ROWS } from '../../sql/execute/operator.ts'
-import { HeapGuard } from '../../sql/execute/rows/memory-budget.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { lobsIn, mayContainLobs } from '../../sql/types/lob/contained.ts'
+import { sizeOfAll } from '../../sql/types/size.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
 import { QueryPlan, type QueryStatement } from '../query/query-plan.ts'
 import { lockTables } from '../query/run-query.ts'
@@ -115,11 +115,11 @@ function* collect(
 ): Task<Row[]> {
   execution.parameters = args
   const source = plan.prepare(execution).start(execution)
-  const guard = new HeapGuard("a function's result")
+  const grant = execution.memory.part("a function's result")
   const result: Row[] = []
   for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
     if (!plan.bound.returnsRows) continue
-    for (const row of rows) guard.charge(row)
+    for (const row of rows) grant.require(sizeOfAll(row))
     if (mayContainLobs(plan.bound.columns)) for (const lob of lobsIn(rows.flat())) caller.lobs.keep(lob)
     result.push(...rows)
   }

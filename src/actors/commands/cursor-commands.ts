@@ -6,7 +6,8 @@ import type { CursorCommand, Movement } from '../../sql/bind/cursor-command.ts'
 import { move } from '../query/movement.ts'
 import { cursorsOf, OpenCursor } from '../query/open-cursor.ts'
 import { QueryPlan } from '../query/query-plan.ts'
-import { commandResult, growResult, type QueryResult, type ResultOptions } from '../shared/results.ts'
+import { ResultRows } from '../shared/result-rows.ts'
+import { commandResult, type QueryResult, type ResultOptions } from '../shared/results.ts'
 import type { Session } from '../state/session.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import type { StatementCall } from './backend.ts'
@@ -26,7 +27,7 @@ export function* runCursorCommand(
     const cursor = cursorNamed(command.name, session)
     if (command.returnsRows) return yield* fetchRows(cursor, command.movement, statement.options, execution)
     const result = commandResult('MOVE', execution)
-    yield* move(cursor, command.movement, execution, () => result.rowCount++)
+    yield* move(cursor, command.movement, execution, () => void result.rowCount++)
     return result
   }
   if (command.name === undefined) closeDeclaredCursors(session)
@@ -45,12 +46,9 @@ export function* fetchRows(
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
   const { shape } = cursor.plan
-  const rows: object[] = []
-  let resultBytes = 0
-  yield* move(cursor, movement, execution, (row) => {
-    resultBytes = growResult(resultBytes, row)
-    rows.push(shape.toJs(row, options, execution))
-  })
+  const gathered = new ResultRows(shape, options, execution)
+  yield* move(cursor, movement, execution, (row) => gathered.add(row))
+  const { rows } = gathered
   return { rows, rowCount: rows.length, command: 'FETCH', fields: shape.fields, warnings: execution.warnings }
 }
 

@@ -23,9 +23,10 @@ export function backUp(supervisor: DatabaseSupervisor, directory: string): Promi
 export async function fork(supervisor: DatabaseSupervisor): Promise<DatabaseSupervisor> {
   const { host, routines } = supervisor
   const { clock, scheduler, random } = host
+  const memory = host.memory.budget.forDatabase()
   const disk = (await imageOf(supervisor)).clone()
   const options = { ...supervisor.options, onStopping(): void {} }
-  const copy = await startDatabase({ disk, clock, scheduler, random }, FORK_DIRECTORY, options)
+  const copy = await startDatabase({ disk, clock, scheduler, random, memory }, FORK_DIRECTORY, options)
   for (const routine of routines.all) copy.routines.register(routine)
   return copy
 }

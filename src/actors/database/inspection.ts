@@ -28,6 +28,8 @@ export interface Inspection {
   readonly cursors: number
   readonly lobs: number
   readonly tempBytes: number
+  /** What running work holds of the memory budget. Absent when that is nothing. */
+  readonly memoryBytes?: number
 }
 
 export interface Verification {
@@ -35,7 +37,7 @@ export interface Verification {
   readonly problems: string[]
 }
 
-export function inspect({ sessions: registry, lockTable, data }: DatabaseSupervisor): Inspection {
+export function inspect({ host, sessions: registry, lockTable, data }: DatabaseSupervisor): Inspection {
   const infos = registry.sessions().map(({ id, state, contexts, statement, waitingFor, blockedBy }) => {
     return { id, state, contexts: [...contexts], statement, waitingFor, blockedBy }
   })
@@ -50,6 +52,7 @@ export function inspect({ sessions: registry, lockTable, data }: DatabaseSupervi
     cursors: registry.open.reduce((total, { session }) => total + session.cursorCount, 0),
     lobs: count('lob'),
     tempBytes: data.store.tempBytes,
+    ...(host.memory.bytes !== 0 && { memoryBytes: host.memory.bytes }),
   }
 }
 

@@ -6,12 +6,15 @@ import type { Row } from '../../sql/types/type.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { type OpenCursor, requireScroll } from './open-cursor.ts'
 
+/** Gives a task if it has more to do. */
+type Take = (row: Row) => Task<void> | undefined
+
 /** Gives each row to `take`. Asking a cursor for what it cannot do is an error that leaves it open. */
 export function* move(
   cursor: OpenCursor,
   { kind, count }: Movement,
   execution: StatementExecution,
-  take: (row: Row) => void,
+  take: Take,
 ): Task<void> {
   if (count <= (kind === 'absolute' ? cursor.position : 0)) requireScroll(cursor)
   cursor.attachTo(execution)
@@ -26,21 +29,16 @@ export function* move(
   }
 }
 
-function* visit(cursor: OpenCursor, number: number, take: (row: Row) => void): Task<void> {
+function* visit(cursor: OpenCursor, number: number, take: Take): Task<void> {
   yield* cursor.moveTo(number - 1)
-  if (number >= 1) for (const row of yield* cursor.next(1)) take(row)
+  if (number >= 1) for (const row of yield* cursor.next(1)) yield* take(row) ?? []
 }
 
-function* forward(
-  cursor: OpenCursor,
-  count: number,
-  execution: StatementExecution,
-  take: (row: Row) => void,
-): Task<void> {
+function* forward(cursor: OpenCursor, count: number, execution: StatementExecution, take: Take): Task<void> {
   for (let left = count; left > 0; ) {
     const rows = yield* cursor.next(Math.min(left, BATCH_ROWS))
     if (rows.length === 0) return
-    for (const row of rows) take(row)
+    for (const row of rows) yield* take(row) ?? []
     left -= rows.length
     if (left > 0 && execution.shouldPause()) yield PAUSE
   }

@@ -9,7 +9,7 @@ import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
-import { RowStore } from '../../sql/execute/rows/spill.ts'
+import { RowStore } from '../../sql/execute/rows/row-store.ts'
 import { lobsIn, mayContainLobs } from '../../sql/types/lob/contained.ts'
 import type { Row } from '../../sql/types/type.ts'
 import { Holds } from '../../store/lob/lob-store.ts'
@@ -142,7 +142,8 @@ export class OpenCursor implements HeldCursor {
 
   #keepRows(): void {
     if (this.#rows !== undefined) return
-    this.#rows = new RowStore(this.#execution.within(this.#kept), this.plan.bound.columns)
+    const keeper = this.#execution.within(this.#kept)
+    this.#rows = new RowStore(keeper, this.plan.bound.columns, keeper.memory.part('a cursor'))
     this.#discardedRows = this.#producedRows
     if (mayContainLobs(this.plan.bound.columns)) this.#lobs = this.#kept.own(new Holds(this.#execution.lobs.store))
   }

@@ -4,9 +4,12 @@ import { andThen, type Eventual, PAUSE, type Task } from '../../context/task.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
+import { sourceOf } from '../../sql/execute/rows/sources.ts'
+import { readArray } from '../../sql/types/merge.ts'
 import type { Row } from '../../sql/types/type.ts'
 import type { Parameters } from '../shared/parameters.ts'
-import { growResult, type QueryResult, type ResultOptions } from '../shared/results.ts'
+import { ResultRows } from '../shared/result-rows.ts'
+import type { QueryResult, ResultOptions } from '../shared/results.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { QueryPlan, type QueryStatement } from './query-plan.ts'
@@ -106,9 +109,10 @@ function resultOfRow(
   plan: QueryPlan,
   options: ResultOptions,
   execution: StatementExecution,
-): QueryResult<object> {
-  const rows = row !== undefined && plan.bound.returnsRows ? [plan.shape.toJs(row, options, execution)] : []
-  return resultOf(plan, rows, row === undefined ? 0 : 1, execution)
+): Eventual<QueryResult<object>> {
+  if (row === undefined || !plan.bound.returnsRows) return resultOf(plan, [], row === undefined ? 0 : 1, execution)
+  if (plan.shape.isLight(row)) return resultOf(plan, [plan.shape.toJs(row, options, execution)], 1, execution)
+  return collect(sourceOf(readArray([row]), undefined, execution), plan, options, execution)
 }
 
 function* analyze(
@@ -128,16 +132,11 @@ function* collect(
   options: ResultOptions,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
-  const result = resultOf(plan, [], 0, execution)
-  let resultBytes = 0
+  const gathered = new ResultRows(plan.shape, options, execution)
+  const result = resultOf(plan, gathered.rows, 0, execution)
   for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
     result.rowCount += rows.length
-    if (plan.bound.returnsRows) {
-      for (const row of rows) {
-        resultBytes = growResult(resultBytes, row)
-        result.rows.push(plan.shape.toJs(row, options, execution))
-      }
-    }
+    if (plan.bound.returnsRows) yield* gathered.addAll(rows)
     if (result.rowCount > 1 && execution.shouldPause()) yield PAUSE
   }
   return result

@@ -10,7 +10,8 @@ import type { Backend } from '../commands/backend.ts'
 import { fetchRows } from '../commands/cursor-commands.ts'
 import type { OpenCursor } from '../query/open-cursor.ts'
 import type { Parameters } from '../shared/parameters.ts'
-import { growResult, type QueryResult } from '../shared/results.ts'
+import { ResultRows } from '../shared/result-rows.ts'
+import type { QueryResult } from '../shared/results.ts'
 import type { Reply } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
 import { runOpening } from '../statement/announce.ts'
@@ -122,9 +123,11 @@ export function fetchBatches(): Fetch<object[]> {
     const copiesLobs =
       !execution.session.isInTransaction && cursor.plan.bound.columns.some(({ type }) => isLobType(type))
     const rows = yield* cursor.next(copiesLobs ? DETACHED_BATCH_ROWS : batchRows)
-    const rowBytes = rows.reduce(growResult, 1) / Math.max(1, rows.length)
+    const batch = new ResultRows(cursor.plan.shape, options, execution)
+    yield* batch.addAll(rows)
+    const rowBytes = (batch.bytes + 1) / Math.max(1, rows.length)
     batchRows = Math.min(BATCH_ROWS, Math.ceil(STREAM_BATCH_BYTES / rowBytes))
-    return rows.map((row) => cursor.plan.shape.toJs(row, options, execution))
+    return batch.rows
   }
 }
 

@@ -1,6 +1,7 @@
 /** What a statement gives back, and how rows become JavaScript values. */
-import { MAX_RESULT_BYTES } from '../../context/limits.ts'
-import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
+
+import type { SqlWarning } from '../../context/sql-error.ts'
+import { type Bulk, bulkOf } from '../../sql/execute/rows/batch.ts'
 import type { OperatorStatistics } from '../../sql/execute/statistics.ts'
 import type { Environment, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
 
@@ -39,21 +40,22 @@ export interface ResultColumn {
   readonly modifier?: Modifier
 }
 
-const ROW_OVERHEAD_BYTES = 48
-const VALUE_OVERHEAD_BYTES = 8
-const OBJECT_BYTES = 64
+/** However it is converted, a row whose large values weigh no more than this is soon done, and takes little. */
+const LIGHT_ROW_BYTES = 16 * 1024
 
 /** The columns of a result. Every result of one plan shares its shape. */
 export class ResultShape {
   static readonly NONE: ResultShape = new ResultShape([])
 
   readonly fields: readonly Field[]
-  readonly #columns: readonly ResultColumn[]
+  readonly columns: readonly ResultColumn[]
+  readonly #bulk: Bulk | undefined
   /** A row starts as a copy of this, so all have one layout, and `__proto__` is an own property like any other. */
   readonly #template: Readonly<Record<string, unknown>>
 
   constructor(columns: readonly ResultColumn[]) {
-    this.#columns = columns
+    this.columns = columns
+    this.#bulk = bulkOf(columns)
     this.fields = Object.freeze(columns.map(({ name, type }) => Object.freeze({ name, type: type.name })))
     this.#template = Object.fromEntries(columns.map(({ name }) => [name, null]))
   }
@@ -62,33 +64,36 @@ export class ResultShape {
     if (options.convertRow !== undefined) return options.convertRow(row)
     const isRaw = options.raw === true
     if (options.rowMode === 'array') {
-      return this.#columns.map(({ type }, index) => convert(row[index] ?? null, type, isRaw, environment))
+      return this.columns.map(({ type }, index) => convert(row[index] ?? null, type, isRaw, environment))
     }
     const object = { ...this.#template }
     let index = 0
-    for (const { name, type } of this.#columns) object[name] = convert(row[index++] ?? null, type, isRaw, environment)
+    for (const { name, type } of this.columns) object[name] = convert(row[index++] ?? null, type, isRaw, environment)
     return object
+  }
+
+  /** The same, where the values at some positions have been converted already. */
+  toJsWith(
+    converted: ReadonlyMap<number, unknown>,
+    row: Row,
+    options: ResultOptions,
+    environment: Environment,
+  ): object {
+    const entries = this.columns.map(({ name, type }, index): [string, unknown] => [
+      name,
+      converted.has(index) ? converted.get(index) : convert(row[index] ?? null, type, false, environment),
+    ])
+    return options.rowMode === 'array' ? entries.map(([, value]) => value) : Object.fromEntries(entries)
+  }
+
+  isLight(row: Row): boolean {
+    return this.#bulk === undefined || this.#bulk(row) <= LIGHT_ROW_BYTES
   }
 }
 
 function convert(value: Value, type: SqlType, isRaw: boolean, environment: Environment): unknown {
   if (value === null) return null
   return isRaw ? type.format(value, environment) : type.toJs(value, environment)
-}
-
-/** Adds a row's rough size in memory to a result's, and refuses a result that could exhaust the heap. */
-export function growResult(resultBytes: number, row: Row): number {
-  let total = resultBytes + ROW_OVERHEAD_BYTES
-  for (const value of row) total += VALUE_OVERHEAD_BYTES + sizeOf(value)
-  if (total <= MAX_RESULT_BYTES) return total
-  throw sqlError('program_limit_exceeded', `result is larger than ${MAX_RESULT_BYTES / 2 ** 20} MiB`, {
-    hint: 'Read it with stream(), or in pages.',
-  })
-}
-
-function sizeOf(value: Value): number {
-  if (typeof value === 'string' || value instanceof Uint8Array) return value.length
-  return value !== null && typeof value === 'object' ? OBJECT_BYTES : 0
 }
 
 export function commandResult(command: string, { warnings }: { readonly warnings: SqlWarning[] }): QueryResult<object> {

@@ -1,6 +1,7 @@
 /** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
 
 import { required } from '../../context/invariant.ts'
+import { StatementMemory } from '../../context/memory.ts'
 import type { Resource, ResourceScope } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
@@ -39,6 +40,7 @@ export class StatementExecution extends StatementServices implements Execution {
   startPosition: number = this.transaction.writePosition
   #snapshot: Snapshot | undefined
   #pinned: Snapshot | undefined
+  #memory: StatementMemory | undefined
   #reader: Reader | undefined
   #ownView: Reader | undefined
   #newest: Reader | undefined
@@ -75,6 +77,11 @@ export class StatementExecution extends StatementServices implements Execution {
 
   get isolation(): Isolation {
     return this.transaction.isolation
+  }
+
+  get memory(): StatementMemory {
+    this.#memory ??= this.own(new StatementMemory(this.session.host.memory, this.session))
+    return this.#memory
   }
 
   get workMemoryBytes(): number {
@@ -246,6 +253,7 @@ export class StatementExecution extends StatementServices implements Execution {
 
   /** Another attempt within the same statement context, on what has been published since. */
   again(): StatementExecution {
+    this.#memory?.release()
     return new StatementExecution(this.session, this.backend, this.transaction, this.resources, this.statementStartMs)
   }
 }

@@ -1,5 +1,6 @@
 /** What a running statement may ask of its session and transaction. The session actor implements it. */
 
+import type { StatementMemory } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
@@ -71,6 +72,8 @@ export interface Execution extends SessionServices {
   readonly isolation: Isolation
   /** How much one sort or hash table may hold before it spills. */
   readonly workMemoryBytes: number
+  /** Where its grants come from. The statement's context takes them all back. */
+  readonly memory: StatementMemory
 
   /** What the statement sees: its snapshot, and the transaction's writes from before it began. */
   readonly reader: Reader

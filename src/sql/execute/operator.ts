@@ -17,10 +17,12 @@ export interface Run {
 
 /** What to ask for when every row is wanted. */
 export const BATCH_ROWS = 256
+/** A batch ends with the row that takes it past this weight. */
+export const BATCH_BYTES = 256 * 1024
 
 export interface RowSource {
   /**
-   * From one to `wanted` more rows, which the caller may keep and change, or undefined at the end.
+   * From one to `wanted` more rows, within `BATCH_BYTES`, which the caller may keep and change, or undefined at the end.
    * A source that locks rows or has side effects does no more work than those rows take.
    */
   next(wanted: number): Task<Row[] | undefined>

@@ -34,6 +34,14 @@ export function contextual<E>(
   return strictFunction(name, args, returns, volatility, { kind: 'contextual', call })
 }
 
+/** Declares about how many bytes a call will give, so that one too large for memory fails before it is made. */
+export function sized(
+  routine: ScalarFunction,
+  resultBytes: NonNullable<ScalarFunction['resultBytes']>,
+): ScalarFunction {
+  return { ...routine, resultBytes }
+}
+
 export function cast<F extends Datum, T extends Datum>(
   from: SqlType<F>,
   to: SqlType<T>,

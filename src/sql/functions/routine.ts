@@ -59,6 +59,8 @@ export interface ScalarFunction<E = Environment> extends Signature {
   readonly strict: boolean
   /** Set on the function that fits a large object to a declared length. */
   readonly lengthLimit?: number
+  /** Set if its result can far outweigh its arguments: about how many bytes that will take. */
+  resultBytes?(...args: Value[]): number
   readonly implement: (types: CallTypes) => Implementation<E>
   /** Set on a pure function that throws `TAKES_LONG` rather than hold the event loop: the same, with pauses. */
   readonly patiently?: Patient['call'] | undefined

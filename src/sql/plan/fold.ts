@@ -12,6 +12,9 @@ type Of<K extends Expression['kind']> = Expression & { readonly kind: K }
 
 const NEGATED: Record<Comparison, Comparison> = { '=': '<>', '<>': '=', '<': '>=', '<=': '>', '>': '<=', '>=': '<' }
 
+/** A plan is cached with its constants, and nothing counts them. */
+const MAX_FOLDED_BYTES = 64 * 1024
+
 const FOLDER: Mapper = { expression: fold, relation: (relation) => relation }
 
 export function foldConjuncts(condition: Expression | undefined): Expression[] {
@@ -97,6 +100,7 @@ function callValue({ routine, args, type }: Of<'call'>): Value | undefined {
   const values = args.map(known)
   if (routine.strict && values.includes(null)) return null
   if (routine.volatility !== 'immutable' || !values.every((value) => value !== undefined)) return undefined
+  if ((routine.resultBytes?.(...values) ?? 0) > MAX_FOLDED_BYTES) return undefined
   const implementation = routine.implement({ args: args.map((argument) => argument.type), returns: type })
   return implementation.kind === 'pure' ? unlessLong(() => implementation.call(...values)) : undefined
 }

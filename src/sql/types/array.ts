@@ -5,6 +5,7 @@ import type { Key } from '../../store/contract.ts'
 import { checkedSize, type Dimension, fromNested, SqlArray } from './array/sql-array.ts'
 import { formatArray, parseArray } from './array/text-form.ts'
 import type { ByteReader, ByteWriter } from './bytes.ts'
+import { float4Type, float8Type } from './float.ts'
 import { checkedText, invalidParameter } from './input.ts'
 import { encodeIntegerKey } from './integer.ts'
 import { compareMembers, END_OF_MEMBERS, memberKey, readMember, skipMember, writeMember } from './members.ts'
@@ -106,6 +107,25 @@ function arrayFromJs(value: unknown, element: SqlType, environment: Environment)
   throw sqlError('array_subscript_error', 'multidimensional arrays must have sub-arrays with matching dimensions')
 }
 
+/** Whether it is a list of floats with no null, as a vector is. */
+export function holdsPlainFloats({ elements, dimensions }: SqlArray, { oid }: SqlType): boolean {
+  return (oid === float8Type.oid || oid === float4Type.oid) && dimensions.length === 1 && !elements.includes(null)
+}
+
+function arrayToJs(array: SqlArray, element: SqlType, environment: Environment): unknown {
+  if (!holdsPlainFloats(array, element)) {
+    return array.fold<unknown>(
+      (value) => (value === null ? null : element.toJs(value, environment)),
+      (items) => items,
+    )
+  }
+  // Arrays made here only ever hold numbers, so V8 keeps them unboxed, in a third of the memory.
+  const floats = new Array<number>(array.elements.length)
+  let index = 0
+  for (const value of array.elements) floats[index++] = Number(element.toJs(Number(value), environment))
+  return floats
+}
+
 function writeArray({ dimensions, elements }: SqlArray, element: SqlType, writer: ByteWriter): void {
   writer.byte(dimensions.length)
   for (const { lower, length } of dimensions) {
@@ -137,11 +157,7 @@ function createArrayType(element: SqlType, oid: number): ArrayType {
     parse: (text, environment) => parseArray(text, (part) => element.parse(part, environment)),
     format: (array, environment) => formatArray(array, (value) => element.format(value, environment)),
     fromJs: (value, environment) => arrayFromJs(value, element, environment),
-    toJs: (array, environment) =>
-      array.fold<unknown>(
-        (value) => (value === null ? null : element.toJs(value, environment)),
-        (items) => items,
-      ),
+    toJs: (array, environment) => arrayToJs(array, element, environment),
     write: (array, writer) => writeArray(array, element, writer),
     read(reader: ByteReader): SqlArray {
       const dimensions = readDimensions(reader)

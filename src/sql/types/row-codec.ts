@@ -10,7 +10,7 @@
  * value there, which is skipped, and new rows have a null.
  */
 import { required } from '../../context/invariant.ts'
-import type { Slice } from '../../store/contract.ts'
+import type { HeadTest, Slice } from '../../store/contract.ts'
 import { ByteReader, ByteWriter } from './bytes.ts'
 import { float8Type } from './float.ts'
 import { int2Type, int4Type, int8Type } from './integer.ts'
@@ -93,8 +93,7 @@ export class RowCodec {
   /** Decodes only the columns at these positions, into a row that holds them in that order. */
   decoder(positions: readonly number[]): (slice: Slice) => Row {
     const width = positions.length
-    const all = this.#columns.map((column) => ({ ...column, target: positions.indexOf(column.target) }))
-    const columns = all.slice(0, all.findLastIndex(({ target }) => target >= 0) + 1)
+    const columns = this.#columnsUpTo(positions)
     const decode = (slice: Slice): Row => decodeInto(new Array<Value>(width), columns, slice)
     if (new Set(positions).size === width) return decode
     const sources = positions.map((position) => positions.indexOf(position))
@@ -104,9 +103,33 @@ export class RowCodec {
     }
   }
 
+  /** Whether the start of a row is enough for the decoder of these positions. Undefined if that reads to the row's end. */
+  headTest(positions: readonly number[]): HeadTest | undefined {
+    const columns = this.#columnsUpTo(positions)
+    return columns.length < this.#columns.length ? (head) => endOf(columns, head) <= head.end : undefined
+  }
+
+  #columnsUpTo(positions: readonly number[]): StoredColumn[] {
+    const all = this.#columns.map((column) => ({ ...column, target: positions.indexOf(column.target) }))
+    return all.slice(0, all.findLastIndex(({ target }) => target >= 0) + 1)
+  }
+
   revisionOf(slice: Slice): number {
     return reader.reset(slice).varint()
   }
+}
+
+/** Where the first columns of a row end. That is past the slice if they are cut short. */
+function endOf(columns: readonly StoredColumn[], { bytes, start, end }: Slice): number {
+  const source = new ByteReader(bytes.subarray(0, end), start)
+  source.skipVarint()
+  const count = source.varint()
+  const nullsAt = source.position
+  source.skip((count + 7) >> 3)
+  for (const [slot, column] of columns.slice(0, count).entries()) {
+    if (!((bytes[nullsAt + (slot >> 3)] ?? 0) & (1 << (slot & 7)))) skipValue(column, source)
+  }
+  return source.position
 }
 
 function setBit(bytes: Buffer, start: number, position: number): void {

@@ -1,6 +1,6 @@
 /** Bytes too long for a node, in a linked list of pages that never changes once it is made. */
 import { copyBytes } from '../bytes.ts'
-import type { Slice } from '../contract.ts'
+import type { HeadTest, Slice } from '../contract.ts'
 import { CHAIN, PAGE_BYTES, PAGE_HEADER_BYTES, Page, type PagePointer } from './page.ts'
 import type { PageCache } from './page-cache.ts'
 import type { PageSource } from './page-source.ts'
@@ -64,7 +64,11 @@ export function visitChain(cache: PageCache, chain: Chain, visit: (page: Page) =
   }
 }
 
-export function readChain(cache: PageCache, chain: Chain): Buffer {
+export function readChain(cache: PageCache, chain: Chain, suffices?: HeadTest): Buffer {
+  if (suffices !== undefined && chain.lengthBytes > PAYLOAD_BYTES) {
+    const head = cache.get(chain.number, chain.stamp).bytes.subarray(PAGE_HEADER_BYTES)
+    if (suffices({ bytes: head, start: 0, end: head.length })) return Buffer.from(head)
+  }
   const bytes = Buffer.allocUnsafe(chain.lengthBytes)
   let offset = 0
   visitChain(cache, chain, (page) => {

@@ -1,6 +1,7 @@
 /** Finding a key in a node, by comparing bytes where they lie. */
+
 import { sliceOf, writeKey } from '../bytes.ts'
-import type { Key, Slice } from '../contract.ts'
+import type { HeadTest, Key, Slice } from '../contract.ts'
 import { readChain, readChainPointer } from '../pages/chain.ts'
 import { BRANCH, type Page } from '../pages/page.ts'
 import type { PageCache } from '../pages/page-cache.ts'
@@ -129,7 +130,7 @@ export function childIndexFor(cache: PageCache, branch: Page, probe: Probe): num
   return found < 0 ? ~found - 1 : found
 }
 
-export function findInTree(cache: PageCache, tree: Tree, key: Key): Slice | undefined {
+export function findInTree(cache: PageCache, tree: Tree, key: Key, suffices?: HeadTest): Slice | undefined {
   cache.trim()
   const probe = probeFor(key)
   let node = cache.get(tree.number, tree.stamp)
@@ -140,7 +141,7 @@ export function findInTree(cache: PageCache, tree: Tree, key: Key): Slice | unde
   const start = valueStartOf(node, cell)
   const valueField = valueFieldOf(node, cell)
   if (valueField < LONG) return { bytes: node.bytes, start, end: start + valueField }
-  return sliceOf(readChain(cache, readChainPointer(node.view, start)))
+  return sliceOf(readChain(cache, readChainPointer(node.view, start), suffices))
 }
 
 /** About the most leaves that hold the keys from `first` to `last`. It takes the branches that it does not read to be full. */

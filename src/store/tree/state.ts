@@ -1,7 +1,8 @@
 /** The database as of one commit, and the readers of it. */
+
 import { invariant } from '../../context/invariant.ts'
 import type { Task } from '../../context/task.ts'
-import type { Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
+import type { HeadTest, Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
 import { type Pager, Version } from '../pages/pager.ts'
 import { findInTree, keyAtFraction } from './search.ts'
 import type { Spaces } from './spaces.ts'
@@ -27,13 +28,13 @@ export abstract class StateReader implements Reader {
 
   abstract readonly state: State
 
-  find(space: Space, key: Key): Slice | undefined {
+  find(space: Space, key: Key, suffices?: HeadTest): Slice | undefined {
     const tree = this.state.spaces.get(space)
-    return tree === undefined ? undefined : findInTree(this.pager.cache, tree, key)
+    return tree === undefined ? undefined : findInTree(this.pager.cache, tree, key, suffices)
   }
 
-  scan(space: Space, range: KeyRange, reverse: boolean): TreeCursor {
-    return new TreeCursor(this.pager.cache, this.state.spaces.get(space), range, reverse)
+  scan(space: Space, range: KeyRange, reverse: boolean, suffices?: HeadTest): TreeCursor {
+    return new TreeCursor(this.pager.cache, this.state.spaces.get(space), range, reverse, suffices)
   }
 
   estimateCount(space: Space): number {

@@ -2,9 +2,10 @@
  * Walks a range of one tree. It pins nothing: it remembers the way to its leaf by pointers, and
  * fetches the leaf again if the cache has given the frame to another page.
  */
+
 import { required } from '../../context/invariant.ts'
 import { NO_BYTES } from '../bytes.ts'
-import type { Cursor, Key, KeyRange } from '../contract.ts'
+import type { Cursor, HeadTest, Key, KeyRange } from '../contract.ts'
 import { readChain, readChainPointer } from '../pages/chain.ts'
 import { BRANCH, type Page, type PagePointer } from '../pages/page.ts'
 import type { PageCache } from '../pages/page-cache.ts'
@@ -22,6 +23,7 @@ export class TreeCursor implements Cursor {
   readonly #cache: PageCache
   readonly #range: KeyRange
   readonly #direction: number
+  readonly #suffices: HeadTest | undefined
   readonly #path: Step[] = []
   /** Cleared by the first descent. */
   #root: PagePointer | undefined
@@ -33,7 +35,8 @@ export class TreeCursor implements Cursor {
   #remaining = 0
   #isLastLeaf = false
 
-  constructor(cache: PageCache, root: PagePointer | undefined, range: KeyRange, reverse: boolean) {
+  constructor(cache: PageCache, root: PagePointer | undefined, range: KeyRange, reverse: boolean, suffices?: HeadTest) {
+    this.#suffices = suffices
     this.#cache = cache
     this.#root = root
     this.#range = range
@@ -89,7 +92,7 @@ export class TreeCursor implements Cursor {
   }
 
   #copyLongValue(leaf: Page, pointerOffset: number): void {
-    this.bytes = readChain(this.#cache, readChainPointer(leaf.view, pointerOffset))
+    this.bytes = readChain(this.#cache, readChainPointer(leaf.view, pointerOffset), this.#suffices)
     this.start = 0
     this.end = this.bytes.length
     this.#cache.trim()

@@ -1,6 +1,7 @@
 /** A reader with a write set's changes laid over it. */
+
 import { NO_BYTES } from '../bytes.ts'
-import type { Cursor, Key, KeyRange, Reader, Slice, Space } from '../contract.ts'
+import type { Cursor, HeadTest, Key, KeyRange, Reader, Slice, Space } from '../contract.ts'
 import { type Change, type ChangeSource, keyAfter } from './change.ts'
 import type { SpaceChanges } from './space-changes.ts'
 
@@ -24,18 +25,18 @@ export class Overlay implements Reader {
     this.#limit = limit
   }
 
-  find(space: Space, key: Key): Slice | undefined {
+  find(space: Space, key: Key, suffices?: HeadTest): Slice | undefined {
     const changes = this.#writes.changesOf(space)
     if (changes?.isChangedBefore(this.#limit)) {
       if (changes.isDroppedBefore(this.#limit)) return undefined
       const change = changes.find(key, 0, this.#limit)
       if (change !== undefined) return change.isDeletion ? undefined : change
     }
-    return this.#base.find(space, key)
+    return this.#base.find(space, key, suffices)
   }
 
-  scan(space: Space, range: KeyRange, reverse: boolean): Cursor {
-    const base = this.#base.scan(space, range, reverse)
+  scan(space: Space, range: KeyRange, reverse: boolean, suffices?: HeadTest): Cursor {
+    const base = this.#base.scan(space, range, reverse, suffices)
     const isUntouched = this.#limit !== NO_LIMIT && !this.#writes.changesOf(space)?.isChangedBefore(this.#limit)
     return isUntouched ? base : new OverlayCursor(this.#writes, base, space, range, reverse, this.#limit)
   }

@@ -3,10 +3,11 @@
  * the same in the state that it commits onto, it might as well have run at that moment. So the
  * store keeps no history of commits, however long a transaction stays open.
  */
+
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Scheduler } from '../../host/host.ts'
 import { NO_BYTES } from '../bytes.ts'
-import type { Cursor, Key, KeyRange, Reader, ReadSet, Slice, Space } from '../contract.ts'
+import type { Cursor, HeadTest, Key, KeyRange, Reader, ReadSet, Slice, Space } from '../contract.ts'
 import type { HeldSnapshot, StateReader } from '../tree/state.ts'
 import type { TreeCursor } from '../tree/tree-cursor.ts'
 import { isInRange, keyAfter } from './change.ts'
@@ -26,13 +27,18 @@ export class RecordingReadSet implements ReadSet, Reader {
     this.#snapshot = snapshot
   }
 
-  find(space: Space, key: Key): Slice | undefined {
+  find(space: Space, key: Key, suffices?: HeadTest): Slice | undefined {
     this.#readsOf(space).keys.add(key)
-    return this.#snapshot.find(space, key)
+    return this.#snapshot.find(space, key, suffices)
   }
 
-  scan(space: Space, range: KeyRange, reverse: boolean): Cursor {
-    return new RecordingCursor(this.#snapshot.scan(space, range, reverse), range, reverse, this.#readsOf(space))
+  scan(space: Space, range: KeyRange, reverse: boolean, suffices?: HeadTest): Cursor {
+    return new RecordingCursor(
+      this.#snapshot.scan(space, range, reverse, suffices),
+      range,
+      reverse,
+      this.#readsOf(space),
+    )
   }
 
   estimateCount(space: Space): number {

@@ -5,6 +5,7 @@
  */
 
 import { invariant } from '../../context/invariant.ts'
+import { type Grant, SMALL_BYTES } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import { NO_BYTES } from '../bytes.ts'
@@ -46,6 +47,8 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   #spaces: SpaceChanges[] = []
   #spaceIndex: Map<Space, SpaceChanges> | undefined = undefined
   #memoryBytes = 0
+  /** Follows `#memoryBytes` in steps, so that a small transaction needs none. */
+  #grant: Grant | undefined = undefined
   #hasFullStream = false
   #spillFile: SpillFile | undefined = undefined
   /** No run holds a change at this position or later. */
@@ -58,7 +61,11 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   }
 
   get isFull(): boolean {
-    return this.#hasFullStream || this.#memoryBytes > this.#capacityBytes
+    return this.#hasFullStream || this.#isOutOfMemory
+  }
+
+  get #isOutOfMemory(): boolean {
+    return this.#memoryBytes > this.#capacityBytes || this.#grant?.isFull(this.#capacityBytes) === true
   }
 
   changesOf(space: Space): SpaceChanges | undefined {
@@ -130,7 +137,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     const file = this.#spillFile
     this.#spilledPosition = this.position
     const written = new Map<SpaceChanges, Run>()
-    const isPartial = this.#hasFullStream && this.#memoryBytes <= this.#capacityBytes
+    const isPartial = this.#hasFullStream && !this.#isOutOfMemory
     for (const changes of this.#spaces) {
       if (changes.hasFullTail) yield* changes.spillTail()
       const isDue = isPartial ? this.#isFullStream(changes) : changes.keyCount > 0
@@ -154,6 +161,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.references?.rollbackTo(0)
     this.#releaseSpillFile()
     this.position = this.#spilledPosition = this.#memoryBytes = 0
+    this.#grant?.release()
     this.#hasFullStream = false
     this.revision++
   }
@@ -185,6 +193,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   #add(changes: SpaceChanges, change: Change): void {
     changes.add(change)
     this.#memoryBytes += memoryBytesOf(change)
+    this.#updateGrant()
     this.#hasFullStream ||= this.#isFullStream(changes)
     this.position++
     this.revision++
@@ -197,7 +206,15 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
 
   #recount(): void {
     this.#memoryBytes = this.#spaces.reduce((total, { memoryBytes }) => total + memoryBytes, 0)
+    this.#updateGrant()
     this.#hasFullStream = false
+  }
+
+  #updateGrant(): void {
+    const bytes = this.#memoryBytes - (this.#memoryBytes % SMALL_BYTES)
+    if (bytes === (this.#grant?.bytes ?? 0)) return
+    this.#grant ??= this.#scratch.host.memory.part('a write set')
+    this.#grant.resize(bytes)
   }
 
   #enter(space: Space): SpaceChanges {

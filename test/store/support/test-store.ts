@@ -1,10 +1,12 @@
 /** A store behind its actor, with promises for messages and strings for values. */
+
 import * as Effect from 'effect/Effect'
 import * as Exit from 'effect/Exit'
 import * as Scope from 'effect/Scope'
 import { expect } from 'vitest'
 import { createActor } from 'xstate'
 import { storageLogic } from '../../../src/actors/storage/storage-actor.ts'
+import { MemoryBudget } from '../../../src/context/memory.ts'
 import type { SqlError } from '../../../src/context/sql-error.ts'
 import { finished, type Task } from '../../../src/context/task.ts'
 import type { Disk } from '../../../src/host/disk.ts'
@@ -32,6 +34,7 @@ export function seededHost(disk: Disk, random: () => number): Host {
     disk,
     clock: { nowMs: () => 0, monotonicMs: () => 0, setTimer, setBackgroundTimer: setTimer },
     scheduler: { sliceExpired: () => random() < 0.3, defer: (callback) => void Promise.resolve().then(callback) },
+    memory: new MemoryBudget(2 ** 30, { setTimer }).forDatabase(),
     random: { next: random, bytes: (count) => Uint8Array.from({ length: count }, () => random() * 256) },
   }
 }

@@ -2,6 +2,7 @@
  * Subqueries that stayed expressions. A result is kept for as long as the outer values that it
  * depends on stay the same, so one that depends on none runs once.
  */
+import type { Grant } from '../../../context/memory.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Expression } from '../../bind/expression.ts'
@@ -10,8 +11,7 @@ import type { Layout, Subquery } from '../../plan/plan.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Correlation } from '../correlation.ts'
 import { BATCH_ROWS, type Evaluator, type Operator, type Run } from '../operator.ts'
-import { type HashKey, keyReader } from '../rows/hash-key.ts'
-import { HeapGuard, KEY_BYTES } from '../rows/memory-budget.ts'
+import { type HashKey, keyReader, sizeOfEntry } from '../rows/hash-key.ts'
 import { direct, directFunctions, rowMaker, suspending } from './evaluate.ts'
 import type { RowShape } from './expression.ts'
 
@@ -119,7 +119,10 @@ function compileAnyRow(test: Expression, subplan: CompiledSubplan, shape: RowSha
     })
   }
   const hashing = hashingFor(test, shape, columns, builder)
-  const load = remember(subplan, builder.createSlot(), (run) => collect(operator, hashing, run))
+  const holder = { name: 'the result of a subquery' }
+  const load = remember(subplan, builder.createSlot(), (run) =>
+    collect(operator, hashing, run.execution.memory.grantTo(holder), run),
+  )
   return suspending(function* (row, run) {
     const candidates = yield* load(row, run)
     if (!(candidates instanceof Candidates) || candidates.rows.length === 0) return false
@@ -152,9 +155,8 @@ function searcher(
   }
 }
 
-function* collect(operator: Operator, hashing: Hashing | undefined, run: Run): Task<Candidates> {
+function* collect(operator: Operator, hashing: Hashing | undefined, grant: Grant, run: Run): Task<Candidates> {
   const candidates = new Candidates()
-  const guard = new HeapGuard('the result of a subquery')
   const source = operator.open(run)
   for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
     for (const row of rows) {
@@ -165,7 +167,7 @@ function* collect(operator: Operator, hashing: Hashing | undefined, run: Run): T
         candidates.keys.add(key)
       }
       candidates.rows.push(row)
-      guard.charge(row, KEY_BYTES)
+      grant.require(sizeOfEntry(key ?? null, row))
     }
   }
   return candidates

@@ -1,17 +1,20 @@
 /** One aggregate call over the rows of one group or frame. */
+import type { Grant, Holder } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Column } from '../../bind/expression.ts'
 import type { Accumulator, AggregateFunction } from '../../functions/routine.ts'
 import type { Layout, PlannedAggregate } from '../../plan/plan.ts'
 import type { SessionServices } from '../../system/session-services.ts'
+import { canBeLarge, sizeOf } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
-import { BATCH_ROWS } from '../operator.ts'
 import { ascending, type RowOrder, rowOrder } from '../rows/comparator.ts'
 import { positionOf } from '../rows/layout.ts'
-import { HeapGuard } from '../rows/memory-budget.ts'
+import { Pacer } from '../rows/pacer.ts'
 
 export const AGGREGATE_STATE = 'the state of an aggregate'
+/** What a state spends on each row that it keeps, beside the values. */
+const KEPT_ROW_BYTES = 24
 
 interface Call {
   readonly column: Column
@@ -24,6 +27,8 @@ interface Call {
 export class Aggregator {
   readonly start: (session: SessionServices) => Accumulator
   readonly keepsInput: boolean
+  /** Whether its state is one of its inputs, as that of `max` is, and may be large. */
+  readonly keepsLargeValue: boolean
   readonly #args: readonly number[]
   readonly #first: number
   readonly #filter: number
@@ -32,6 +37,7 @@ export class Aggregator {
   constructor({ column, routine, args, filter }: Call, layout: Layout) {
     this.start = routine.implement({ args: args.map(({ type }) => type), returns: column.type })
     this.keepsInput = routine.keepsInput ?? false
+    this.keepsLargeValue = !this.keepsInput && canBeLarge(column.type)
     this.#args = args.map((argument) => positionOf(layout, argument))
     this.#first = this.#args[0] ?? -1
     this.#filter = filter === undefined ? -1 : positionOf(layout, filter)
@@ -42,9 +48,20 @@ export class Aggregator {
     return (this.#filter < 0 || row[this.#filter] === true) && !(this.#skipsNulls && row[this.#first] === null)
   }
 
-  /** Counts the rows that it will keep. */
-  charge(rows: readonly Row[], guard: HeapGuard): void {
-    if (this.keepsInput) for (const row of rows) if (this.accepts(row)) guard.charge(row)
+  /** How much its state grows with the row. Values count twice, since the result is a copy that is made while they are held. */
+  growthBy(row: Row): number {
+    return this.keepsInput && this.accepts(row) ? KEPT_ROW_BYTES + 2 * this.sizeOfArguments(row) : 0
+  }
+
+  sizeOfArguments(row: Row): number {
+    let bytes = 0
+    for (const position of this.#args) bytes += sizeOf(row[position] ?? null)
+    return bytes
+  }
+
+  addAll(accumulator: Accumulator, rows: readonly Row[], grant: Grant): void {
+    if (this.keepsInput) grant.require(rows.reduce((bytes, row) => bytes + this.growthBy(row), 0))
+    for (const row of rows) this.add(accumulator, row)
   }
 
   add(accumulator: Accumulator, row: Row): void {
@@ -67,6 +84,7 @@ export class Aggregator {
 export class OrderedAggregator {
   readonly aggregator: Aggregator
   readonly order: RowOrder
+  readonly holder: Holder = { name: 'a sort' }
   readonly #distinct: boolean
 
   constructor(call: PlannedAggregate, layout: Layout) {
@@ -76,20 +94,24 @@ export class OrderedAggregator {
   }
 
   /** From the accepted rows, sorted by `order`. */
-  *result(read: () => Row | undefined, execution: Execution): Task<Value> {
+  *result(read: () => Row | undefined, grant: Grant, execution: Execution): Task<Value> {
     const accumulator = this.aggregator.start(execution)
-    const guard = this.aggregator.keepsInput ? new HeapGuard(AGGREGATE_STATE) : undefined
     let previous: Row | undefined
-    let steps = 0
+    const pacer = new Pacer(execution)
     for (let row = read(); row !== undefined; row = read()) {
       const isRepeat = this.#distinct && previous !== undefined && this.order.compare(previous, row) === 0
       if (!isRepeat) {
-        guard?.charge(row)
+        if (this.aggregator.keepsInput) grant.require(this.aggregator.growthBy(row))
         this.aggregator.add(accumulator, row)
       }
       previous = row
-      if (++steps % BATCH_ROWS === 0 && execution.shouldPause()) yield PAUSE
+      if (pacer.isDue()) yield PAUSE
     }
-    return accumulator.result()
+    return yield* resultOf(accumulator)
   }
+}
+
+export function* resultOf(accumulator: Accumulator): Task<Value> {
+  const steps = accumulator.resultInSteps?.()
+  return steps === undefined ? accumulator.result() : yield* steps
 }

@@ -1,15 +1,16 @@
 /** WITH queries. A table's rows are in a slot, where every reader of it finds them. */
+
 import { invariant } from '../../../context/invariant.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { NodeOf } from '../../plan/plan.ts'
+import { sizeOf } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { BATCH_ROWS, type Operator, type RowSource, type Run } from '../operator.ts'
-import { type HashKey, keyReader } from '../rows/hash-key.ts'
+import { type HashKey, KEY_BYTES, keyReader } from '../rows/hash-key.ts'
 import { allFields } from '../rows/layout.ts'
-import { HeapGuard, KEY_BYTES } from '../rows/memory-budget.ts'
+import { RowStore } from '../rows/row-store.ts'
 import { type Demand, type Producer, ProducerSource, StepSource } from '../rows/sources.ts'
-import { RowStore } from '../rows/spill.ts'
 
 /** Rows that are computed when the first reader wants them, and kept for the others. */
 class SharedRows {
@@ -44,12 +45,16 @@ export function buildWith(node: NodeOf<'with'>, builder: PlanBuilder): Operator 
     operator: builder.operator(plan),
     layout: plan.columns,
     writes,
+    holder: { name: 'a WITH table' },
   }))
   const input = builder.operator(node.input)
   return {
     open(run: Run): RowSource {
-      for (const { slot, operator, layout, writes } of tables) {
-        const rows = new SharedRows(new RowStore(run.execution, layout), openLazily(operator, run))
+      for (const { slot, operator, layout, writes, holder } of tables) {
+        const rows = new SharedRows(
+          new RowStore(run.execution, layout, run.execution.memory.grantTo(holder)),
+          openLazily(operator, run),
+        )
         run.slots[slot] = rows
         // Before any constraint is checked, since the checks must see all of the statement's writes.
         if (writes) run.atEnd.push(() => rows.finish())
@@ -92,21 +97,31 @@ export function buildRecursive(node: NodeOf<'recursive'>, builder: PlanBuilder):
   const initial = builder.operator(node.initial)
   const { operator: step, slot } = builder.withTable(node.id, node.step)
   const readKey = node.all ? undefined : keyReader(allFields(node.columns), 'a value')
+  const [ofKeys, ofEvenRounds, ofOddRounds] = [
+    { name: 'a recursive UNION' },
+    { name: 'a WITH table' },
+    { name: 'a WITH table' },
+  ]
   function* produce(run: Run, demand: Demand): Producer {
+    const { memory } = run.execution
     const seen = new Set<HashKey>()
-    const guard = new HeapGuard('a recursive UNION')
+    const grant = memory.grantTo(ofKeys)
+    const isNew = (key: HashKey): boolean => {
+      if (seen.size === seen.add(key).size) return false
+      grant.require(KEY_BYTES + sizeOf(key))
+      return true
+    }
     let source = initial.open(run)
     let previous: RowStore | undefined
-    for (;;) {
-      const round = new RowStore(run.execution, node.columns)
+    for (let isEven = true; ; isEven = !isEven) {
+      const round = new RowStore(run.execution, node.columns, memory.grantTo(isEven ? ofEvenRounds : ofOddRounds))
       for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
-        const fresh = readKey ? rows.filter((row) => seen.size < seen.add(readKey(row)).size) : rows
-        if (readKey) for (const row of fresh) guard.charge(row, KEY_BYTES)
+        const fresh = readKey ? rows.filter((row) => isNew(readKey(row))) : rows
         yield* round.add(fresh.map((row) => row.slice()))
         yield fresh
       }
       previous?.release()
-      if (round.length === 0) return
+      if (round.length === 0) return grant.release()
       previous = round
       run.slots[slot] = new SharedRows(round, undefined)
       source = step.open(run)

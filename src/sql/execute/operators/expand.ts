@@ -1,15 +1,20 @@
 /** Set-returning functions, run in step and only as far as their rows are wanted. */
+
 import { PAUSE, type Wait } from '../../../context/task.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import { recordType } from '../../types/record.ts'
-import type { Row } from '../../types/type.ts'
+import type { Row, Value } from '../../types/type.ts'
+import { partOf } from '../compile/calls.ts'
 import { evaluateAll } from '../compile/evaluate.ts'
 import type { Builder, Operator, Run } from '../operator.ts'
+import { Batch, bulkOf } from '../rows/batch.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { type Demand, type Producer, ProducerSource } from '../rows/sources.ts'
 
 interface Stream {
   readonly width: number
+  /** Its first argument, which its values may be cut from. */
+  readonly whole: Value
   rows: Iterator<Row | Wait> | undefined
   /** Its next row, once fetched. */
   ready: Row | undefined
@@ -26,12 +31,13 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
       implementation: routine.implement({ args: args.map(({ type }) => type), returns: returns ?? recordType }),
     }
   })
+  const bulk = bulkOf(node.columns)
   function* produce(run: Run, demand: Demand): Producer {
     const { execution } = run
     const source = input.open(run)
+    const output = new Batch(bulk, execution)
     const pacer = new Pacer(execution)
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
-      let output: Row[] = []
       for (const row of rows) {
         const streams: Stream[] = []
         for (const { strict, width, args, implementation } of calls) {
@@ -39,6 +45,7 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
           const isEmpty = strict && values.includes(null)
           streams.push({
             width,
+            whole: values[0] ?? null,
             ready: undefined,
             rows: isEmpty ? undefined : implementation.rows(execution, ...values)[Symbol.iterator](),
           })
@@ -50,13 +57,13 @@ export function buildExpand(node: NodeOf<'expand'>, builder: Builder): Operator 
           const next = advance(row, streams)
           if (next === undefined) break
           if (node.numbered) next.push(++ordinal)
-          if (output.push(next) < demand.wanted) continue
-          yield output
-          output = []
+          if (!output.add(next, demand.wanted)) continue
+          yield output.take()
+          yield* execution.memory.admit() ?? []
           if (execution.shouldPause()) yield PAUSE
         }
       }
-      yield output
+      yield output.take()
     }
   }
   return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }
@@ -80,7 +87,7 @@ function advance(row: Row, streams: readonly Stream[]): Row | undefined {
     const values = stream.ready
     stream.ready = undefined
     isLive ||= values !== undefined
-    for (let i = 0; i < stream.width; i++) extended.push(values?.[i] ?? null)
+    for (let i = 0; i < stream.width; i++) extended.push(partOf(stream.whole, values?.[i] ?? null))
   }
   return isLive ? extended : undefined
 }

@@ -2,22 +2,26 @@
  * Hashes the right side and streams the left past it. If the right side outgrows memory, both are
  * split by key into partitions on disk, and each pair of partitions is joined in the same way.
  */
+
+import type { Grant, Holder } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { NodeOf } from '../../plan/plan.ts'
+import { ARRAY_BYTES } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { attempt } from '../compile/evaluate.ts'
-import { BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
-import { type KeyReader, keyReader } from '../rows/hash-key.ts'
+import { BATCH_BYTES, BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
+import { Batch, type Bulk, bulkOf } from '../rows/batch.ts'
+import { type KeyReader, keyReader, sizeOfEntry } from '../rows/hash-key.ts'
 import { fieldsOf } from '../rows/layout.ts'
-import { HeapGuard, MemoryBudget } from '../rows/memory-budget.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { type Demand, type Producer, ProducerSource, sourceOf } from '../rows/sources.ts'
 import { Partitions } from '../rows/spill.ts'
 import { Pairing } from './join.ts'
 import { JoinTable, NO_MATCH } from './join-table.ts'
 
-const ENTRY_BYTES = 24
+/** A whole batch of these is within a batch's weight. */
+const LIGHT_ROW_BYTES = BATCH_BYTES / BATCH_ROWS
 const STEPS_PER_CHECK = 1024
 
 class HashJoin implements Operator {
@@ -28,6 +32,8 @@ class HashJoin implements Operator {
   readonly #rightKey: KeyReader
   readonly #pairing: Pairing
   readonly #condition: Evaluator | undefined
+  readonly #bulk: Bulk | undefined
+  readonly #holder: Holder = { name: 'a join whose inner rows all share one key' }
 
   constructor(node: NodeOf<'hashJoin'>, builder: PlanBuilder) {
     this.#node = node
@@ -36,6 +42,7 @@ class HashJoin implements Operator {
     this.#leftKey = keyReader(fieldsOf(node.left.columns, node.leftKeys), 'no key')
     this.#rightKey = keyReader(fieldsOf(node.right.columns, node.rightKeys), 'no key')
     this.#pairing = new Pairing(node)
+    this.#bulk = bulkOf(node.columns)
     this.#condition =
       node.condition && builder.condition(node, node.condition, [...node.left.columns, ...node.right.columns])
   }
@@ -47,20 +54,25 @@ class HashJoin implements Operator {
   *#join(left: RowSource, right: RowSource, run: Run, demand: Demand, depth: number): Producer {
     const { execution } = run
     const table = new JoinTable(this.#node.right.columns.length)
-    if (yield* this.#load(table, right, run)) {
+    const grant = execution.memory.grantTo(this.#holder)
+    if (yield* this.#load(table, right, grant, run)) {
       if (table.size === 0 && !this.#pairing.givesUnmatchedLeft) return
       yield* table.index(execution)
       const matched = this.#pairing.givesUnmatchedRight ? new Uint8Array(table.size) : undefined
-      if (table.isUnique && this.#condition === undefined) yield* this.#lookUp(table, matched, left, demand)
+      if (table.isUnique && table.heaviestBytes < LIGHT_ROW_BYTES && this.#condition === undefined)
+        yield* this.#lookUp(table, matched, left, demand)
       else yield* this.#probe(table, matched, left, run, demand)
       if (matched !== undefined) yield* this.#unmatched(table, matched, run)
-      return
+      return grant.release()
     }
     const rights = new Partitions(execution, this.#node.right.columns, depth)
     const lefts = new Partitions(execution, this.#node.left.columns, depth)
-    yield* rights.addAll(sourceOf(table.drain(), execution), this.#rightKey)
+    yield* rights.addAll(sourceOf(table.drain(), bulkOf(this.#node.right.columns), execution), this.#rightKey)
+    grant.release()
     yield* rights.addAll(right, this.#rightKey)
+    yield* rights.seal()
     yield* lefts.addAll(left, this.#leftKey)
+    yield* lefts.seal()
     for (const part of new Set([...lefts.used(), ...rights.used()])) {
       yield* this.#join(lefts.source(part), rights.source(part), run, demand, depth + 1)
     }
@@ -69,18 +81,19 @@ class HashJoin implements Operator {
   }
 
   /** False if it stopped for want of memory. */
-  *#load(table: JoinTable, source: RowSource, { execution }: Run): Task<boolean> {
-    const budget = new MemoryBudget(execution.workMemoryBytes)
-    const guard = new HeapGuard('a join whose inner rows all share one key')
+  *#load(table: JoinTable, source: RowSource, grant: Grant, { execution }: Run): Task<boolean> {
     for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
+      let batchBytes = 0
       for (const row of rows) {
         const key = this.#rightKey(row)
         if (key === null && !this.#pairing.givesUnmatchedRight) continue
-        table.add(key, row)
-        budget.charge(row, ENTRY_BYTES)
-        if (!table.hasSeveralKeys) guard.charge(row)
+        const bytes = sizeOfEntry(key, row) - ARRAY_BYTES
+        table.add(key, row, bytes)
+        batchBytes += bytes
       }
-      if (budget.isSpent && table.hasSeveralKeys) return false
+      if (table.hasSeveralKeys) grant.add(batchBytes)
+      else grant.require(batchBytes)
+      if (table.hasSeveralKeys && grant.isFull(execution.workMemoryBytes)) return false
     }
     return true
   }
@@ -117,11 +130,11 @@ class HashJoin implements Operator {
     const { values, width } = table
     const scratch: Row = []
     const pacer = new Pacer(run.execution)
+    const output = new Batch(this.#bulk, run.execution)
     let steps = 0
     for (let rows = yield* source.next(demand.wanted); rows !== undefined; rows = yield* source.next(demand.wanted)) {
       // Looking up a whole batch at once lets the processor wait for several cache misses together.
       const firsts = rows.map((row) => table.first(this.#leftKey(row)))
-      let output: Row[] = []
       for (let i = 0; i < rows.length; i++) {
         const row = rows[i] ?? scratch
         let isMatched = false
@@ -136,27 +149,22 @@ class HashJoin implements Operator {
           }
           isMatched = true
           if (matched !== undefined) matched[match] = 1
-          if (givesMatches && output.push(pairing.result(row, values, match * width)) >= demand.wanted) {
-            yield output
-            output = []
-          }
+          if (givesMatches && output.add(pairing.result(row, values, match * width), demand.wanted)) yield output.take()
           if (stopsAtMatch) break
         }
-        if (!isMatched && givesUnmatchedLeft) output.push(pairing.result(row, undefined, 0))
+        if (!isMatched && givesUnmatchedLeft && output.add(pairing.result(row, undefined, 0))) yield output.take()
       }
-      yield output
+      yield output.take()
     }
   }
 
   *#unmatched({ values, width, size }: JoinTable, matched: Uint8Array, { execution }: Run): Producer {
-    for (let start = 0; start < size; start += BATCH_ROWS) {
-      const output: Row[] = []
-      for (let row = start; row < size && row < start + BATCH_ROWS; row++) {
-        if (matched[row] === 0) output.push(this.#pairing.result(undefined, values, row * width))
-      }
-      yield output
-      if (execution.shouldPause()) yield PAUSE
+    const output = new Batch(this.#bulk, execution)
+    for (let row = 0; row < size; row++) {
+      if (matched[row] === 0 && output.add(this.#pairing.result(undefined, values, row * width))) yield output.take()
+      if (row % BATCH_ROWS === 0 && execution.shouldPause()) yield PAUSE
     }
+    yield output.take()
   }
 }
 

@@ -20,6 +20,7 @@ export class JoinTable {
   readonly width: number
   /** Rows of one key cannot be split into partitions. */
   hasSeveralKeys = false
+  heaviestBytes = 0
   readonly #keys: HashKey[] = []
   #firstKey: HashKey = null
   #least = Number.POSITIVE_INFINITY
@@ -44,7 +45,8 @@ export class JoinTable {
     return this.#next === undefined
   }
 
-  add(key: HashKey, row: Row): void {
+  add(key: HashKey, row: Row, bytes: number): void {
+    this.heaviestBytes = Math.max(this.heaviestBytes, bytes)
     this.#keys.push(key)
     for (const value of row) this.values.push(typeof value === 'string' ? this.#shared(value) : value)
     if (key === null) return

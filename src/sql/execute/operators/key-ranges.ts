@@ -1,6 +1,7 @@
 /** Turns the ranges of a plan, once their operands are known, into ranges of keys. */
 
 import { required } from '../../../context/invariant.ts'
+import type { Grant } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import { type Key, type KeyRange, prefixRange } from '../../../store/contract.ts'
 import { likePrefix } from '../../plan/access/restrictions.ts'
@@ -9,8 +10,8 @@ import type { IndexPath, IndexRange, PartBound } from '../../plan/plan.ts'
 import { SqlArray } from '../../types/array.ts'
 import { encodeKeyPart } from '../../types/key-encoding.ts'
 import { merge, readArray } from '../../types/merge.ts'
+import { sizeOf, sizeOfAll } from '../../types/size.ts'
 import type { Environment, Value } from '../../types/type.ts'
-import { HeapGuard } from '../rows/memory-budget.ts'
 import { Pacer } from '../rows/pacer.ts'
 
 export const KEYS_PER_PIECE = 2048
@@ -150,19 +151,20 @@ export function* spansInPieces(
   path: IndexPath,
   encoders: readonly PartEncoder[],
   operands: readonly Value[],
+  grant: Grant,
   environment: Environment,
 ): Task<Span[]> {
   const lengths = operands.map((operand) => elementsOf(operand).length)
   const longest = lengths.indexOf(lengths.reduce((most, length) => Math.max(most, length)))
   const elements = elementsOf(operands[longest] ?? null)
-  const guard = new HeapGuard('the list of keys to look up')
   const pieces: Span[][] = []
   const othersCount = combinationsOf(operands) / elements.length
   // Several ranges add up rather than multiply, and each piece would repeat the others.
   const step = path.ranges.length > 1 ? Math.max(KEYS_PER_PIECE, othersCount) : Math.ceil(KEYS_PER_PIECE / othersCount)
   for (let start = 0; start < elements.length; start += step) {
     const piece = spansOf(path, encoders, operands.with(longest, SqlArray.of(elements.slice(start, start + step))))
-    for (const span of piece) guard.charge([span])
+    for (const span of piece)
+      grant.require(typeof span === 'string' ? 2 * sizeOf(span) : sizeOfAll([span.low, span.high ?? null]))
     pieces.push(piece)
     if (environment.shouldPause()) yield PAUSE
   }

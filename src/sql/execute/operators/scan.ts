@@ -1,18 +1,29 @@
 /** Reads a table, directly or through indexes, and decodes just the columns that the plan needs. */
 
 import { required } from '../../../context/invariant.ts'
+import { type Grant, type Holder, SMALL_BYTES } from '../../../context/memory.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
-import { ALL_KEYS, type Cursor, type Key, type Reader, type Slice, type Space } from '../../../store/contract.ts'
+import { ALL_KEYS, type Cursor, type HeadTest, type Key, type Slice, type Space } from '../../../store/contract.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import { findsByKey } from '../../plan/access/usable-index.ts'
 import type { IndexPath, NodeOf } from '../../plan/plan.ts'
 import { rangeOperands } from '../../plan/tree.ts'
+import { sizeOf } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { directFunctions, evaluateAll } from '../compile/evaluate.ts'
-import { BATCH_ROWS, type Evaluator, type Operator, type RowFunction, type RowSource, type Run } from '../operator.ts'
-import { HeapGuard } from '../rows/memory-budget.ts'
+import {
+  BATCH_BYTES,
+  BATCH_ROWS,
+  type Evaluator,
+  type Operator,
+  type RowFunction,
+  type RowSource,
+  type Run,
+} from '../operator.ts'
+import { type Bulk, bulkOf } from '../rows/batch.ts'
+import { KEY_BYTES } from '../rows/hash-key.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { singleRowSource } from '../rows/sources.ts'
 import {
@@ -27,6 +38,8 @@ import {
 import { filterOperator } from './simple.ts'
 
 const NO_ROW: Row = []
+/** A row that is stored in fewer bytes is taken to weigh just those. */
+const WEIGHED_ROW_BYTES = 256
 
 interface CompiledPath {
   readonly path: IndexPath
@@ -39,6 +52,9 @@ interface Scan {
   readonly paths: readonly CompiledPath[]
   readonly reverse: boolean
   readonly decode: (stored: Slice) => Row
+  readonly suffices: HeadTest | undefined
+  readonly bulk: Bulk | undefined
+  readonly holders: Record<'keys' | 'seen', Holder>
   readonly givesKey: boolean
   readonly filter: RowFunction | undefined
 }
@@ -52,6 +68,7 @@ export function buildScan(node: NodeOf<'scan'>, builder: PlanBuilder): Operator 
   }
   const filter = node.filter && builder.condition(node, node.filter, node.columns)
   const positions = node.columns.filter((column) => column !== rowKey).map((column) => columns.indexOf(column))
+  const codec = builder.catalog.codecOf(table)
   const scan: Scan = {
     table,
     paths: node.paths.map((path) => ({
@@ -60,7 +77,10 @@ export function buildScan(node: NodeOf<'scan'>, builder: PlanBuilder): Operator 
       operands: path.ranges.flatMap(rangeOperands).map((operand) => builder.expression(operand, [])),
     })),
     reverse: node.reverse,
-    decode: builder.catalog.codecOf(table).decoder(positions),
+    decode: codec.decoder(positions),
+    suffices: codec.headTest(positions),
+    bulk: bulkOf(node.columns),
+    holders: { keys: { name: 'the list of keys to look up' }, seen: { name: 'a scan of several indexes' } },
     givesKey: positions.length < node.columns.length,
     filter: filter?.suspends ? undefined : filter?.evaluate,
   }
@@ -77,18 +97,26 @@ function rowKeyIn({ bytes, start, end }: Slice): Key {
   return bytes.toString('latin1', start, end)
 }
 
-function fetch({ table, decode, givesKey }: Scan, reader: Reader, key: Key): Row | undefined {
-  const stored = reader.find(table.space, key)
-  if (stored === undefined) return undefined
-  const row = decode(stored)
-  if (givesKey) row.push(key)
-  return row
+function find({ table, suffices }: Scan, { execution }: Run, key: Key): Slice | undefined {
+  return execution.reader.find(table.space, key, suffices)
 }
 
-function fetchIndexed(scan: Scan, reader: Reader, key: Key): Row {
-  const row = fetch(scan, reader, key)
-  if (row !== undefined) return row
+function findIndexed(scan: Scan, run: Run, key: Key): Slice {
+  const stored = find(scan, run, key)
+  if (stored !== undefined) return stored
   throw sqlError('data_corrupted', `an index of table "${scan.table.name}" points to a row that is not there`)
+}
+
+/** Whether decoding the row may take much memory. */
+function isHeavy({ bulk }: Scan, { start, end }: Slice): boolean {
+  return end - start > SMALL_BYTES && bulk !== undefined
+}
+
+function decodeRow(scan: Scan, run: Run, stored: Slice, key: Key): Row {
+  if (isHeavy(scan, stored)) run.execution.memory.checkRoom(stored.end - stored.start)
+  const row = scan.decode(stored)
+  if (scan.givesKey) row.push(key)
+  return row
 }
 
 /** For a scan of one whole unique key. */
@@ -111,9 +139,13 @@ function lookupFunction(scan: Scan): Operator['single'] {
       if (value === null) return undefined
       key += encode(value)
     }
-    const { reader } = run.execution
-    const entry = isClustered ? undefined : reader.find(index.space, key)
-    const row = isClustered ? fetch(scan, reader, key) : entry && fetchIndexed(scan, reader, rowKeyIn(entry))
+    if (!isClustered) {
+      const entry = run.execution.reader.find(index.space, key)
+      if (entry === undefined) return undefined
+      key = rowKeyIn(entry)
+    }
+    const stored = isClustered ? find(scan, run, key) : findIndexed(scan, run, key)
+    const row = stored && decodeRow(scan, run, stored, key)
     return row === undefined || filter === undefined || filter(row, run) === true ? row : undefined
   }
 }
@@ -125,7 +157,12 @@ class ScanSource implements RowSource {
   readonly #seen: Set<Key> | undefined
   /** Only a filter can make a row slow. */
   readonly #pacer: Pacer | undefined
-  #guard: HeapGuard | undefined
+  #seenGrant: Grant | undefined
+  /** The key of a heavy row that is to be read once the statement has been admitted, and the wait for that. */
+  #postponed: { readonly key: Key; readonly admission: Task<void> } | undefined
+  /** The stored length of the row that was decoded last. */
+  #rowBytes = 0
+  #hasGivenRows = false
   #nextPath = 0
   #space: Space
   /** Those still to read, the next one last. */
@@ -143,69 +180,115 @@ class ScanSource implements RowSource {
 
   *next(wanted: number): Task<Row[] | undefined> {
     const rows: Row[] = []
+    const { execution } = this.#run
     while (rows.length === 0) {
-      if (this.#cursor === undefined && this.#spans.length === 0) {
+      const admission = this.#postponed?.admission ?? (this.#hasGivenRows ? execution.memory.admit() : undefined)
+      if (admission !== undefined) yield* admission
+      if (this.#cursor === undefined && this.#spans.length === 0 && this.#postponed === undefined) {
         const compiled = this.#scan.paths[this.#nextPath++]
         if (compiled === undefined) return undefined
         const { path, encoders } = compiled
         const operands = yield* evaluateAll(compiled.operands, NO_ROW, this.#run)
         const spans =
           combinationsOf(operands) > KEYS_PER_PIECE
-            ? yield* spansInPieces(path, encoders, operands, this.#run.execution)
+            ? yield* spansInPieces(
+                path,
+                encoders,
+                operands,
+                execution.memory.grantTo(this.#scan.holders.keys),
+                execution,
+              )
             : spansOf(path, encoders, operands)
         this.#spans = this.#scan.reverse ? spans : spans.reverse()
         this.#space = compiled.path.index.space
       }
-      if (this.#run.execution.shouldPause()) yield PAUSE
+      if (execution.shouldPause()) yield PAUSE
       this.#fill(rows, wanted)
     }
+    this.#hasGivenRows = true
     return rows
   }
 
-  /** Reads at most a batch of entries, however few of them pass the filter. */
+  /** Reads at most a batch of entries, by number or by weight, however few of them pass the filter. */
   #fill(rows: Row[], wanted: number): void {
     const run = this.#run
-    const { filter, decode, givesKey, table } = this.#scan
-    const isPlain = this.#space === table.space && this.#seen === undefined
-    for (let steps = 0; steps < BATCH_ROWS && rows.length < wanted; steps++) {
-      const cursor = this.#cursor
-      let row: Row | undefined
-      if (cursor === undefined) {
-        const span = this.#spans.pop()
-        if (span === undefined) return
-        row = this.#begin(span)
-      } else if (!cursor.next()) this.#cursor = undefined
-      else if (isPlain) {
-        row = decode(cursor)
-        if (givesKey) row.push(cursor.key())
-      } else row = this.#follow(this.#space === table.space ? cursor.key() : rowKeyIn(cursor))
-      if (row === undefined) continue
-      if (filter === undefined || filter(row, run) === true) rows.push(row)
-      if (this.#pacer?.isDue()) return
+    const { filter, bulk } = this.#scan
+    let readBytes = 0
+    let keptBytes = 0
+    for (let steps = 0; steps < BATCH_ROWS && rows.length < wanted && readBytes < BATCH_BYTES; steps++) {
+      const row = this.#step()
+      if (row === undefined) {
+        if (this.#postponed !== undefined || (this.#cursor === undefined && this.#spans.length === 0)) break
+        continue
+      }
+      const storedBytes = this.#rowBytes
+      const bytes = storedBytes > WEIGHED_ROW_BYTES && bulk !== undefined ? bulk(row) : 0
+      readBytes += Math.max(storedBytes, bytes)
+      if (filter === undefined || filter(row, run) === true) {
+        rows.push(row)
+        keptBytes += bytes
+      }
+      if (this.#pacer?.isDue()) break
     }
+    if (keptBytes > SMALL_BYTES) run.execution.memory.carry(keptBytes)
+  }
+
+  /** Gives the row of the next entry, if this step finds one. */
+  #step(): Row | undefined {
+    const scan = this.#scan
+    const cursor = this.#cursor
+    if (this.#postponed !== undefined) {
+      const { key } = this.#postponed
+      this.#postponed = undefined
+      return this.#decode(findIndexed(scan, this.#run, key), key)
+    }
+    if (cursor === undefined) return this.#begin(this.#spans.pop())
+    if (!cursor.next()) {
+      this.#cursor = undefined
+      return undefined
+    }
+    if (this.#space !== scan.table.space) return this.#follow(rowKeyIn(cursor))
+    this.#rowBytes = cursor.end - cursor.start
+    if (this.#seen === undefined && !scan.givesKey && this.#rowBytes <= SMALL_BYTES) return scan.decode(cursor)
+    const key = cursor.key()
+    return this.#isNew(key) ? this.#decode(cursor, key) : undefined
   }
 
   /** Opens a cursor on a range, or gives the row of a whole key. */
-  #begin(span: Span): Row | undefined {
+  #begin(span: Span | undefined): Row | undefined {
+    if (span === undefined) return undefined
     const { reader } = this.#run.execution
+    const { table, reverse, suffices } = this.#scan
+    const isTable = this.#space === table.space
     if (typeof span !== 'string') {
-      this.#cursor = reader.scan(this.#space, span, this.#scan.reverse)
+      this.#cursor = reader.scan(this.#space, span, reverse, isTable ? suffices : undefined)
       return undefined
     }
-    if (this.#space === this.#scan.table.space) return this.#isNew(span) ? fetch(this.#scan, reader, span) : undefined
-    const entry = reader.find(this.#space, span)
-    return entry && this.#follow(rowKeyIn(entry))
+    if (!isTable) {
+      const entry = reader.find(this.#space, span)
+      return entry && this.#follow(rowKeyIn(entry))
+    }
+    const stored = this.#isNew(span) ? find(this.#scan, this.#run, span) : undefined
+    return stored && this.#decode(stored, span)
   }
 
   #follow(key: Key): Row | undefined {
-    return this.#isNew(key) ? fetchIndexed(this.#scan, this.#run.execution.reader, key) : undefined
+    return this.#isNew(key) ? this.#decode(findIndexed(this.#scan, this.#run, key), key) : undefined
+  }
+
+  #decode(stored: Slice, key: Key): Row | undefined {
+    this.#rowBytes = stored.end - stored.start
+    const admission = isHeavy(this.#scan, stored) ? this.#run.execution.memory.admit(this.#rowBytes) : undefined
+    if (admission === undefined) return decodeRow(this.#scan, this.#run, stored, key)
+    this.#postponed = { key, admission }
+    return undefined
   }
 
   #isNew(key: Key): boolean {
     if (this.#seen === undefined) return true
     if (this.#seen.size === this.#seen.add(key).size) return false
-    this.#guard ??= new HeapGuard('a scan of several indexes')
-    this.#guard.charge([key])
+    this.#seenGrant ??= this.#run.execution.memory.grantTo(this.#scan.holders.seen)
+    this.#seenGrant.require(KEY_BYTES + sizeOf(key))
     return true
   }
 }

@@ -1,29 +1,33 @@
 /** The operators that keep nothing: values, filter, project, limit and append. */
+
 import type { Condition } from '../../../context/conditions.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { NodeOf } from '../../plan/plan.ts'
+import { canBeLarge } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'
 import { attempt, directFunctions, evaluate, evaluateAll, rowMaker } from '../compile/evaluate.ts'
 import { BATCH_ROWS, type Builder, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
+import { Batch, type Bulk, bulkOf } from '../rows/batch.ts'
 import { type Comparator, rowComparator } from '../rows/comparator.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { type Demand, forward, type Producer, ProducerSource, StepSource, sourceOf } from '../rows/sources.ts'
 
 const NO_ROW: Row = []
 
-export function buildValues({ tuples }: NodeOf<'values'>, builder: Builder): Operator {
+export function buildValues({ tuples, columns }: NodeOf<'values'>, builder: Builder): Operator {
   const compiled = tuples.map((tuple) => tuple.map((expression) => builder.expression(expression, [])))
   const makers = compiled.flatMap((evaluators, i) => {
     const functions = directFunctions(evaluators)
     return functions === undefined ? [] : [parameterCopier(tuples[i] ?? []) ?? rowMaker(functions)]
   })
   if (makers.length === tuples.length) {
+    const bulk = bulkOf(columns)
     return {
       open(run: Run): RowSource {
         let next = 0
-        return sourceOf(() => makers[next++]?.(NO_ROW, run), run.execution)
+        return sourceOf(() => makers[next++]?.(NO_ROW, run), bulk, run.execution)
       },
       single: makers.length <= 1 ? (run) => makers[0]?.(NO_ROW, run) : undefined,
     }
@@ -51,10 +55,14 @@ export function buildSystemView({ view }: NodeOf<'systemView'>): Operator {
   return {
     open({ execution }: Run): RowSource {
       const rows = view.rows(execution)[Symbol.iterator]()
-      return sourceOf(() => {
-        const step = rows.next()
-        return step.done ? undefined : step.value.slice()
-      }, execution)
+      return sourceOf(
+        () => {
+          const step = rows.next()
+          return step.done ? undefined : step.value.slice()
+        },
+        undefined,
+        execution,
+      )
     },
   }
 }
@@ -114,21 +122,50 @@ function* projectBatch(
   return rows
 }
 
+/** A projection that computes values which may be large. It may take several batches to get through one of its input's. */
+class GrowingProjection implements RowSource {
+  readonly #projection: Projection
+  readonly #batch: Batch
+  #input: Row[] = []
+  #taken = 0
+
+  constructor(projection: Projection, bulk: Bulk) {
+    this.#projection = projection
+    this.#batch = new Batch(bulk, projection.run.execution)
+  }
+
+  *next(wanted: number): Task<Row[] | undefined> {
+    const { source, evaluators, makeRow, run, pacer } = this.#projection
+    if (this.#taken === this.#input.length) {
+      this.#input = (yield* source.next(wanted)) ?? []
+      this.#taken = 0
+    }
+    const batch = this.#batch
+    for (let isFull = false; !isFull && this.#taken < this.#input.length; ) {
+      const row = this.#input[this.#taken++] ?? NO_ROW
+      isFull = batch.add(makeRow ? makeRow(row, run) : yield* evaluateAll(evaluators, row, run), wanted)
+      if (pacer.isDue()) yield PAUSE
+    }
+    return batch.length === 0 ? undefined : batch.take()
+  }
+}
+
 export function buildProject(node: NodeOf<'project'>, builder: Builder): Operator {
   const input = builder.operator(node.input)
   const evaluators = node.expressions.map((expression) => builder.expression(expression, node.input.columns))
   const functions = directFunctions(evaluators)
   const makeRow = functions && rowMaker(functions)
+  const inputIds = new Set(node.input.columns.map(({ id }) => id))
+  const isPassedOn = (value: Expression): boolean => value.kind === 'column' && inputIds.has(value.id)
+  const bulk = node.expressions.some((value) => canBeLarge(value.type) && !isPassedOn(value))
+    ? bulkOf(node.columns)
+    : undefined
   const { single, singleWrite } = input
   return {
-    open: (run) =>
-      new StepSource(projectBatch, {
-        source: input.open(run),
-        evaluators,
-        makeRow,
-        run,
-        pacer: new Pacer(run.execution),
-      }),
+    open(run: Run): RowSource {
+      const projection = { source: input.open(run), evaluators, makeRow, run, pacer: new Pacer(run.execution) }
+      return bulk ? new GrowingProjection(projection, bulk) : new StepSource(projectBatch, projection)
+    },
     single:
       single &&
       makeRow &&

@@ -1,10 +1,20 @@
 /** Reduces some columns of a row to one primitive, which a `Map` finds equal exactly when the columns are. */
+
 import { orderingOf } from '../../plan/expressions.ts'
+import { sizeOf, sizeOfAll } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { Field } from './layout.ts'
 
 export type HashKey = boolean | number | bigint | string | null
 export type KeyReader = (row: Row) => HashKey
+
+/** An entry of a `Set` or a `Map`, without its key. */
+export const KEY_BYTES = 40
+
+/** The size of a row that is kept under a key, which may be one of its own values. */
+export function sizeOfEntry(key: HashKey, row: Row): number {
+  return KEY_BYTES + sizeOfAll(row) + (typeof key === 'string' && !row.includes(key) ? sizeOf(key) : 0)
+}
 
 /** Grouping takes null as one more value. In a join a row with a null has no key, and reads as null. */
 export function keyReader(fields: readonly Field[], nulls: 'a value' | 'no key'): KeyReader {

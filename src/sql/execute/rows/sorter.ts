@@ -1,32 +1,41 @@
 /**
  * A stable sort of any number of rows. Slices are sorted as they fill, and merged as they are read.
- * When memory is spent, they are merged into a run on disk.
+ * When memory is spent, they are merged into a run on disk. Runs too many to read at once are first merged into fewer.
  */
 
+import type { Grant } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Layout } from '../../plan/plan.ts'
+import { jsonbType } from '../../types/json.ts'
 import { merge, readArray } from '../../types/merge.ts'
+import { ARRAY_BYTES, sizeOf, sizeOfAll } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BucketSort } from './bucket-sort.ts'
 import type { RowOrder } from './comparator.ts'
-import { MemoryBudget } from './memory-budget.ts'
 import type { RowReader } from './sources.ts'
-import { SpillFile, Spool } from './spill.ts'
+import { blockBytesWithin, SpillFile, Spool } from './spill.ts'
 
 /** One pass over this many does not hold the event loop. */
 const SLICE_VALUES = 2 ** 20
 /** Up to this many, comparing them is quicker than dealing them into buckets. */
 const FEW_ROWS = 200
 const MAX_BOUND = 2048
+/** Blocks are made small enough that a merge has room for this many. */
+const MERGED_BLOCKS = 32
+/** What a bucket sort takes for each row, in place of the row's own array. */
+const PLACE_BYTES = 24
+/** A jsonb value that has been compared keeps its key, which is up to twice its size. */
+const KEY_GROWTH = 2
 
 export class Sorter {
   readonly #execution: Execution
   readonly #order: RowOrder
-  readonly #bound: number
-  readonly #budget: MemoryBudget
+  #bound: number
+  readonly #grant: Grant
+  readonly #growingKeys: readonly number[]
   readonly #file: SpillFile
-  readonly #runs: Spool[] = []
+  #runs: Spool[] = []
   #slices: RowReader[] = []
   readonly #width: number
   /** The slice that is filling: as rows while they are few, and then as their values end to end. */
@@ -36,40 +45,64 @@ export class Sorter {
   #threshold: Row | undefined
 
   /** Only the first `bound` rows need be right. */
-  constructor(execution: Execution, layout: Layout, order: RowOrder, bound: number = Number.POSITIVE_INFINITY) {
+  constructor(
+    execution: Execution,
+    layout: Layout,
+    order: RowOrder,
+    grant: Grant,
+    bound: number = Number.POSITIVE_INFINITY,
+  ) {
     this.#execution = execution
     this.#order = order
     this.#width = layout.length
     this.#bound = bound
-    this.#budget = new MemoryBudget(execution.workMemoryBytes)
+    this.#grant = grant
+    this.#growingKeys = order.keys
+      .filter(({ column: { type } }) => (type.element ?? type).oid === jsonbType.oid)
+      .map(({ position }) => position)
     this.#file = new SpillFile(execution, layout)
   }
 
   *add(rows: readonly Row[]): Task<void> {
-    const isBounded = this.#bound <= MAX_BOUND
-    for (const row of rows) {
-      if (this.#threshold !== undefined && this.#order.compare(row, this.#threshold) >= 0) continue
-      this.#filling.push(row)
-      if (!isBounded) this.#budget.charge(row, 0)
-    }
-    if (isBounded) {
+    const threshold = this.#threshold
+    const wanted = threshold === undefined ? rows : rows.filter((row) => this.#order.compare(row, threshold) < 0)
+    for (const row of wanted) this.#filling.push(row)
+    this.#grant.add(this.#weigh(wanted))
+    if (this.#bound <= MAX_BOUND) {
       if (this.#filling.length > 2 * this.#bound) this.#keepFirst()
-      return
+      if (!this.#isFull) return
+      // Even the first rows are too large to keep.
+      this.#bound = Number.POSITIVE_INFINITY
     }
     if (this.#values.length > 0 || this.#filling.length > FEW_ROWS) this.#flatten()
-    if (this.#budget.isSpent) yield* this.#spill()
+    if (this.#isFull) yield* this.#spill()
     else if (this.#values.length >= SLICE_VALUES) yield* this.#closeSlice()
   }
 
+  /** Call `release` once the rows have been read. */
   *finish(): Task<RowReader> {
     yield* this.#closeSlice()
-    const read = merge([...this.#runs.map((run) => run.reader()), ...this.#slices], this.#order.compare)
-    if (this.#runs.length === 0) return read
-    return () => {
-      const row = read()
-      if (row === undefined) this.#file.release()
-      return row
-    }
+    if (this.#runs.length > 0) yield* this.#reduceRuns()
+    const slices = this.#slices
+    this.#slices = []
+    return merge([...this.#runs.map((run) => run.reader()), ...slices], this.#order.compare)
+  }
+
+  release(): void {
+    this.#file.release()
+    this.#grant.release()
+  }
+
+  get #isFull(): boolean {
+    return this.#grant.isFull(this.#execution.workMemoryBytes)
+  }
+
+  #weigh(rows: readonly Row[]): number {
+    let bytes = (PLACE_BYTES - ARRAY_BYTES) * rows.length
+    for (const row of rows) bytes += sizeOfAll(row)
+    for (const position of this.#growingKeys)
+      for (const row of rows) bytes += KEY_GROWTH * sizeOf(row[position] ?? null)
+    return bytes
   }
 
   #flatten(): void {
@@ -84,6 +117,7 @@ export class Sorter {
     this.#filling.sort(this.#order.compare)
     this.#filling.length = this.#bound
     this.#threshold = this.#filling.at(-1)
+    this.#grant.resize(this.#weigh(this.#filling))
   }
 
   *#closeSlice(): Task<void> {
@@ -97,16 +131,39 @@ export class Sorter {
 
   *#spill(): Task<void> {
     yield* this.#closeSlice()
-    const read = merge(this.#slices, this.#order.compare)
+    const slices = this.#slices
     this.#slices = []
-    const run = new Spool(this.#file)
+    this.#runs.push(yield* this.#writeRun(slices))
+    this.#grant.release()
+  }
+
+  /** Each run that is being read holds a block, and the row at its head. */
+  *#reduceRuns(): Task<void> {
+    const grant = this.#grant
+    const runBytes = (2 + this.#growingKeys.length * KEY_GROWTH) * this.#file.largestBlockBytes
+    const width = Math.max(2, Math.floor(grant.bufferBytes / runBytes))
+    grant.add(Math.min(width, this.#runs.length) * runBytes)
+    while (this.#runs.length > width) {
+      const runs = this.#runs
+      this.#runs = []
+      // Neighbours are merged, which keeps the sort stable, and no more of them than it takes.
+      while (runs.length > 1 && runs.length + this.#runs.length > width) {
+        const count = Math.min(width, runs.length + this.#runs.length - width + 1)
+        this.#runs.push(yield* this.#writeRun(runs.splice(0, count).map((run) => run.reader())))
+      }
+      this.#runs = this.#runs.concat(runs)
+    }
+  }
+
+  *#writeRun(readers: readonly RowReader[]): Task<Spool> {
+    const read = merge(readers, this.#order.compare)
+    const run = new Spool(this.#file, blockBytesWithin(this.#grant, MERGED_BLOCKS))
     for (let row = read(); row !== undefined; row = read()) {
       if (!run.add(row)) continue
       yield* run.flush()
       if (this.#execution.shouldPause()) yield PAUSE
     }
     yield* run.flush()
-    this.#runs.push(run)
-    this.#budget.reset()
+    return run
   }
 }

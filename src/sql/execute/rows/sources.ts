@@ -1,8 +1,10 @@
 /** Adapters that let an operator be written as a plain loop or a plain function. */
+
 import { PAUSE, type Task, type Wait } from '../../../context/task.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS, type RowSource, type Run } from '../operator.ts'
+import { Batch, type Bulk } from './batch.ts'
 
 /** Gives the next row at once, or undefined at the end. */
 export type RowReader = () => Row | undefined
@@ -25,26 +27,22 @@ export class StepSource<State> implements RowSource {
   }
 }
 
-export function sourceOf(read: RowReader, execution: Execution): RowSource {
-  return new StepSource(readBatch, { read, execution, isDone: false })
+export function sourceOf(read: RowReader, bulk: Bulk | undefined, execution: Execution): RowSource {
+  return new StepSource(readBatch, { read, batch: new Batch(bulk, execution), execution, isDone: false })
 }
 
 function* readBatch(
-  state: { read: RowReader; execution: Execution; isDone: boolean },
+  state: { read: RowReader; batch: Batch; execution: Execution; isDone: boolean },
   wanted: number,
 ): Task<Row[] | undefined> {
   if (state.isDone) return undefined
   if (state.execution.shouldPause()) yield PAUSE
-  const rows: Row[] = []
-  while (rows.length < wanted && rows.length < BATCH_ROWS) {
-    const row = state.read()
-    if (row === undefined) {
-      state.isDone = true
-      break
-    }
-    rows.push(row)
-  }
-  return rows.length === 0 ? undefined : rows
+  const { read, batch } = state
+  const count = Math.min(wanted, BATCH_ROWS)
+  let row = read()
+  while (row !== undefined && !batch.add(row, count)) row = read()
+  state.isDone = row === undefined
+  return batch.length === 0 ? undefined : batch.take()
 }
 
 /** The source of an operator that has `single`. */

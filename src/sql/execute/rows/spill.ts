@@ -2,6 +2,7 @@
 
 import { crc32 } from 'node:zlib'
 import { required } from '../../../context/invariant.ts'
+import type { Grant } from '../../../context/memory.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ScratchFile } from '../../../store/contract.ts'
 import { readChecked } from '../../../store/scratch.ts'
@@ -11,14 +12,19 @@ import { readArray } from '../../types/merge.ts'
 import type { Row } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS, type RowSource } from '../operator.ts'
+import { bulkOf } from './batch.ts'
 import { type HashKey, hashOf, type KeyReader } from './hash-key.ts'
-import { MemoryBudget } from './memory-budget.ts'
 import { type RowReader, sourceOf } from './sources.ts'
 
-const BLOCK_BYTES = 64 * 1024
+export const BLOCK_BYTES = 64 * 1024
 const PARTITION_COUNT = 32
 
-interface Block {
+/** Blocks are smaller when memory is short, so that `count` of them fit. */
+export function blockBytesWithin(grant: Grant, count: number): number {
+  return Math.min(BLOCK_BYTES, Math.ceil(grant.bufferBytes / count))
+}
+
+export interface Block {
   readonly offset: number
   readonly sizeBytes: number
   readonly rowCount: number
@@ -27,6 +33,7 @@ interface Block {
 
 /** Blocks of rows in a scratch file, which is created when the first is written. */
 export class SpillFile {
+  largestBlockBytes = 1
   readonly #execution: Execution
   readonly #layout: Layout
   #file: ScratchFile | undefined
@@ -49,6 +56,7 @@ export class SpillFile {
     this.#file ??= this.#execution.createScratchFile()
     const offset = this.#file.sizeBytes
     const block = bytes.subarray(start, end)
+    this.largestBlockBytes = Math.max(this.largestBlockBytes, block.length)
     yield* this.#file.append(block)
     return { offset, sizeBytes: block.length, rowCount, checksum: crc32(block) }
   }
@@ -56,10 +64,6 @@ export class SpillFile {
   read({ offset, sizeBytes, rowCount, checksum }: Block): RowReader {
     const bytes = Buffer.allocUnsafe(sizeBytes)
     readChecked(required(this.#file, 'a scratch file'), offset, bytes, checksum)
-    return this.decode(bytes, rowCount)
-  }
-
-  decode(bytes: Buffer, rowCount: number): RowReader {
     const reader = new ByteReader(bytes)
     let remaining = rowCount
     return () =>
@@ -71,25 +75,28 @@ export class SpillFile {
   }
 }
 
-/** A sequence of rows that is written once and then read. Many can share a file. */
+/** A sequence of rows that is written once, flushed, and then read. Many can share a file. */
 export class Spool {
   readonly #file: SpillFile
+  readonly #blockBytes: number
   readonly #blocks: Block[] = []
   #pending = new ByteWriter()
   #pendingRows = 0
 
-  constructor(file: SpillFile) {
+  constructor(file: SpillFile, blockBytes: number) {
     this.#file = file
+    this.#blockBytes = blockBytes
   }
 
   /** True when it is time to `flush`. */
   add(row: Row): boolean {
     this.#file.encode(row, this.#pending)
     this.#pendingRows++
-    return this.#pending.end >= BLOCK_BYTES
+    return this.#pending.end >= this.#blockBytes
   }
 
   *flush(): Task<void> {
+    if (this.#pendingRows === 0) return
     this.#blocks.push(yield* this.#file.write(this.#pending, this.#pendingRows))
     this.#pending = new ByteWriter()
     this.#pendingRows = 0
@@ -100,9 +107,8 @@ export class Spool {
     let read: RowReader = readArray([])
     return () => {
       let row = read()
-      while (row === undefined && next <= this.#blocks.length) {
-        const block = this.#blocks[next++]
-        read = block ? this.#file.read(block) : this.#file.decode(this.#pending.bytes, this.#pendingRows)
+      while (row === undefined && next < this.#blocks.length) {
+        read = this.#file.read(required(this.#blocks[next++], 'a block'))
         row = read()
       }
       return row
@@ -114,13 +120,17 @@ export class Spool {
 export class Partitions {
   readonly #execution: Execution
   readonly #file: SpillFile
+  readonly #layout: Layout
   readonly #depth: number
+  /** For the blocks that are filling. */
+  #buffers: Grant | undefined
   readonly #spools = new Map<number, Spool>()
   readonly #full = new Set<Spool>()
 
   constructor(execution: Execution, layout: Layout, depth: number) {
     this.#execution = execution
     this.#file = new SpillFile(execution, layout)
+    this.#layout = layout
     this.#depth = depth
   }
 
@@ -132,7 +142,10 @@ export class Partitions {
     const part = hashOf(key, this.#depth) % PARTITION_COUNT
     let spool = this.#spools.get(part)
     if (spool === undefined) {
-      spool = new Spool(this.#file)
+      this.#buffers ??= this.#execution.memory.part('a spill')
+      const blockBytes = blockBytesWithin(this.#buffers, PARTITION_COUNT)
+      this.#buffers.add(blockBytes)
+      spool = new Spool(this.#file, blockBytes)
       this.#spools.set(part, spool)
     }
     if (spool.add(row)) this.#full.add(spool)
@@ -151,70 +164,21 @@ export class Partitions {
     this.#full.clear()
   }
 
+  /** Call it after the last row, and before any is read. */
+  *seal(): Task<void> {
+    for (const spool of this.#spools.values()) yield* spool.flush()
+    this.#buffers?.release()
+  }
+
   used(): Iterable<number> {
     return this.#spools.keys()
   }
 
   source(part: number): RowSource {
-    return sourceOf(this.#spools.get(part)?.reader() ?? readArray([]), this.#execution)
+    return sourceOf(this.#spools.get(part)?.reader() ?? readArray([]), bulkOf(this.#layout), this.#execution)
   }
 
   release(): void {
     this.#file.release()
-  }
-}
-
-/** Rows that can be read from any position while more are added. The older ones go to disk when memory is spent. */
-export class RowStore {
-  readonly #file: SpillFile
-  readonly #budget: MemoryBudget
-  /** Each holds `BATCH_ROWS` rows. */
-  readonly #blocks: Block[] = []
-  #recent: Row[] = []
-  #loaded: { readonly block: Block; readonly rows: Row[] } | undefined
-
-  constructor(execution: Execution, layout: Layout) {
-    this.#file = new SpillFile(execution, layout)
-    this.#budget = new MemoryBudget(execution.workMemoryBytes)
-  }
-
-  get length(): number {
-    return this.#blocks.length * BATCH_ROWS + this.#recent.length
-  }
-
-  /** Keeps the rows themselves. */
-  *add(rows: readonly Row[]): Task<void> {
-    for (const row of rows) {
-      this.#recent.push(row)
-      this.#budget.charge(row, 8)
-    }
-    if (!this.#budget.isSpent) return
-    let start = 0
-    for (; start + BATCH_ROWS <= this.#recent.length; start += BATCH_ROWS) {
-      const writer = new ByteWriter()
-      for (const row of this.#recent.slice(start, start + BATCH_ROWS)) this.#file.encode(row, writer)
-      this.#blocks.push(yield* this.#file.write(writer, BATCH_ROWS))
-    }
-    this.#recent = this.#recent.slice(start)
-  }
-
-  /** From one to `count` rows, which are the caller's to change. */
-  copy(start: number, count: number): Row[] {
-    const block = this.#blocks[Math.floor(start / BATCH_ROWS)]
-    const rows = block === undefined ? this.#recent : this.#load(block)
-    const first = block === undefined ? start - this.#blocks.length * BATCH_ROWS : start % BATCH_ROWS
-    return rows.slice(first, first + count).map((row) => row.slice())
-  }
-
-  release(): void {
-    this.#file.release()
-  }
-
-  #load(block: Block): Row[] {
-    if (this.#loaded?.block !== block) {
-      const read = this.#file.read(block)
-      this.#loaded = { block, rows: Array.from({ length: block.rowCount }, () => read() ?? []) }
-    }
-    return this.#loaded.rows
   }
 }

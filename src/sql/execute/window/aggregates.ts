@@ -3,7 +3,10 @@
  * out again if the aggregate can, or is split in two if the aggregate can take its own results as input.
  * Anything else starts afresh for each new frame.
  */
+
 import { PAUSE, type Task } from '../../../context/task.ts'
+import type { Accumulator } from '../../functions/routine.ts'
+import { sizeOf } from '../../types/size.ts'
 import type { Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'
@@ -29,6 +32,13 @@ function pacer(execution: Execution): () => boolean {
   return () => ++steps % BATCH_ROWS === 0 && execution.shouldPause()
 }
 
+/** With an aggregate such as `array_agg`, each row gets a copy of its whole frame. */
+function countedResult(call: Aggregator, accumulator: Accumulator, { grant }: Partition): Value {
+  const result = accumulator.result()
+  if (call.keepsInput) grant.require(sizeOf(result))
+  return result
+}
+
 function* slide(call: Aggregator, framing: Framing, partition: Partition, execution: Execution): Task<void> {
   const isDue = pacer(execution)
   let accumulator = call.start(execution)
@@ -48,7 +58,7 @@ function* slide(call: Aggregator, framing: Framing, partition: Partition, execut
       else call.add(accumulator, partition.row(next++))
       if (isDue()) yield PAUSE
     }
-    if (result === undefined) result = accumulator.result()
+    if (result === undefined) result = countedResult(call, accumulator, partition)
     row.push(result)
     if (isDue()) yield PAUSE
   }
@@ -97,7 +107,7 @@ function* recompute(call: Aggregator, framing: Framing, partition: Partition, ex
         if (isDue()) yield PAUSE
       }
     }
-    row.push(accumulator.result())
+    row.push(countedResult(call, accumulator, partition))
     if (isDue()) yield PAUSE
   }
 }

@@ -1,12 +1,19 @@
 import { required } from '../../../context/invariant.ts'
+import type { Grant } from '../../../context/memory.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Comparator } from '../rows/comparator.ts'
 
 /** The rows of one partition in order, with their groups of peers: rows that the order does not tell apart. */
 export class Partition {
+  /** Counts the rows, and what is appended to them. */
+  readonly grant: Grant
   readonly rows: Row[] = []
   readonly #groupOfRow: number[] = []
   readonly #groupStarts: number[] = []
+
+  constructor(grant: Grant) {
+    this.grant = grant
+  }
 
   add(row: Row, comparePeers: Comparator): void {
     const previous = this.rows.at(-1)

@@ -1,9 +1,12 @@
 /** The functions and operators that make arrays out of others. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { checkedSize, SqlArray, sameDimensions } from '../../types/array/sql-array.ts'
 import { arrayOf } from '../../types/array.ts'
 import { int4Type } from '../../types/integer.ts'
+import { SLOT_BYTES } from '../../types/size.ts'
 import type { Value } from '../../types/type.ts'
+import { sized } from '../define.ts'
 import { generic, takingNulls } from '../polymorphic.ts'
 import type { ScalarFunction } from '../routine.ts'
 import { sliceOf } from './slices.ts'
@@ -52,6 +55,10 @@ function fill(value: Value, lengthArray: SqlArray | null, lowerArray?: SqlArray 
   return new SqlArray(new Array<Value>(checkedSize(dimensions)).fill(value), dimensions)
 }
 
+function filledBytes(_: Value, lengths: SqlArray | null): number {
+  return SLOT_BYTES * checkedSize(boundsIn(lengths).map((length) => ({ lower: 1, length })))
+}
+
 function trim(array: SqlArray, count: number): SqlArray {
   const { lower, length } = array.dimensions[0] ?? { lower: 1, length: 0 }
   if (count < 0 || count > length) {
@@ -67,8 +74,14 @@ export const BUILD_ROUTINES: readonly ScalarFunction[] = [
     ...['||', 'array_append'].map((name) => generic(name, [ARRAY, 'anycompatible'], ARRAY, () => append)),
     ...['||', 'array_prepend'].map((name) => generic(name, ['anycompatible', ARRAY], ARRAY, () => prepend)),
     ...['||', 'array_cat'].map((name) => generic(name, [ARRAY, ARRAY], ARRAY, () => concatenate)),
-    generic('array_fill', ['anyelement', arrayOf(int4Type)], 'anyarray', () => fill),
-    generic('array_fill', ['anyelement', arrayOf(int4Type), arrayOf(int4Type)], 'anyarray', () => fill),
+    sized(
+      generic('array_fill', ['anyelement', arrayOf(int4Type)], 'anyarray', () => fill),
+      filledBytes,
+    ),
+    sized(
+      generic('array_fill', ['anyelement', arrayOf(int4Type), arrayOf(int4Type)], 'anyarray', () => fill),
+      filledBytes,
+    ),
   ].map(takingNulls),
   generic('trim_array', ['anyarray', int4Type], 'anyarray', () => trim),
 ]

@@ -1,7 +1,9 @@
 /** What text and bytea functions share: putting values together within the size limit, and cutting them up. */
+import { MAX_VALUE_LENGTH } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { checkLength } from '../../types/input.ts'
 import { checkedInt4 } from '../../types/integer.ts'
+import { WIDE_CHARACTER } from '../../types/size.ts'
 
 export const PARTS_PER_CHUNK = 4096
 const MAX_NATIVE_NEEDLE_LENGTH = 100
@@ -23,6 +25,11 @@ export class TextBuilder {
   toString(): string {
     return this.#text + this.#parts.join('')
   }
+}
+
+/** The size of a text made of the characters of `sample`. One that is too long takes nothing, as it is never made. */
+export function textBytes(length: number, sample: string): number {
+  return length > MAX_VALUE_LENGTH ? 0 : length * (WIDE_CHARACTER.test(sample) ? 2 : 1)
 }
 
 export function concatenate(left: string, right: string): string {

@@ -3,12 +3,15 @@ import { MAX_ARRAY_ELEMENTS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { int4Type } from '../../types/integer.ts'
+import { SLOT_BYTES, STRING_BYTES } from '../../types/size.ts'
 import { textType } from '../../types/text.ts'
 import type { Environment, Row, Value } from '../../types/type.ts'
-import { pure } from '../define.ts'
+import { pure, sized } from '../define.ts'
 import { generic, setOf, takingNulls } from '../polymorphic.ts'
 import type { Routine } from '../routine.ts'
 import { find } from './pieces.ts'
+
+const FEW_CHARACTERS = 256 * 1024
 
 /** Stops at the first element past the limit, however many there would be. */
 function collectArray(values: Iterable<Value>): SqlArray {
@@ -51,6 +54,14 @@ function toArray(text: string | null, delimiter: string | null, nullText?: strin
   return text === null ? null : collectArray(nullableFields(text, delimiter, nullText))
 }
 
+/** Few fields are not worth counting. Too many are refused at the limit, so no more than that are made. */
+function arrayBytes(text: string | null, delimiter: string | null): number {
+  if (text === null || text.length < FEW_CHARACTERS) return 0
+  let count = 0
+  for (const _ of nullableFields(text, delimiter)) if (++count > MAX_ARRAY_ELEMENTS) break
+  return count * (SLOT_BYTES + STRING_BYTES)
+}
+
 function* toTable(
   _: Environment,
   text: string | null,
@@ -66,7 +77,7 @@ export const SPLIT_ROUTINES: readonly Routine[] = [
     [textType, textType],
     [textType, textType, textType],
   ].flatMap((args) => [
-    takingNulls(generic('string_to_array', args, arrayOf(textType), () => toArray)),
+    sized(takingNulls(generic('string_to_array', args, arrayOf(textType), () => toArray)), arrayBytes),
     { ...setOf('string_to_table', args, textType, toTable), strict: false },
   ]),
 ]

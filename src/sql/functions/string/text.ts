@@ -1,4 +1,5 @@
 /** The everyday functions of text. Lengths and positions count code points. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import { boolType } from '../../types/boolean.ts'
 import { advance, countCodePoints } from '../../types/code-points.ts'
@@ -6,9 +7,10 @@ import { checkLength } from '../../types/input.ts'
 import { int4Type } from '../../types/integer.ts'
 import { initialCapitals, lowerCase, upperCase } from '../../types/letter-case.ts'
 import { bpcharType, textType, trimPadding } from '../../types/text.ts'
-import { pure } from '../define.ts'
+import type { Value } from '../../types/type.ts'
+import { pure, sized } from '../define.ts'
 import type { Routine } from '../routine.ts'
-import { concatenate, find, overlayEnd, spanOf, TextBuilder } from './pieces.ts'
+import { concatenate, find, overlayEnd, spanOf, TextBuilder, textBytes } from './pieces.ts'
 
 const MAX_CODE_POINT = 0x10ffff
 
@@ -78,6 +80,10 @@ function padding(text: string, length: number, fill: string): string {
   if (missing <= 0 || fill === '') return ''
   const fillLength = countCodePoints(fill)
   return repeat(fill, Math.floor(missing / fillLength)) + left(fill, missing % fillLength)
+}
+
+function paddedBytes(text: string, length: number, fill: Value = ' '): number {
+  return textBytes(length, text + String(fill))
 }
 
 function padStart(text: string, length: number, fill = ' '): string {
@@ -159,10 +165,12 @@ export const TEXT_ROUTINES: readonly Routine[] = [
     pure(name, TWO_TEXTS, textType, trim),
   ]),
   ...Object.entries({ lpad: padStart, rpad: padEnd }).flatMap(([name, pad]) => [
-    pure(name, [textType, int4Type], textType, pad),
-    pure(name, [textType, int4Type, textType], textType, pad),
+    sized(pure(name, [textType, int4Type], textType, pad), paddedBytes),
+    sized(pure(name, [textType, int4Type, textType], textType, pad), paddedBytes),
   ]),
-  pure('repeat', [textType, int4Type], textType, repeat),
+  sized(pure('repeat', [textType, int4Type], textType, repeat), (text: string, count: number) =>
+    textBytes(text.length * count, text),
+  ),
   pure('replace', [textType, textType, textType], textType, replace),
   pure('translate', [textType, textType, textType], textType, translate),
   pure('reverse', [textType], textType, reverse),

@@ -16,6 +16,8 @@ export class SqlArray {
   readonly elements: readonly Value[]
   /** An array without elements has no dimensions. */
   readonly dimensions: readonly Dimension[]
+  /** Its size in memory, once it has been weighed. */
+  knownBytes: number | undefined
 
   constructor(elements: readonly Value[], dimensions: readonly Dimension[]) {
     this.elements = elements

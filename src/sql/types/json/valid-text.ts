@@ -42,10 +42,11 @@ export function endOfString(text: string, start: number): number {
   return text.length
 }
 
-export function endOfValue(text: string, start: number): number {
+/** It gives up on a container that goes on past `limit`. */
+export function endOfValue(text: string, start: number, limit: number = text.length): number {
   const first = text.charCodeAt(start)
   if (first === QUOTE) return endOfString(text, start)
-  return isOpening(first) ? endOfContainer(text, start) : endOfLiteral(text, start)
+  return isOpening(first) ? endOfContainer(text, start, limit) : endOfLiteral(text, start)
 }
 
 function endOfLiteral(text: string, start: number): number {
@@ -57,9 +58,9 @@ function endOfLiteral(text: string, start: number): number {
   return at
 }
 
-function endOfContainer(text: string, start: number): number {
+function endOfContainer(text: string, start: number, limit: number): number {
   let at = start + 1
-  for (let depth = 1; depth > 0 && at < text.length; at++) {
+  for (let depth = 1; depth > 0 && at < limit; at++) {
     const code = text.charCodeAt(at)
     if (code === QUOTE) at = endOfString(text, at) - 1
     else if (isOpening(code)) depth++

@@ -13,7 +13,7 @@ import { evaluate } from '../../compile/evaluate.ts'
 import { compileExpression } from '../../compile/expression.ts'
 import type { Execution, RowChanges } from '../../execution.ts'
 import { BATCH_ROWS, type Evaluator, type RowSource, type Run } from '../../operator.ts'
-import { RowStore } from '../../rows/spill.ts'
+import { RowStore } from '../../rows/row-store.ts'
 import { assignedValue } from '../constraints/conversions.ts'
 import { queueTriggers } from '../constraints/follow-ups.ts'
 import type { StoredRow, TableShape } from './table-shape.ts'
@@ -105,7 +105,11 @@ export class TableTriggers {
     const { execution } = this.#run
     const columns = tableColumns(this.#shape.table, execution.catalog)
     const number = { id: -1, name: '', type: int4Type, modifier: NO_MODIFIER }
-    const pending = new RowStore(execution, [...columns, ...columns, number, number])
+    const pending = new RowStore(
+      execution,
+      [...columns, ...columns, number, number],
+      execution.memory.part('the queue of triggers'),
+    )
     queueTriggers(this.#run, 'row', () => this.#firePending(pending))
     return pending
   }

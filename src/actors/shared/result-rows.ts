@@ -1,0 +1,82 @@
+/** The rows of one result as the caller will get them, counted as they are gathered. */
+import { describeUse, formatBytes, type Grant, SMALL_BYTES } from '../../context/memory.ts'
+import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import type { Task } from '../../context/task.ts'
+import type { Execution } from '../../sql/execute/execution.ts'
+import { JsScales } from '../../sql/types/js-size.ts'
+import { parseInSteps, STEP_LENGTH } from '../../sql/types/json/parse-in-steps.ts'
+import { jsonbType, jsonType } from '../../sql/types/json.ts'
+import { ARRAY_BYTES, sizeOfAll } from '../../sql/types/size.ts'
+import type { Row } from '../../sql/types/type.ts'
+import type { ResultOptions, ResultShape } from './results.ts'
+
+export class ResultRows {
+  readonly rows: object[] = []
+  bytes = 0
+  readonly #shape: ResultShape
+  readonly #options: ResultOptions
+  readonly #execution: Execution
+  readonly #scales = new JsScales()
+  /** Most results are too small to need one. */
+  #grant: Grant | undefined
+
+  constructor(shape: ResultShape, options: ResultOptions, execution: Execution) {
+    this.#shape = shape
+    this.#options = options
+    this.#execution = execution
+  }
+
+  /** Refuses a result that could exhaust the heap. Gives a task if the row is too large to convert in one step. */
+  add(row: Row): Task<void> | undefined {
+    const bytes = this.#sizeOf(row)
+    this.bytes += bytes
+    if (this.bytes - (this.#grant?.bytes ?? 0) > SMALL_BYTES) this.#count()
+    const { raw, convertRow } = this.#options
+    if (bytes > STEP_LENGTH && !raw && !convertRow) return this.#addInSteps(row)
+    this.rows.push(this.#shape.toJs(row, this.#options, this.#execution))
+    return undefined
+  }
+
+  *addAll(rows: readonly Row[]): Task<void> {
+    for (const row of rows) {
+      const adding = this.add(row)
+      if (adding !== undefined) yield* adding
+    }
+  }
+
+  #sizeOf(row: Row): number {
+    if (this.#options.convertRow !== undefined) return sizeOfAll(row)
+    const isRaw = this.#options.raw === true
+    let bytes = ARRAY_BYTES
+    let position = 0
+    for (const { type } of this.#shape.columns) {
+      const value = row[position++] ?? null
+      bytes += isRaw ? this.#scales.sizeOfText(value) : this.#scales.sizeOf(value, type)
+    }
+    return bytes
+  }
+
+  #count(): void {
+    this.#grant ??= this.#execution.memory.part('a result')
+    if (!this.#grant.hasRoomFor(this.bytes - this.#grant.bytes)) throw tooLarge(this.bytes, this.#grant)
+    this.#grant.resize(this.bytes)
+  }
+
+  *#addInSteps(row: Row): Task<void> {
+    const documents = new Map<number, unknown>()
+    for (const [position, { type }] of this.#shape.columns.entries()) {
+      const value = row[position] ?? null
+      if (value === null || (type.oid !== jsonType.oid && type.oid !== jsonbType.oid)) continue
+      documents.set(position, yield* parseInSteps(type.format(value, this.#execution), this.#execution))
+    }
+    this.rows.push(this.#shape.toJsWith(documents, row, this.#options, this.#execution))
+  }
+}
+
+function tooLarge(bytes: number, { limitBytes, budget }: Grant): SqlError {
+  const limit = bytes > limitBytes ? formatBytes(limitBytes) : 'the memory that is left'
+  return sqlError('program_limit_exceeded', `result is larger than ${limit}`, {
+    detail: describeUse(budget),
+    hint: 'Read it with stream(), or in pages.',
+  })
+}

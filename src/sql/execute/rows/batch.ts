@@ -1,0 +1,54 @@
+/** Rows travel in batches, which are bounded by their weight as well as by their number. */
+import { SMALL_BYTES } from '../../../context/memory.ts'
+import { ARRAY_BYTES, canBeLarge, sizeOf } from '../../types/size.ts'
+import type { Row, SqlType } from '../../types/type.ts'
+import type { Execution } from '../execution.ts'
+import { BATCH_BYTES, BATCH_ROWS } from '../operator.ts'
+
+/** Tells how much the large values of a row weigh, roughly and at little cost. */
+export type Bulk = (row: Row) => number
+
+/** Undefined if none of these columns can be large, so that narrow rows are never weighed. */
+export function bulkOf(layout: readonly { readonly type: SqlType }[]): Bulk | undefined {
+  const positions = layout.flatMap(({ type }, position) => (canBeLarge(type) ? position : []))
+  if (positions.length === 0) return undefined
+  return (row) => {
+    let bytes = ARRAY_BYTES
+    for (let index = 0; index < positions.length; index++) {
+      const value = row[positions[index] ?? 0] ?? null
+      bytes += typeof value === 'string' ? value.length : sizeOf(value)
+    }
+    return bytes
+  }
+}
+
+/** Gathers one batch after another. */
+export class Batch {
+  readonly #bulk: Bulk | undefined
+  readonly #execution: Execution
+  #rows: Row[] = []
+  #bytes = 0
+
+  constructor(bulk: Bulk | undefined, execution: Execution) {
+    this.#bulk = bulk
+    this.#execution = execution
+  }
+
+  get length(): number {
+    return this.#rows.length
+  }
+
+  /** True when it is time to `take` the rows. */
+  add(row: Row, wanted: number = BATCH_ROWS): boolean {
+    if (this.#bulk !== undefined) this.#bytes += this.#bulk(row)
+    return this.#rows.push(row) >= wanted || this.#bytes >= BATCH_BYTES
+  }
+
+  take(): Row[] {
+    const rows = this.#rows
+    if (this.#bytes > SMALL_BYTES) this.#execution.memory.carry(this.#bytes)
+    this.#rows = []
+    this.#bytes = 0
+    return rows
+  }
+}
