@@ -1,6 +1,17 @@
+import type { ResourceScope } from '../context/resource.ts'
 import type { Task } from '../context/task.ts'
-import type { Reader, ReadSet, ScratchFile, Snapshot, WriteSet } from './contract.ts'
+import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, Space, WriteSet } from './contract.ts'
 import type { LobStore } from './lob/lob-store.ts'
+
+export interface CompactionRequest {
+  /** Those whose leaves are to be filled; by default, all. */
+  readonly spaces: Iterable<Space> | undefined
+  /** Owns what the work holds. */
+  readonly resources: ResourceScope
+  /** Sends a commit to the storage actor. */
+  readonly send: (request: CommitRequest) => void
+  sleep(durationMs: number): Task<void>
+}
 
 /** The part of the store that sessions use directly. Changes reach it only through the storage actor. */
 export interface StoreAccess {
@@ -20,4 +31,6 @@ export interface StoreAccess {
    * others wait meanwhile. Large commits wait for each other here, so the caller must go on to commit or release.
    */
   prepare(writes: WriteSet): Task<void> | undefined
+  /** Shrinks the files while commits go on. False if an older snapshot kept it from finishing. */
+  compact(request: CompactionRequest): Task<boolean>
 }

@@ -9,10 +9,11 @@ import type { Task } from '../context/task.ts'
 import type { DirectoryPlace, Disk } from '../host/disk.ts'
 import type { Host } from '../host/host.ts'
 import { runTask } from '../host/task-runner.ts'
-import type { StoreAccess } from './access.ts'
+import type { CompactionRequest, StoreAccess } from './access.ts'
 import { Committer, type Durability } from './commit/committer.ts'
 import { FrameLimits } from './commit/frame-limits.ts'
 import { Stage } from './commit/stage.ts'
+import { Compaction } from './compaction/compaction.ts'
 import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, WriteSet } from './contract.ts'
 import { confine } from './durability/confined-disk.ts'
 import { claimDirectory, DATA_FILE, findLobFile, LOG_FILES, prepareDirectory } from './durability/directory.ts'
@@ -169,7 +170,7 @@ export class Store implements StoreAccess {
     return new HeldSnapshot(this.#parts.published)
   }
 
-  createWriteSet(): WriteSet {
+  createWriteSet(): PrivateWriteSet {
     return new PrivateWriteSet(this.#scratch, this.lobs, this.#writeSetBytes)
   }
 
@@ -185,6 +186,10 @@ export class Store implements StoreAccess {
   prepare(writes: WriteSet): Task<void> | undefined {
     invariant(writes instanceof PrivateWriteSet, 'a write set made by the store')
     return this.#stage.prepare(writes)
+  }
+
+  compact(request: CompactionRequest): Task<boolean> {
+    return new Compaction(this.#parts, this.#stage, request, () => this.createWriteSet()).run()
   }
 
   /** Settles every request, in order. This and the next two tasks must not overlap. */

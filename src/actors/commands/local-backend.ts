@@ -6,6 +6,7 @@ import type { CallCommand } from '../../sql/bind/call.ts'
 import type { CopyCommand } from '../../sql/bind/copy/command.ts'
 import { copiedQuery } from '../../sql/bind/copy/queries.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
+import { vacuumFullTargets } from '../../sql/bind/definition/vacuum.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { noRowsError, OpenCursor } from '../query/open-cursor.ts'
@@ -20,6 +21,7 @@ import type { StatementExecution } from '../statement/statement-execution.ts'
 import { storeCommit } from '../transaction/store-commit.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import type { Backend, StatementCall } from './backend.ts'
+import { vacuumFull } from './maintenance/vacuum-full.ts'
 import { RegistryInvoker } from './registry-invoker.ts'
 import { runCommand } from './run-command.ts'
 
@@ -83,6 +85,8 @@ function planCopied(command: CopyCommand, execution: StatementExecution): QueryP
 }
 
 function* runDefinition(parsed: ParsedStatement, execution: StatementExecution): Task<QueryResult<object>> {
+  const vacuumed = vacuumFullTargets(parsed)
+  if (vacuumed !== undefined) return yield* vacuumFull(parsed, vacuumed, execution)
   execution.openSnapshot()
   const { command, rowCount } = yield* executeDefinition(parsed, execution)
   return { ...commandResult(command, execution), rowCount }

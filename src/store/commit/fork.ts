@@ -84,6 +84,8 @@ export class Fork implements Staging {
 
   /** Does all that can be done before its turn. */
   *prepare(): Task<void> {
+    // Only a checkpoint can tell whether a disk that was full still is, so the work is then left for the turn.
+    if (!this.#parts.checkpointer.canWritePages) return
     yield* this.#applyWrites()
     for (let round = 0, leafCount = Number.POSITIVE_INFINITY; round < MAX_ROUNDS; round++) {
       if (leafCount <= SHORT_ROUND_LEAVES) break

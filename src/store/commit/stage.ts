@@ -26,7 +26,7 @@ export class Stage {
   }
 
   /** Waits for the stage. It is kept until the fork is published, or the write set released. */
-  *fork(writes: PrivateWriteSet): Task<Fork | undefined> {
+  *fork(writes: PrivateWriteSet): Task<Fork> {
     const queue = this.#queue
     const place = { wake: (): void => {} }
     const isFirst = (): boolean => queue.values().next().value === place
@@ -41,19 +41,18 @@ export class Stage {
         yield { reason: 'another large commit', interruptible: true, begin: (wake) => Object.assign(place, { wake }) }
       }
       this.#parts.health.check()
-      if (this.#parts.checkpointer.canWritePages) fork = new Fork(this.#parts, writes, leave)
+      fork = new Fork(this.#parts, writes, leave)
       return fork
     } finally {
       if (fork === undefined) leave()
     }
   }
 
-  /** Where the disk was found full, only the committer can learn whether it still is, and it then does this work too. */
   *#prepareLarge(writes: PrivateWriteSet): Task<void> {
     if (writes.references !== undefined) yield* writes.references.sync()
     writes.staging?.release()
     const fork = yield* this.fork(writes)
-    if (fork !== undefined) yield* fork.prepare()
+    yield* fork.prepare()
   }
 
   #dropsMuch(writes: PrivateWriteSet): boolean {

@@ -9,7 +9,7 @@ import { PAUSE, type Task, waitFor } from '../../context/task.ts'
 import { type Disk, LOCK_PREFIX } from '../../host/disk.ts'
 import { sliceOf } from '../bytes.ts'
 import type { Snapshot } from '../contract.ts'
-import { listedRoots } from '../lob/ledger.ts'
+import { blockKey, LEDGER_SPACE, listedRoots, placeIn } from '../lob/ledger.ts'
 import { type LobFile, offsetOf } from '../lob/lob-file.ts'
 import { type Block, decodePointers } from '../lob/node.ts'
 import { nextInChain, writeChain } from '../pages/chain.ts'
@@ -144,10 +144,13 @@ class ImageWriter {
       file ??= this.#create(LOB_FILE)
       const pending: Block[] = [root]
       for (let block = pending.pop(); block !== undefined; block = pending.pop()) {
-        if (copied.has(block.address)) continue
+        const entry = source.snapshot.find(LEDGER_SPACE, blockKey(block.address))
+        if (entry === undefined) throw source.lobs.damaged(block, 'is in use but not listed')
+        const place = placeIn(entry, block.address)
+        if (copied.has(place)) continue
         const bytes = source.lobs.read(block)
-        file.write(offsetOf(block), bytes)
-        copied.add(block.address)
+        file.write(offsetOf(place), bytes)
+        copied.add(place)
         if (block.height > 0) pending.push(...decodePointers(bytes).reverse())
         yield* this.#pace(source, file, bytes.length)
       }

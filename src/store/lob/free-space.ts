@@ -18,6 +18,11 @@ export class FreeSpace {
     return this.#gaps
   }
 
+  /** Of the gaps together, in linear time. */
+  get freeSize(): number {
+    return this.#gaps.reduce((total, { start, end }) => total + end - start, 0)
+  }
+
   /** For the parts that are in use at the start, in order. */
   reserve({ start, end }: Extent): void {
     const before = this.end

@@ -8,7 +8,7 @@ import type { Resource } from '../../context/resource.ts'
 import type { SqlError } from '../../context/sql-error.ts'
 import type { Scheduler } from '../../host/host.ts'
 import type { Health } from '../durability/health.ts'
-import { extentOf, type LobFile } from './lob-file.ts'
+import type { LobFile } from './lob-file.ts'
 import { type Block, Branch, type Chunk, decodePointers, encodePointers, type Lob } from './node.ts'
 import type { LobSizes } from './sizes.ts'
 
@@ -125,7 +125,7 @@ export class LobStore {
     this.#loose.delete(address)
     this.#chunks.delete(address)
     this.#branches.delete(address)
-    this.file.space.giveBack(extentOf(block))
+    this.file.free(block)
     for (const child of loose.children) this.#release(child)
   }
 }

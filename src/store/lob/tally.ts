@@ -113,7 +113,7 @@ export class Tally implements Resource {
     const key = blockKey(block.address)
     const entry = this.#find(key)
     const birth = entry === undefined ? this.#published.state.number + 1 : birthIn(entry)
-    this.#put(writes, key, encodeBlockEntry(countIn(entry) + 1, birth, block.blockBytes))
+    this.#put(writes, key, this.#entryOf(block, countIn(entry) + 1, birth))
     if (entry !== undefined) return
     for (const child of this.#store.childrenOf(block)) yield* this.#addUser(writes, child)
     this.#store.claim(block)
@@ -127,12 +127,16 @@ export class Tally implements Resource {
     if (entry === undefined) throw this.#store.file.damaged(block, 'is in use but not listed')
     const users = countIn(entry) - 1
     const birth = birthIn(entry)
-    this.#put(writes, key, users === 0 ? undefined : encodeBlockEntry(users, birth, block.blockBytes))
+    this.#put(writes, key, users === 0 ? undefined : this.#entryOf(block, users, birth))
     if (users > 0) return
     const children = this.#store.childrenOf(block)
     this.#transitions.push({ kind: 'unlisted', block, children, birth })
     for (const child of children) yield* this.#removeUser(writes, child)
     if (this.#store.shouldPause()) yield PAUSE
+  }
+
+  #entryOf(block: Block, users: number, birth: number): Buffer {
+    return encodeBlockEntry(users, birth, block, this.#store.file.placeOf(block.address))
   }
 
   #find(key: Key): Slice | undefined {

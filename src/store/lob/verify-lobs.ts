@@ -2,8 +2,8 @@
 import { PAUSE, type Task } from '../../context/task.ts'
 import type { Reader } from '../contract.ts'
 import type { Extent } from './free-space.ts'
-import { blockKey, LEDGER_SPACE, listedBlocks, listedRoots } from './ledger.ts'
-import { extentOf } from './lob-file.ts'
+import { blockKey, LEDGER_SPACE, listedRoots, visitBlocks } from './ledger.ts'
+import { unitsOf } from './lob-file.ts'
 import type { LobStore } from './lob-store.ts'
 import { type Block, decodePointers } from './node.ts'
 
@@ -11,7 +11,7 @@ import { type Block, decodePointers } from './node.ts'
 export class LobAudit {
   readonly #store: LobStore
   readonly #state: Reader
-  /** The parts that are free or loose, last first. */
+  /** The parts that are free, loose or being moved to, last first. */
   readonly #unlisted: Extent[]
   readonly #users = new Map<number, number>()
 
@@ -21,7 +21,8 @@ export class LobAudit {
     this.#state = state
     this.#unlisted = [
       ...gaps.map((gap) => ({ ...gap })),
-      ...store.looseBlocks.map(extentOf),
+      ...store.looseBlocks.map((block) => store.file.extentOf(block)),
+      ...store.file.copies,
       { start: end, end: Infinity },
     ]
     this.#unlisted.sort((left, right) => right.start - left.start)
@@ -49,13 +50,16 @@ export class LobAudit {
         this.#unlisted.pop()
       }
     }
-    for (const block of listedBlocks(this.#state)) {
-      const users = this.#users.get(block.address) ?? 0
-      if (users !== block.users) throw file.damaged(block, `has ${users} users, not ${block.users}`)
-      coverUnlisted(block.address)
-      cover(extentOf(block))
-      if (this.#store.shouldPause()) yield PAUSE
-    }
+    yield* visitBlocks(
+      this.#state,
+      () => this.#store.shouldPause(),
+      (block) => {
+        const users = this.#users.get(block.address) ?? 0
+        if (users !== block.users) throw file.damaged(block, `has ${users} users, not ${block.users}`)
+        coverUnlisted(block.place)
+        cover({ start: block.place, end: block.place + unitsOf(block) })
+      },
+    )
     coverUnlisted(Infinity)
   }
 

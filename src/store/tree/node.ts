@@ -137,9 +137,9 @@ export function removeCells(node: Page, start: number, end: number): void {
   view.setUint16(COUNT, count - (end - start), true)
 }
 
-/** Copies the cells of `source` from `start` onwards to the end of `target`. */
-export function appendCells(target: Page, source: Page, start: number): void {
-  for (let index = start; index < countOf(source); index++) {
+/** Copies the cells of `source` from `start` up to `end` to the end of `target`. */
+export function appendCells(target: Page, source: Page, start: number, end: number = countOf(source)): void {
+  for (let index = start; index < end; index++) {
     const from = cellAt(source, index)
     const to = insertCell(target, countOf(target), keyFieldOf(source, from), valueFieldOf(source, from))
     copyBytes(source.bytes, from, from + cellBytesOf(source, from), target.bytes, to)

@@ -79,12 +79,16 @@ export class TreePath {
   }
 
   writable(level: number): Page {
-    const node = this.#nodeAt(level)
-    if (this.#pages.isWritable(node)) return node
-    const copy = this.#pages.replace(node)
+    const node = this.nodeAt(level)
+    return this.#pages.isWritable(node) ? node : this.copy(level)
+  }
+
+  /** Replaces the node with a writable copy in a new place. */
+  copy(level: number): Page {
+    const copy = this.#pages.replace(this.nodeAt(level))
     this.#nodes[level] = copy
     if (level === 0) this.root = pointerTo(copy)
-    else setChild(this.writable(level - 1), this.#indexAt(level - 1), copy)
+    else setChild(this.writable(level - 1), this.indexAt(level - 1), copy)
     return copy
   }
 
@@ -124,34 +128,35 @@ export class TreePath {
     removeCells(node, firstMoved, countOf(node))
     const target = goesLeft ? node : right
     writeValue(target, this.addCell(target, goesLeft ? index : index - leftCount, key, valueField))
-    this.#linkSibling(level, node, right)
+    this.linkSibling(level, node, right)
   }
 
   /** After a removal from the writable node at `level`, merges nodes as far up as it takes. The path is no good afterwards. */
   rebalance(level: number): void {
-    const node = this.#nodeAt(level)
+    const node = this.nodeAt(level)
     if (level === 0) {
       this.#shrinkRoot(node)
     } else if (countOf(node) === 0) {
       const parent = this.writable(level - 1)
-      const index = this.#indexAt(level - 1)
+      const index = this.indexAt(level - 1)
       this.#pages.retire(node)
       this.removeCell(parent, index)
       if (index === 0 && countOf(parent) > 0) this.#clearFirstKey(parent)
       this.rebalance(level - 1)
     } else if (usedBytesOf(node) < UNDERFULL_BYTES) {
-      const index = this.#indexAt(level - 1)
+      const index = this.indexAt(level - 1)
       if (this.#tryMerge(level - 1, index) || this.#tryMerge(level - 1, index + 1)) this.rebalance(level - 1)
     }
   }
 
-  #linkSibling(level: number, left: Page, right: Page): void {
+  /** Gives `right` its place after `left`, the node at `level`. The path is no good afterwards. */
+  linkSibling(level: number, left: Page, right: Page): void {
     const { cache } = this.#pages
     let separator = keyOf(cache, right, 0)
     if (right.kind === BRANCH) this.#clearFirstKey(right)
     else separator = shortestSeparator(keyOf(cache, left, countOf(left) - 1), separator)
     if (level > 0) {
-      this.insert(level - 1, this.#indexAt(level - 1) + 1, separator, CHILD_BYTES, (node, offset) => {
+      this.insert(level - 1, this.indexAt(level - 1) + 1, separator, CHILD_BYTES, (node, offset) => {
         node.view.setInt32(offset, right.number, true)
         node.view.setInt32(offset + 4, right.stamp, true)
       })
@@ -166,7 +171,7 @@ export class TreePath {
   /** Merges the child at `rightIndex` into the one before it, if both exist and fit. */
   #tryMerge(parentLevel: number, rightIndex: number): boolean {
     const pages = this.#pages
-    let parent = this.#nodeAt(parentLevel)
+    let parent = this.nodeAt(parentLevel)
     if (rightIndex === 0 || rightIndex === countOf(parent)) return false
     let left = childOf(pages.cache, parent, rightIndex - 1)
     const right = childOf(pages.cache, parent, rightIndex)
@@ -206,11 +211,11 @@ export class TreePath {
     setChild(branch, index, child)
   }
 
-  #nodeAt(level: number): Page {
+  nodeAt(level: number): Page {
     return required(this.#nodes[level], 'node on the path')
   }
 
-  #indexAt(level: number): number {
+  indexAt(level: number): number {
     return required(this.#indexes[level], 'branch on the path')
   }
 }

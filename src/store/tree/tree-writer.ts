@@ -21,6 +21,7 @@ import {
 } from './node.ts'
 import { compareAt, type Probe, probeFor, search } from './search.ts'
 import { Spaces } from './spaces.ts'
+import { type CompactionPlan, compactLeaf } from './tree-compaction.ts'
 import { keyFieldFor, retireChains, TreePath } from './tree-path.ts'
 import { visitNodes } from './tree-walk.ts'
 
@@ -109,6 +110,13 @@ export class TreeWriter {
       for (let index = 0; index < countOf(node); index++) retireChains(pages, node, index)
       pages.retire(node)
     })
+  }
+
+  /** Changes no entry. Returns the key to go on from, if the tree has more. */
+  compact(space: Space, from: Key, plan: CompactionPlan): Key | undefined {
+    this.#enterSpace(space)
+    this.#lastLeaf = undefined
+    return this.#path.root && compactLeaf(this.#path, this.#pages, from, plan)
   }
 
   #leafToAppendTo(probe: Probe, cellBytes: number): Page | undefined {

@@ -7,12 +7,20 @@ import { expect } from 'vitest'
 import { createActor } from 'xstate'
 import { storageLogic } from '../../../src/actors/storage/storage-actor.ts'
 import { MemoryBudget } from '../../../src/context/memory.ts'
+import { ResourceScope } from '../../../src/context/resource.ts'
 import type { SqlError } from '../../../src/context/sql-error.ts'
-import { finished, type Task } from '../../../src/context/task.ts'
+import { finished, type Task, waitFor } from '../../../src/context/task.ts'
 import type { Disk } from '../../../src/host/disk.ts'
 import type { Host } from '../../../src/host/host.ts'
 import { runTask } from '../../../src/host/task-runner.ts'
-import { ALL_KEYS, type Reader, type ReadSet, type Slice, type WriteSet } from '../../../src/store/contract.ts'
+import {
+  ALL_KEYS,
+  type CommitRequest,
+  type Reader,
+  type ReadSet,
+  type Slice,
+  type WriteSet,
+} from '../../../src/store/contract.ts'
 import { openStore, type StoreOptions } from '../../../src/store/store.ts'
 
 export type TestStore = Awaited<ReturnType<typeof openTestStore>>
@@ -66,6 +74,14 @@ export async function openTestStore(host: Host, options: Partial<StoreOptions> =
     finish,
     abandon,
     prepare: (writes: WriteSet) => runTask(store.prepare(writes) ?? finished(undefined), host.scheduler),
+    async compact() {
+      const resources = new ResourceScope()
+      const send = (request: CommitRequest) => actor.send({ type: 'commit', request })
+      const sleep = () => waitFor(Promise.resolve(), 'a timer', true)
+      return runTask(store.compact({ spaces: undefined, resources, send, sleep }), host.scheduler).finally(() =>
+        resources.releaseAll(),
+      )
+    },
     run: <T>(task: Task<T>) => runTask(task, host.scheduler),
     write(change: (writes: WriteSet) => void, reads?: ReadSet) {
       const writes = store.createWriteSet()
