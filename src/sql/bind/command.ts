@@ -189,7 +189,7 @@ function nameOf({ catalogname, schemaname, relname = '' }: RangeVar): QualifiedN
   return { schema: schemaname, name: relname }
 }
 
-function literalText(node: Node): string {
+export function literalText(node: Node): string {
   if ('String' in node) return node.String.sval ?? ''
   if ('Integer' in node) return String(node.Integer.ival ?? 0)
   if ('Boolean' in node) return String(node.Boolean.boolval ?? false)

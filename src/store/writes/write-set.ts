@@ -9,12 +9,13 @@ import { type Grant, SMALL_BYTES } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import { NO_BYTES } from '../bytes.ts'
-import type { Key, Reader, Slice, Space, WriteSet } from '../contract.ts'
+import type { Key, Reader, ScratchFile, Slice, Space, WriteSet } from '../contract.ts'
 import type { LobStore } from '../lob/lob-store.ts'
 import type { Block } from '../lob/node.ts'
 import { References } from '../lob/references.ts'
 import type { ScratchArea } from '../scratch.ts'
 import { Change, putOf } from './change.ts'
+import { OverflowFile } from './overflow-file.ts'
 import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
 import type { Run } from './run.ts'
 import { mergeRuns, writeTable } from './run-writer.ts'
@@ -30,6 +31,8 @@ const STREAM_SHARE = 1 / 32
 /** Up to this many spaces are found faster in a list than in a map. */
 const MAX_LISTED_SPACES = 8
 const RUNS_PER_TIER = 8
+/** On a full disk, one that mostly deletes may keep this many times its capacity in memory. */
+const OVERFLOW_SHARE = 4
 
 /** What a large commit has built from its write set, ahead of its turn. */
 export interface Staging extends Resource {
@@ -49,6 +52,8 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   #memoryBytes = 0
   /** Follows `#memoryBytes` in steps, so that a small transaction needs none. */
   #grant: Grant | undefined = undefined
+  /** Those that were rolled back are among them. */
+  #deletionCount = 0
   #hasFullStream = false
   #spillFile: SpillFile | undefined = undefined
   /** No run holds a change at this position or later. */
@@ -88,6 +93,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   delete(space: Space, key: Key): void {
     const changes = this.#enter(space)
     const change = new Change(key, this.position, true, NO_BYTES, 0, 0)
+    this.#deletionCount++
     if (changes.continuesTail(key)) this.#addToTail(changes, change)
     else this.#add(changes, change)
   }
@@ -133,7 +139,7 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
   *spill(): Task<void> {
     const { revision } = this
     const { scheduler } = this.#scratch.host
-    this.#spillFile ??= new SpillFile(this.#scratch.create(), this.#capacityBytes / 2)
+    this.#spillFile ??= new SpillFile(this.#createScratchFile(), this.#capacityBytes / 2)
     const file = this.#spillFile
     this.#spilledPosition = this.position
     const written = new Map<SpaceChanges, Run>()
@@ -164,6 +170,12 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     this.#grant?.release()
     this.#hasFullStream = false
     this.revision++
+  }
+
+  #createScratchFile(): ScratchFile {
+    const allowanceBytes = (): number =>
+      2 * this.#deletionCount > this.position ? OVERFLOW_SHARE * this.#capacityBytes : 0
+    return new OverflowFile(this.#scratch.create(), allowanceBytes)
   }
 
   #releaseSpillFile(): void {
