@@ -1,5 +1,5 @@
 /** The one door to the actors: the folders above import from here, and from no file behind it. */
-export type { Backend, Origin, StatementCall } from './commands/backend.ts'
+export type { Backend, Origin, Relayed, RelayListener, StatementCall } from './commands/backend.ts'
 export type { CopyChannel } from './commands/copy/channel.ts'
 export { CopyOutput, copyTo } from './commands/copy/copy-to.ts'
 export { findCursor } from './commands/cursor-commands.ts'
@@ -29,10 +29,12 @@ export { CopyFromRequest, CopyToRequest } from './session/copy-requests.ts'
 export { CreateLobRequest } from './session/create-lob-request.ts'
 export {
   CloseCursorRequest,
+  type CursorPlace,
   type CursorQuery,
   FetchRequest,
   fetchBatches,
   fetchBy,
+  fetchIsAt,
   OpenCursorRequest,
 } from './session/cursor-requests.ts'
 export { MultiRequest, type ResultSink } from './session/multi-request.ts'
@@ -54,6 +56,7 @@ export { commandResult, type Field, type QueryResult, type ResultColumn, ResultS
 export { formatMilliseconds, settingLabel } from './shared/setting-definitions.ts'
 export { Settings } from './shared/settings.ts'
 export { SQL_ALLOWED_LEVELS, type SqlAllowed } from './shared/sql-allowed.ts'
+export type { LentLob } from './state/lob-handle.ts'
 export { handleBehind, LobHandle } from './state/lob-handle.ts'
 export type { Reply } from './state/parts.ts'
 export { Session } from './state/session.ts'

@@ -1,8 +1,10 @@
 import {
   CreateLobRequest,
+  type CursorPlace,
   FetchRequest,
   type Field,
   fetchBy,
+  fetchIsAt,
   type LobHandle,
   type OpenCursor,
   OpenCursorRequest,
@@ -84,6 +86,24 @@ export class Cursor<R = Row> implements AsyncDisposable, AsyncIterable<R> {
     return this.#cursor.isOnRow && !this.#cursor.isClosed ? this.#cursor.position : 0
   }
 
+  /** If the query has no rows, this and the next three are all false. */
+  isBeforeFirst(): Promise<boolean> {
+    return this.#isAt('beforeFirst')
+  }
+
+  isFirst(): Promise<boolean> {
+    return this.#isAt('first')
+  }
+
+  /** It runs the query one row further to find out. */
+  isLast(): Promise<boolean> {
+    return this.#isAt('last')
+  }
+
+  isAfterLast(): Promise<boolean> {
+    return this.#isAt('afterLast')
+  }
+
   next(): Promise<R | null> {
     return this.#move({ kind: 'over', count: 1 })
   }
@@ -132,6 +152,10 @@ export class Cursor<R = Row> implements AsyncDisposable, AsyncIterable<R> {
   /** The rows after the present one. Leaving the loop keeps the cursor open, on the last row that it gave. */
   async *[Symbol.asyncIterator](): AsyncGenerator<R, void, undefined> {
     for (let row = await this.next(); row !== null; row = await this.next()) yield row
+  }
+
+  #isAt(place: CursorPlace): Promise<boolean> {
+    return ask(this.#route, (reply) => new FetchRequest(this.#cursor, fetchIsAt(place), this.#options, reply))
   }
 
   async #scroll(movement: Movement): Promise<R | null> {

@@ -96,11 +96,7 @@ export class Database extends Queryable implements AsyncDisposable {
    * for await (const { payload } of await db.listen('jobs')) await work(payload)
    */
   async listen(channel: string, options: ListenOptions = NO_OPTIONS): Promise<Subscription> {
-    return new Subscription(
-      withOwnData(this.#supervisor, 'listen()', 'notifications are not relayed from it'),
-      channel,
-      options,
-    )
+    return Subscription.start(this.#supervisor, channel, options)
   }
 
   /** The sessions with their context stacks, and counts of everything that is held. */

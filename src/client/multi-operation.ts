@@ -23,6 +23,7 @@ export class MultiOperation {
   readonly #text: string
   readonly #dealer = new ResultDealer()
   readonly #values: unknown[] = []
+  readonly #types: (string | undefined)[] = []
   readonly #outTypes = new Map<string, string>()
   #timeoutMs: number | undefined
   #isSubmitted = false
@@ -38,14 +39,21 @@ export class MultiOperation {
     this.#text = text
   }
 
-  /** Gives `$position` a value, or a promise of one. Every statement of a script sees the same parameters. */
-  set(position: number, value: unknown): this {
+  /**
+   * Gives `$position` a value, or a promise of one. Every statement of a script sees the same parameters.
+   * Without `type`, a parameter has the type that its place in each statement implies.
+   */
+  set(position: number, value: unknown, type?: string): this {
+    if (type !== undefined && (typeof type !== 'string' || type === '')) {
+      throw badArgument("a parameter's type must be its name in SQL, such as 'bigint'")
+    }
     if (!Number.isInteger(position) || position < 1 || position > MAX_PARAMETERS) {
       throw badArgument(`a parameter's position must be from 1 to ${MAX_PARAMETERS}`)
     }
     this.#requireUnset(position - 1 in this.#values, `parameter $${position}`)
     tolerateFailure(value)
     this.#values[position - 1] = value
+    if (type !== undefined) this.#types[position - 1] = type
     return this
   }
 
@@ -122,6 +130,7 @@ export class MultiOperation {
       const specification = {
         text: this.#text,
         parameters: new Parameters(Array.from(this.#values), 'shared'),
+        parameterTypes: this.#types,
         outTypes: this.#outTypes,
         origin: lease.origin,
         sink,

@@ -116,6 +116,7 @@ export function startOn(
     cacheSizeBytes: options.cacheSize ?? thresholds.cacheSizeBytes ?? 128 * 2 ** 20,
     durability: options.durability ?? 'full',
     int8: options.int8 ?? 'auto',
+    forms: { timestamptz: options.timestamptz, jsonIntegers: options.jsonIntegers },
     maxSessions: options.maxSessions ?? 100_000,
     defaults: Settings.defaults({
       statement_timeout: timeout(options.statementTimeout ?? 0),

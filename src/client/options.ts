@@ -1,12 +1,13 @@
 /** The options of the public calls, and their checks. A misspelt option is an error, never a silent default. */
 import type { LogEntry } from '../actors/index.ts'
 import { type SqlError, sqlError } from '../context/sql-error.ts'
+import type { JsForms } from '../sql/types/type.ts'
 
 /** A function, or an object with an `error` method such as `console` or pino's logger. */
 export type Logger = ((entry: LogEntry) => void) | { error(entry: LogEntry): void }
 
 /** Sizes are bytes and times are milliseconds. A timeout of 0 is none. */
-export interface OpenOptions {
+export interface OpenOptions extends JsForms {
   /** `relaxed` acknowledges a commit before it is synced: power loss may then drop the newest commits, whole. */
   readonly durability?: 'full' | 'relaxed' | undefined
   /** 128 MiB by default. */
@@ -35,7 +36,7 @@ export interface RemoteOptions extends OpenOptions {
   readonly connectTimeout?: number | undefined
 }
 
-export interface QueryOptions {
+export interface QueryOptions extends JsForms {
   readonly signal?: AbortSignal | undefined
   /** In milliseconds from the call. */
   readonly timeout?: number | undefined
@@ -104,7 +105,10 @@ const LOGGER: Rule = {
     (typeof value === 'object' && value !== null && 'error' in value && typeof value.error === 'function'),
 }
 
+const FORM_RULES: Rules<JsForms> = { timestamptz: oneOf('date', 'string'), jsonIntegers: oneOf('number', 'auto') }
+
 export const OPEN_RULES: Rules<OpenOptions> = {
+  ...FORM_RULES,
   durability: oneOf('full', 'relaxed'),
   cacheSize: BYTES,
   statementTimeout: DURATION,
@@ -124,6 +128,7 @@ export const REMOTE_RULES: Rules<RemoteOptions> = {
 
 export const COPY_RULES: Rules<CopyOptions> = { signal: SIGNAL, timeout: DURATION }
 export const STREAM_RULES: Rules<StreamOptions> = {
+  ...FORM_RULES,
   signal: SIGNAL,
   timeout: DURATION,
   rowMode: oneOf('object', 'array'),

@@ -10,7 +10,7 @@ import {
   watchSignal,
 } from '../actors/index.ts'
 import { Bell } from '../context/bell.ts'
-import type { SqlError } from '../context/sql-error.ts'
+import { type SqlError, toSqlError } from '../context/sql-error.ts'
 import { badArgument, checkOptions, STREAM_RULES } from './options.ts'
 
 export interface ListenOptions {
@@ -25,7 +25,7 @@ export class Subscription implements AsyncIterable<Notification>, AsyncDisposabl
   /** What `close` ends the session with: the one ending that is no error for the loop. */
   readonly #closed = sessionClosedError()
 
-  constructor(supervisor: DatabaseSupervisor, channel: string, options: ListenOptions) {
+  private constructor(supervisor: DatabaseSupervisor, channel: string, options: ListenOptions) {
     const { signal } = checkOptions(options, { signal: STREAM_RULES.signal })
     if (typeof channel !== 'string') throw badArgument('a channel must be a string')
     checkChannel(channel)
@@ -34,6 +34,27 @@ export class Subscription implements AsyncIterable<Notification>, AsyncDisposabl
     this.#inbox = watchSession(this.#actor, () => this.#changed.ring())
     this.#inbox.listen(channel)
     if (signal) this.#actor.session.handles.add(watchSignal(signal, () => void this.#end(canceledError(signal.reason))))
+  }
+
+  /** Resolves once it is sure to hear, which on a server takes a round trip. */
+  static async start(supervisor: DatabaseSupervisor, channel: string, options: ListenOptions): Promise<Subscription> {
+    const subscription = new Subscription(supervisor, channel, options)
+    const { session } = subscription.#actor
+    const lost = (error: SqlError): void => void subscription.#end(error)
+    const relayed = supervisor.relay(channel, { heard: (notification) => subscription.#inbox.add(notification), lost })
+    if (relayed === undefined) return subscription
+    session.handles.add(relayed)
+    let isReady = false
+    relayed.ready.then(
+      () => {
+        isReady = true
+        subscription.#changed.ring()
+      },
+      (thrown: unknown) => lost(toSqlError(thrown)),
+    )
+    while (!isReady && !session.lifecycle.isClosed) await subscription.#changed.next()
+    if (session.lifecycle.isClosed) throw session.failure
+    return subscription
   }
 
   async *[Symbol.asyncIterator](): AsyncIterator<Notification> {

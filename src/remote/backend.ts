@@ -8,6 +8,8 @@ import {
   type OpenCursor,
   type Parameters,
   type QueryResult,
+  type Relayed,
+  type RelayListener,
   ResultShape,
   type Session,
   type Statement,
@@ -38,6 +40,7 @@ import { Link } from './link.ts'
 import { withChunkTables } from './lobs/chunk-tables.ts'
 import type { Pool } from './pool.ts'
 import { RemoteQuery, ROWS_PER_CHECK } from './query.ts'
+import { Relay } from './relay.ts'
 import { RemoteTypes } from './types.ts'
 
 /** These must never reach the server behind the session's back. */
@@ -51,6 +54,7 @@ export class RemoteBackend implements Backend {
   readonly #local: Backend
   readonly #types = new RemoteTypes()
   readonly #links = new Map<Session, Link>()
+  #relay: Relay | undefined
   #cursorCount = 0
 
   constructor(pool: Pool, local: Backend, close: () => Promise<void>) {
@@ -113,6 +117,17 @@ export class RemoteBackend implements Backend {
     })
   }
 
+  *typeOid(name: string, { session }: StatementExecution): Task<number> {
+    const link = yield* this.#linkOf(session)
+    const [[oid] = []] = yield* link.guarded(() => link.rows('SELECT $1::text::regtype::oid', name))
+    return Number(oid)
+  }
+
+  relay(channel: string, listener: RelayListener): Relayed {
+    if (this.#relay === undefined || this.#relay.isOver) this.#relay = new Relay(this.#pool)
+    return this.#relay.join(channel, listener)
+  }
+
   needsCommit(session: Session): boolean {
     return this.#links.get(session)?.connection.isInTransaction ?? false
   }
@@ -125,7 +140,7 @@ export class RemoteBackend implements Backend {
   *#runCommand(command: Command, statement: StatementCall, execution: StatementExecution): Task<QueryResult<object>> {
     const { session, transaction } = execution
     if (isOwnSetting(command)) return yield* asTask(this.#local.run({ kind: 'command', command }, statement, execution))
-    if (command.kind === 'listen') throw unsupported('LISTEN on a server')
+    if (command.kind === 'listen') throw unsupported('LISTEN on a server', { hint: 'Use db.listen(channel).' })
     if (command.kind === 'copyTo') return yield* copyTo(command, statement, execution)
     if (isTransactionCommand(command)) {
       statement.parameters.convert([], execution)

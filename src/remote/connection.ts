@@ -2,6 +2,7 @@
  * One connection. Each exchange ends with the server's ReadyForQuery, and they are answered in the order they were
  * sent. So cleanup, which cannot wait, posts its ROLLBACK and knows that it comes before whatever is sent next.
  */
+import type { Notification } from '../actors/index.ts'
 import { Bell } from '../context/bell.ts'
 import { MAX_RESULT_BYTES } from '../context/limits.ts'
 import { copyOf, type SqlError, type SqlWarning, sqlError } from '../context/sql-error.ts'
@@ -56,6 +57,7 @@ export class Connection {
   forms: Values = new Map()
   /** The settings that did not arrive at start-up, so that a reset would lose them. */
   settingsBySql: Values | undefined
+  onNotification: ((notification: Notification) => void) | undefined
   /** Why it can no longer be used. */
   loss: SqlError | undefined
   readonly closed: Promise<void>
@@ -86,9 +88,9 @@ export class Connection {
     return this.#start(() => this.wire.query(text))
   }
 
-  describe(text: string): Exchange {
+  describe(text: string, types: readonly number[] = []): Exchange {
     return this.#start(() => {
-      this.wire.parse({ text })
+      this.wire.parse({ text, types })
       this.wire.describe({ type: 'S' })
       this.wire.sync()
     })
@@ -98,7 +100,7 @@ export class Connection {
    * A pooler may run each transaction on another of its connections to the server. Where the forms are in doubt for that
    * or any reason, they are set again in the statement's own exchange, which no pooler divides.
    */
-  execute(text: string, values: readonly Argument[]): Exchange {
+  execute(text: string, values: readonly Argument[], types: readonly number[] = []): Exchange {
     const isInDoubt = this.settingsBySql !== undefined || this.#hasStrayed
     return this.#start((exchange) => {
       if (isInDoubt && CARRIES_VALUES.test(text.slice(skipBlank(text, 0)))) {
@@ -107,7 +109,7 @@ export class Connection {
         this.wire.bind({ values: [] })
         this.wire.execute({})
       }
-      this.wire.parse({ text })
+      this.wire.parse({ text, types })
       this.wire.describe({ type: 'S' })
       this.wire.bind({ values })
       this.wire.execute({})
@@ -173,7 +175,9 @@ export class Connection {
       if (exchange !== undefined && error.severity !== 'session') exchange.error ??= error
       else this.destroy(Object.assign(error, { severity: 'session' }))
     } else if (message.name === 'readyForQuery') this.#exchanges.shift()?.finish()
-    else if (message.name === 'parameterStatus')
+    else if (message.name === 'notification') {
+      this.onNotification?.({ channel: message.channel, payload: message.payload, sessionId: message.processId })
+    } else if (message.name === 'parameterStatus')
       this.#hasStrayed ||= isWrongForm(message.parameterName, message.parameterValue)
     else if (exchange?.isInPreamble) exchange.isInPreamble = message.name !== 'commandComplete'
     else if (exchange !== undefined) this.#record(message, exchange)

@@ -12,7 +12,7 @@ export interface Wire extends EventEmitter {
   connect(portOrPath: number | string, host?: string): void
   cancel(processId: unknown, secretKey: unknown): void
   query(text: string): void
-  parse(statement: { text: string }): void
+  parse(statement: { text: string; types?: readonly number[] }): void
   describe(target: { type: 'S' }): void
   bind(portal: { values: readonly Argument[] }): void
   execute(portal: object): void
@@ -55,6 +55,7 @@ export type Message =
   | { readonly name: 'commandComplete'; readonly text: string }
   | { readonly name: 'copyInResponse'; readonly columnTypes: number[] }
   | { readonly name: 'parameterStatus'; readonly parameterName: string; readonly parameterValue: string }
+  | { readonly name: 'notification'; readonly processId: number; readonly channel: string; readonly payload: string }
   | { readonly name: 'readyForQuery'; readonly status: string }
   | ({ readonly name: 'error' | 'notice' } & Report)
 

@@ -52,12 +52,12 @@ export class Link {
   }
 
   /** Runs the caller's own statement, which outside a transaction is also its commit. */
-  *execute(text: string, values: readonly Argument[]): Task<Exchange> {
+  *execute(text: string, values: readonly Argument[], types: readonly number[] = []): Task<Exchange> {
     const { connection } = this
     if (this.session.control.isInterrupted) yield PAUSE
     const mayCommit = !connection.isInTransaction && connection.loss === undefined
     try {
-      return yield* this.wait(connection.execute(text, values), mayCommit)
+      return yield* this.wait(connection.execute(text, values, types), mayCommit)
     } catch (thrown) {
       throw mayCommit && connection.loss !== undefined ? unknownOutcomeError(toSqlError(thrown)) : thrown
     }

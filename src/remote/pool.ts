@@ -49,6 +49,7 @@ export class Pool {
   readonly #waiters = new Set<Waiter>()
   readonly #connecting = new Set<Promise<void>>()
   #resettingCount = 0
+  #extraCount = 0
   #shortage: Shortage | undefined
   #isClosed = false
 
@@ -98,6 +99,19 @@ export class Pool {
     }
   }
 
+  /** The pool may be one connection larger while this loan lasts. */
+  borrowExtra(): Loan {
+    this.#extraCount++
+    const loan = this.borrow()
+    let isReleased = false
+    const release = (): void => {
+      if (!isReleased) this.#extraCount--
+      isReleased = true
+      loan.release()
+    }
+    return { connection: loan.connection, release }
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true
     for (const waiter of this.#waiters) waiter.refuse(sqlError('connection_does_not_exist', 'the database is closed'))
@@ -105,6 +119,12 @@ export class Pool {
     this.#hosts.close()
     await Promise.all(this.#connecting)
     await Promise.all([...this.#all].map((connection) => connection.end()))
+  }
+
+  /** It is so when an extra loan has just ended. */
+  get #isOversized(): boolean {
+    const limit = this.#options.size + this.#extraCount
+    return this.#all.size > limit && [...this.#all].filter(({ loss }) => loss === undefined).length > limit
   }
 
   /** An attempt to connect has its own limit for each host, and its outcome says more. */
@@ -131,7 +151,7 @@ export class Pool {
     }
     while (
       this.#waiters.size > this.#connecting.size + this.#resettingCount &&
-      this.#all.size + this.#connecting.size < this.#options.size &&
+      this.#all.size + this.#connecting.size < this.#options.size + this.#extraCount &&
       (this.#shortage === undefined || (this.#shortage.pause === undefined && this.#connecting.size === 0))
     ) {
       this.#connect()
@@ -191,12 +211,14 @@ export class Pool {
   async #takeBack(connection: Connection): Promise<void> {
     const destroy = (): void => connection.destroy(lostError('it could not be reset'))
     const deadline = this.#clock.setTimer(RESET_TIMEOUT_MS, destroy)
+    connection.onNotification = undefined
     this.#resettingCount++
     const exchanges = [connection.send('DISCARD ALL'), connection.restoreSettings('session')]
     const answers = await Promise.all(exchanges.map((exchange) => exchange?.done()))
     this.#resettingCount--
     deadline.release()
-    if (answers.every((answer) => answer?.error === undefined) && connection.isReusable) this.#offer(connection)
+    const isWanted = connection.isReusable && !this.#isOversized
+    if (isWanted && answers.every((answer) => answer?.error === undefined)) this.#offer(connection)
     else destroy()
     this.#serve()
   }

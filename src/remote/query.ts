@@ -9,6 +9,7 @@ import {
 } from '../actors/index.ts'
 import { sqlError } from '../context/sql-error.ts'
 import { FIRM_PAUSE, type Task } from '../context/task.ts'
+import { skipBlank, tokenEnd } from '../sql/parse/split.ts'
 import { asBuffer, byteaType } from '../sql/types/bytea.ts'
 import { blobType, clobType, isLobType } from '../sql/types/lob/lob.ts'
 import { textType } from '../sql/types/text.ts'
@@ -32,6 +33,7 @@ export class RemoteQuery {
   readonly #lobs: LobTransport
   readonly #uploads: { readonly type: SqlType; readonly reference: string }[] = []
   #text: string
+  #declaredOids: readonly number[] = []
   #parameterTypes: SqlType[] = []
   #values: Row = []
 
@@ -60,7 +62,8 @@ export class RemoteQuery {
   /** Changes nothing on the server. `isQuery` is false for such as FETCH, which cannot be put inside another query. */
   *prepare(parameters: Parameters, isQuery: boolean, execution: StatementExecution): Task<void> {
     const link = this.#link
-    const { parameterOids, fields } = yield* link.wait(link.connection.describe(this.#text))
+    this.#declaredOids = declaredIn(this.#text, parameters)
+    const { parameterOids, fields } = yield* link.wait(link.connection.describe(this.#text, this.#declaredOids))
     for (const [index, oid] of parameterOids.entries()) {
       const type = yield* this.#types.typeOf(oid, link)
       this.#parameterTypes.push(yield* this.#receive(parameters, index, type, execution))
@@ -86,7 +89,9 @@ export class RemoteQuery {
       } else if (type === byteaType && value instanceof Uint8Array) values.push(asBuffer(value))
       else values.push(value === null ? null : type.format(value, execution))
     }
-    const exchange = yield* this.#link.execute(prefix + this.#text, values)
+    // A large object goes to a Furlong server as a locator, whose type the rewritten text decides.
+    const types = this.#declaredOids.map((oid, index) => (this.#takesLobAt(index) ? 0 : oid))
+    const exchange = yield* this.#link.execute(prefix + this.#text, values, types)
     for (const warning of exchange.warnings) execution.warnings.push(warning)
     return exchange
   }
@@ -119,6 +124,11 @@ export class RemoteQuery {
     return decoded
   }
 
+  #takesLobAt(index: number): boolean {
+    const type = this.#parameterTypes[index]
+    return this.#lobs === locators && type !== undefined && isLobType(type)
+  }
+
   /** A Furlong server shows large objects as bytea and text, so there the value tells which is meant. */
   *#receive(parameters: Parameters, index: number, declared: SqlType, execution: StatementExecution): Task<SqlType> {
     const standsFor = declared === byteaType ? blobType : declared === textType ? clobType : undefined
@@ -132,6 +142,16 @@ export class RemoteQuery {
     })
     return actual
   }
+}
+
+/** The statements of a script share their parameters, and a server counts each declared one as the statement's own. */
+function declaredIn(text: string, { declaredOids }: Parameters): readonly number[] {
+  if (declaredOids.length === 0) return declaredOids
+  let count = 0
+  for (let at = skipBlank(text, 0); at < text.length; at = skipBlank(text, tokenEnd(text, at))) {
+    count = Math.max(count, Number(/^\$(\d+)/.exec(text.slice(at, at + 8))?.[1] ?? 0))
+  }
+  return declaredOids.slice(0, count)
 }
 
 function markedLobType({ tableID, columnID }: WireField): SqlType | undefined {

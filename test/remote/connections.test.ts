@@ -50,6 +50,30 @@ test('a lost connection ends its session, and during a commit leaves the outcome
   expect(await valuesOf(db, 'select id from t order by id')).toEqual([2, 31415])
 })
 
+test('subscriptions share one connection beyond the pool, and fail when it is lost', async () => {
+  const { db: served, server } = await startServer()
+  const proxy = await startProxy(`postgres://app@127.0.0.1:${server.port}/app`)
+  const db = await openRemote(proxy.url, { poolSize: 1 })
+  const connectionCount = async () => (await served.inspect()).sessions.length
+  const both = await Promise.all([db.listen('a'), db.listen('b')])
+  await db.query('select 1')
+  expect(await connectionCount()).toBe(2)
+  await Promise.all(both.map((each) => each.close()))
+  await expect.poll(connectionCount).toBe(1)
+
+  const next = (await db.listen('a'))[Symbol.asyncIterator]().next()
+  proxy.dropAll()
+  await expect(next).rejects.toMatchObject({ code: '08006' })
+  proxy.dropAnswerTo('LISTEN')
+  await expect(db.listen('a')).rejects.toMatchObject({ code: '08006' })
+  proxy.dropAnswerTo(undefined)
+
+  const again = (await db.listen('a'))[Symbol.asyncIterator]()
+  await served.query("notify a, 'back'")
+  expect((await again.next()).value).toMatchObject({ payload: 'back' })
+  await again.return()
+})
+
 test('of several hosts, one that answers is found', async () => {
   const url = (await furlongUrl()).replace('@', `@127.0.0.1:${await freePort()},`)
   expect(await valuesOf(await openRemote(url), 'select 1')).toEqual([1])
@@ -91,7 +115,6 @@ test('what cannot work on a server says why', async () => {
     () => db.fork(),
     () => db.verify(),
     () => db.backup('unused'),
-    () => db.listen('jobs'),
     () => db.query('select 1', [], { stats: true }),
     () => db.exec('begin; commit and chain'),
     () => serve(db, { port: 0 }),

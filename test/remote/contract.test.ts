@@ -5,15 +5,9 @@ import { text as readText } from 'node:stream/consumers'
 import { describe, expect, test } from 'vitest'
 import { type Database, type OpenOptions, type SqlBlob, type SqlClob, sql } from '../../src/index.ts'
 import { startServer } from '../server/support/server.ts'
-import { openTestDatabase } from '../support/database.ts'
-import { furlongUrl, hasPostgres, openRemote, usePostgres, valuesOf } from './support/targets.ts'
+import { hasPostgres, openRemote, useTargets, valuesOf } from './support/targets.ts'
 
-const postgresUrl = usePostgres()
-const TARGETS = {
-  embedded: (options?: OpenOptions) => openTestDatabase(undefined, options),
-  'a Furlong server': async (options?: OpenOptions) => openRemote(await furlongUrl(), options),
-  PostgreSQL: async (options?: OpenOptions) => openRemote(await postgresUrl(), options),
-}
+const TARGETS = useTargets()
 const IDS = 'select id from t order by id'
 const failure = (promise: Promise<unknown>) => promise.then(() => undefined).catch((error) => error)
 const digest = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest('hex')

@@ -38,7 +38,6 @@ test.each([
   ['interval', { days: 1 }, '22P02'],
   ['jsonb', 'not json', '22P02'],
   ['jsonb', cyclic, '22023'],
-  ['jsonb', { id: 2n ** 60n }, '22023'],
   ['jsonb', { text: '\0' }, '22P05'],
   ['json', Symbol('no'), '22023'],
   ['int[]', [[1], [2, 3]], '2202E'],

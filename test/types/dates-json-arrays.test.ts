@@ -106,7 +106,7 @@ test('the calendar agrees with Date', () => {
 
 test.each([jsonType, jsonbType])('$name gives back the JavaScript value that it was given', (type) => {
   const roundTrip = (value) => {
-    expect(type.toJs(type.fromJs([value]))).toEqual([value])
+    expect(type.toJs(type.fromJs([value]), environment)).toEqual([value])
   }
   fc.assert(fc.property(document, roundTrip), options)
 })

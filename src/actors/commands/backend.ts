@@ -3,11 +3,14 @@
  * queue, context stack, savepoints, timers, cursors and large objects here, and so behaves in the same way.
  */
 
+import type { Resource } from '../../context/resource.ts'
+import type { SqlError } from '../../context/sql-error.ts'
 import type { Eventual, Task } from '../../context/task.ts'
 import type { CallCommand } from '../../sql/bind/call.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import type { CopyCommand } from '../../sql/bind/copy/command.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
+import type { Notification } from '../notifications/channels.ts'
 import type { OpenCursor } from '../query/open-cursor.ts'
 import type { QueryStatement } from '../query/query-plan.ts'
 import type { Statement } from '../query/statement-cache.ts'
@@ -40,6 +43,17 @@ export interface StatementCall {
   runQuery(query: QueryStatement, parameters: Parameters, execution: StatementExecution): Eventual<QueryResult<object>>
 }
 
+export interface RelayListener {
+  heard(notification: Notification): void
+  /** No more will be heard, and some may have been missed. */
+  lost(error: SqlError): void
+}
+
+export interface Relayed extends Resource {
+  /** Whatever commits after this resolves is heard. */
+  readonly ready: Promise<void>
+}
+
 export interface Backend extends StatementBackend {
   /** What kind of statement it is, as far as can be told without running it. */
   classify(text: string): Statement
@@ -57,6 +71,10 @@ export interface Backend extends StatementBackend {
     text: string,
     execution: StatementExecution,
   ): Eventual<ReadonlyMap<string, string> | undefined>
+  /** The oid of a type, for declaring a parameter. */
+  typeOid(name: string, execution: StatementExecution): Eventual<number>
+  /** For a backend whose commits are made elsewhere: brings a channel's notifications here, until it is released. */
+  relay?(channel: string, listener: RelayListener): Relayed
   /** Called once every session has ended. Never rejects. */
   close(): Promise<void>
 }

@@ -2,7 +2,7 @@
 
 import { sqlError } from '../../context/sql-error.ts'
 import type { Eventual, Task } from '../../context/task.ts'
-import type { CallCommand } from '../../sql/bind/call.ts'
+import { bindTypeText, type CallCommand } from '../../sql/bind/call.ts'
 import type { CopyCommand } from '../../sql/bind/copy/command.ts'
 import { copiedQuery } from '../../sql/bind/copy/queries.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
@@ -10,8 +10,8 @@ import { vacuumFullTargets } from '../../sql/bind/definition/vacuum.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { noRowsError, OpenCursor } from '../query/open-cursor.ts'
-import { QueryPlan } from '../query/query-plan.ts'
-import { type Statement, StatementCache } from '../query/statement-cache.ts'
+import { QueryPlan, type QueryStatement } from '../query/query-plan.ts'
+import { type Statement, StatementCache, withDeclaredTypes } from '../query/statement-cache.ts'
 import type { RoutineRegistry } from '../routines/routine-registry.ts'
 import type { Parameters } from '../shared/parameters.ts'
 import { commandResult, type QueryResult } from '../shared/results.ts'
@@ -38,9 +38,10 @@ export class LocalBackend implements Backend {
   }
 
   run(statement: Statement, call: StatementCall, execution: StatementExecution): Eventual<QueryResult<object>> {
-    if (statement.kind === 'query') return call.runQuery(statement, call.parameters, execution)
+    const { parameters } = call
+    if (statement.kind === 'query') return call.runQuery(declared(statement, parameters), parameters, execution)
     if (statement.kind === 'command') return runCommand(statement.command, call, execution)
-    call.parameters.convert([], execution)
+    parameters.convert([], execution)
     return statement.kind === 'definition' ? runDefinition(statement.parsed, execution) : commandResult('', execution)
   }
 
@@ -50,13 +51,18 @@ export class LocalBackend implements Backend {
     options: CursorOptions,
     execution: StatementExecution,
   ): Task<OpenCursor> {
-    const plan = typeof source === 'string' ? this.#planWithRows(source, execution) : planCopied(source, execution)
+    const plan =
+      typeof source === 'string' ? this.#planWithRows(source, parameters, execution) : planCopied(source, execution)
     return OpenCursor.open(plan, parameters, options, execution)
   }
 
   describeCall({ name }: CallCommand): ReadonlyMap<string, string> | undefined {
     const procedure = this.routines.routineNamed(name)
     return procedure && new Map(procedure.out)
+  }
+
+  typeOid(name: string, execution: StatementExecution): number {
+    return bindTypeText(name, execution).oid
   }
 
   needsCommit(session: Session, transaction: Transaction): boolean {
@@ -70,12 +76,17 @@ export class LocalBackend implements Backend {
   /** The store is the storage actor's to close. */
   async close(): Promise<void> {}
 
-  #planWithRows(text: string, execution: StatementExecution): QueryPlan {
+  #planWithRows(text: string, parameters: Parameters, execution: StatementExecution): QueryPlan {
     const statement = this.classify(text)
-    const plan = statement.kind === 'query' ? QueryPlan.of(statement, execution) : undefined
+    const plan = statement.kind === 'query' ? QueryPlan.of(declared(statement, parameters), execution) : undefined
     if (!plan?.bound.returnsRows) throw noRowsError()
     return plan
   }
+}
+
+function declared(statement: QueryStatement, { declaredOids }: Parameters): QueryStatement {
+  // A prepared statement of the wire has had its types declared already.
+  return declaredOids.length === 0 || statement.declaredOids ? statement : withDeclaredTypes(statement, declaredOids)
 }
 
 function planCopied(command: CopyCommand, execution: StatementExecution): QueryPlan {

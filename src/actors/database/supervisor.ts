@@ -8,12 +8,13 @@ import type { Host } from '../../host/host.ts'
 import { Catalog } from '../../sql/catalog/catalog.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
 import { BUILTINS } from '../../sql/system/builtins.ts'
-import type { Environment } from '../../sql/types/type.ts'
+import type { Environment, JsForms } from '../../sql/types/type.ts'
 import type { Store, StoreOptions } from '../../store/store.ts'
-import type { Backend } from '../commands/backend.ts'
+import type { Backend, Relayed, RelayListener } from '../commands/backend.ts'
 import { LocalBackend } from '../commands/local-backend.ts'
 import { ESCALATION_THRESHOLD, LockTable } from '../lock/lock-table.ts'
 import { RoutineRegistry } from '../routines/routine-registry.ts'
+import { lendLob } from '../session/lent-lob.ts'
 import { LOCATOR_PROCEDURES } from '../session/locator-procedures.ts'
 import type { Supervisor } from '../session/messages.ts'
 import { InternalRequest } from '../session/requests.ts'
@@ -31,6 +32,7 @@ import { SessionRegistry } from './session-registry.ts'
 export interface EngineOptions {
   readonly defaults: Settings
   readonly int8: Environment['int8']
+  readonly forms: JsForms
   readonly maxSessions: number
   readonly exposeLob: LobSupplies['expose']
   /** Makes the backend of a database whose data is elsewhere. */
@@ -84,16 +86,23 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
         scheduler: host.scheduler,
         handleCount: 0,
         expose: options.exposeLob,
+        lend: (kind, value) => lendLob(this.openSession(), kind, value),
       },
       activity: this.sessions,
       defaults: options.defaults,
       int8: options.int8,
+      forms: options.forms,
     }
   }
 
   /** False if its sessions send their SQL elsewhere. */
   get holdsData(): boolean {
     return this.#backend instanceof LocalBackend
+  }
+
+  /** Undefined if its sessions commit here, where their notifications need no relay. */
+  relay(channel: string, listener: RelayListener): Relayed | undefined {
+    return this.#backend.relay?.(channel, listener)
   }
 
   openSession(): SessionActor {

@@ -116,6 +116,16 @@ export class OpenCursor implements HeldCursor {
     return this.#producedRows
   }
 
+  /** Whether the query has a row with this number. It may be at most one beyond the present row. */
+  *hasRow(number: number): Task<boolean> {
+    if (number > this.#producedRows && this.#source !== undefined) {
+      this.#dropPassedRows()
+      this.#keepRows()
+      yield* this.#produce(number)
+    }
+    return number <= this.#producedRows
+  }
+
   /** Goes to a row, or as far towards it as there are rows. */
   *moveTo(number: number): Task<void> {
     yield* this.#produce(number)
@@ -125,6 +135,7 @@ export class OpenCursor implements HeldCursor {
   /** Moves forwards over at most `count` rows, and gives them: none at the end. */
   *next(count: number): Task<Row[]> {
     const start = this.position
+    this.#dropPassedRows()
     const rows = this.#rows === undefined ? yield* this.#pull(count) : yield* this.#read(start, count)
     this.position = rows.length > 0 ? start + rows.length : this.#producedRows + 1
     return rows
@@ -146,6 +157,14 @@ export class OpenCursor implements HeldCursor {
     this.#rows = new RowStore(keeper, this.plan.bound.columns, keeper.memory.part('a cursor'))
     this.#discardedRows = this.#producedRows
     if (mayContainLobs(this.plan.bound.columns)) this.#lobs = this.#kept.own(new Holds(this.#execution.lobs.store))
+  }
+
+  /** A cursor that cannot scroll keeps a row that it has looked ahead at, but only until it has passed it. */
+  #dropPassedRows(): void {
+    if (this.options.scroll || this.#rows === undefined || this.position < this.#producedRows) return
+    this.#rows = undefined
+    this.#lobs = undefined
+    this.#kept.releaseAll()
   }
 
   *#read(start: number, count: number): Task<Row[]> {

@@ -114,6 +114,19 @@ export function fetchBy(movement: Movement): Fetch<QueryResult<object>> {
   }
 }
 
+export type CursorPlace = 'beforeFirst' | 'first' | 'last' | 'afterLast'
+
+/** As in JDBC, a cursor with no rows is at none of the four places. */
+export function fetchIsAt(place: CursorPlace): Fetch<boolean> {
+  return function* (cursor, _options, execution) {
+    const { position, isOnRow } = cursor
+    cursor.attachTo(execution)
+    if (place === 'first') return isOnRow && position === 1
+    if (place === 'last') return isOnRow && !(yield* cursor.hasRow(position + 1))
+    return !isOnRow && (position === 0) === (place === 'beforeFirst') && (yield* cursor.hasRow(1))
+  }
+}
+
 /** Fetches the batches of one stream: none at its end. The larger its rows, the fewer in a batch. */
 export function fetchBatches(): Fetch<object[]> {
   let batchRows = FIRST_BATCH_ROWS

@@ -31,6 +31,8 @@ export interface ResultSink {
 export interface MultiSpecification {
   readonly text: string
   readonly parameters: Parameters
+  /** The name of each parameter's type, where the caller gave one. */
+  readonly parameterTypes: readonly (string | undefined)[]
   /** The type that the caller expects of each OUT parameter, by name. */
   readonly outTypes: ReadonlyMap<string, string>
   readonly origin: Origin
@@ -73,12 +75,15 @@ export class MultiRequest extends Request<object> {
 
   /** What goes wrong here fails the operation before it has done anything. */
   *#prepare(session: Session, backend: Backend, calls: readonly Call[]): Task<void> {
-    const { text, parameters, outTypes } = this.#specification
-    if (!parameters.arePending && outTypes.size === 0) return
+    const { text, parameters, parameterTypes, outTypes } = this.#specification
+    if (!parameters.arePending && parameterTypes.length === 0 && outTypes.size === 0) return
     yield* runStatement(session, backend, {
       text,
       prepare: () => parameters.resolve(),
       *attempt(execution) {
+        const oids: number[] = []
+        for (const name of parameterTypes) oids.push(name ? yield* asTask(backend.typeOid(name, execution)) : 0)
+        parameters.declare(oids)
         const declared = yield* declaredOutTypes(calls, backend, execution)
         // A CALL of something that does not exist has a better error of its own.
         if (declared === undefined) return

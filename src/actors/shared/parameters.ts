@@ -19,6 +19,8 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
 }
 
+const NO_OIDS: readonly number[] = []
+
 /** A statement's parameters as they were when it was asked for. Any of them may be a promise. */
 export class Parameters {
   static readonly NONE: Parameters = new Parameters([])
@@ -27,6 +29,7 @@ export class Parameters {
   mayBeSources = false
   readonly #areShared: boolean
   #values: readonly unknown[]
+  #declaredOids: readonly number[] = NO_OIDS
   #promised: Promise<unknown[]> | undefined
   #lobs: Map<number, ParameterLob> | undefined
 
@@ -48,7 +51,11 @@ export class Parameters {
 
   /** The types that the caller has fixed, where 0 is none. */
   get declaredOids(): readonly number[] {
-    return []
+    return this.#declaredOids
+  }
+
+  declare(oids: readonly number[]): void {
+    this.#declaredOids = oids
   }
 
   get arePending(): boolean {

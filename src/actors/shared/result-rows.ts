@@ -4,6 +4,7 @@ import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
 import { JsScales } from '../../sql/types/js-size.ts'
+import { jsonParser } from '../../sql/types/json/javascript.ts'
 import { parseInSteps, STEP_LENGTH } from '../../sql/types/json/parse-in-steps.ts'
 import { jsonbType, jsonType } from '../../sql/types/json.ts'
 import { ARRAY_BYTES, sizeOfAll } from '../../sql/types/size.ts'
@@ -63,11 +64,12 @@ export class ResultRows {
   }
 
   *#addInSteps(row: Row): Task<void> {
+    const parse = jsonParser(this.#execution, this.#options)
     const documents = new Map<number, unknown>()
     for (const [position, { type }] of this.#shape.columns.entries()) {
       const value = row[position] ?? null
       if (value === null || (type.oid !== jsonType.oid && type.oid !== jsonbType.oid)) continue
-      documents.set(position, yield* parseInSteps(type.format(value, this.#execution), this.#execution))
+      documents.set(position, yield* parseInSteps(type.format(value, this.#execution), parse, this.#execution))
     }
     this.rows.push(this.#shape.toJsWith(documents, row, this.#options, this.#execution))
   }

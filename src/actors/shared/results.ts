@@ -3,7 +3,7 @@
 import type { SqlWarning } from '../../context/sql-error.ts'
 import { type Bulk, bulkOf } from '../../sql/execute/rows/batch.ts'
 import type { OperatorStatistics } from '../../sql/execute/statistics.ts'
-import type { Environment, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
+import type { Environment, JsForms, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
 
 export interface Field {
   readonly name: string
@@ -25,7 +25,7 @@ export interface QueryResult<R = Record<string, unknown>> {
   stats?: OperatorStatistics
 }
 
-export interface ResultOptions {
+export interface ResultOptions extends JsForms {
   readonly rowMode?: 'object' | 'array' | undefined
   /** Every value as the text that PostgreSQL prints, or null. */
   readonly raw?: boolean | undefined
@@ -62,13 +62,12 @@ export class ResultShape {
 
   toJs(row: Row, options: ResultOptions, environment: Environment): object {
     if (options.convertRow !== undefined) return options.convertRow(row)
-    const isRaw = options.raw === true
     if (options.rowMode === 'array') {
-      return this.columns.map(({ type }, index) => convert(row[index] ?? null, type, isRaw, environment))
+      return this.columns.map(({ type }, index) => convert(row[index] ?? null, type, options, environment))
     }
     const object = { ...this.#template }
     let index = 0
-    for (const { name, type } of this.columns) object[name] = convert(row[index++] ?? null, type, isRaw, environment)
+    for (const { name, type } of this.columns) object[name] = convert(row[index++] ?? null, type, options, environment)
     return object
   }
 
@@ -81,7 +80,7 @@ export class ResultShape {
   ): object {
     const entries = this.columns.map(({ name, type }, index): [string, unknown] => [
       name,
-      converted.has(index) ? converted.get(index) : convert(row[index] ?? null, type, false, environment),
+      converted.has(index) ? converted.get(index) : convert(row[index] ?? null, type, options, environment),
     ])
     return options.rowMode === 'array' ? entries.map(([, value]) => value) : Object.fromEntries(entries)
   }
@@ -91,9 +90,9 @@ export class ResultShape {
   }
 }
 
-function convert(value: Value, type: SqlType, isRaw: boolean, environment: Environment): unknown {
+function convert(value: Value, type: SqlType, options: ResultOptions, environment: Environment): unknown {
   if (value === null) return null
-  return isRaw ? type.format(value, environment) : type.toJs(value, environment)
+  return options.raw === true ? type.format(value, environment) : type.toJs(value, environment, options)
 }
 
 export function commandResult(command: string, { warnings }: { readonly warnings: SqlWarning[] }): QueryResult<object> {

@@ -29,6 +29,13 @@ export interface LobSupplies {
   handleCount: number
   /** Makes the object that the application gets for a handle. */
   expose(handle: LobHandle): object
+  lend(kind: LobKind, value: Lob): LentLob
+}
+
+/** A copy that belongs to no transaction. It lasts until it is released, or goes unread for too long. */
+export interface LentLob extends Resource {
+  readonly handle: LobHandle
+  noteRead(): void
 }
 
 /** The large objects of one session. */
@@ -140,6 +147,12 @@ export class LobHandle {
       : attachment.lobs.open(kind, value, attachment.lineage)
   }
 
+  lend(): LentLob {
+    if (this.attachment !== undefined) return this.#supplies.lend(this.kind, this.value)
+    const handle = this.clone()
+    return { handle, noteRead(): void {}, release: (): void => handle.end() }
+  }
+
   /** The stream is destroyed if the handle ends before the resource is released. */
   watchStream(stream: OpenStream): Resource {
     this.#streams ??= new Set()
@@ -210,6 +223,6 @@ export class LobHandle {
 
 function endedError(kind: LobKind): SqlError {
   return sqlError('invalid_locator_specification', `the ${kind} has been freed, or its transaction has ended`, {
-    hint: 'Finish with a large object and its streams before the transaction ends.',
+    hint: 'Finish with a large object and its streams before the transaction ends, or call its stream(), which outlasts it.',
   })
 }

@@ -9,7 +9,7 @@ import { StatementContext } from '../../context/statement-context.ts'
 import type { Host } from '../../host/host.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
 import type { Activity } from '../../sql/system/session-services.ts'
-import type { Environment } from '../../sql/types/type.ts'
+import type { Environment, JsForms } from '../../sql/types/type.ts'
 import type { Inbox } from '../notifications/channels.ts'
 import { type ErrorEvent, errorChannel } from '../shared/diagnostics.ts'
 import type { Settings } from '../shared/settings.ts'
@@ -31,6 +31,7 @@ export interface SessionSupplies {
   readonly activity: Activity
   readonly defaults: Settings
   readonly int8: Environment['int8']
+  readonly forms: JsForms
 }
 
 export class Session implements LobKeeper {
@@ -38,6 +39,7 @@ export class Session implements LobKeeper {
   readonly data: SharedData
   readonly activity: Activity
   readonly int8: Environment['int8']
+  readonly forms: JsForms
   readonly control: RequestControl
   readonly stack: ContextStack
   readonly locks: SessionLocks
@@ -69,6 +71,7 @@ export class Session implements LobKeeper {
     this.data = supplies.data
     this.activity = supplies.activity
     this.int8 = supplies.int8
+    this.forms = supplies.forms
     this.control = control
     this.stack = new ContextStack(observer)
     this.locks = new SessionLocks(supplies.locks, supplies.host.clock)

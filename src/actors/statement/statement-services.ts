@@ -14,7 +14,7 @@ import type {
   SessionServices,
   SettingsAccess,
 } from '../../sql/system/session-services.ts'
-import type { Environment, Row, Value } from '../../sql/types/type.ts'
+import type { Environment, JsForms, Row, Value } from '../../sql/types/type.ts'
 import type { Space } from '../../store/contract.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { Session } from '../state/session.ts'
@@ -75,6 +75,10 @@ export abstract class StatementServices implements SessionServices, StatementFra
 
   get int8(): Environment['int8'] {
     return this.session.int8
+  }
+
+  get forms(): JsForms {
+    return this.session.forms
   }
 
   get transactionStartMs(): number {

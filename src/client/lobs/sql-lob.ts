@@ -4,7 +4,7 @@ import { type Task, waitFor } from '../../context/task.ts'
 import type { LobEditor } from '../../sql/types/lob/editor.ts'
 import { readOptions } from '../call.ts'
 import { COPY_RULES, type QueryOptions } from '../options.ts'
-import { readableOver, requirePiece, writableOver } from './streams.ts'
+import { lastingStreamOver, readableOver, requirePiece, writableOver } from './streams.ts'
 
 /** What BLOBs and CLOBs have in common. Positions start at 1, and count bytes or code points. */
 export abstract class SqlLob<Value> implements AsyncDisposable {
@@ -53,6 +53,17 @@ export abstract class SqlLob<Value> implements AsyncDisposable {
    */
   readable(position: number = 1, length?: number): Readable {
     return readableOver(this.#handle, position, length)
+  }
+
+  /**
+   * A web stream of the value as it is now, which goes on after its transaction has ended. Read it to its end, or cancel it.
+   *
+   * @example
+   * const body = await db.transaction(async (tx) => (await tx.createBlob()).stream())
+   * const response = new Response(body)
+   */
+  stream(position: number = 1, length?: number): ReadableStream<Uint8Array> {
+    return lastingStreamOver(this.#handle, position, length)
   }
 
   /** A stream that overwrites and extends this copy from `position` on. */

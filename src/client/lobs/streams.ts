@@ -1,8 +1,8 @@
-/** Node streams over a handle. Each step is one of its operations, so they keep no copy that a write could outdate. */
+/** Streams over a handle. Each step is one of its operations, so they keep no copy that a write could outdate. */
 
 import { Readable, Writable } from 'node:stream'
-import type { LobHandle } from '../../actors/index.ts'
-import type { Task } from '../../context/task.ts'
+import type { LentLob, LobHandle } from '../../actors/index.ts'
+import { finished, type Task } from '../../context/task.ts'
 import { type Chunks, checkBetween, type LobEditor } from '../../sql/types/lob/editor.ts'
 import { asPiece, type Piece } from '../../sql/types/lob/intake.ts'
 import { badArgument } from '../options.ts'
@@ -57,6 +57,31 @@ export function readableOver(handle: LobHandle, position: unknown, count: unknow
     },
   })
   return tiedTo(handle, stream)
+}
+
+/** Reads a copy, so that it depends neither on the handle nor on its transaction. */
+export function lastingStreamOver(handle: LobHandle, position: unknown, count: unknown): ReadableStream<Uint8Array> {
+  const open = (): { loan: LentLob; source: Readable; pieces: AsyncIterator<Buffer> } => {
+    rangeIn(handle.value.length, position, count)
+    const loan = handle.lend()
+    const source = readableOver(loan.handle, position, count).once('close', () => loan.release())
+    return { loan, source, pieces: source[Symbol.asyncIterator]() }
+  }
+  const opened = handle.pending === undefined ? Promise.resolve(open()) : handle.run(() => finished(open()))
+  return new ReadableStream(
+    {
+      start: () => opened,
+      async pull(controller): Promise<void> {
+        const { loan, pieces } = await opened
+        loan.noteRead()
+        const { done, value } = await pieces.next()
+        if (done) controller.close()
+        else controller.enqueue(value)
+      },
+      cancel: async (): Promise<void> => void (await opened).source.destroy(),
+    },
+    { highWaterMark: 0 },
+  )
 }
 
 export function writableOver(handle: LobHandle, position: unknown): Writable {

@@ -62,7 +62,9 @@ export class PreparedQuery {
   }
 
   analyze(execution: Execution, nowMs: () => number): AnalyzedRun {
-    const meters = new Meters(nowMs)
+    // The meters tell the time of day, but by a clock that never goes back.
+    const originMs = execution.nowMs() - nowMs()
+    const meters = new Meters(() => originMs + nowMs())
     const source = new StatementSource(buildOperator(this.#plan, execution.catalog, meters), execution)
     const statistics = (): OperatorStatistics => statisticsOf(this.#plan, execution, meters)
     return { source, statistics, explain: () => explainLines(statistics(), true) }

@@ -22,6 +22,9 @@ export interface OperatorStatistics {
   readonly rowsReturned: number
   readonly openMs: number
   readonly nextMs: number
+  /** When it was first opened, and when it last did any work. Both are absent if it never ran. */
+  readonly beganAt?: Date
+  readonly endedAt?: Date
   /** For one open. */
   readonly estimatedRows: number
   readonly estimatedStartupCost: number
@@ -38,16 +41,25 @@ export function statisticsOf(plan: Plan, environment: Environment, meters: Meter
       ...report(required(plan.subplans.get(subquery), 'the plan of a subquery')),
       subplan: text.subplanName(subquery),
     }))
-    const meter = meters.of(node)
+    const { span, ...meter } = meters.of(node)
+    const times = span && { beganAt: new Date(span.beginMs), endedAt: new Date(span.endMs) }
     const [below] = inputs
     if (node.kind === 'project' && below !== undefined) {
       const { openMs, nextMs } = meter
-      return { ...below, openMs, nextMs, estimatedCost: node.cost, children: [...below.children, ...subplans] }
+      return {
+        ...below,
+        ...times,
+        openMs,
+        nextMs,
+        estimatedCost: node.cost,
+        children: [...below.children, ...subplans],
+      }
     }
     const rowsFromInputs = inputs.reduce((sum, { rowsReturned }) => sum + rowsReturned, 0)
     return {
       ...describe(node, text),
       ...meter,
+      ...times,
       rowsSeen: below === undefined ? meter.rowsReturned + meter.rowsFiltered : rowsFromInputs,
       estimatedRows: Math.round(node.rows),
       estimatedStartupCost: node.startupCost,

@@ -9,7 +9,7 @@ import { float4Type, float8Type } from './float.ts'
 import { checkedText, invalidParameter } from './input.ts'
 import { encodeIntegerKey } from './integer.ts'
 import { compareMembers, END_OF_MEMBERS, memberKey, readMember, skipMember, writeMember } from './members.ts'
-import type { Datum, Environment, ModifierRules, Ordering, SqlType, Value } from './type.ts'
+import type { Datum, Environment, JsForms, ModifierRules, Ordering, SqlType, Value } from './type.ts'
 
 export { SqlArray }
 
@@ -112,10 +112,10 @@ export function holdsPlainFloats({ elements, dimensions }: SqlArray, { oid }: Sq
   return (oid === float8Type.oid || oid === float4Type.oid) && dimensions.length === 1 && !elements.includes(null)
 }
 
-function arrayToJs(array: SqlArray, element: SqlType, environment: Environment): unknown {
+function arrayToJs(array: SqlArray, element: SqlType, environment: Environment, chosen?: JsForms): unknown {
   if (!holdsPlainFloats(array, element)) {
     return array.fold<unknown>(
-      (value) => (value === null ? null : element.toJs(value, environment)),
+      (value) => (value === null ? null : element.toJs(value, environment, chosen)),
       (items) => items,
     )
   }
@@ -157,7 +157,7 @@ function createArrayType(element: SqlType, oid: number): ArrayType {
     parse: (text, environment) => parseArray(text, (part) => element.parse(part, environment)),
     format: (array, environment) => formatArray(array, (value) => element.format(value, environment)),
     fromJs: (value, environment) => arrayFromJs(value, element, environment),
-    toJs: (array, environment) => arrayToJs(array, element, environment),
+    toJs: (array, environment, chosen) => arrayToJs(array, element, environment, chosen),
     write: (array, writer) => writeArray(array, element, writer),
     read(reader: ByteReader): SqlArray {
       const dimensions = readDimensions(reader)

@@ -2,6 +2,7 @@
 
 import { sqlError } from '../../context/sql-error.ts'
 import { checkedText } from './input.ts'
+import { jsonParser, stringifyWithBigints } from './json/javascript.ts'
 import { Jsonb } from './json/jsonb.ts'
 import { JsonScanner } from './json/scanner.ts'
 import type { SqlType } from './type.ts'
@@ -13,26 +14,11 @@ function checked(text: string): string {
   return text
 }
 
-function withSafeBigints(_: string, value: unknown): unknown {
-  if (typeof value !== 'bigint') return value
-  if (Number.isSafeInteger(Number(value))) return Number(value)
-  throw new TypeError('a bigint beyond 2^53 would lose digits; pass the JSON as text instead')
-}
-
-function stringify(value: unknown): string | undefined {
-  try {
-    return JSON.stringify(value)
-  } catch {
-    // A replacer makes every value slow, so it is kept for those that may hold a bigint.
-    return JSON.stringify(value, withSafeBigints)
-  }
-}
-
 /** A string is already JSON text. */
 function textOfParameter(value: unknown): string {
   if (typeof value === 'string') return value
   try {
-    const text = stringify(value)
+    const text = stringifyWithBigints(value)
     if (text === undefined) throw new TypeError(`JSON has no ${typeof value}`)
     return text
   } catch (cause) {
@@ -50,7 +36,7 @@ export const jsonType: SqlType<string> = {
   parse: checked,
   format: (text) => text,
   fromJs: (value) => checked(checkedText(textOfParameter(value))),
-  toJs: (text) => JSON.parse(text),
+  toJs: (text, environment, chosen) => jsonParser(environment, chosen)(text),
   write: (text, writer) => writer.string(text),
   read: (reader) => reader.string(),
   skip: (reader) => reader.skipString(),
@@ -70,7 +56,7 @@ export const jsonbType: SqlType<Jsonb> = {
   parse: Jsonb.parse,
   format: ({ text }) => text,
   fromJs: (value) => Jsonb.parse(checkedText(textOfParameter(value))),
-  toJs: ({ text }) => JSON.parse(text),
+  toJs: ({ text }, environment, chosen) => jsonParser(environment, chosen)(text),
   write: ({ text }, writer) => writer.string(text),
   read: (reader) => new Jsonb(reader.string()),
   skip: (reader) => reader.skipString(),

@@ -13,7 +13,7 @@ import {
 } from './datetime/micros.ts'
 import { formatInfinity, formatOffset, formatTimestamp } from './datetime/output.ts'
 import { offsetOf, sessionZone, toInstant } from './time-zone.ts'
-import type { Environment, SqlType } from './type.ts'
+import type { Environment, JsForms, SqlType } from './type.ts'
 
 const LOCAL_NAME = 'timestamp without time zone'
 const INSTANT_NAME = 'timestamp with time zone'
@@ -38,6 +38,12 @@ function formatInstant(instant: Timestamp, environment: Environment): string {
   if (isInfinite(instant)) return formatInfinity(instant)
   const offset = offsetOf(instant, sessionZone(environment))
   return formatTimestamp(plus(instant, offset * SECOND), ' ', formatOffset(offset))
+}
+
+/** Always with six decimals, so that the texts of the years 1 to 9999 sort as their instants do. */
+function formatIso(instant: Timestamp): string {
+  if (isInfinite(instant)) return formatInfinity(instant)
+  return formatTimestamp(instant, 'T', 'Z').replace(/(?:\.(\d+))?Z/, (_, digits = '') => `.${digits.padEnd(6, '0')}Z`)
 }
 
 function round(value: Timestamp, precision: number): Timestamp {
@@ -80,7 +86,8 @@ export const timestamptzType: SqlType<Timestamp> = {
   fromJs: (value, environment) =>
     typeof value === 'string' ? parseInstant(value, environment) : timestampFromJs(value, INSTANT_NAME),
   /** What a `Date` cannot hold comes in a form that a parameter takes back: an infinite number, or text. */
-  toJs(instant: Timestamp, environment: Environment): unknown {
+  toJs(instant: Timestamp, environment: Environment, chosen?: JsForms): unknown {
+    if ((chosen?.timestamptz ?? environment.forms?.timestamptz) === 'string') return formatIso(instant)
     if (isInfinite(instant)) return instant
     const unixMs = toUnixMs(instant)
     return unixMs <= LAST_JS_DATE_MS ? new Date(unixMs) : formatInstant(instant, environment)

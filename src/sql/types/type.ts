@@ -33,10 +33,19 @@ export interface Presentation {
   readonly lobs?: LobServices
 }
 
+/** The forms in which values may reach JavaScript. The first of each is the default, and loses digits. */
+export interface JsForms {
+  /** A `Date` holds milliseconds. `string` gives ISO 8601 text in UTC, with the microseconds. */
+  readonly timestamptz?: 'date' | 'string' | undefined
+  /** Inside json and jsonb, `auto` gives a bigint for an integer that a number would round. */
+  readonly jsonIntegers?: 'number' | 'auto' | undefined
+}
+
 /** What reading a value, or a function's result, may depend on besides its arguments. */
 export interface Environment extends Presentation {
   /** How bigint reaches JavaScript. */
   readonly int8: 'auto' | 'bigint' | 'string'
+  readonly forms?: JsForms
   /** Milliseconds since 1970, with a fraction. */
   readonly transactionStartMs: number
   readonly statementStartMs: number
@@ -91,7 +100,8 @@ export interface SqlType<T extends Datum = Datum> {
   format(value: T, environment: Presentation): string
   /** From a parameter that is neither null nor undefined. */
   fromJs(value: unknown, environment: Environment): T
-  toJs(value: T, environment: Environment): unknown
+  /** `chosen` is the call's own choice of forms, which comes before the environment's. */
+  toJs(value: T, environment: Environment, chosen?: JsForms): unknown
 
   /** The stored form, which is part of the file format. */
   write(value: T, writer: ByteWriter): void

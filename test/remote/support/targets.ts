@@ -1,7 +1,8 @@
 /** The places that a database can be. Each test gets an empty one, and must leave nothing held. */
 import { afterAll, expect, onTestFinished } from 'vitest'
-import { type Database, open, type RemoteOptions } from '../../../src/index.ts'
+import { type Database, type OpenOptions, open, type RemoteOptions } from '../../../src/index.ts'
 import { startServer } from '../../server/support/server.ts'
+import { openTestDatabase } from '../../support/database.ts'
 import { type PostgresServer, postgresTool, startPostgres } from '../../support/postgres-server.ts'
 
 export const hasPostgres = postgresTool('initdb') !== undefined
@@ -36,6 +37,16 @@ export function usePostgres(): () => Promise<string> {
     const name = `test_${++count}`
     await admin.query(`create database ${name}`)
     return `${base}/${name}`
+  }
+}
+
+/** For a contract that holds wherever the data is: a way to open each place, by its name. */
+export function useTargets() {
+  const postgresUrl = usePostgres()
+  return {
+    embedded: (options?: OpenOptions) => openTestDatabase(undefined, options),
+    'a Furlong server': async (options?: OpenOptions) => openRemote(await furlongUrl(), options),
+    PostgreSQL: async (options?: OpenOptions) => openRemote(await postgresUrl(), options),
   }
 }
 

@@ -12,6 +12,8 @@ export interface Meter {
   rowsReturned: number
   openMs: number
   nextMs: number
+  /** When it was first opened and when it last worked, by the meters' clock. */
+  span?: { readonly beginMs: number; endMs: number }
 }
 
 export class Meters implements Instruments {
@@ -36,12 +38,16 @@ export class Meters implements Instruments {
         const openedMs = nowMs()
         const source = operator.open(run)
         meter.opens++
-        meter.openMs += nowMs() - openedMs
+        const span = meter.span ?? { beginMs: openedMs, endMs: openedMs }
+        meter.span = span
+        span.endMs = nowMs()
+        meter.openMs += span.endMs - openedMs
         return {
           *next(wanted: number): Task<Row[] | undefined> {
             const askedMs = nowMs()
             const rows = yield* source.next(wanted)
-            meter.nextMs += nowMs() - askedMs
+            span.endMs = nowMs()
+            meter.nextMs += span.endMs - askedMs
             meter.rowsReturned += rows?.length ?? 0
             return rows
           },

@@ -16,6 +16,7 @@ import { spanOf } from '../string/pieces.ts'
 import { lobFrom } from './casts.ts'
 import { streaming } from './define.ts'
 import { lobLike } from './like.ts'
+import { CLOB_TEXT_ROUTINES } from './text.ts'
 
 type Plain = Uint8Array | string
 
@@ -84,6 +85,7 @@ function routinesOf(type: LobType, plain: SqlType<Plain>): Routine[] {
 export const LOB_ROUTINES: readonly Routine[] = [
   ...routinesOf(blobType, byteaType),
   ...routinesOf(clobType, textType),
+  ...CLOB_TEXT_ROUTINES,
   ...['char_length', 'character_length'].map((name) => pure(name, [clobType], int8Type, (value) => value.length)),
   streaming('sha256', [blobType], byteaType, 'immutable', (environment, value) => digest(environment, 'sha256', value)),
 ]

@@ -1,6 +1,7 @@
 /** `JSON.parse` for a document so large that one call would hold the event loop. It is given a stretch of children at a time. */
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Environment } from '../type.ts'
+import type { JsonParser } from './javascript.ts'
 import { COMMA, endOfString, endOfValue, isClosing, isOpening, OPEN_ARRAY, skipSpace, stringAt } from './valid-text.ts'
 
 /** About two milliseconds of parsing. */
@@ -12,12 +13,23 @@ interface Parsed {
 }
 
 /** `text` is valid. */
-export function* parseInSteps(text: string, environment: Pick<Environment, 'shouldPause'>): Task<unknown> {
+export function* parseInSteps(
+  text: string,
+  parse: JsonParser,
+  environment: Pick<Environment, 'shouldPause'>,
+): Task<unknown> {
   const start = skipSpace(text, 0)
-  return isOpening(text.charCodeAt(start)) ? (yield* parseContainer(text, start, environment)).value : JSON.parse(text)
+  return isOpening(text.charCodeAt(start))
+    ? (yield* parseContainer(text, start, parse, environment)).value
+    : parse(text)
 }
 
-function* parseContainer(text: string, start: number, environment: Pick<Environment, 'shouldPause'>): Task<Parsed> {
+function* parseContainer(
+  text: string,
+  start: number,
+  parse: JsonParser,
+  environment: Pick<Environment, 'shouldPause'>,
+): Task<Parsed> {
   const isArray = text.charCodeAt(start) === OPEN_ARRAY
   const container = new Container(isArray)
   let at = skipSpace(text, start + 1)
@@ -31,11 +43,11 @@ function* parseContainer(text: string, start: number, environment: Pick<Environm
     if (!isLong) stretchEnd = end
     const endsStretch = isLong || stretchEnd - stretchStart >= STEP_LENGTH
     if (endsStretch) {
-      container.addStretch(text.slice(stretchStart, stretchEnd))
+      container.addStretch(text.slice(stretchStart, stretchEnd), parse)
       if (environment.shouldPause()) yield PAUSE
     }
     if (isLong) {
-      const child = yield* parseContainer(text, valueStart, environment)
+      const child = yield* parseContainer(text, valueStart, parse, environment)
       container.add(isArray ? '' : stringAt(text, childStart, keyEnd), child.value)
       end = child.end
     }
@@ -43,7 +55,7 @@ function* parseContainer(text: string, start: number, environment: Pick<Environm
     if (text.charCodeAt(at) === COMMA) at = skipSpace(text, at + 1)
     if (endsStretch) stretchStart = stretchEnd = at
   }
-  container.addStretch(text.slice(stretchStart, stretchEnd))
+  container.addStretch(text.slice(stretchStart, stretchEnd), parse)
   return { value: container.value, end: at + 1 }
 }
 
@@ -54,10 +66,11 @@ class Container {
     this.value = isArray ? [] : {}
   }
 
-  addStretch(children: string): void {
+  addStretch(children: string, parse: JsonParser): void {
     const { value } = this
-    if (Array.isArray(value)) for (const element of JSON.parse(`[${children}]`)) value.push(element)
-    else for (const [key, member] of Object.entries(JSON.parse(`{${children}}`))) this.add(key, member)
+    const parsed = parse(Array.isArray(value) ? `[${children}]` : `{${children}}`)
+    if (Array.isArray(value) && Array.isArray(parsed)) for (const element of parsed) value.push(element)
+    else for (const [key, member] of Object.entries(parsed ?? {})) this.add(key, member)
   }
 
   add(key: string, child: unknown): void {
