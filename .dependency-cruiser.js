@@ -68,7 +68,7 @@ export default {
       name: 'outside-world-outside-host',
       comment: 'Files, time, randomness and task order come from the host, so that a simulated one can replace it.',
       severity: 'error',
-      from: { path: '^src/', pathNot: '^src/(host|cli|server)/' },
+      from: { path: '^src/', pathNot: '^src/(host|cli|server|sim/ambient|sim/network)/' },
       to: {
         path: '^(node:)?(fs|net|os|timers|perf_hooks|child_process|worker_threads)(/|$)',
         dependencyTypes: ['core'],

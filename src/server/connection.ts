@@ -88,7 +88,8 @@ export class Connection {
     if (this.#group === 'failed') return
     this.#group = 'open'
     const isLast = frame.type === FRONTEND.execute && (await this.#nextType()) === FRONTEND.sync
-    await this.#perform(() => this.#conversation.answer(frame, isLast))
+    const isPreparatory = frame.type !== FRONTEND.query && frame.type !== FRONTEND.execute
+    await this.#perform(() => this.#conversation.answer(frame, isLast), isPreparatory)
     if (frame.type === FRONTEND.query || frame.type === FRONTEND.functionCall) await this.#endGroup()
     else this.#wire.flushIfFull()
   }
@@ -106,10 +107,10 @@ export class Connection {
     }
   }
 
-  async #perform(work: () => Task<void>): Promise<void> {
+  async #perform(work: () => Task<void>, isPreparatory = false): Promise<void> {
     try {
       this.#requireSession()
-      await ask<void>(this.#actor, (reply) => new MessageRequest(work, reply))
+      await ask<void>(this.#actor, (reply) => new MessageRequest(work, isPreparatory, reply))
     } catch (thrown) {
       const error = toSqlError(thrown)
       if (isAtLeast(error.severity, 'session') || !this.#wire.isOpen) throw error

@@ -4,14 +4,10 @@ import { hasCondition, type SqlError, sqlError, toSqlError } from '../context/sq
 import { Connection } from './connection.ts'
 import type { Doorman } from './listeners.ts'
 import { type LoginRules, logIn } from './login.ts'
+import type { ConnectionLimits } from './options.ts'
 import { BACKEND, writeError } from './protocol/backend.ts'
 import { startupSettings } from './session-settings.ts'
 import { Wire } from './wire.ts'
-
-export interface ConnectionLimits {
-  readonly loginTimeoutMs: number
-  readonly maxMessageBytes: number
-}
 
 interface Client {
   readonly wire: Wire

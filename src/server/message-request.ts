@@ -4,10 +4,13 @@ import type { Task } from '../context/task.ts'
 
 /** A session's work on one message. Any error in it does to the transaction what a failed statement does. */
 export class MessageRequest extends Request<void> {
+  /** Whether the message only gets a statement ready, as Parse, Bind and Describe do. */
+  readonly isPreparatory: boolean
   readonly #work: () => Task<void>
 
-  constructor(work: () => Task<void>, reply: Reply<void>) {
+  constructor(work: () => Task<void>, isPreparatory: boolean, reply: Reply<void>) {
     super({}, reply)
+    this.isPreparatory = isPreparatory
     this.#work = work
   }
 

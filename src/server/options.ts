@@ -21,6 +21,13 @@ export interface ServeOptions {
   readonly maxMessageSize?: number | undefined
 }
 
+export interface ConnectionLimits {
+  readonly loginTimeoutMs: number
+  readonly maxMessageBytes: number
+}
+
+export const DEFAULT_LIMITS: ConnectionLimits = { loginTimeoutMs: 30_000, maxMessageBytes: 256 * 2 ** 20 }
+
 const NAME: Rule = {
   expected: 'a string that is not empty',
   accepts: (value) => typeof value === 'string' && value !== '',

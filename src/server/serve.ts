@@ -5,7 +5,7 @@ import { type Database, supervisorOf } from '../client/database.ts'
 import { badArgument, checkOptions, NO_OPTIONS } from '../client/options.ts'
 import { Connections } from './connections.ts'
 import { listenInDirectory, listenOnTcp, resolveHost } from './listeners.ts'
-import { SERVE_RULES, type ServeOptions, secureContextOf } from './options.ts'
+import { DEFAULT_LIMITS, SERVE_RULES, type ServeOptions, secureContextOf } from './options.ts'
 import { createVerifier } from './scram.ts'
 
 export interface Server extends AsyncDisposable {
@@ -30,8 +30,8 @@ export async function serve(db: Database, options: ServeOptions = NO_OPTIONS): P
   const tls = options.tls && secureContextOf(options.tls)
   const verifier = password === undefined ? undefined : await createVerifier(password, supervisor.host.random)
   const connections = new Connections(supervisor, {
-    loginTimeoutMs: options.loginTimeout ?? 30_000,
-    maxMessageBytes: options.maxMessageSize ?? 256 * 2 ** 20,
+    loginTimeoutMs: options.loginTimeout ?? DEFAULT_LIMITS.loginTimeoutMs,
+    maxMessageBytes: options.maxMessageSize ?? DEFAULT_LIMITS.maxMessageBytes,
   })
 
   const start = Effect.gen(function* () {

@@ -1,12 +1,14 @@
 /**
  * The simulation's scheduler and clock. A step runs a queued task or a timer, and then every promise
  * reaction that follows from it. Time passes only here: a little with each step, and in a jump when
- * there is nothing to do but wait.
+ * there is nothing to do but wait. While real work is under way, such as the reading of a file, no step is taken.
  */
 import type { Resource } from '../context/resource.ts'
 import type { Clock } from '../host/host.ts'
 import { nodeClock } from '../host/node-clock.ts'
 import { takeTurns } from '../host/node-turns.ts'
+import type { CallSite } from './ambient/call-site.ts'
+import { outside } from './ambient/context.ts'
 import type { Dice } from './dice.ts'
 
 const EPOCH_MS = Date.UTC(2030, 0, 1)
@@ -17,36 +19,66 @@ const CHANCE_OF_ANOTHER_TASK = 0.3
 /** Code that goes from promise to promise must give way in the end, or no timer would ever fire. */
 const LONGEST_SLICE = 500
 
-/** The engine's `work` must finish before things are quiet. A `sleep` need not, and neither need a `background` timer. */
-type TimerKind = 'work' | 'sleep' | 'background'
+/** Code that spins until the clock moves must see it move. */
+const FREE_READINGS_PER_STEP = 1000
+const LONGEST_REAL_WORK_MS = 30_000
+/** In real time, before a jump to a timeout of the engine's that only something outside could forestall. */
+const LAST_CALL_MS = 100
+
+/**
+ * `work` must finish before things are quiet, and the others need not. Time jumps to a `sleep`, and to the engine's
+ * `background` timers when it is told to. It never jumps to a `heartbeat`, which fires only as time passes anyway.
+ */
+export type TimerKind = 'work' | 'sleep' | 'background' | 'heartbeat'
 
 interface Timer {
   readonly dueMs: number
   readonly kind: TimerKind
+  readonly isClients: boolean
   readonly callback: () => void
+}
+
+interface RealWork {
+  readonly site: CallSite | undefined
+  /** Set once it is done. */
+  finish: (() => void) | undefined
 }
 
 export interface LoopListener {
   threw(error: unknown): void
   /** Something happened that no step of the simulation set off. */
   disturbed(): void
+  /** Real work that was begun at `site` does not end. */
+  overdue(site: CallSite | undefined): void
+  /** Asked before each step: real work that is under way, though it has not called `holdStill`. */
+  unannouncedWork(): Promise<unknown> | undefined
 }
 
-export type Halt = 'stopped' | 'idle' | 'out of steps'
+export type Halt = 'stopped' | 'idle' | 'out of steps' | 'out of patience'
 
 export class EventLoop implements Clock {
   steps = 0
   /** Otherwise the loop is idle when only background timers are left, rather than jumping to them. */
   awaitsBackground = false
+  /** How long the clients may go without anything happening to them, while others keep the clock running. */
+  patienceMs = Number.POSITIVE_INFINITY
   readonly #dice: Dice
   readonly #listener: LoopListener
   readonly #pauseChance: number
   readonly #tasks: (() => void)[] = []
   /** The next one is last. */
   readonly #timers: Timer[] = []
-  readonly #timerCounts: Record<TimerKind, number> = { work: 0, sleep: 0, background: 0 }
+  readonly #timerCounts: Record<TimerKind, number> = { work: 0, sleep: 0, background: 0, heartbeat: 0 }
   readonly #awaitingQuiet: (() => void)[] = []
+  /** In the order in which it began. */
+  readonly #realWork: RealWork[] = []
+  #realWorkCount = 0
   #elapsedMs = 0
+  #clientsWokenMs = 0
+  #readings = 0
+  #isBatchOver = false
+  #hasMadeLastCall = false
+  #resume: (() => void) | undefined
   #sliceChecks = 0
   #isInStep = false
   #halt: Halt | undefined
@@ -67,15 +99,41 @@ export class EventLoop implements Clock {
   }
 
   setTimer(delayMs: number, callback: () => void): Resource {
-    return this.#addTimer('work', delayMs, callback)
+    return this.addTimer('work', delayMs, callback)
   }
 
   setBackgroundTimer(delayMs: number, callback: () => void): Resource {
-    return this.#addTimer('background', delayMs, callback)
+    return this.addTimer('background', delayMs, callback)
   }
 
-  sleep(durationMs: number): Promise<void> {
-    return new Promise((wake) => this.#addTimer('sleep', durationMs, wake))
+  /** The application has read the clock. */
+  noteReading(): void {
+    if (++this.#readings > FREE_READINGS_PER_STEP) this.#elapsedMs += STEP_MS
+  }
+
+  noteClientWoken(): void {
+    this.#clientsWokenMs = this.#elapsedMs
+  }
+
+  /**
+   * Takes no step until the function that it returns has been called, and the same for all earlier work. What that
+   * function is given then runs, at no cost in steps or time.
+   */
+  holdStill(site: CallSite | undefined): (finish?: () => void) => void {
+    const work: RealWork = { site, finish: undefined }
+    this.noteActivity()
+    this.#realWork.push(work)
+    return (finish = (): void => {}) => {
+      work.finish = finish
+      // A run that is over has no more use for order, and a module may be waiting for the result.
+      if (!this.#realWork.includes(work)) finish()
+      else if (work === this.#realWork[0]) this.#resume?.()
+    }
+  }
+
+  /** Lets Node's own loop come round before the next step. */
+  endBatch(): void {
+    this.#isBatchOver = true
   }
 
   sliceExpired(): boolean {
@@ -99,38 +157,47 @@ export class EventLoop implements Clock {
   }
 
   noteActivity(): void {
-    if (this.#isInStep) return
+    if (this.#isInStep || this.#realWork.length > 0) return
     this.#onDisturbance?.()
     this.#listener.disturbed()
   }
 
-  /** Takes steps, from `start` on, until it is stopped, has nothing to do, or has taken `lastStep` in all. */
-  run(lastStep: number, start?: () => void): Promise<Halt> {
+  /**
+   * Takes steps, from `start` on, until it is stopped, has nothing to do, or has taken `lastStep` in all.
+   * Each is handed to `enter`, which runs it.
+   */
+  run(lastStep: number, enter: (step: () => void) => void, start?: () => void): Promise<Halt> {
     this.#halt = undefined
     if (start !== undefined) this.#tasks.unshift(start)
+    const step = (): void => this.#step()
     const turn = (): void => {
       this.#isInStep = true
-      if (this.steps >= lastStep) this.#halt ??= 'out of steps'
-      if (this.#halt === undefined) this.#step()
+      if (Math.max(this.steps, this.#realWorkCount) >= lastStep) this.#halt ??= 'out of steps'
+      if (this.#halt === undefined && !this.#isBatchOver) enter(step)
     }
     return new Promise((resolve) => {
       const endBatch = (): void => {
-        this.#isInStep = false
-        if (this.#halt === undefined) takeTurns(STEPS_PER_BATCH, turn, endBatch)
-        else resolve(this.#halt)
+        const [work] = this.#realWork
+        this.#isInStep = this.#isBatchOver = false
+        if (this.#halt !== undefined) resolve(this.#halt)
+        else if (work !== undefined && work.finish === undefined) this.#awaitRealWork(work, endBatch)
+        else if (this.#isLastCallDue) this.#makeLastCall(endBatch)
+        else takeTurns(STEPS_PER_BATCH, turn, endBatch)
       }
-      endBatch()
+      outside(endBatch)
     })
   }
 
   stop(): void {
     this.#halt = 'stopped'
+    for (const { finish } of this.#realWork.splice(0)) finish?.()
+    this.#resume?.()
   }
 
   /** Waits in real time, and says whether anything outside gave the loop more to do. */
   awaitDisturbance(patienceMs: number): Promise<boolean> {
     return new Promise((resolve) => {
-      const timer = nodeClock.setTimer(patienceMs, () => resolve(false))
+      const timer = outside(() => nodeClock.setTimer(patienceMs, () => resolve(false)))
       this.#onDisturbance = (): void => {
         timer.release()
         resolve(true)
@@ -138,7 +205,43 @@ export class EventLoop implements Clock {
     })
   }
 
+  #awaitRealWork({ site }: RealWork, then: () => void): void {
+    const timer = nodeClock.setTimer(LONGEST_REAL_WORK_MS, () => this.#listener.overdue(site))
+    this.#resume = (): void => {
+      this.#resume = undefined
+      timer.release()
+      outside(() => takeTurns(0, then, then))
+    }
+  }
+
+  /** A client that waits for something real would otherwise be timed out at once, and pass without having run. */
+  get #isLastCallDue(): boolean {
+    const { work, sleep, background } = this.#timerCounts
+    const isIdle = this.#tasks.length + this.#awaitingQuiet.length + this.#realWork.length + work + sleep === 0
+    return isIdle && background > 0 && this.awaitsBackground && !this.#hasMadeLastCall
+  }
+
+  #makeLastCall(then: () => void): void {
+    this.#hasMadeLastCall = true
+    void this.awaitDisturbance(LAST_CALL_MS).then(then)
+  }
+
   #step(): void {
+    const unannounced = this.#realWork.length === 0 ? this.#listener.unannouncedWork() : undefined
+    if (unannounced !== undefined) {
+      const done = this.holdStill(undefined)
+      void unannounced.then(() => done())
+    }
+    const [realWork] = this.#realWork
+    if (realWork?.finish !== undefined) {
+      this.#realWorkCount++
+      this.#realWork.shift()
+      realWork.finish()
+    } else if (realWork !== undefined || this.#isLastCallDue) this.endBatch()
+    else this.#advance()
+  }
+
+  #advance(): void {
     const { work, sleep, background } = this.#timerCounts
     try {
       if (this.#tasks.length > 0) this.#runTasks()
@@ -152,8 +255,11 @@ export class EventLoop implements Clock {
       this.#listener.threw(error)
     }
     this.steps++
-    this.#sliceChecks = 0
+    this.#sliceChecks = this.#readings = 0
     this.#elapsedMs += STEP_MS
+    if (this.#elapsedMs - this.#clientsWokenMs <= this.patienceMs) return
+    if (this.#timers.some(({ isClients, kind }) => isClients && kind !== 'heartbeat')) this.noteClientWoken()
+    else this.#halt ??= 'out of patience'
   }
 
   #runTasks(): void {
@@ -168,12 +274,13 @@ export class EventLoop implements Clock {
     if (timer === undefined) return
     this.#timerCounts[timer.kind]--
     this.#elapsedMs = Math.max(this.#elapsedMs, timer.dueMs)
+    if (timer.isClients) this.noteClientWoken()
     timer.callback()
   }
 
-  #addTimer(kind: TimerKind, delayMs: number, callback: () => void): Resource {
+  addTimer(kind: TimerKind, delayMs: number, callback: () => void, isClients = false): Resource {
     this.noteActivity()
-    const timer: Timer = { dueMs: this.#elapsedMs + Math.max(delayMs || 0, 0), kind, callback }
+    const timer: Timer = { dueMs: this.#elapsedMs + Math.max(delayMs || 0, 0), kind, isClients, callback }
     if (Number.isFinite(timer.dueMs)) {
       this.#timers.splice(this.#timers.findLastIndex(({ dueMs }) => dueMs > timer.dueMs) + 1, 0, timer)
       this.#timerCounts[kind]++

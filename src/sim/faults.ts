@@ -25,6 +25,11 @@ const USUAL_RATES = {
   pushError: 0.0015,
   cleanupError: 0.015,
   bitFlip: 0.003,
+  serviceKill: 0.0015,
+  connectionReset: 0.0005,
+  requestLost: 0.004,
+  responseLost: 0.005,
+  networkDelay: 0.0006,
 } as const
 
 export type FaultKind = keyof typeof USUAL_RATES
@@ -64,6 +69,8 @@ export class Faults {
   /** While the database is being created, only a crash can strike. */
   scope: 'none' | 'creation' | 'all' = 'none'
   readonly struck: string[] = []
+  /** When each kind last struck. */
+  readonly struckAtMs = new Map<FaultKind, number>()
   /** How many points each kind has had. */
   readonly points = new Map<FaultKind, number>()
   readonly #seed: number
@@ -91,6 +98,7 @@ export class Faults {
     if (!this.#deciders.get(kind)?.(point, weight)) return undefined
     const name = faultName(kind, point)
     this.struck.push(name)
+    this.struckAtMs.set(kind, this.#trace.nowMs)
     return {
       dice: Dice.seeded(this.#seed, name),
       report: (lane, text) => this.#trace.record(lane, 'fault', `${name}: ${text}`),

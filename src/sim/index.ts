@@ -1,11 +1,11 @@
-/** `furlong/sim`: runs an application's database code on the real engine, under faults that a seed decides. */
+/** `furlong/sim`: runs an application on the real engine, under faults that a seed decides. */
 import type { ExploreOptions, SimulateOptions, SweepOptions } from './options.ts'
 import type { Report, Scenario, Summary } from './scenario.ts'
 import { Simulator } from './simulator.ts'
 
 export type { FaultKind } from './faults.ts'
 export type { ExploreOptions, FaultOptions, SimulateOptions, SweepOptions } from './options.ts'
-export type { ClientContext, Failure, Report, Scenario, Summary } from './scenario.ts'
+export type { Activity, ClientContext, Failure, HostContext, Report, Scenario, Summary, Warning } from './scenario.ts'
 export type { TraceEvent } from './trace.ts'
 
 const COMMAND = 'furlong sim <scenario-file>'
@@ -28,7 +28,11 @@ export async function simulate<State>(scenario: Scenario<State>, options: Simula
  * expect(failures[0]?.failure?.story).toBeUndefined()
  */
 export async function explore<State>(scenario: Scenario<State>, options: ExploreOptions = {}): Promise<Summary> {
-  return Simulator.of(scenario, COMMAND).explore(options)
+  const summary = await Simulator.of(scenario, COMMAND).explore(options)
+  // A test that only asserts `ok` would never show it.
+  for (const { kind, message } of summary.warnings)
+    if (kind === 'vacuous') console.warn(`furlong/sim: vacuous: ${message}`)
+  return summary
 }
 
 /** Runs one seed again and again, with one fault each time: every kind, at every point where it can strike. */

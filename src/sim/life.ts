@@ -13,6 +13,7 @@ import type { Random, Scheduler } from '../host/host.ts'
 import { Store } from '../store/store.ts'
 import { type Device, type DiskOwner, SimulatedDisk } from './disk/simulated-disk.ts'
 import type { Strike } from './faults.ts'
+import { tapStore } from './watch/evidence.ts'
 import type { Interruption, SessionWatcher, WatchedLife } from './watch/session-watcher.ts'
 import { Watchers } from './watch/watchers.ts'
 import type { World } from './world.ts'
@@ -26,6 +27,8 @@ export interface Hardware {
   readonly device: Device
   readonly random: Random
   readonly tuning: Tuning
+  /** Takes down whatever else lived in the process. */
+  crashed(): void
 }
 
 export class Life implements DiskOwner, WatchedLife, Scheduler {
@@ -73,6 +76,7 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
       this.#end(stopped)
     }
     this.#supervisor = await startOn(host, DIRECTORY, { ...options, logger }, onStopping, tuning)
+    if (this.#world.isTold) tapStore(this.#supervisor.data.store, () => this.running?.evidence)
     if (this.hasCrashed) this.#failEverything()
     return this.#supervisor
   }
@@ -130,6 +134,7 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
   kill(): void {
     this.hasCrashed = true
     this.#world.loop.interject(() => this.#failEverything())
+    this.#hardware.crashed()
   }
 
   examine(error: SqlError): void {

@@ -82,11 +82,40 @@ export const SWEEP_RULES: Rules<SweepOptions> = {
 
 export const EXPLORE_RULES: Rules<ExploreOptions> = { ...SWEEP_RULES, seeds: wholeFrom(1) }
 
+const DURATION: Rule = {
+  expected: 'a number of milliseconds from 0',
+  accepts: (value) => typeof value === 'number' && Number.isFinite(value) && value >= 0,
+}
+
+const SCENARIO_RULES = {
+  clients: wholeFrom(0),
+  services: wholeFrom(0),
+  settle: DURATION,
+  duration: DURATION,
+  prepare: FUNCTION,
+  setup: FUNCTION,
+  service: FUNCTION,
+  client: FUNCTION,
+  check: FUNCTION,
+}
+
+/** Members that it does not know are left alone, since a scenario's functions may use them through `this`. */
 export function checkScenario(scenario: Scenario): void {
-  if (typeof scenario?.client !== 'function') throw badArgument('a scenario must be an object with a client function')
-  const { clients, setup, check, options } = scenario
-  checkOptions({ clients, setup, check }, { clients: wholeFrom(0), setup: FUNCTION, check: FUNCTION })
+  if (typeof scenario?.client !== 'function' && typeof scenario?.service !== 'function')
+    throw badArgument('a scenario must be an object with a client function or a service function')
+  const { clients, services, settle, duration, prepare, setup, service, client, check, hosts = {}, options } = scenario
+  checkOptions({ clients, services, settle, duration, prepare, setup, service, client, check }, SCENARIO_RULES)
   if (options !== undefined) checkOptions(options, OPEN_RULES)
+  if (typeof hosts !== 'object' || hosts === null || Array.isArray(hosts))
+    throw badArgument('the hosts of a scenario must be an object with a function for each name')
+  for (const [name, answer] of Object.entries(hosts)) {
+    if (typeof answer !== 'function') throw badArgument(`the host "${name}" must be a function that returns a Response`)
+    if (!/^[\w.-]+$/.test(name))
+      throw badArgument(
+        `"${name}" is not the name of a host`,
+        "Leave out the scheme, port and path, as in 'pay.example'.",
+      )
+  }
 }
 
 export function planOf({ faults, only }: SimulateOptions): FaultPlan {

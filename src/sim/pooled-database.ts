@@ -5,16 +5,18 @@
 import type { Database } from '../client/database.ts'
 import { Queryable } from '../client/queryable.ts'
 import { callRoute, type Lease, leaseOf, type Route } from '../client/route.ts'
+import { Subscription } from '../client/subscription.ts'
 import { hasCondition, toSqlError } from '../context/sql-error.ts'
-import type { Running, Service } from './service.ts'
+import type { Operator, Running } from './operator.ts'
+import { currentParty, type Party } from './party.ts'
 
 class PooledCalls extends Queryable {
-  constructor(service: Service) {
+  constructor(operator: Operator) {
     super({
-      ...waitingRoute(service, ({ supervisor }) => callRoute(supervisor)),
+      ...waitingRoute(operator, ({ supervisor }) => callRoute(supervisor)),
       lease(): Lease {
         let lease: Lease | undefined
-        const route = waitingRoute(service, ({ supervisor }) => {
+        const route = waitingRoute(operator, ({ supervisor }) => {
           lease ??= leaseOf(callRoute(supervisor))
           return lease
         })
@@ -24,23 +26,33 @@ class PooledCalls extends Queryable {
   }
 }
 
-function waitingRoute(service: Service, routeOn: (running: Running) => Route): Route {
+function waitingRoute(operator: Operator, routeOn: (running: Running) => Route): Route {
   return {
     origin: 'call',
     send(request): void {
-      service.whenUp((running) => routeOn(running).send(request)).catch((error) => request.refuse(toSqlError(error)))
+      const party = currentParty()
+      operator
+        .whenUp((running) => isDeadService(party) || routeOn(running).send(request))
+        .catch((error) => isDeadService(party) || request.refuse(toSqlError(error)))
     },
   }
 }
 
-export function pooledDatabase(service: Service, first: Database): Database {
-  const calls = new PooledCalls(service)
+export function pooledDatabase(operator: Operator, first: Database): Database {
+  const calls = new PooledCalls(operator)
   const forward = (key: PropertyKey, args: unknown[]): unknown => {
     const callOn = (target: object): unknown => Reflect.apply(Reflect.get(target, key), target, args)
+    const party = currentParty()
     if (key in calls) return callOn(calls)
-    if (key !== 'function' && key !== 'procedure') return service.whenUp(({ db }) => callOn(db)).catch(rethrowCrash)
-    callOn(service.latest?.db ?? first)
-    service.preparations.push(callOn)
+    if (key !== 'function' && key !== 'procedure') {
+      // A service that closes its database on the way out must leave it open for the others.
+      if (party?.role === 'service' && (key === 'close' || key === Symbol.asyncDispose)) return Promise.resolve()
+      const result = operator.whenUp(({ db }) => isDeadService(party) || callOn(db)).catch(rethrowCrash)
+      if (party?.role !== 'service') return result
+      return whileAlive(party, key === 'listen' ? result.then((heard) => listenWhileAlive(party, heard)) : result)
+    }
+    callOn(operator.latest?.db ?? first)
+    operator.preparations.push(callOn)
     return undefined
   }
   return new Proxy(first, {
@@ -50,6 +62,32 @@ export function pooledDatabase(service: Service, first: Database): Database {
       return (...args: unknown[]) => forward(key, args)
     },
   })
+}
+
+function isDeadService(party: Party | undefined): boolean {
+  return party?.role === 'service' && party.isDead
+}
+
+/** Settles in a step of its own, and never if the service has died by then. */
+function whileAlive<T>(party: Party, promise: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    promise.then(
+      (value) => party.after(0, 'the database', () => resolve(value), 'work'),
+      (error: unknown) => party.after(0, 'the database', () => reject(error), 'work'),
+    )
+  })
+}
+
+/** Notifications are no answers to requests, so nothing else keeps them, and the end of their session, from the dead. */
+function listenWhileAlive(party: Party, subscription: unknown): unknown {
+  if (!(subscription instanceof Subscription)) return subscription
+  const iterate = subscription[Symbol.asyncIterator].bind(subscription)
+  subscription[Symbol.asyncIterator] = () => {
+    const iterator = iterate()
+    const next = iterator.next.bind(iterator)
+    return Object.assign(iterator, { next: () => whileAlive(party, next()) })
+  }
+  return subscription
 }
 
 /** A transaction that was between statements was in flight too, though its next statement found only a closed session. */

@@ -8,15 +8,32 @@ import type { TraceEvent } from './trace.ts'
 export interface Scenario<State = unknown> {
   /** How many times `client` runs at once. 1 by default. */
   readonly clients?: number | undefined
+  /** How many times `service` runs at once. 1 by default. */
+  readonly services?: number | undefined
+  /** The outside world, by host name. It answers `fetch` and `node:http`, and never dies. */
+  readonly hosts?: { readonly [name: string]: Host<State> } | undefined
+  /** The virtual milliseconds that the services have to finish their work once the faults stop. 60,000 by default. */
+  readonly settle?: number | undefined
+  /** The virtual milliseconds for which faults last if there are no clients. 10,000 by default. */
+  readonly duration?: number | undefined
   /** As for `open`. */
   readonly options?: OpenOptions | undefined
+  /** Runs once in a process, and every run starts from a copy of the database that it leaves. */
+  prepare?(db: Database, tools: Tools): unknown
   /** Runs before any fault strikes. */
   setup?(db: Database, tools: Tools): State | PromiseLike<State>
-  /** Runs under faults. It may end with a `SqlError`; any other exception fails the run. */
-  client(db: Database, context: ClientContext<State>): unknown
+  /** Starts the program under test, after `setup` and again after each death. It may return, or never. */
+  service?(db: Database, context: ClientContext<State>): unknown
+  /** Runs under faults. It may end with an error from the database, or with one that a fault explains. */
+  client?(db: Database, context: ClientContext<State>): unknown
   /** Runs when the faults are over. It throws to fail the run. */
-  check?(db: Database, state: State): unknown
+  check?(db: Database, state: State, tools: Tools): unknown
 }
+
+/** Declared as a method, so that a scenario with any state is a `Scenario`. */
+export type Host<State = unknown> = {
+  answer(request: Request, context: HostContext<State>): Response | PromiseLike<Response>
+}['answer']
 
 export interface Tools {
   /** In [0, 1), and the same for the same seed. */
@@ -25,16 +42,41 @@ export interface Tools {
   readonly sleep: (ms: number) => Promise<void>
   /** Virtual milliseconds since 1970, as SQL's `clock_timestamp()` sees them. */
   readonly now: () => number
+  /** Where `pg` and postgres.js find the database, on the simulated network. */
+  readonly url: string
+  /** Adds a line to the story and the timeline. */
+  readonly note: (text: string) => void
 }
 
-export interface ClientContext<State> extends Tools {
+export interface HostContext<State> extends Tools {
+  readonly state: State
+}
+
+export interface ClientContext<State> extends HostContext<State> {
   /** From 0. */
   readonly id: number
-  readonly state: State
 }
 
 /** How often each kind struck. Those that never did are left out. */
 export type FaultCounts = Partial<Record<FaultKind, number>>
+
+/** What the clients and services did to the database. */
+export interface Activity {
+  statements: number
+  /** Those that stored something. */
+  commits: number
+  /** By SQLSTATE. */
+  readonly errors: Record<string, number>
+}
+
+export interface Warning {
+  /**
+   * `vacuous`: every client ended in an error; `unknownHost`: a connection to a host that is not declared was refused;
+   * `idleTransaction`: the database ended a transaction that had been left idle.
+   */
+  readonly kind: 'vacuous' | 'unknownHost' | 'idleTransaction'
+  readonly message: string
+}
 
 export interface Report {
   readonly ok: boolean
@@ -42,16 +84,18 @@ export interface Report {
   /** A hash of the trace and of all that was written to the disk. Equal runs have equal digests. */
   readonly digest: string
   readonly faults: FaultCounts
+  readonly activity: Activity
+  readonly warnings: readonly Warning[]
   readonly failure?: Failure
   readonly trace: readonly TraceEvent[]
 }
 
 export interface Problem {
   /**
-   * `setup`, `client` and `check` threw; `leak`: something was held at the end; `stuck`: the run cannot end;
-   * `escape`: the scenario used something outside the simulation; `engine`: Furlong itself is at fault.
+   * `setup`, `service`, `host`, `client` and `check` threw; `leak`: something was held at the end; `stuck`: the run
+   * cannot end; `escape`: the scenario used something outside the simulation; `engine`: Furlong itself is at fault.
    */
-  readonly kind: 'setup' | 'client' | 'check' | 'leak' | 'stuck' | 'escape' | 'engine'
+  readonly kind: 'setup' | 'service' | 'host' | 'client' | 'check' | 'leak' | 'stuck' | 'escape' | 'engine'
   readonly message: string
   /** What was thrown, if anything was. */
   readonly error?: unknown
@@ -70,5 +114,8 @@ export interface Summary {
   readonly ok: boolean
   readonly runs: number
   readonly faults: FaultCounts
+  /** Of all the runs together. */
+  readonly activity: Activity
+  readonly warnings: readonly Warning[]
   readonly failures: Report[]
 }

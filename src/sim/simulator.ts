@@ -1,7 +1,8 @@
 /** Runs scenarios once or many times, and explains their failures. */
 import { checkOptions } from '../client/options.ts'
 import { required } from '../context/invariant.ts'
-import { type FaultPlan, faultName, isFaultKind, kindOfFault } from './faults.ts'
+import { withVirtualGlobals } from './ambient/index.ts'
+import { type FaultPlan, faultName } from './faults.ts'
 import {
   checkScenario,
   EXPLORE_RULES,
@@ -14,9 +15,11 @@ import {
   type SweepOptions,
 } from './options.ts'
 import { runOnce } from './run.ts'
-import type { Failure, FaultCounts, Problem, Report, Scenario, Summary } from './scenario.ts'
+import type { Failure, Problem, Report, Scenario, Summary } from './scenario.ts'
 import { shrink } from './shrink.ts'
-import { storyLines } from './story.ts'
+import { storyLines } from './story/index.ts'
+import { oneLine } from './story/text.ts'
+import { type Outcome, outcomeOf, Tally } from './tally.ts'
 import { ESCAPE_ADVICE, type World } from './world.ts'
 
 const DEFAULT_MAX_STEPS = 1_000_000
@@ -29,9 +32,15 @@ export const REPLAY_DIFFERS =
   'The same seed ran differently the second time, so the scenario escapes the simulation and cannot be replayed ' +
   `exactly (it is not deterministic). ${ESCAPE_ADVICE}`
 
-interface Trial {
+export interface Trial {
   readonly seed: number
   readonly plan: FaultPlan
+}
+
+/** Others who can make runs of the same scenario. */
+export interface Helpers {
+  /** Calls `next` whenever one of them is free. A run that is not finished must resolve to undefined. */
+  enlist(next: () => { readonly trial: Trial; done(outcome: Outcome | undefined): void } | undefined): void
 }
 
 export class Simulator {
@@ -52,94 +61,172 @@ export class Simulator {
   async simulate(options: SimulateOptions): Promise<Report> {
     checkOptions(options, SIMULATE_RULES)
     const trial = { seed: options.seed ?? 1, plan: planOf(options) }
-    return this.#report(await this.#run(trial, options, true), trial, options)
+    return withVirtualGlobals(async () => this.#report(await this.#run(trial, options, true), trial, options))
   }
 
-  async explore(options: ExploreOptions): Promise<Summary> {
+  async explore(options: ExploreOptions, helpers?: Helpers): Promise<Summary> {
     const { seed = 1, seeds = DEFAULT_SEEDS } = checkOptions(options, EXPLORE_RULES)
     const plan = planOf(options)
-    return this.#runAll(seeds, (index) => ({ seed: seed + index, plan }), options)
+    return withVirtualGlobals(() => this.#runAll(seeds, (index) => ({ seed: seed + index, plan }), options, helpers))
   }
 
   /** A run without faults counts the points. Up to its one fault, each later run is that same run. */
-  async sweep(options: SweepOptions): Promise<Summary> {
+  async sweep(options: SweepOptions, helpers?: Helpers): Promise<Summary> {
     const { seed = 1, faults } = checkOptions(options, SWEEP_RULES)
     const kinds = [...ratesOf(faults).keys()]
     const trialOf = (...names: string[]): Trial => ({ seed, plan: { kind: 'listed', names } })
-    const faultless = await this.#run(trialOf(), options, false)
-    if (faultless.problem !== undefined) return this.#runAll(1, () => trialOf(), options)
-    const counts = kinds.map((kind) => ({ kind, count: faultless.faults.points.get(kind) ?? 0 }))
-    const trials: Trial[] = []
-    for (let point = 1; counts.some(({ count }) => point <= count); point++) {
-      for (const { kind, count } of counts) if (point <= count) trials.push(trialOf(faultName(kind, point)))
-    }
-    return this.#runAll(trials.length, (index) => required(trials[index], 'a point'), options)
-  }
-
-  #run(
-    { seed, plan }: Trial,
-    { maxSteps = DEFAULT_MAX_STEPS }: SimulateOptions,
-    followsClients: boolean,
-  ): Promise<World> {
-    return runOnce(this.#scenarioFor(seed), { seed, plan, maxSteps, followsClients })
-  }
-
-  async #runAll(total: number, trialAt: (index: number) => Trial, options: SweepOptions): Promise<Summary> {
-    const { maxFailures = Number.POSITIVE_INFINITY, signal, onProgress } = options
-    const failures: Report[] = []
-    const faults: FaultCounts = {}
-    let runs = 0
-    const summary = (): Summary => ({ ok: failures.length === 0, runs, faults, failures })
-    while (runs < total && failures.length < maxFailures && !signal?.aborted) {
-      const trial = trialAt(runs++)
-      const world = await this.#run(trial, options, false)
-      countFaults(world, faults)
-      if (world.problem !== undefined) {
-        const report = await this.#report(
-          world,
-          trial,
-          failures.length < FAILURES_SHRUNK ? options : { ...options, shrink: false },
-        )
-        failures.push(failures.length < FAILURES_WITH_TRACES ? report : { ...report, trace: [] })
+    return withVirtualGlobals(async () => {
+      const faultless = await this.#run(trialOf(), options, false)
+      if (faultless.problem !== undefined) return this.#runAll(1, () => trialOf(), options, undefined)
+      const counts = kinds.map((kind) => ({ kind, count: faultless.faults.points.get(kind) ?? 0 }))
+      const trials: Trial[] = []
+      for (let point = 1; counts.some(({ count }) => point <= count); point++) {
+        for (const { kind, count } of counts) if (point <= count) trials.push(trialOf(faultName(kind, point)))
       }
-      onProgress?.(summary(), total)
-    }
-    return summary()
+      return this.#runAll(trials.length, (index) => required(trials[index], 'a point'), options, helpers)
+    })
   }
 
-  async #report(world: World, trial: Trial, options: SimulateOptions): Promise<Report> {
-    const { seed, problem, trace } = world
-    const report = { ok: true, seed, digest: trace.digest(), faults: countFaults(world, {}), trace: trace.events }
-    if (problem === undefined) return report
-    const again = await this.#run(trial, options, true)
-    if (problem.kind === 'escape' || again.trace.digest() !== report.digest) {
-      const message = problem.kind === 'escape' ? problem.message : `${problem.message}\n${REPLAY_DIFFERS}`
-      return { ...report, ok: false, failure: this.#failure(world, { ...problem, kind: 'escape', message }) }
-    }
-    const replay = (names: readonly string[], followsClients = false): Promise<World> =>
-      this.#run({ seed, plan: { kind: 'listed', names } }, options, followsClients)
-    const fewest = options.shrink === false ? again.faults.struck : await shrink(again, replay)
-    const shrunk = fewest === again.faults.struck ? again : await replay(fewest, true)
-    const told = shrunk.problem === undefined ? again : shrunk
-    return { ...report, ok: false, trace: again.trace.events, failure: this.#failure(told, told.problem ?? problem) }
+  /** One run, as a helper makes it. */
+  async scout(trial: Trial): Promise<Outcome> {
+    return outcomeOf(await withVirtualGlobals(() => this.#run(trial, {}, false)))
   }
 
-  #failure({ seed, faults: { struck }, trace }: World, problem: Problem): Failure {
+  #run({ seed, plan }: Trial, { maxSteps = DEFAULT_MAX_STEPS }: SimulateOptions, isTold: boolean): Promise<World> {
+    return runOnce(this.#scenarioFor(seed), { seed, plan, maxSteps, isTold })
+  }
+
+  /** Runs are counted in their order, whoever made them, so that the summary is the same with helpers and without. */
+  async #runAll(
+    total: number,
+    trialAt: (index: number) => Trial,
+    options: SweepOptions,
+    helpers: Helpers | undefined,
+  ): Promise<Summary> {
+    const { maxFailures = Number.POSITIVE_INFINITY, signal, onProgress } = options
+    const tally = new Tally()
+    const { failures } = tally
+    const begun = new Map<number, Promise<Outcome | undefined>>()
+    const finished = new Set<number>()
+    let begunCount = 0
+    helpers?.enlist(() => {
+      if (begunCount >= total) return undefined
+      const index = begunCount++
+      let settle = (_outcome: Outcome | undefined): void => {}
+      begun.set(
+        index,
+        new Promise((resolve) => {
+          settle = resolve
+        }),
+      )
+      return {
+        trial: trialAt(index),
+        done: (outcome) => {
+          finished.add(index)
+          settle(outcome)
+        },
+      }
+    })
+    while (tally.runs < total && failures.length < maxFailures && !signal?.aborted) {
+      const index = tally.runs
+      // While a helper has the next run in hand, this process takes a later one.
+      while (begun.has(index) && !finished.has(index) && begunCount < total) {
+        const later = begunCount++
+        begun.set(later, Promise.resolve(outcomeOf(await this.#run(trialAt(later), options, false))))
+        finished.add(later)
+      }
+      begunCount = Math.max(begunCount, index + 1)
+      const scouted = await begun.get(index)
+      begun.delete(index)
+      finished.delete(index)
+      if (scouted?.needsLook === false) tally.add(scouted)
+      else await this.#runAndCount(trialAt(index), tally, options)
+      onProgress?.(tally.summary, total)
+    }
+    begunCount = total
+    return tally.summary
+  }
+
+  async #runAndCount(trial: Trial, tally: Tally, options: SweepOptions): Promise<void> {
+    const { failures } = tally
+    const world = await this.#run(trial, options, false)
+    const outcome = outcomeOf(world)
+    tally.add(outcome)
+    if (!outcome.needsLook) return
+    const report = await this.#report(
+      world,
+      trial,
+      failures.length < FAILURES_SHRUNK ? options : { ...options, shrink: false },
+    )
+    if (!report.ok) failures.push(failures.length < FAILURES_WITH_TRACES ? report : { ...report, trace: [] })
+  }
+
+  async #report(first: World, trial: Trial, options: SimulateOptions): Promise<Report> {
+    if (first.problem?.kind === 'escape') return this.#failed(first, first, first.problem)
+    if (!outcomeOf(first).needsLook) return reportOf(first)
+    let [earlier, world] = [first, await this.#run(trial, options, true)]
+    // A module's first use may fill its caches, so the second run and the third are the ones that must agree.
+    if (!areAlike(earlier, world)) [earlier, world] = [world, await this.#run(trial, options, true)]
+    const isReplayed = areAlike(earlier, world) && (world.problem !== undefined || first.problem === undefined)
+    if (!isReplayed) {
+      const message = [first.problem?.message ?? [], describeDifference(first, world)].flat().join('\n')
+      return this.#failed(first, first, { ...first.problem, kind: 'escape', message })
+    }
+    if (world.problem === undefined) return reportOf(world)
+    const replay = (names: readonly string[], isTold = false): Promise<World> =>
+      this.#run({ seed: trial.seed, plan: { kind: 'listed', names } }, options, isTold)
+    const fewest = options.shrink === false ? world.faults.struck : await shrink(world, replay)
+    const shrunk = fewest === world.faults.struck ? world : await replay(fewest, true)
+    return shrunk.problem ? this.#failed(world, shrunk, shrunk.problem) : this.#failed(world, world, world.problem)
+  }
+
+  /** `told` is the run that the story is about. */
+  #failed(world: World, told: World, problem: Problem): Report {
+    const {
+      seed,
+      faults: { struck },
+    } = told
     const replay = `${this.#command} --seed ${seed} ${struck.length === 0 ? '--faults none' : `--only ${struck.join()}`}`
     const cause =
       struck.length === 0 ? 'with no faults' : `with ${struck.length} ${struck.length === 1 ? 'fault' : 'faults'}`
     const story = [
       `Seed ${seed} fails ${cause} (${problem.kind}): ${problem.message}`,
       '',
-      ...storyLines(trace.events),
+      ...storyLines(told, problem),
+      ...told.warnings.flatMap(({ message }) => ['', `Warning: ${message}`]),
       '',
       `Replay: ${replay}`,
     ].join('\n')
-    return { ...problem, faults: struck, replay, story }
+    const failure: Failure = { ...problem, faults: struck, replay, story }
+    return { ...reportOf(world), ok: false, failure }
   }
 }
 
-function countFaults({ faults }: World, counts: FaultCounts): FaultCounts {
-  for (const kind of faults.struck.map(kindOfFault).filter(isFaultKind)) counts[kind] = (counts[kind] ?? 0) + 1
-  return counts
+function reportOf(world: World): Report {
+  const { faults, activity, warnings } = new Tally().add(outcomeOf(world)).summary
+  const { seed, trace } = world
+  return { ok: true, seed, digest: trace.digest(), faults, activity, warnings, trace: trace.events }
+}
+
+function areAlike(left: World, right: World): boolean {
+  return left.trace.digest() === right.trace.digest()
+}
+
+function describeDifference(first: World, second: World): string {
+  const unseeded = first.unseededCall ?? second.unseededCall
+  if (unseeded !== undefined) {
+    return (
+      `The scenario escaped the simulation, and cannot be replayed: ${unseeded.describe()} drew randomness that the ` +
+      'seed does not decide. If a module took that function out of node:crypto before the run began, load the ' +
+      'module inside the scenario, with import().'
+    )
+  }
+  const { events } = second.trace
+  const parting = first.trace.events.find(
+    ({ text, timeMs }, index) => text !== events[index]?.text || timeMs !== events[index]?.timeMs,
+  )
+  const where = parting
+    ? `at ${parting.timeMs.toFixed(2)} ms, in ${parting.lane}: ${oneLine(parting.text)}`
+    : 'in the values that they store'
+  return `${REPLAY_DIFFERS} The runs first differ ${where}`
 }

@@ -7,15 +7,32 @@ import type { EventLoop } from './event-loop.ts'
 export interface TraceEvent {
   /** Virtual, from the start of the run. */
   readonly timeMs: number
-  /** `database`, `locks`, `storage`, `disk`, `client N`, or `actor N` for a session actor. */
+  /** `database`, `locks`, `storage`, `disk`, `client N`, `service N`, a host's name, or `actor N` for a session actor. */
   readonly lane: string
-  /** A context leaves its stack by `pop` if its work succeeded, and by `unwind` if not. */
-  readonly kind: 'push' | 'pop' | 'unwind' | 'wait' | 'resume' | 'message' | 'io' | 'fault' | 'error' | 'note'
+  /**
+   * A context leaves its stack by `pop` if its work succeeded, and by `unwind` if not. An HTTP request is a `call` in
+   * the lane of whoever serves it, and so is its `answer`.
+   */
+  readonly kind:
+    | 'push'
+    | 'pop'
+    | 'unwind'
+    | 'wait'
+    | 'resume'
+    | 'message'
+    | 'io'
+    | 'fault'
+    | 'error'
+    | 'note'
+    | 'call'
+    | 'answer'
   readonly text: string
   /** For `push`, `pop` and `unwind`. */
   readonly context?: ContextKind | undefined
-  /** The lane that sent a `message`. */
+  /** The lane that sent a `message` or made a `call`. */
   readonly from?: string | undefined
+  /** Lines of text: a statement's parameters and the rows that it read and wrote, or the body of a request or answer. */
+  readonly values?: readonly string[] | undefined
 }
 
 /** Past this many, the older half is forgotten, and lives on only in the digest. */
@@ -32,10 +49,18 @@ export class Trace {
     this.#loop = loop
   }
 
+  get nowMs(): number {
+    return this.#loop.monotonicMs()
+  }
+
   record(lane: string, kind: TraceEvent['kind'], text: string, context?: ContextKind, from?: string): void {
+    this.add({ timeMs: this.nowMs, lane, kind, text, context, from })
+  }
+
+  add(event: TraceEvent): void {
     this.#loop.noteActivity()
     if (this.isClosed) return
-    this.events.push({ timeMs: this.#loop.monotonicMs(), lane, kind, text, context, from })
+    this.events.push(event)
     if (this.events.length > MAX_EVENTS) this.mix(digestText(this.events.splice(0, MAX_EVENTS / 2)))
   }
 
@@ -58,7 +83,7 @@ export class Trace {
   }
 }
 
-/** Without senders, which only a run that follows its clients knows. */
+/** Without values, which only a run that someone will read gathers. */
 function digestText(events: readonly TraceEvent[]): string {
   return events.map(({ timeMs, lane, kind, text }) => `${timeMs.toFixed(3)} ${lane} ${kind} ${text}`).join('\n')
 }

@@ -35,10 +35,10 @@ test('a failure exits with 1, and its story ends with a command that replays it'
 
 test('a scenario that passes but cannot be replayed fails', async () => {
   const { start, file } = workspace()
-  const path = file('dice.mjs', 'export const scenario = { client: (db, { sleep }) => sleep(Math.random() * 1e6) }')
+  const path = file('counter.mjs', 'let runs = 0\nexport const scenario = { client: (db, { sleep }) => sleep(++runs) }')
   expect(await start(['sim', path, '--seed', '1']).done).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining('Math.random'),
+    stdout: expect.stringContaining('cannot be replayed'),
   })
 })
 

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { SqlError } from '../../src/index.ts'
 import { explore, simulate, sweep } from '../../src/sim/index.ts'
 
@@ -198,25 +198,41 @@ describe('failures', () => {
     expect(await failureOf({ client }, { faults: 'none', maxSteps: 150 })).toMatchObject({ kind: 'stuck' })
   })
 
-  test.each([0, 50])('a real timer of %i ms is named as the way out of the simulation', async (delayMs) => {
-    const client = (db) => new Promise((resolve) => setTimeout(resolve, delayMs)).then(() => db.query('select 1'))
-    expect((await failureOf({ client })).message).toMatch('instead of real timers')
-  })
-
-  test('a real callback that wakes one client among busy others is noticed', async () => {
-    const client = async (_db, { id, sleep }) => {
-      if (id === 0) await new Promise(setImmediate)
-      else for (let step = 0; step < 500; step++) await sleep(1)
-    }
-    expect(await failureOf({ clients: 2, client })).toMatchObject({ kind: 'escape' })
-  })
-
-  test('a failure that does not replay says so', async () => {
-    const failure = await failureOf({
-      client: (_db, { sleep }) => sleep(Math.random() * 1e6),
-      check: () => expect.fail(),
+  test('a promise from outside that wakes one client among busy others is an escape, with its line', async () => {
+    let settle = () => {}
+    const foreign = new Promise((resolve) => {
+      settle = resolve
     })
-    expect(failure).toMatchObject({ kind: 'escape', message: expect.stringContaining('Math.random') })
+    let isAwaited = false
+    const watch = setInterval(() => isAwaited && settle(), 0)
+    onTestFinished(() => clearInterval(watch))
+    const client = async (db, { id, sleep }) => {
+      isAwaited = true
+      if (id === 0) await foreign.then(() => db.query('select 1'))
+      else for (let step = 0; step < 50_000; step++) await sleep(1)
+    }
+    const failure = await failureOf({ clients: 2, client })
+    expect(failure).toMatchObject({ kind: 'escape', message: expect.stringMatching(/simulate\.test\.ts:\d+/) })
+  })
+
+  test('a failure that does not replay says so, and where', async () => {
+    let runs = 0
+    const failure = await failureOf({ client: (_db, { sleep }) => sleep(++runs), check: () => expect.fail() })
+    expect(failure).toMatchObject({
+      kind: 'escape',
+      message: expect.stringMatching(/first differ at .* client 0: ends/),
+    })
+  })
+
+  test('explore calls a leaked transaction a leak, and shrinks it', async () => {
+    const client = async (db) => {
+      const session = await db.session()
+      await session.query('begin')
+      await session.query('select 1 from generate_series(1, 5000)')
+      await session.close()
+    }
+    const { failures } = await explore({ client }, { faults: { cancel: 0.3, reorder: 0.5 }, maxFailures: 1 })
+    expect(failures[0].failure).toMatchObject({ kind: 'leak', faults: [expect.stringMatching(/^cancel@/)] })
   })
 
   test('setup and check may wait for real things', async () => {

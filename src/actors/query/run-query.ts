@@ -2,6 +2,7 @@
 
 import { andThen, type Eventual, PAUSE, type Task } from '../../context/task.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { Execution } from '../../sql/execute/execution.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
 import { sourceOf } from '../../sql/execute/rows/sources.ts'
@@ -60,7 +61,18 @@ export function* receiveLobs(plan: QueryPlan, parameters: Parameters, execution:
 export function startQuery(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): PreparedQuery {
   execution.parameters = parameters.convert(plan.bound.parameterTypes, execution)
   execution.openSnapshot()
-  return plan.prepare(execution)
+  const { observer } = execution.session.host
+  const query = plan.prepare(execution)
+  return observer !== undefined && isWitness(observer) ? observer.sawQuery(query, plan.bound, execution) : query
+}
+
+/** An observer that is shown each query as it starts, and may put another in its place to see its rows. */
+export interface QueryWitness {
+  sawQuery(query: PreparedQuery, bound: BoundQuery, execution: Execution): PreparedQuery
+}
+
+function isWitness(observer: object): observer is QueryWitness {
+  return 'sawQuery' in observer
 }
 
 type TableUses = Pick<QueryPlan, 'bound' | 'writingAction'>

@@ -126,7 +126,7 @@ async function loadScenario(file: string): Promise<Scenario> {
 }
 
 function isScenario(value: unknown): value is Scenario {
-  return typeof value === 'object' && value !== null && 'client' in value
+  return typeof value === 'object' && value !== null && ('client' in value || 'service' in value)
 }
 
 function asMisuse<T>(check: () => T): T {

@@ -90,6 +90,13 @@ export class Media {
     this.#unsyncedLinks = this.#unsyncedLinks.filter((link) => !isInside(link))
   }
 
+  /** The files as they read now, all of them durable. */
+  copy(): Media {
+    const media = new Media()
+    for (const [path, inode] of this.files) media.linkDurably({ add: [path, Inode.holding(inode.cached.bytes)] })
+    return media
+  }
+
   /** What might be found if the power failed now. */
   afterPowerLoss(dice: Dice): Media {
     const chance = dice.pick(SURVIVAL_CHANCES)

@@ -29,6 +29,16 @@ export function describeSessions(supervisor: DatabaseSupervisor, life: Life): st
   return busy.slice(0, MAX_SESSIONS_DESCRIBED).map(describe)
 }
 
+/** Transactions in which nothing has happened since `sinceMs`, though whoever began them is alive. */
+export function forgottenTransactions(supervisor: DatabaseSupervisor, life: Life, sinceMs: number): string | undefined {
+  const forgotten = inspect(supervisor).sessions.filter(({ id, state }) => {
+    const watcher = life.watchers.session(id)
+    return state.startsWith('idle in transaction') && watcher?.isForService && watcher.lastAnswerMs <= sinceMs
+  })
+  if (forgotten.length === 0) return undefined
+  return [`transactions: ${forgotten.length}`, ...describeSessions(supervisor, life)].join('\n')
+}
+
 export function hasUnansweredRequests({ watchers }: Life): boolean {
   return watchers.sessions.some(({ unansweredRequests }) => unansweredRequests > 0)
 }

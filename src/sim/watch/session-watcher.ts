@@ -3,13 +3,19 @@
  * in order, and it is where sessions are cancelled and killed and their pushes and cleanups fail.
  */
 import { Request } from '../../actors/index.ts'
+import { CONDITIONS } from '../../context/conditions.ts'
 import type { Context } from '../../context/context.ts'
+import type { Resource } from '../../context/resource.ts'
 import { SessionContext } from '../../context/session-context.ts'
 import type { Severity } from '../../context/severity.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver } from '../../host/observer.ts'
+import { MessageRequest } from '../../server/message-request.ts'
+import { currentParty, type Party } from '../party.ts'
+import type { StatementRecord } from '../story/records.ts'
 import type { World } from '../world.ts'
+import { Evidence } from './evidence.ts'
 
 export type Interruption = 'cancel' | 'timeout' | 'kill'
 
@@ -27,6 +33,9 @@ const CLEANUP_SEVERITIES: readonly Severity[] = [
   'session',
   'database',
 ]
+
+/** No fault holds a service up for as long as this. */
+const SURE_LEAK_MS = 60_000
 
 export interface WatchedLife {
   /** Whether its sessions are exposed to faults: it has opened, and has neither crashed nor begun to stop. */
@@ -47,9 +56,18 @@ export class SessionWatcher implements ActorObserver {
   /** The lane of whoever made the latest request. */
   caller: string | undefined
   unansweredRequests = 0
+  lastAnswerMs = 0
   readonly stack: Context[] = []
+  readonly evidence: Evidence | undefined
   readonly #world: World
   readonly #life: WatchedLife
+  /** The contexts in which the server parses, binds and describes a statement. The trace leaves them out. */
+  readonly #preparatory = new Set<Context>()
+  #isPreparing = false
+  #isCommitting = false
+  #commitOutcome: 'committed' | 'in doubt' | undefined
+  /** Ends the session if the service that opened it dies. */
+  #tie: Resource | undefined
   #wait: Wait | undefined
   #outer: SessionWatcher | undefined
 
@@ -57,20 +75,33 @@ export class SessionWatcher implements ActorObserver {
     this.lane = lane
     this.#world = world
     this.#life = life
+    this.evidence = world.isTold ? new Evidence(world) : undefined
+  }
+
+  get isForService(): boolean {
+    return this.caller?.startsWith('service') ?? false
+  }
+
+  /** Whether what it does is the clients' and services' activity. */
+  get #isCounted(): boolean {
+    return this.#world.isSealed && this.caller !== 'database' && !this.#world.trace.isClosed
   }
 
   received(message: { readonly type: string }): void {
+    const party = currentParty()
     if (message instanceof Request) {
-      this.caller = this.#world.caller
-      this.#awaitAnswer(message)
+      this.caller = party?.lane
+      this.#isPreparing = message instanceof MessageRequest && message.isPreparatory
+      this.#awaitAnswer(message, party)
     }
-    this.#world.trace.record(this.lane, 'message', message.type, undefined, this.#world.caller)
+    this.#world.trace.record(this.lane, 'message', message.type, undefined, party?.lane)
   }
 
   pushed(context: Context): void {
-    if (context instanceof SessionContext) this.sessionId = context.id
+    if (context instanceof SessionContext) this.#beginSession(context.id)
     this.stack.push(context)
-    this.#world.trace.record(this.lane, 'push', context.description, context.kind)
+    if (this.#isPreparing && context.kind !== 'lob') this.#preparatory.add(context)
+    else this.#recordPush(context)
     const strike = this.#life.isServing ? this.#world.faults.at('pushError') : undefined
     if (strike === undefined) return
     strike.report(this.lane, `setting up a ${context.kind} context fails`)
@@ -89,8 +120,10 @@ export class SessionWatcher implements ActorObserver {
   }
 
   popped(context: Context, error: SqlError | undefined): void {
-    const text = error === undefined ? '' : `${error.code} ${error.message}`
-    this.#world.trace.record(this.lane, error === undefined ? 'pop' : 'unwind', text, context.kind)
+    const isUntold = this.#preparatory.delete(context)
+    if (isUntold && error !== undefined) this.#recordPush(context)
+    if (!isUntold || error !== undefined) this.#recordPop(context, error)
+    if (context.kind === 'transaction') this.#endTransaction(error)
     if (error !== undefined) this.#life.examine(error)
     const index = this.stack.lastIndexOf(context)
     const problem = problemOfPop(context, index < 0 ? undefined : this.stack.slice(index + 1))
@@ -98,7 +131,12 @@ export class SessionWatcher implements ActorObserver {
       this.#world.fail({ kind: 'engine', message: `The ${context.kind} context "${context.description}" ${problem}.` })
     }
     if (index >= 0) this.stack.splice(index, 1)
-    if (context.kind === 'session') this.sessionId = 0
+    if (context.kind === 'session') this.#endSession(error)
+  }
+
+  /** It has handed a commit to the storage actor. */
+  committing(): void {
+    this.#isCommitting = true
   }
 
   running(): void {
@@ -132,6 +170,62 @@ export class SessionWatcher implements ActorObserver {
     this.#mayInterrupt(INTERRUPTIONS, 'just as its lock is granted')
   }
 
+  #beginSession(id: number): void {
+    const party = currentParty()
+    this.sessionId = id
+    this.#isPreparing = false
+    if (party?.role !== 'service') return
+    const end = (): void => this.#world.loop.interject(() => this.#life.isServing && this.#life.interrupt(id, 'kill'))
+    if (party.isDead) end()
+    else this.#tie = party.onDeath(end)
+  }
+
+  #endSession(error: SqlError | undefined): void {
+    const world = this.#world
+    this.#tie?.release()
+    this.sessionId = 0
+    if (error?.code !== CONDITIONS.idle_in_transaction_session_timeout.code) return
+    const message = `A transaction of ${this.caller} was idle for so long that the database ended it (${error.code}).`
+    if (this.isForService && world.trace.nowMs - this.lastAnswerMs >= SURE_LEAK_MS)
+      world.fail({ kind: 'leak', message })
+    else world.warn({ kind: 'idleTransaction', message })
+  }
+
+  #endTransaction(error: SqlError | undefined): void {
+    const isUndone = error !== undefined || this.evidence?.hasWritten
+    this.evidence?.transactionEnded(this.#commitOutcome ?? (isUndone ? 'rolled back' : 'ended'))
+    this.#commitOutcome = undefined
+  }
+
+  #recordPush({ kind, description }: Context): void {
+    const { trace, activity } = this.#world
+    if (kind === 'statement' && this.#isCounted) activity.statements++
+    if (kind !== 'statement' || this.evidence === undefined) trace.record(this.lane, 'push', description, kind)
+    else {
+      const event: StatementRecord['event'] = {
+        timeMs: trace.nowMs,
+        lane: this.lane,
+        kind: 'push',
+        text: description,
+        context: kind,
+        values: [],
+      }
+      trace.add(event)
+      this.evidence.statementBegan(event, this.caller ?? 'database')
+    }
+  }
+
+  #recordPop({ kind }: Context, error: SqlError | undefined): void {
+    const text = error && `${error.code} ${error.message}`
+    this.#world.trace.record(this.lane, text === undefined ? 'pop' : 'unwind', text ?? '', kind)
+    if (kind !== 'statement') return
+    this.evidence?.statementEnded(text)
+    if (this.#isCommitting && error === undefined) this.#commitOutcome = 'committed'
+    if (this.#isCommitting && error?.severity === 'database') this.#commitOutcome = 'in doubt'
+    if (this.#isCommitting && error === undefined && this.#isCounted) this.#world.activity.commits++
+    this.#isCommitting = false
+  }
+
   #mayInterrupt(kinds: readonly Interruption[], moment: string): boolean {
     if (!this.#life.isServing) return false
     const { sessionId } = this
@@ -145,23 +239,25 @@ export class SessionWatcher implements ActorObserver {
     return false
   }
 
-  #awaitAnswer({ reply }: Request<unknown>): void {
+  /** A service hears its answer in a step of its own, so that it can die first. */
+  #awaitAnswer({ reply }: Request<unknown>, party: Party | undefined): void {
     const { resolve, reject } = reply
     let isAnswered = false
-    const answered = (): void => {
+    const answer = (tell: () => void): void => {
       if (!isAnswered) this.unansweredRequests--
       isAnswered = true
+      this.lastAnswerMs = this.#world.trace.nowMs
+      if (party?.role === 'service') party.after(0, 'the database', tell, 'work')
+      else tell()
     }
     this.unansweredRequests++
-    reply.resolve = (value): void => {
-      answered()
-      resolve.call(reply, value)
-    }
+    reply.resolve = (value): void => answer(() => resolve.call(reply, value))
     reply.reject = (error): void => {
-      answered()
+      const { errors } = this.#world.activity
+      if (this.#isCounted) errors[error.code] = (errors[error.code] ?? 0) + 1
       this.#world.trace.record(this.lane, 'error', `${error.code} ${error.message}`)
       this.#life.examine(error)
-      reject.call(reply, error)
+      answer(() => reject.call(reply, error))
     }
   }
 }

@@ -1,14 +1,17 @@
 /** The observer of one life of the engine. It puts each actor's doings in the trace, under a lane of its own. */
-import { describeWait, LockOwner } from '../../actors/index.ts'
+import { describeWait, LockOwner, type QueryWitness } from '../../actors/index.ts'
 import type { SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver, Observer } from '../../host/observer.ts'
+import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { Execution } from '../../sql/execute/execution.ts'
+import type { PreparedQuery } from '../../sql/execute/prepare.ts'
 import type { World } from '../world.ts'
 import { SessionWatcher, type WatchedLife } from './session-watcher.ts'
 
 type Message = { readonly type: string }
 
-export class Watchers implements Observer {
+export class Watchers implements Observer, QueryWitness {
   readonly sessions: SessionWatcher[] = []
   readonly #world: World
   readonly #life: WatchedLife
@@ -24,6 +27,10 @@ export class Watchers implements Observer {
     const watcher = new SessionWatcher(this.#world, this.#life, `actor ${this.sessions.length + 1}`)
     this.sessions.push(watcher)
     return watcher
+  }
+
+  sawQuery(query: PreparedQuery, bound: BoundQuery, execution: Execution): PreparedQuery {
+    return this.#life.running?.evidence?.sawQuery(query, bound, execution) ?? query
   }
 
   session(id: number): SessionWatcher | undefined {
@@ -53,6 +60,7 @@ class StorageWatcher extends ServiceWatcher {
   }
 
   received({ type }: Message): void {
+    if (type === 'commit') this.#life.lastToRun?.committing()
     this.#world.trace.record(
       'storage',
       'message',

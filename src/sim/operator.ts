@@ -3,10 +3,12 @@ import type { DatabaseSupervisor } from '../actors/index.ts'
 import { Database } from '../client/database.ts'
 import type { Tuning } from '../client/open.ts'
 import type { OpenOptions } from '../client/options.ts'
+import type { Resource } from '../context/resource.ts'
 import { toSqlError } from '../context/sql-error.ts'
 import type { Dice } from './dice.ts'
 import { Device } from './disk/simulated-disk.ts'
 import { type Hardware, Life } from './life.ts'
+import type { Image } from './prepared.ts'
 import { remainsOf } from './watch/findings.ts'
 import type { World } from './world.ts'
 
@@ -19,7 +21,7 @@ export interface Running {
   readonly db: Database
 }
 
-export class Service {
+export class Operator {
   /** What the application does to each new `Database`: the routines that it has registered. */
   readonly preparations: ((db: Database) => void)[] = []
   /** The latest, whether or not it still runs. */
@@ -28,14 +30,28 @@ export class Service {
   readonly #options: OpenOptions
   readonly #hardware: Hardware
   readonly #waiting: (() => void)[] = []
+  readonly #crashListeners = new Set<() => void>()
+  readonly #isPrepared: boolean
   #life: Life | undefined
   #isWanted = true
 
-  constructor(world: World, options: OpenOptions) {
+  constructor(world: World, options: OpenOptions, image: Image | undefined) {
     this.#world = world
     this.#options = options
     const device = new Device(world.dice('latency'))
-    this.#hardware = { device, random: world.dice('engine'), tuning: tuningOf(world.dice('tuning')) }
+    const crashed = (): void => {
+      for (const listener of [...this.#crashListeners]) listener()
+    }
+    this.#hardware = { device, random: world.dice('engine'), tuning: tuningOf(world.dice('tuning')), crashed }
+    this.#isPrepared = image !== undefined
+    if (image === undefined) return
+    device.media = image.media.copy()
+    this.preparations.push(...image.preparations)
+  }
+
+  /** Once it has been closed. */
+  get image(): Image {
+    return { media: this.#hardware.device.media, preparations: this.preparations }
   }
 
   get running(): Running | undefined {
@@ -48,6 +64,12 @@ export class Service {
     return await action(this.running)
   }
 
+  /** The listener is called in the middle of the engine's work, each time that its process dies. */
+  onCrash(listener: () => void): Resource {
+    this.#crashListeners.add(listener)
+    return { release: (): void => void this.#crashListeners.delete(listener) }
+  }
+
   /** Resolves once it has been closed. */
   async keepUp(): Promise<void> {
     const { trace, loop, faults } = this.#world
@@ -56,7 +78,11 @@ export class Service {
       const { scope } = faults
       const isSpared = failedStarts >= MAX_FAULTY_STARTS && scope !== 'none'
       this.#life = life
-      trace.record('database', 'note', this.latest === undefined ? 'is created' : 'recovers')
+      trace.record(
+        'database',
+        'note',
+        this.latest !== undefined ? 'recovers' : this.#isPrepared ? 'starts' : 'is created',
+      )
       if (isSpared) faults.scope = 'none'
       const hasStarted = await this.#start(life)
       if (isSpared && !trace.isClosed) faults.scope = scope

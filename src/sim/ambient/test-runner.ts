@@ -1,0 +1,21 @@
+/** Vitest asks another process for each module that it imports, which no hook of Node's shows. */
+import timers from 'node:timers/promises'
+import { outside } from './context.ts'
+
+const { setTimeout } = timers
+
+/** Resolves once Vitest has loaded what it is loading now. Undefined if that is nothing, or if there is no Vitest. */
+export function testRunnerImports(): Promise<void> | undefined {
+  const runner = Reflect.get(globalThis, '__vitest_worker__')
+  const resolving: unknown = runner?.resolvingModules
+  if (!(resolving instanceof Set) || resolving.size === 0) return undefined
+  const modules: unknown = runner.evaluatedModules?.idToModuleMap
+  const evaluating = (): unknown[] =>
+    [...(modules instanceof Map ? modules.values() : [])].filter(({ promise, evaluated }) => promise && !evaluated)
+  // The module that started the run may itself be waiting for it.
+  const earlier = new Set(evaluating())
+  return outside(async () => {
+    do await setTimeout(1)
+    while (resolving.size > 0 || evaluating().some((module) => !earlier.has(module)))
+  })
+}
