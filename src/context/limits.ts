@@ -41,6 +41,8 @@ export const MAX_REGEX_STATES = 40_000
 /** Steps that one call may spend matching a pattern, beyond a few for each character of its text. */
 export const MAX_PATTERN_STEPS = 5_000_000
 export const MAX_TABLE_COLUMNS = 1600
+/** The ids of a table's columns are never reused, and are shown as smallints. */
+export const MAX_COLUMN_ID = 32_767
 export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64

@@ -17,8 +17,8 @@ import { Compaction } from './compaction/compaction.ts'
 import type { CommitRequest, Reader, ReadSet, ScratchFile, Snapshot, WriteSet } from './contract.ts'
 import { confine } from './durability/confined-disk.ts'
 import { claimDirectory, DATA_FILE, findLobFile, LOG_FILES, prepareDirectory } from './durability/directory.ts'
+import { refuseUnknownFeatures } from './durability/features.ts'
 import { Fence } from './durability/fence.ts'
-import { HeaderSlots } from './durability/header.ts'
 import type { Health } from './durability/health.ts'
 import { recover, type StoreParts } from './durability/recovery.ts'
 import type { LobStore } from './lob/lob-store.ts'
@@ -36,6 +36,8 @@ const DEFAULT_WRITE_SET_MEMORY_BYTES = 16 * 1024 * 1024
 export interface StoreOptions extends LobTuning {
   readonly cacheSizeBytes: number
   readonly durability: Durability
+  /** A database that needs any other is refused. */
+  readonly knownFeatures?: readonly string[]
   /** How much log starts a checkpoint. */
   readonly checkpointIntervalBytes?: number | undefined
   /** How large a write set grows before it spills. */
@@ -54,21 +56,30 @@ export function openStore(host: Host, directory: string, options: StoreOptions):
     yield* Effect.uninterruptible(
       Effect.tryPromise({ try: () => prepareDirectory(confined.disk, path), catch: toSqlError }),
     )
+    yield* Effect.scoped(checkFeatures(confined, path, options.knownFeatures ?? []))
     if (host.disk.isMemory) return yield* openClaimed(host, path, place, undefined, options)
     const fence = yield* raiseFence(confined, path)
     return yield* openClaimed({ ...host, disk: fence.guard(confined.disk) }, path, place, fence, options)
   })
 }
 
-function raiseFence(host: Host, directory: string): Effect.Effect<Fence, SqlError, Scope> {
-  return Effect.flatMap(openFile(host.disk, directory, DATA_FILE), (file) => {
-    const raise = (): Promise<Fence> => {
-      // Nothing is written to a file whose header is damaged.
-      new HeaderSlots(file)
-      return Fence.raise(host, file)
-    }
-    return Effect.uninterruptible(Effect.tryPromise({ try: raise, catch: toSqlError }))
+function checkFeatures(
+  { disk, scheduler }: Host,
+  directory: string,
+  known: readonly string[],
+): Effect.Effect<void, SqlError, Scope> {
+  return Effect.gen(function* () {
+    const data = yield* openFile(disk, directory, DATA_FILE)
+    const logs = yield* Effect.forEach(LOG_FILES, (name) => openFile(disk, directory, name))
+    const check = refuseUnknownFeatures(known, data, logs, () => scheduler.sliceExpired())
+    yield* Effect.uninterruptible(Effect.tryPromise({ try: () => runTask(check, scheduler), catch: toSqlError }))
   })
+}
+
+function raiseFence(host: Host, directory: string): Effect.Effect<Fence, SqlError, Scope> {
+  return Effect.flatMap(openFile(host.disk, directory, DATA_FILE), (file) =>
+    Effect.uninterruptible(Effect.tryPromise({ try: () => Fence.raise(host, file), catch: toSqlError })),
+  )
 }
 
 function openFile(disk: Disk, directory: string, name: string): Effect.Effect<StoreFile, SqlError, Scope> {

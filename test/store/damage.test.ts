@@ -151,11 +151,14 @@ test('a newer format is refused untouched', async () => {
   const disk = killed.copy()
   for (const start of [0, PAGE]) {
     const slot = disk.bytesOf(DATA).subarray(start, start + 128)
-    slot.writeUInt32LE(2, 8)
+    slot.writeUInt32LE(FORMAT_VERSION + 1, 8)
     slot.writeUInt32LE(crc32(slot.subarray(0, 124)), 124)
   }
   const operations = new Set<string>()
   disk.intercept = (operation) => void operations.add(operation)
-  await expect(open(disk)).rejects.toMatchObject({ code: '0A000', message: expect.stringContaining('version 2') })
+  await expect(open(disk)).rejects.toMatchObject({
+    code: '0A000',
+    message: expect.stringContaining(`version ${FORMAT_VERSION + 1}`),
+  })
   expect([...operations]).toEqual(['read'])
 })

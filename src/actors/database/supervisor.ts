@@ -5,9 +5,8 @@ import { required } from '../../context/invariant.ts'
 import { copyOf, type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Host } from '../../host/host.ts'
-import { Catalog } from '../../sql/catalog/catalog.ts'
+import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
-import { BUILTINS } from '../../sql/system/builtins.ts'
 import type { Environment, JsForms } from '../../sql/types/type.ts'
 import type { Store, StoreOptions } from '../../store/store.ts'
 import type { Backend, Relayed, RelayListener } from '../commands/backend.ts'
@@ -59,8 +58,13 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   #failure: SqlError | undefined
   #closeError: SqlError | undefined
 
-  constructor(host: Host, store: Store, releaseResources: () => Promise<void>, options: StoreOptions & EngineOptions) {
-    const catalog = Catalog.load(BUILTINS, store.latest)
+  constructor(
+    host: Host,
+    store: Store,
+    catalog: Catalog,
+    releaseResources: () => Promise<void>,
+    options: StoreOptions & EngineOptions,
+  ) {
     const storage = { store, host, onFailure: (error: SqlError): void => this.childCrashed(error) }
     this.lockTable = new LockTable(
       options.lockEscalationThreshold ?? ESCALATION_THRESHOLD,

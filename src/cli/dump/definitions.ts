@@ -1,8 +1,11 @@
 /** The statements that create each kind of object. Every name is qualified. */
+
 import type { Catalog } from '../../sql/catalog/catalog.ts'
+import { columnById } from '../../sql/catalog/columns.ts'
+import { extensionFor, methodOf } from '../../sql/catalog/index-methods.ts'
 import { type Constraint, constraintsOf } from '../../sql/catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../sql/catalog/materialized.ts'
-import { formatType, type NameScope, qualifiedText, withoutPath } from '../../sql/catalog/names.ts'
+import { formatType, qualifiedText } from '../../sql/catalog/names.ts'
 import {
   type CatalogObject,
   type ColumnDefinition,
@@ -15,7 +18,12 @@ import {
   type TriggerDefinition,
   type ViewDefinition,
 } from '../../sql/catalog/objects.ts'
+import { anySession, expressionText, queryText } from '../../sql/catalog/print/index.ts'
+import type { PrintScope } from '../../sql/catalog/print/printer.ts'
+import type { StoredExpression } from '../../sql/catalog/stored-sql.ts'
+import { isUserType } from '../../sql/catalog/user-types.ts'
 import { constraintText, indexText, triggerText } from '../../sql/system/definition-text.ts'
+import { isIdentitySequence } from '../../sql/system/sequences.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
 import { type Modifier, NO_MODIFIER } from '../../sql/types/type.ts'
 
@@ -27,12 +35,12 @@ function phrase(...words: (string | false | undefined)[]): string {
 
 export class Definitions {
   readonly catalog: Catalog
-  readonly #scope: NameScope
+  readonly #scope: PrintScope
   readonly #isForPostgres: boolean
 
   constructor(catalog: Catalog, isForPostgres: boolean) {
     this.catalog = catalog
-    this.#scope = withoutPath(catalog)
+    this.#scope = anySession(catalog)
     this.#isForPostgres = isForPostgres
   }
 
@@ -53,9 +61,12 @@ export class Definitions {
   domain(domain: DomainDefinition): string {
     const definition = phrase(
       this.type(domain.typeOid, domain.modifier),
-      domain.default && `DEFAULT ${bracketed(domain.default)}`,
+      domain.default && `DEFAULT ${this.#operand(domain.default)}`,
       domain.notNull && 'NOT NULL',
-      ...domain.checks.map(({ name, expression }) => `CONSTRAINT ${quoteIdentifier(name)} CHECK (${expression})`),
+      ...domain.checks.map(
+        ({ name, expression }) =>
+          `CONSTRAINT ${quoteIdentifier(name)} CHECK (${expressionText(this.#scope, expression, 'domain', 'exact')})`,
+      ),
     )
     return `CREATE DOMAIN ${this.name(domain)} AS ${definition};`
   }
@@ -67,7 +78,7 @@ export class Definitions {
   ownership(sequence: SequenceDefinition): string[] {
     if (sequence.ownedBy === undefined) return []
     const table = this.catalog.table(sequence.ownedBy.tableId)
-    const column = columnList(table, [sequence.ownedBy.column])
+    const column = quoteIdentifier(columnById(table, sequence.ownedBy.columnId).name)
     return [`ALTER SEQUENCE ${this.name(sequence)} OWNED BY ${this.name(table)}.${column};`]
   }
 
@@ -77,8 +88,8 @@ export class Definitions {
       const schema = quoteIdentifier(this.catalog.schemaNameOf(definition))
       return `CREATE EXTENSION IF NOT EXISTS ${quoteIdentifier(extension)} WITH SCHEMA ${schema};`
     }
-    const inputs = args.map(({ name, typeOid, default: text }) =>
-      phrase(name && quoteIdentifier(name), this.type(typeOid), text && `DEFAULT ${text}`),
+    const inputs = args.map(({ name, typeOid, default: given }) =>
+      phrase(name && quoteIdentifier(name), this.type(typeOid), given && `DEFAULT ${this.#operand(given)}`),
     )
     const outputs = returnColumns?.map(({ name, typeOid }) => `${quoteIdentifier(name)} ${this.type(typeOid)}`)
     const parameters = outputs && !returnsSet ? [...inputs, ...outputs.map((output) => `OUT ${output}`)] : inputs
@@ -101,7 +112,7 @@ export class Definitions {
     if (view) return `CREATE MATERIALIZED VIEW ${this.#viewText(view)}\n  WITH NO DATA;`
     const constraints = constraintsOf(table).filter(isInline)
     const lines = [
-      ...table.columns.map((column) => this.#column(column)),
+      ...table.columns.map((column) => this.#column(table, column)),
       ...constraints.map((constraint) => this.#constraint(table, constraint)),
     ]
     return `CREATE TABLE ${this.name(table)} (${lines.map((line) => `\n  ${line}`).join(',')}\n);`
@@ -109,12 +120,11 @@ export class Definitions {
 
   /** Those that may need another table, or this one, to exist. */
   lateDefaults(table: TableDefinition): string[] {
-    return table.columns
-      .filter((column) => this.#hasLateDefault(column))
-      .map(
-        ({ name, default: text }) =>
-          `ALTER TABLE ${this.name(table)} ALTER ${quoteIdentifier(name)} SET DEFAULT ${text};`,
-      )
+    return table.columns.flatMap(({ name, default: given }) =>
+      given && this.#isLate(given)
+        ? `ALTER TABLE ${this.name(table)} ALTER ${quoteIdentifier(name)} SET DEFAULT ${this.#operand(given)};`
+        : [],
+    )
   }
 
   view(view: ViewDefinition): string {
@@ -123,7 +133,7 @@ export class Definitions {
 
   #viewText(view: ViewDefinition): string {
     const names = view.columns.map(({ name }) => quoteIdentifier(name)).join(', ')
-    return `${this.name(view)}${names && ` (${names})`} AS\n  ${view.query}`
+    return `${this.name(view)}${names && ` (${names})`} AS\n${queryText(this.#scope, view.query, 'exact')}`
   }
 
   indexesAndChecks(table: TableDefinition): string[] {
@@ -133,7 +143,7 @@ export class Definitions {
     const indexes = table.indexes.filter(({ constraint }) => constraint === undefined)
     return [
       ...constraints.map((constraint) => this.addConstraint(table, constraint)),
-      ...indexes.map((index) => `${indexText(this.#scope, table, index)};`),
+      ...indexes.map((index) => `${indexText(this.#scope, table, index, 'exact')};`),
     ]
   }
 
@@ -142,7 +152,7 @@ export class Definitions {
   }
 
   trigger(table: TableDefinition, trigger: TriggerDefinition): string {
-    return `${triggerText(this.#scope, table, trigger, true)};`
+    return `${triggerText(this.#scope, table, trigger, 'exact')};`
   }
 
   comments(object: CatalogObject): string[] {
@@ -165,10 +175,21 @@ export class Definitions {
     ]
   }
 
-  isIdentity({ id, ownedBy }: SequenceDefinition): boolean {
-    return (
-      ownedBy !== undefined && this.catalog.table(ownedBy.tableId).columns[ownedBy.column]?.identity?.sequenceId === id
+  isIdentity(sequence: SequenceDefinition): boolean {
+    return isIdentitySequence(this, sequence)
+  }
+
+  /** Those that PostgreSQL needs for the table's indexes, and that Furlong does without. */
+  missingExtensions(table: TableDefinition): string[] {
+    const needed = table.indexes.flatMap((index) =>
+      index.parts.flatMap(({ on, operatorClass }) => {
+        const type = typeof on === 'number' ? this.catalog.typeByOid(columnById(table, on).typeOid) : undefined
+        return extensionFor(methodOf(index), operatorClass, type) ?? []
+      }),
     )
+    return needed
+      .filter((name) => this.catalog.schemaOfExtension(name) === undefined)
+      .map((name) => `CREATE EXTENSION IF NOT EXISTS ${name};`)
   }
 
   #resultType({ returnRelationId, returnTypeOid }: FunctionDefinition): string {
@@ -176,28 +197,34 @@ export class Definitions {
     return relation?.kind === 'table' || relation?.kind === 'view' ? this.name(relation) : this.type(returnTypeOid)
   }
 
-  #column(column: ColumnDefinition): string {
+  #column(table: TableDefinition, column: ColumnDefinition): string {
     const { name, typeOid, modifier, notNull, generated, identity } = column
     const sequence = identity && this.catalog.get(identity.sequenceId)
     return phrase(
       quoteIdentifier(name),
       this.type(column.domainId ?? typeOid, modifier),
-      column.default !== undefined && !this.#hasLateDefault(column) && `DEFAULT ${bracketed(column.default)}`,
-      generated && `GENERATED ALWAYS AS (${generated}) STORED`,
+      column.default && !this.#isLate(column.default) && `DEFAULT ${this.#operand(column.default)}`,
+      generated && `GENERATED ALWAYS AS (${expressionText(this.#scope, generated, table, 'exact')}) STORED`,
       sequence?.kind === 'sequence' &&
         `GENERATED ${identity?.always ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY (SEQUENCE NAME ${this.name(sequence)} ${sequenceOptions(sequence)})`,
       notNull && 'NOT NULL',
     )
   }
 
-  #hasLateDefault({ default: text, uses = [] }: ColumnDefinition): boolean {
+  /** The grammar of a column's DEFAULT lacks AND, IS and a few more. Bound SQL is printed with brackets around those. */
+  #operand(stored: StoredExpression): string {
+    const text = expressionText(this.#scope, stored, undefined, 'exact')
+    return stored.tree.kind === 'text' ? `(${text})` : text
+  }
+
+  #isLate({ uses }: StoredExpression): boolean {
     const isEarly = (object: CatalogObject | undefined): boolean =>
-      object?.kind === 'enum' || object?.kind === 'domain' || (object?.kind === 'sequence' && !this.isIdentity(object))
-    return text !== undefined && !uses.every((id) => isEarly(this.catalog.ownerOf(id)))
+      isUserType(object) || (object?.kind === 'sequence' && !this.isIdentity(object))
+    return !uses.every((id) => isEarly(this.catalog.ownerOf(id)))
   }
 
   #constraint(table: TableDefinition, constraint: Constraint): string {
-    return `CONSTRAINT ${quoteIdentifier(constraint.name)} ${constraintText(this.#scope, table, constraint, true)}`
+    return `CONSTRAINT ${quoteIdentifier(constraint.name)} ${constraintText(this.#scope, table, constraint, 'exact')}`
   }
 }
 
@@ -209,20 +236,11 @@ function setClause({ name, value }: { readonly name: string; readonly value: str
 
 function isInline(constraint: Constraint): boolean {
   if ('parts' in constraint) return constraint.constraint?.kind === 'primary key'
-  return 'expression' in constraint && constraint.validated && !constraint.uses?.length
+  return 'expression' in constraint && constraint.validated && constraint.expression.uses.length === 0
 }
 
 function sequenceOptions({ start, increment, minimum, maximum, cycle }: SequenceDefinition): string {
   return phrase(`START ${start} INCREMENT ${increment} MINVALUE ${minimum} MAXVALUE ${maximum}`, cycle && 'CYCLE')
-}
-
-function columnList({ columns }: TableDefinition, positions: readonly number[]): string {
-  return positions.map((position) => quoteIdentifier(columns[position]?.name ?? '')).join(', ')
-}
-
-/** The grammar of a column's DEFAULT lacks AND, IS, AT TIME ZONE and a few more. */
-function bracketed(expression: string): string {
-  return /\s/.test(expression.replace(/'[^']*'/g, '')) ? `(${expression})` : expression
 }
 
 function dollarQuoted(text: string): string {

@@ -156,6 +156,7 @@ export class Dump {
 
   *afterRows(): Iterable<string[]> {
     const definitions = this.#definitions
+    yield [...new Set(this.tables.flatMap((table) => definitions.missingExtensions(table)))]
     yield this.tables.flatMap((table) => definitions.indexesAndChecks(table))
     yield this.tables.flatMap((table) => table.foreignKeys.map((key) => definitions.addConstraint(table, key)))
     yield this.#objects.flatMap((object) => definitions.comments(object))

@@ -48,7 +48,7 @@ export function inDependencyOrder(objects: readonly Ordered[], catalog: Catalog)
 /** Of a table, only generated columns count: whatever else could name an object is added afterwards. */
 function usesOf(object: Ordered): readonly ObjectId[] {
   if (object.kind !== 'table' || object.materialized) return dependenciesOf(object)
-  return object.columns.flatMap(({ generated, uses = [] }) => (generated === undefined ? [] : uses))
+  return object.columns.flatMap(({ generated }) => generated?.uses ?? [])
 }
 
 function reachedThroughBodies(

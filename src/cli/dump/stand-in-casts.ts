@@ -1,4 +1,4 @@
-/** Stored expressions are text, so a cast to a large object has to be found in it. */
+/** A function's body is text, so a cast to a large object has to be found in it. */
 import { skipBlank, tokenEnd } from '../../sql/parse/split.ts'
 import { LOB_STAND_INS } from './definitions.ts'
 

@@ -1,14 +1,15 @@
 /** From the parse tree of a SELECT, VALUES, INSERT, UPDATE, DELETE or MERGE to relational algebra. */
+
 import type { Node } from 'libpg-query'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { startBinding } from './binders.ts'
 import type { Binding } from './binding.ts'
-import type { BindObserver } from './observer.ts'
+import { Scope } from './binding.ts'
 import { select } from './query/selection.ts'
 import type { BoundQuery } from './relation.ts'
-import { type Query, Scope } from './scope.ts'
+import type { Query } from './scope.ts'
 
 function commandOf(node: Node): BoundQuery['command'] | undefined {
   if ('SelectStmt' in node) return node.SelectStmt.intoClause ? undefined : 'SELECT'
@@ -32,17 +33,7 @@ export function bindQuery(
   return bindTopLevel(statement.node, startBinding(session, { statement, allowsParameters: true }, parameterTypes))
 }
 
-/** For a query inside a definition, which takes no parameters. */
-export function bindViewQuery(
-  node: Node,
-  statement: ParsedStatement,
-  session: SessionServices,
-  observer?: BindObserver,
-): BoundQuery {
-  return bindTopLevel(node, startBinding(session, { statement, observer, foldsLiterals: true }))
-}
-
-function bindTopLevel(node: Node, binding: Binding): BoundQuery {
+export function bindTopLevel(node: Node, binding: Binding): BoundQuery {
   return finishQuery(node, new Scope(binding).bindQuery(node, { isTopLevel: true }), binding)
 }
 

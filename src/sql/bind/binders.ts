@@ -1,7 +1,9 @@
 /** Ties the knot between expressions and queries, and starts the binding of a statement. */
+
 import type { Node, WithClause } from 'libpg-query'
 import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
+import type { Scope } from './binding.ts'
 import { Binding, type Source } from './binding.ts'
 import { describeSyntax } from './nodes.ts'
 import { bindWith } from './query/common-table.ts'
@@ -9,7 +11,7 @@ import { bindSetOperation, bindValues } from './query/compound.ts'
 import { LockRequests } from './query/locking.ts'
 import { bindSelect } from './query/select.ts'
 import { bindExpression } from './scalar/bind-expression.ts'
-import type { Query, QueryOptions, Scope } from './scope.ts'
+import type { Query, QueryOptions } from './scope.ts'
 import { bindDelete, bindUpdate } from './write/change.ts'
 import { bindInsert } from './write/insert.ts'
 import { bindMerge } from './write/merge.ts'

@@ -1,19 +1,23 @@
 /** What is shared by the binding of one whole statement, through all its subqueries, views and functions. */
+
 import type { Node } from 'libpg-query'
 import type { Condition } from '../../context/conditions.ts'
+import { required } from '../../context/invariant.ts'
 import { MAX_EXPANSIONS, MAX_STATEMENT_TOKENS } from '../../context/limits.ts'
 import { type SqlError, type SqlErrorFields, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Catalog } from '../catalog/catalog.ts'
+import type { ObjectId } from '../catalog/ids.ts'
 import type { FunctionDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
-import { locationOf } from './nodes.ts'
-import type { BindObserver } from './observer.ts'
+import { isKind, locationOf } from './nodes.ts'
+import type { Notes } from './notes.ts'
 import { Parameters } from './parameters.ts'
 import type { BoundQuery } from './relation.ts'
-import type { Query, QueryOptions, Scope } from './scope.ts'
+import type { Clause, CommonTableReader, Query, QueryOptions, RangeItem } from './scope.ts'
+import { Level } from './scope.ts'
 import type { NameLookup } from './type-name.ts'
 import { visit } from './walk.ts'
 
@@ -26,13 +30,14 @@ interface Binders {
 /** The text being bound: the statement's own, or that of a view, function or default which it uses. */
 export interface Source {
   readonly statement?: ParsedStatement
-  readonly observer?: BindObserver | undefined
+  /** Set when it is to be stored. */
+  readonly notes?: Notes
   /** Set in a function's body. */
   readonly routine?: { readonly definition: FunctionDefinition; readonly args: readonly Expression[] }
   /** Set where a literal is read once and for all, even if its value depends on the session. */
   readonly foldsLiterals?: boolean
-  /** Set for text in which every name outside `pg_catalog` is qualified, so that no search path applies. */
-  readonly isQualified?: boolean
+  /** Set for stored SQL. No search path applies to it, and it can call no function of the catalog that it did not before. */
+  readonly stored?: { readonly uses: readonly ObjectId[] } | undefined
   readonly allowsParameters?: boolean
 }
 
@@ -74,9 +79,9 @@ export class Binding {
 
   get names(): NameLookup {
     const { catalog, session } = this
-    if (!this.source.isQualified) return session
+    if (!this.source.stored) return session
     const hostFunctions: NameLookup['hostFunctions'] = (name) => session.hostFunctions?.(name) ?? []
-    return { catalog, searchPath: [], temporarySchema: session.temporarySchema, hostFunctions }
+    return { catalog, searchPath: [], temporarySchema: undefined, hostFunctions }
   }
 
   get tables(): TableUse[] {
@@ -157,5 +162,61 @@ export class Binding {
     const result = this.within(source, body)
     this.#expanding.delete(object.id)
     return result
+  }
+}
+
+/** What names mean at one point of a statement. */
+export class Scope {
+  readonly binding: Binding
+  readonly parent: Scope | undefined
+  readonly level: Level
+  readonly clause: Clause
+  readonly items: readonly RangeItem[]
+  commonTables: ReadonlyMap<string, CommonTableReader> | undefined
+
+  constructor(
+    binding: Binding,
+    parent?: Scope,
+    level = new Level(),
+    clause: Clause = 'FROM',
+    items: readonly RangeItem[] = [],
+  ) {
+    this.binding = binding
+    this.parent = parent
+    this.level = level
+    this.clause = clause
+    this.items = items
+  }
+
+  /** The scope of a query inside this one. */
+  nested(): Scope {
+    return new Scope(this.binding, this)
+  }
+
+  /** Another clause of the same query. */
+  in(clause: Clause, items: readonly RangeItem[] = this.items): Scope {
+    return new Scope(this.binding, this.parent, this.level, clause, items)
+  }
+
+  /** The first answer, from this scope outwards. */
+  search<T>(ask: (scope: Scope) => T | undefined): T | undefined {
+    for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
+      const answer = ask(scope)
+      if (answer !== undefined) return answer
+    }
+    return undefined
+  }
+
+  bind(node: Node | undefined): Expression {
+    const present = required(node, 'expression')
+    const expression = this.binding.binders.expression(present, this)
+    this.binding.source.notes?.expressions.set(present, expression)
+    return this.binding.noteNode(expression, present)
+  }
+
+  bindQuery(node: Node | undefined, options: QueryOptions = {}): Query {
+    const query = this.binding.binders.query(required(node, 'query'), this, options)
+    if (isKind(node, 'SelectStmt')) this.binding.source.notes?.queries.set(node.SelectStmt, query)
+    return query
   }
 }

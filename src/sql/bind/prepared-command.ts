@@ -1,4 +1,5 @@
 /** PREPARE, EXECUTE and DEALLOCATE. */
+
 import type { ExecuteStmt, PrepareStmt } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
 import { sqlError, unsupported } from '../../context/sql-error.ts'
@@ -7,9 +8,9 @@ import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { isQuery } from './bind-query.ts'
 import { startBinding } from './binders.ts'
+import { Scope } from './binding.ts'
 import { describeSyntax, nodesOf } from './nodes.ts'
 import type { BoundQuery } from './relation.ts'
-import { Scope } from './scope.ts'
 import { bindTypeName } from './type-name.ts'
 import { demand } from './typing/coerce.ts'
 

@@ -1,12 +1,7 @@
-/** What names mean at one point of a statement, and what the query around that point has collected so far. */
-import type { Node } from 'libpg-query'
-import { required } from '../../context/invariant.ts'
 import { MAX_RESULT_COLUMNS } from '../../context/limits.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Modifier } from '../types/type.ts'
-import type { Binding } from './binding.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
-import type { ColumnOrigin } from './observer.ts'
 import type {
   AggregateCall,
   Frame,
@@ -26,8 +21,6 @@ export interface Field {
   readonly name: string
   readonly expression: Expression
   readonly modifier: Modifier
-  readonly qualifier?: string | undefined
-  readonly origin?: ColumnOrigin | undefined
 }
 
 /** An entry of a FROM list, as names reach it. */
@@ -148,56 +141,5 @@ export class Level {
 
   provide(columns: readonly Column[], role: ColumnRole): void {
     for (const { id } of columns) this.columns.set(id, role)
-  }
-}
-
-export class Scope {
-  readonly binding: Binding
-  readonly parent: Scope | undefined
-  readonly level: Level
-  readonly clause: Clause
-  readonly items: readonly RangeItem[]
-  commonTables: ReadonlyMap<string, CommonTableReader> | undefined
-
-  constructor(
-    binding: Binding,
-    parent?: Scope,
-    level = new Level(),
-    clause: Clause = 'FROM',
-    items: readonly RangeItem[] = [],
-  ) {
-    this.binding = binding
-    this.parent = parent
-    this.level = level
-    this.clause = clause
-    this.items = items
-  }
-
-  /** The scope of a query inside this one. */
-  nested(): Scope {
-    return new Scope(this.binding, this)
-  }
-
-  /** Another clause of the same query. */
-  in(clause: Clause, items: readonly RangeItem[] = this.items): Scope {
-    return new Scope(this.binding, this.parent, this.level, clause, items)
-  }
-
-  /** The first answer, from this scope outwards. */
-  search<T>(ask: (scope: Scope) => T | undefined): T | undefined {
-    for (let scope: Scope | undefined = this; scope; scope = scope.parent) {
-      const answer = ask(scope)
-      if (answer !== undefined) return answer
-    }
-    return undefined
-  }
-
-  bind(node: Node | undefined): Expression {
-    const present = required(node, 'expression')
-    return this.binding.noteNode(this.binding.binders.expression(present, this), present)
-  }
-
-  bindQuery(node: Node | undefined, options: QueryOptions = {}): Query {
-    return this.binding.binders.query(required(node, 'query'), this, options)
   }
 }

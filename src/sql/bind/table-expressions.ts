@@ -5,22 +5,21 @@ import { required } from '../../context/invariant.ts'
 import { MAX_TABLE_COLUMNS } from '../../context/limits.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { DomainDefinition, TableDefinition } from '../catalog/objects.ts'
-import type { ParsedStatement } from '../parse/parse.ts'
-import { parseExpression } from '../parse/parse.ts'
+import type { StoredExpression } from '../catalog/stored-sql.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import { startBinding } from './binders.ts'
 import type { Binding, Source } from './binding.ts'
+import { Scope } from './binding.ts'
 import { reference } from './build.ts'
 import type { Column, Expression } from './expression.ts'
-import type { BindObserver } from './observer.ts'
-import { storedFields } from './query/range-item.ts'
 import { fieldsOf } from './query/selection.ts'
 import { withinDomain } from './scalar/domain.ts'
-import { type Clause, type RangeItem, Scope } from './scope.ts'
+import type { Clause, RangeItem } from './scope.ts'
+import { bindStored } from './stored.ts'
 import type { ModifiedType } from './type-name.ts'
 import { asCondition, assign, withKnownType } from './typing/coerce.ts'
 import { visit, volatilityOf } from './walk.ts'
-import { bindStoredText, defaultOf } from './write/target.ts'
+import { defaultOf } from './write/target.ts'
 
 const CLAUSES = {
   default: 'DEFAULT expressions',
@@ -32,13 +31,13 @@ const CLAUSES = {
   trigger: 'trigger WHEN conditions',
 } as const satisfies Record<string, Clause>
 
-interface TableExpressionOptions {
+/** What an expression is for. */
+export interface Purpose {
   readonly kind: keyof typeof CLAUSES
   /** It need not be in the catalog. */
   readonly table?: TableDefinition | undefined
   /** The column that the value is assigned to. */
   readonly target?: (ModifiedType & { readonly name: string }) | undefined
-  readonly observer?: BindObserver | undefined
 }
 
 /** The columns that these expressions read. Each one's id is its position. */
@@ -53,12 +52,8 @@ export function tableColumns(table: TableDefinition, catalog: Catalog): Column[]
 
 function itemOf(table: TableDefinition, binding: Binding): RangeItem {
   binding.nextColumnId = table.columns.length
-  const fields = storedFields(table, fieldsOf(tableColumns(table, binding.catalog)))
-  return {
-    name: table.name,
-    schema: binding.catalog.get(table.schemaId)?.name,
-    fields: fields.map((field) => ({ ...field, qualifier: table.name })),
-  }
+  const fields = fieldsOf(tableColumns(table, binding.catalog))
+  return { name: table.name, schema: binding.catalog.get(table.schemaId)?.name, fields }
 }
 
 /** The old row's columns have their positions for ids, and the new row's follow. */
@@ -67,19 +62,27 @@ function oldAndNew(table: TableDefinition, binding: Binding): RangeItem[] {
   binding.nextColumnId = 2 * columns.length
   return ['old', 'new'].map((name, side) => {
     const shifted = columns.map((column) => ({ ...column, id: column.id + side * columns.length }))
-    return { name, fields: storedFields(table, fieldsOf(shifted)).map((field) => ({ ...field, qualifier: name })) }
+    return { name, fields: fieldsOf(shifted) }
   })
 }
 
-export function bindTriggerCondition(text: string, table: TableDefinition, session: SessionServices): Expression {
-  const statement = parseExpression(text)
-  return bindTableExpression(statement.node, statement, session, { kind: 'trigger', table })
+export function bindTriggerCondition(
+  stored: StoredExpression,
+  table: TableDefinition,
+  session: SessionServices,
+): Expression {
+  const binding = startUnplanned(session, {})
+  return asCondition(bindStored(stored, table, oldAndNew(table, binding), binding), 'WHEN', binding)
 }
 
 /** A check, an index key or an index predicate. */
-export function bindStoredExpression(text: string, table: TableDefinition, session: SessionServices): Expression {
+export function bindStoredExpression(
+  stored: StoredExpression,
+  table: TableDefinition,
+  session: SessionServices,
+): Expression {
   const binding = startUnplanned(session, {})
-  return withKnownType(bindStoredText(text, itemOf(table, binding), binding), binding)
+  return withKnownType(bindStored(stored, table, [itemOf(table, binding)], binding), binding)
 }
 
 /** The column's default, next identity value or generation expression, or else null. */
@@ -89,7 +92,7 @@ export function bindColumnDefault(table: TableDefinition, position: number, sess
   const column = required(table.columns[position], 'column')
   if (column.generated === undefined) return defaultOf(table, position, binding)
   return assign(
-    bindStoredText(column.generated, item, binding),
+    bindStored(column.generated, table, [item], binding),
     { ...column, type: session.catalog.typeByOid(column.typeOid) },
     binding,
   )
@@ -105,13 +108,13 @@ export function bindDomainCheck(column: Column, domain: DomainDefinition, sessio
 /** Binds an expression as it is being defined, with the restrictions of its kind. */
 export function bindTableExpression(
   node: Node,
-  statement: ParsedStatement,
+  source: Source,
   session: SessionServices,
-  { kind, table, target, observer }: TableExpressionOptions,
-): Expression {
-  const binding = startUnplanned(session, { statement, observer, foldsLiterals: true })
-  const items = table && (kind === 'trigger' ? oldAndNew(table, binding) : [itemOf(table, binding)])
-  const written = new Scope(binding).in(CLAUSES[kind], items ?? []).bind(node)
+  { kind, table, target }: Purpose,
+): { expression: Expression; binding: Binding; items: readonly RangeItem[] } {
+  const binding = startUnplanned(session, { ...source, foldsLiterals: true })
+  const items = !table ? [] : kind === 'trigger' ? oldAndNew(table, binding) : [itemOf(table, binding)]
+  const written = new Scope(binding).in(CLAUSES[kind], items).bind(node)
   if (kind === 'generated' && table) checkGenerationInputs(written, table, binding)
   const value =
     kind === 'check' || kind === 'predicate' || kind === 'trigger'
@@ -120,7 +123,7 @@ export function bindTableExpression(
         ? assign(written, target, binding, kind === 'using' ? 'expression' : 'default expression')
         : withKnownType(written, binding)
   checkImmutable(value, kind, binding)
-  return value
+  return { expression: value, binding, items }
 }
 
 function checkGenerationInputs(value: Expression, table: TableDefinition, binding: Binding): void {
@@ -139,7 +142,7 @@ function checkGenerationInputs(value: Expression, table: TableDefinition, bindin
   })
 }
 
-function checkImmutable(value: Expression, kind: TableExpressionOptions['kind'], binding: Binding): void {
+function checkImmutable(value: Expression, kind: Purpose['kind'], binding: Binding): void {
   if (['generated', 'index', 'predicate'].includes(kind) && volatilityOf(value) !== 'immutable') {
     const message =
       kind === 'generated'

@@ -4,17 +4,23 @@
  */
 
 import { invariant, required } from '../../context/invariant.ts'
-import type { Reader } from '../../store/contract.ts'
+import type { Task } from '../../context/task.ts'
 import type { Cast } from '../functions/routine.ts'
-import { arrayOf } from '../types/array.ts'
 import { ByteReader } from '../types/bytes.ts'
 import { citextType } from '../types/citext.ts'
 import { RowCodec } from '../types/row-codec.ts'
 import type { SqlType, Value } from '../types/type.ts'
 import type { Builtins, SystemRelation } from './builtins.ts'
-import { readCatalogChanges } from './catalog-store.ts'
-import { enumTypeOf } from './enum-type.ts'
-import { commitActionKey, dependentsKey, keysOf, type Namespace, nameKey } from './lookup-keys.ts'
+import { slotsOf } from './columns.ts'
+import {
+  commitActionKey,
+  dependentsKey,
+  extensionKey,
+  keysOf,
+  type Namespace,
+  nameKey,
+  UNBOUND_KEY,
+} from './lookup-keys.ts'
 import { byCreation, LookupTable } from './lookup-table.ts'
 import {
   type CatalogChanges,
@@ -32,6 +38,7 @@ import {
   SYSTEM_SCHEMA_ID,
   type TableDefinition,
 } from './objects.ts'
+import { isUserType, ownTypeOf, traitsOf } from './user-types.ts'
 
 /** How a session resolves names that have no schema. */
 export interface NamePath {
@@ -73,8 +80,11 @@ export class Catalog {
     this.#table = table
   }
 
-  static load(builtins: Builtins, reader: Reader): Catalog {
-    return new Catalog(builtins, new LookupTable(keysOf).with([], INITIAL_SCHEMAS)).with(readCatalogChanges(reader))
+  /** A new database's catalog with these changes. */
+  static *load(builtins: Builtins, changes: CatalogChanges, shouldPause: () => boolean): Task<Catalog> {
+    const initial = new Map<ObjectId, CatalogObject | undefined>(INITIAL_SCHEMAS.map((schema) => [schema.id, schema]))
+    const objects = [...new Map([...initial, ...changes]).values()].flatMap((object) => object ?? [])
+    return new Catalog(builtins, yield* LookupTable.of(keysOf, objects, shouldPause))
   }
 
   with(changes: CatalogChanges): Catalog {
@@ -89,7 +99,7 @@ export class Catalog {
     return object?.id === id ? object : undefined
   }
 
-  /** The object with this id, or else the table with such an index or constraint, or the enum with such an array type. */
+  /** The object with this id, or else the table with such an index or constraint, or the type with such an array type. */
   ownerOf(id: ObjectId): CatalogObject | undefined {
     return id > 0 ? this.#table.get(id)[0] : undefined
   }
@@ -107,6 +117,11 @@ export class Catalog {
       .flatMap(([key, [object]]) => (object?.id === key ? object : []))
       .sort(byCreation)
     return this.#objects
+  }
+
+  /** The objects that still hold SQL as format 1 kept it. */
+  get unbound(): readonly CatalogObject[] {
+    return this.#table.get(UNBOUND_KEY)
   }
 
   schemaNameOf(object: { readonly schemaId: ObjectId }): string {
@@ -170,7 +185,7 @@ export class Catalog {
       const type =
         schema.id === SYSTEM_SCHEMA_ID
           ? this.builtins.typeByName(name)
-          : (this.#enumNamed(schema.id, name) ?? this.#extensionType(schema.id, name))
+          : (this.#userTypeNamed(schema.id, name) ?? this.#extensionType(schema.id, name))
       if (type) return type
     }
     return undefined
@@ -178,9 +193,13 @@ export class Catalog {
 
   /** A built-in type that PostgreSQL has as an extension can also be named in the schema where that was created. */
   #extensionType(schemaId: ObjectId, name: string): SqlType | undefined {
-    const isCreatedHere = (object: CatalogObject): boolean =>
-      object.kind === 'function' && object.extension === name && object.schemaId === schemaId
-    return name === citextType.name && this.objects.some(isCreatedHere) ? citextType : undefined
+    return name === citextType.name && this.schemaOfExtension(name) === schemaId ? citextType : undefined
+  }
+
+  /** An extension is no more than its functions, so it is where they are. */
+  schemaOfExtension(name: string): ObjectId | undefined {
+    const [member] = this.#table.get(extensionKey(name))
+    return member?.kind === 'function' ? member.schemaId : undefined
   }
 
   findDomain(schemaName: string | undefined, name: string, path: NamePath): DomainDefinition | undefined {
@@ -197,11 +216,11 @@ export class Catalog {
     return object?.kind === 'domain' ? object : undefined
   }
 
-  #enumNamed(schemaId: ObjectId, name: string): SqlType | undefined {
+  #userTypeNamed(schemaId: ObjectId, name: string): SqlType | undefined {
     const [object] = this.named('type', schemaId, name)
-    if (object) return object.kind === 'enum' ? this.typeByOid(object.id) : undefined
+    if (object) return this.findTypeByOid(object.id)
     const [element] = name.startsWith('_') ? this.named('type', schemaId, name.slice(1)) : []
-    return element?.kind === 'enum' ? this.typeByOid(element.arrayOid) : undefined
+    return isUserType(element) ? this.findTypeByOid(traitsOf(element).arrayOid ?? 0) : undefined
   }
 
   /** For an oid that is known to be a type's, such as a column's. */
@@ -211,8 +230,7 @@ export class Catalog {
 
   findTypeByOid(oid: number): SqlType | undefined {
     const object = this.ownerOf(oid)
-    if (object?.kind !== 'enum') return this.builtins.typeByOid(oid)
-    return oid === object.id ? enumTypeOf(object) : arrayOf(enumTypeOf(object))
+    return isUserType(object) ? ownTypeOf(object, oid) : this.builtins.typeByOid(oid)
   }
 
   findCast(from: SqlType, to: SqlType): Cast | undefined {
@@ -223,8 +241,8 @@ export class Catalog {
   dependentsOf(id: ObjectId): readonly CatalogObject[] {
     const direct = this.#table.get(dependentsKey(id))
     const object = this.get(id)
-    if (object?.kind !== 'enum') return direct
-    return [...new Set([...direct, ...this.#table.get(dependentsKey(object.arrayOid))])]
+    const arrayOid = isUserType(object) ? traitsOf(object).arrayOid : undefined
+    return arrayOid === undefined ? direct : [...new Set([...direct, ...this.#table.get(dependentsKey(arrayOid))])]
   }
 
   /** The foreign keys whose parent is this table, its own included, in order of creation. */
@@ -247,12 +265,14 @@ export class Catalog {
   }
 
   codecOf(table: TableDefinition): RowCodec {
-    const types = table.columns.map((column) => this.typeByOid(column.typeOid))
+    const slots = slotsOf(table)
+    const types = slots.map(({ typeOid }) => this.typeByOid(typeOid))
     const cached = codecs.get(table)
-    if (cached?.types.every((type, position) => type === types[position])) return cached.codec
+    if (cached?.types.every((type, slot) => type === types[slot])) return cached.codec
     const codec = new RowCodec(
       types,
-      table.columns.map((column) => this.#missingValue(column)),
+      slots.map((slot) => ('name' in slot ? this.#missingValue(slot) : null)),
+      slots.map((slot) => !('name' in slot)),
     )
     codecs.set(table, { types, codec })
     return codec

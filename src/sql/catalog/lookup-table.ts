@@ -2,6 +2,8 @@
  * An immutable map from a key to the objects filed under it. Versions share every bucket that a
  * change leaves alone, so a change costs about the same with thousands of tables as with ten.
  */
+import type { Task } from '../../context/task.ts'
+import { PAUSE } from '../../context/task.ts'
 import type { CatalogObject } from './objects.ts'
 
 const BUCKET_COUNT = 512
@@ -27,6 +29,24 @@ export class LookupTable {
   ) {
     this.#keysOf = keysOf
     this.#buckets = buckets
+  }
+
+  /** For many objects at once, which `with` would take in one long step. */
+  static *of(
+    keysOf: (object: CatalogObject) => ReadonlySet<LookupKey>,
+    objects: readonly CatalogObject[],
+    shouldPause: () => boolean,
+  ): Task<LookupTable> {
+    const buckets = new Array<Map<LookupKey, CatalogObject[]> | undefined>(BUCKET_COUNT)
+    for (const object of objects.toSorted(byCreation)) {
+      for (const key of keysOf(object)) {
+        const index = bucketOf(key)
+        buckets[index] ??= new Map()
+        if (!buckets[index].get(key)?.push(object)) buckets[index].set(key, [object])
+      }
+      if (shouldPause()) yield PAUSE
+    }
+    return new LookupTable(keysOf, buckets)
   }
 
   get(key: LookupKey): readonly CatalogObject[] {

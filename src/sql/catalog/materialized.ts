@@ -5,7 +5,7 @@ export function asView(object: CatalogObject): ViewDefinition | undefined {
   if (object.kind === 'view') return object
   if (object.kind !== 'table' || object.materialized === undefined) return undefined
   const { id, schemaId, name, columns, materialized } = object
-  return { kind: 'view', id, schemaId, name, columns, query: materialized.query, uses: materialized.uses }
+  return { kind: 'view', id, schemaId, name, columns, query: materialized.query }
 }
 
 export function isMaterialized(object: { readonly kind: string; readonly materialized?: object }): boolean {

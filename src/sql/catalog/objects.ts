@@ -1,13 +1,16 @@
 /**
  * The objects of the catalog. They are immutable, plain JSON, and part of the file format.
  * A change replaces the object, so identity tells whether a plan's table is still current.
- * Expressions and queries are kept as SQL text, which no upgrade of the parser can outdate.
+ * They refer to each other and to columns by id alone, so a renaming changes one object and no other.
+ * A new field also goes in `format/object-shapes.ts`, and is named in `format/features.ts`.
  */
+
 import type { Space } from '../../store/contract.ts'
 import type { Modifier } from '../types/type.ts'
+import type { ColumnNumber, ObjectId } from './ids.ts'
+import type { StoredExpression, StoredQuery } from './stored-sql.ts'
 
-/** Unique among objects, spaces and counters, and never reused. It doubles as the object's `oid`. */
-export type ObjectId = number
+export type { ColumnNumber, ObjectId }
 
 interface Named {
   readonly id: ObjectId
@@ -19,30 +22,32 @@ interface InSchema extends Named {
   readonly schemaId: ObjectId
 }
 
-/** Something defined by SQL text, in which every name outside `pg_catalog` is qualified. */
-export interface Dependent {
-  /** The relations, enums and functions that the text names. */
-  readonly uses?: readonly ObjectId[]
-}
-
 export interface SchemaDefinition extends Named {
   readonly kind: 'schema'
 }
 
-export interface ColumnDefinition extends Dependent {
+export interface ColumnDefinition {
+  readonly id: ColumnNumber
   readonly name: string
   readonly typeOid: number
   readonly modifier: Modifier
   /** Set when it was declared with a domain, whose base type and modifier are those above. */
   readonly domainId?: ObjectId
   readonly notNull: boolean
-  readonly default?: string
+  readonly default?: StoredExpression
   /** The expression of a stored generated column. */
-  readonly generated?: string
+  readonly generated?: StoredExpression
   readonly identity?: { readonly always: boolean; readonly sequenceId: ObjectId }
   /** For rows stored before the column was added: its value in stored form, as hex. Null when absent. */
   readonly missing?: string
   readonly comment?: string
+}
+
+/** A dropped column whose values may still be in stored rows. */
+export interface DroppedSlot {
+  readonly id: ColumnNumber
+  /** A built-in type, since the column's own may be dropped too. */
+  readonly typeOid: number
 }
 
 export interface Deferral {
@@ -51,62 +56,65 @@ export interface Deferral {
 }
 
 export interface IndexPart {
-  /** A column's position, or the text of an expression. */
-  readonly source: number | string
+  readonly on: ColumnNumber | StoredExpression
   readonly descending: boolean
   readonly nullsFirst: boolean
+  /** Unless it is the default for the part's type. */
+  readonly operatorClass?: string
 }
 
 /**
  * An entry's key is its encoded parts, followed by the row's key unless the parts alone are
  * unique: the index is unique, not deferrable, and no part is a distinct null. Its value is the row's key.
  */
-export interface IndexDefinition extends Named, Dependent {
+export interface IndexDefinition extends Named {
   /** The table's own space when this is the primary key that the table is clustered on: it then has no entries. */
   readonly space: Space
   readonly parts: readonly IndexPart[]
+  /** The columns after INCLUDE. Their values are read from the row, and are not in the entries. */
+  readonly includedIds?: readonly ColumnNumber[]
   readonly unique: boolean
   readonly nullsNotDistinct: boolean
-  readonly predicate?: string
-  /** The access method that was asked for, unless it was btree. One that a B-tree cannot stand in for has the predicate `false`. */
+  readonly predicate?: StoredExpression
+  /** Unless it is btree. */
   readonly method?: string
+  /** Set when its method made no entries. Writes pass it by, and no query uses it. */
+  readonly isEmpty?: boolean
   /** Set when the index enforces a constraint, which has the index's name. */
   readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' }
 }
 
-export interface CheckDefinition extends Named, Dependent {
-  readonly expression: string
-  /** The positions that the expression reads. */
-  readonly columns: readonly number[]
+export interface CheckDefinition extends Named {
+  readonly expression: StoredExpression
   readonly validated: boolean
 }
 
 export type ReferentialAction = 'no action' | 'restrict' | 'cascade' | 'set null' | 'set default'
 
 export interface ForeignKeyDefinition extends Named, Deferral {
-  readonly columns: readonly number[]
+  readonly columnIds: readonly ColumnNumber[]
   readonly parentId: ObjectId
-  /** Paired with `columns`; not always in the order of the parent's index. */
-  readonly parentColumns: readonly number[]
+  /** Paired with `columnIds`; not always in the order of the parent's index. */
+  readonly parentColumnIds: readonly ColumnNumber[]
   readonly parentIndexId: ObjectId
   readonly matchFull: boolean
   readonly onDelete: ReferentialAction
-  /** Those of `columns` that ON DELETE SET NULL or SET DEFAULT sets, when it is not all. */
-  readonly onDeleteColumns?: readonly number[]
+  /** Those of `columnIds` that ON DELETE SET NULL or SET DEFAULT sets, when it is not all. */
+  readonly onDeleteColumnIds?: readonly ColumnNumber[]
   readonly onUpdate: ReferentialAction
   readonly validated: boolean
 }
 
 export type TriggerOperation = 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE'
 
-export interface TriggerDefinition extends Named, Dependent {
+export interface TriggerDefinition extends Named {
   readonly timing: 'BEFORE' | 'AFTER'
   readonly level: 'ROW' | 'STATEMENT'
   readonly operations: readonly TriggerOperation[]
-  /** The positions in UPDATE OF; none for any update. */
-  readonly updateOf: readonly number[]
+  /** The columns in UPDATE OF; none for any update. */
+  readonly updateOfIds: readonly ColumnNumber[]
   /** A condition over `old` and `new`. */
-  readonly when?: string
+  readonly when?: StoredExpression
   /** Of a function that the application registers. */
   readonly functionName: string
   readonly args: readonly string[]
@@ -119,7 +127,12 @@ export interface TriggerDefinition extends Named, Dependent {
 export interface TableDefinition extends InSchema {
   readonly kind: 'table'
   readonly space: Space
+  /** In order of id. */
   readonly columns: readonly ColumnDefinition[]
+  /** The highest id that a column has ever had. */
+  readonly lastColumnId: ColumnNumber
+  /** In order of id. A rewrite of the table ends them. */
+  readonly droppedSlots?: readonly DroppedSlot[]
   readonly indexes: readonly IndexDefinition[]
   readonly checks: readonly CheckDefinition[]
   readonly foreignKeys: readonly ForeignKeyDefinition[]
@@ -128,13 +141,12 @@ export interface TableDefinition extends InSchema {
   /** Set on a temporary table that does not keep its rows past a commit. */
   readonly onCommit?: 'delete rows' | 'drop'
   /** Set on a materialized view: a table that only REFRESH writes. Its query is stored as a view's is. */
-  readonly materialized?: Dependent & { readonly query: string; readonly isPopulated: boolean }
+  readonly materialized?: { readonly query: StoredQuery; readonly isPopulated: boolean }
 }
 
-export interface ViewDefinition extends InSchema, Dependent {
+export interface ViewDefinition extends InSchema {
   readonly kind: 'view'
-  /** With every relation qualified and every `*` expanded, so that it means the same in any session. */
-  readonly query: string
+  readonly query: StoredQuery
   readonly columns: readonly ColumnDefinition[]
 }
 
@@ -151,7 +163,7 @@ export interface SequenceDefinition extends InSchema {
   readonly minimum: string
   readonly maximum: string
   readonly cycle: boolean
-  readonly ownedBy?: { readonly tableId: ObjectId; readonly column: number }
+  readonly ownedBy?: { readonly tableId: ObjectId; readonly columnId: ColumnNumber }
 }
 
 export interface EnumDefinition extends InSchema {
@@ -167,15 +179,15 @@ export interface DomainDefinition extends InSchema {
   readonly typeOid: number
   readonly modifier: Modifier
   readonly notNull: boolean
-  readonly default?: string
+  readonly default?: StoredExpression
   /** In order of name. Each is a condition on `value`. */
-  readonly checks: readonly { readonly name: string; readonly expression: string }[]
+  readonly checks: readonly { readonly name: string; readonly expression: StoredExpression }[]
 }
 
-/** A `LANGUAGE sql` function. Its `uses` are those of its defaults: the body's names are looked up at each call. */
-export interface FunctionDefinition extends InSchema, Dependent {
+/** A `LANGUAGE sql` function. Its body is text, whose names are looked up at each call. */
+export interface FunctionDefinition extends InSchema {
   readonly kind: 'function'
-  readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: string }[]
+  readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: StoredExpression }[]
   readonly returnTypeOid: number
   /** The table or view whose rows it returns, with whatever columns that has at the time. */
   readonly returnRelationId?: ObjectId
@@ -192,14 +204,14 @@ export interface FunctionDefinition extends InSchema, Dependent {
 }
 
 export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition
-export type CatalogObject =
-  SchemaDefinition | RelationDefinition | EnumDefinition | DomainDefinition | FunctionDefinition
+export type TypeDefinition = EnumDefinition | DomainDefinition
+export type CatalogObject = SchemaDefinition | RelationDefinition | TypeDefinition | FunctionDefinition
 
 /** The new state of some objects; undefined drops one. */
 export type CatalogChanges = ReadonlyMap<ObjectId, CatalogObject | undefined>
 
 export const CATALOG_SPACE: Space = 1
-/** The next is the store's own ledger of large objects. */
+/** The next few are the store's own. */
 export const COUNTER_SPACE: Space = 2
 export const SYSTEM_SCHEMA_ID: ObjectId = 11
 export const PUBLIC_SCHEMA_ID: ObjectId = 2200

@@ -8,6 +8,8 @@ export interface ParsedStatement {
   /** All the text that was parsed. The locations in `node` count its UTF-8 bytes. */
   readonly text: string
   readonly node: Node
+  /** Where the statement starts in `text`, counted as those locations are. */
+  readonly location: number
   /** From a node's location to an error's position. */
   positionOf(location: number | undefined): number | undefined
 }
@@ -35,10 +37,12 @@ export function parseStatements(text: string): ParsedStatement[] {
   checkComplexity(text)
   checkCharacters(text)
   const positionOf = (location: number | undefined): number | undefined => characterPosition(text, location ?? 0)
-  return parseRaw(text).flatMap(({ stmt }) => (stmt ? { text, node: stmt, positionOf } : []))
+  return parseRaw(text).flatMap(({ stmt, stmt_location: location = 0 }) =>
+    stmt ? { text, node: stmt, location, positionOf } : [],
+  )
 }
 
-/** Parses the text of one expression, as the catalog stores it. The statement's node is the expression. */
+/** Parses the text of one expression. The statement's node is the expression. */
 export function parseExpression(text: string): ParsedStatement {
   const [statement, ...more] = parseStatements(`select (${text}\n)`)
   const select = statement && 'SelectStmt' in statement.node ? statement.node.SelectStmt : undefined
@@ -47,7 +51,7 @@ export function parseExpression(text: string): ParsedStatement {
   if (!statement || !node || more.length + others.length > 0) {
     throw sqlError('syntax_error', `not a single expression: ${text}`)
   }
-  return { text: statement.text, node, positionOf: () => undefined }
+  return { ...statement, node, positionOf: () => undefined }
 }
 
 function parseRaw(text: string): readonly RawStmt[] {

@@ -83,7 +83,7 @@ export class Statistics {
     const { table } = origin.scan
     const isUnique = table.indexes.some(
       ({ unique, parts, predicate }) =>
-        unique && predicate === undefined && parts.length === 1 && parts[0]?.source === origin.position,
+        unique && predicate === undefined && parts.length === 1 && parts[0]?.on === table.columns[origin.position]?.id,
     )
     return isUnique ? this.rowsIn(table.space) : this.sample(id)?.distinctCount
   }

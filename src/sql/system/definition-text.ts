@@ -1,7 +1,10 @@
 /** Indexes, constraints and stored expressions as the SQL that would create them, in PostgreSQL's layout. */
 
+import { columnById } from '../catalog/columns.ts'
+import type { ColumnNumber } from '../catalog/ids.ts'
+import { extensionOfClass, methodOf } from '../catalog/index-methods.ts'
 import type { Constraint } from '../catalog/lookup-keys.ts'
-import { displayName, type NameScope, parseDottedName, qualifiedText } from '../catalog/names.ts'
+import { displayName, qualifiedText } from '../catalog/names.ts'
 import type {
   ColumnDefinition,
   Deferral,
@@ -11,58 +14,97 @@ import type {
   TableDefinition,
   TriggerDefinition,
   TriggerOperation,
+  ViewDefinition,
 } from '../catalog/objects.ts'
+import { directionText } from '../catalog/print/call.ts'
+import { expressionText, indexExpressionText, queryText } from '../catalog/print/index.ts'
+import type { Owner, PrintScope, Style } from '../catalog/print/printer.ts'
+import { nameList } from '../catalog/print/printer.ts'
+import type { StoredExpression } from '../catalog/stored-sql.ts'
 import { quoteIdentifier, quoteLiteral } from '../types/identifier.ts'
-import { RELATIONS } from './object-name-types.ts'
 
 const TRIGGER_OPERATIONS: readonly TriggerOperation[] = ['INSERT', 'DELETE', 'UPDATE', 'TRUNCATE']
-const SERIAL_DEFAULT = /^nextval\('((?:[^']|'')*)'(?:::regclass)?\)$/
-const LABEL_DEFAULT = /^('(?:[^']|'')*'::)((?:\w+|"[^"]+")\.(?:\w+|"[^"]+"))$/
 
-/** Migration tools read defaults back and compare them, so the two commonest lose a schema that the path supplies. */
-export function defaultText(scope: NameScope, { default: text, generated }: ColumnDefinition): string | undefined {
-  const [, sequence] = SERIAL_DEFAULT.exec(text ?? '') ?? []
-  const id = sequence && RELATIONS.find(scope, sequence.replaceAll("''", "'"))
-  if (id) return `nextval(${quoteLiteral(RELATIONS.nameOf(scope, id) ?? '')}::regclass)`
-  const [, literal, typeName] = LABEL_DEFAULT.exec(text ?? '') ?? []
-  const type = typeName && scope.catalog.findType(...parseDottedName(typeName), scope)
-  const definition = type ? scope.catalog.get(type.oid) : undefined
-  return definition?.kind === 'enum' ? literal + displayName(scope, definition) : (text ?? generated)
+export function styleOf(isPretty: boolean): Style {
+  return isPretty ? 'pretty' : 'plain'
 }
 
-export function partText(table: TableDefinition, { source }: Pick<IndexPart, 'source'>): string {
-  if (typeof source === 'number') return quoteIdentifier(table.columns[source]?.name ?? '')
-  return /^\w+\([^()]*\)$/.test(source) ? source : `(${source})`
+/** A column's default or generation expression. */
+export function fillText(
+  scope: PrintScope,
+  table: Owner,
+  column: Pick<ColumnDefinition, 'default' | 'generated'>,
+): string | undefined {
+  const stored = column.default ?? column.generated
+  return stored && expressionText(scope, stored, table)
 }
 
-function columnList(table: TableDefinition, positions: readonly number[]): string {
-  return `(${positions.map((source) => partText(table, { source })).join(', ')})`
+export function expressionListText(
+  scope: PrintScope,
+  table: TableDefinition,
+  list: readonly StoredExpression[],
+  style: Style,
+): string {
+  return list.map((stored) => expressionText(scope, stored, table, style)).join(', ')
 }
 
-function partList(table: TableDefinition, { parts }: IndexDefinition): string {
-  const order = ({ descending, nullsFirst }: IndexPart): string =>
-    (descending ? ' DESC' : '') + (nullsFirst === descending ? '' : ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`)
-  return `(${parts.map((part) => partText(table, part) + order(part)).join(', ')})`
+export function viewText(scope: PrintScope, { query, columns }: ViewDefinition, style: Style = 'plain'): string {
+  return `${queryText(
+    scope,
+    query,
+    style,
+    columns.map(({ name }) => name),
+  )};`
 }
 
-/** Undefined for the predicate that only keeps an index empty. */
-export function predicateText({ predicate, method }: IndexDefinition): string | undefined {
-  return predicate === undefined || (method !== undefined && predicate === 'false') ? undefined : `(${predicate})`
+export function partText(scope: PrintScope, table: TableDefinition, on: IndexPart['on'], style: Style): string {
+  return typeof on === 'number'
+    ? quoteIdentifier(columnById(table, on).name)
+    : indexExpressionText(scope, on, table, style)
+}
+
+function columnList(table: TableDefinition, ids: readonly ColumnNumber[]): string {
+  return nameList(ids.map((id) => columnById(table, id).name))
+}
+
+/** A class that an extension supplies is in that extension's schema. */
+function operatorClassText(scope: PrintScope, index: IndexDefinition, name: string): string {
+  const extension = extensionOfClass(methodOf(index), name)
+  const schemaId = extension === undefined ? undefined : scope.catalog.schemaOfExtension(extension)
+  if (schemaId === undefined || scope.catalog.schemasToSearch(undefined, scope).some(({ id }) => id === schemaId))
+    return name
+  return qualifiedText(scope.catalog, { schemaId, name })
+}
+
+function partList(scope: PrintScope, table: TableDefinition, index: IndexDefinition, style: Style): string {
+  const parts = index.parts.map(
+    ({ on, operatorClass, ...direction }) =>
+      phrase(partText(scope, table, on, style), operatorClass && operatorClassText(scope, index, operatorClass)) +
+      directionText(direction),
+  )
+  return phrase(`(${parts.join(', ')})`, index.includedIds && `INCLUDE ${columnList(table, index.includedIds)}`)
+}
+
+function tableName(scope: PrintScope, table: TableDefinition, style: Style): string {
+  return style === 'pretty' ? displayName(scope, table) : qualifiedText(scope.catalog, table)
 }
 
 function phrase(...words: (string | false | undefined)[]): string {
   return words.filter(Boolean).join(' ')
 }
 
-/** `isBrief` leaves out the table's schema if the path supplies it. */
-export function indexText(scope: NameScope, table: TableDefinition, index: IndexDefinition, isBrief = false): string {
-  const predicate = predicateText(index)
+export function indexText(
+  scope: PrintScope,
+  table: TableDefinition,
+  index: IndexDefinition,
+  style: Style = 'plain',
+): string {
   return phrase(
     index.unique ? 'CREATE UNIQUE INDEX' : 'CREATE INDEX',
-    `${quoteIdentifier(index.name)} ON ${isBrief ? displayName(scope, table) : qualifiedText(scope.catalog, table)}`,
-    `USING ${index.method ?? 'btree'} ${partList(table, index)}`,
+    `${quoteIdentifier(index.name)} ON ${tableName(scope, table, style)}`,
+    `USING ${methodOf(index).name} ${partList(scope, table, index, style)}`,
     index.nullsNotDistinct && 'NULLS NOT DISTINCT',
-    predicate && `WHERE ${predicate}`,
+    index.predicate && `WHERE ${expressionText(scope, index.predicate, table, style)}`,
   )
 }
 
@@ -71,30 +113,30 @@ function deferralText(deferral: Deferral | undefined): string {
 }
 
 export function constraintText(
-  scope: NameScope,
+  scope: PrintScope,
   table: TableDefinition,
   constraint: Constraint,
-  isBrief = false,
+  style: Style = 'plain',
 ): string {
   if ('parts' in constraint) {
     const kind = constraint.constraint?.kind.toUpperCase()
     const nulls = constraint.nullsNotDistinct && 'NULLS NOT DISTINCT'
-    return phrase(kind, nulls, partList(table, constraint), deferralText(constraint.constraint))
+    return phrase(kind, nulls, partList(scope, table, constraint, style), deferralText(constraint.constraint))
   }
   const validity = !constraint.validated && 'NOT VALID'
   if ('parentId' in constraint) return phrase(foreignKeyText(scope, table, constraint), validity)
-  return phrase(isBrief ? `CHECK (${constraint.expression})` : `CHECK ((${constraint.expression}))`, validity)
+  return phrase(`CHECK (${expressionText(scope, constraint.expression, table, style)})`, validity)
 }
 
-function foreignKeyText(scope: NameScope, table: TableDefinition, key: ForeignKeyDefinition): string {
+function foreignKeyText(scope: PrintScope, table: TableDefinition, key: ForeignKeyDefinition): string {
   const parent = scope.catalog.table(key.parentId)
   return phrase(
-    `FOREIGN KEY ${columnList(table, key.columns)}`,
-    `REFERENCES ${displayName(scope, parent)}${columnList(parent, key.parentColumns)}`,
+    `FOREIGN KEY ${columnList(table, key.columnIds)}`,
+    `REFERENCES ${displayName(scope, parent)}${columnList(parent, key.parentColumnIds)}`,
     key.matchFull && 'MATCH FULL',
     key.onUpdate !== 'no action' && `ON UPDATE ${key.onUpdate.toUpperCase()}`,
     key.onDelete !== 'no action' && `ON DELETE ${key.onDelete.toUpperCase()}`,
-    key.onDeleteColumns !== undefined && columnList(table, key.onDeleteColumns),
+    key.onDeleteColumnIds !== undefined && columnList(table, key.onDeleteColumnIds),
     deferralText(key),
   )
 }
@@ -104,20 +146,20 @@ export function triggerAction({ functionName, args }: TriggerDefinition): string
 }
 
 export function triggerText(
-  scope: NameScope,
+  scope: PrintScope,
   table: TableDefinition,
   trigger: TriggerDefinition,
-  isBrief = false,
+  style: Style = 'plain',
 ): string {
-  const { name, timing, operations, updateOf, level, when } = trigger
-  const columns = updateOf.length > 0 && `OF ${columnList(table, updateOf).slice(1, -1)}`
+  const { name, timing, operations, updateOfIds, level, when } = trigger
+  const columns = updateOfIds.length > 0 && `OF ${columnList(table, updateOfIds).slice(1, -1)}`
   const events = TRIGGER_OPERATIONS.filter((operation) => operations.includes(operation)).map((operation) =>
     phrase(operation, operation === 'UPDATE' && columns),
   )
   return phrase(
     `CREATE TRIGGER ${quoteIdentifier(name)} ${timing} ${events.join(' OR ')}`,
-    `ON ${isBrief ? displayName(scope, table) : qualifiedText(scope.catalog, table)} FOR EACH ${level}`,
-    when && (isBrief ? `WHEN (${when})` : `WHEN ((${when}))`),
+    `ON ${tableName(scope, table, style)} FOR EACH ${level}`,
+    when && `WHEN (${expressionText(scope, when, table, style)})`,
     triggerAction(trigger),
   )
 }

@@ -1,5 +1,8 @@
 /** Drawing from a sequence. Its position is in counters, which no rollback takes back and no lock guards. */
+
 import { sqlError } from '../../context/sql-error.ts'
+import { columnById } from '../catalog/columns.ts'
+import type { NameScope } from '../catalog/names.ts'
 import type { ObjectId, SequenceDefinition } from '../catalog/objects.ts'
 import { boolType } from '../types/boolean.ts'
 import { type Integer, int8Type, narrowInteger } from '../types/integer.ts'
@@ -93,8 +96,13 @@ export function setValue(session: SessionServices, id: ObjectId, value: Integer,
   return value
 }
 
-export function isIdentitySequence({ catalog }: SessionServices, { id, ownedBy }: SequenceDefinition): boolean {
-  return ownedBy !== undefined && catalog.table(ownedBy.tableId).columns[ownedBy.column]?.identity?.sequenceId === id
+export function isIdentitySequence(
+  { catalog }: Pick<NameScope, 'catalog'>,
+  { id, ownedBy }: SequenceDefinition,
+): boolean {
+  return (
+    ownedBy !== undefined && columnById(catalog.table(ownedBy.tableId), ownedBy.columnId).identity?.sequenceId === id
+  )
 }
 
 /** What `SELECT * FROM sequence` reads. */

@@ -11,7 +11,7 @@ import { FIRST_PAGE, PAGE_BYTES } from '../pages/page.ts'
 import type { StoreFile } from '../store-file.ts'
 import { FIRST_FRAME_OFFSET, type LogPosition } from './log-format.ts'
 
-export const FORMAT_VERSION = 1
+export const FORMAT_VERSION = 2
 /** Every format keeps the magic, the version and the checksum where they are. */
 const MAGIC = Buffer.from('Furlong\0', 'latin1')
 const FORMAT_OFFSET = 8
@@ -52,7 +52,7 @@ export function refuseNewerFormat(file: StoreFile): void {
   const format = intact.length > 0 ? Math.max(...versions) : Math.min(...versions)
   if (believed.length === 0 || format <= FORMAT_VERSION) return
   throw sqlError('feature_not_supported', `file "${file.path}" has format version ${format}, which is not supported`, {
-    detail: `This release of Furlong reads format version ${FORMAT_VERSION}.`,
+    detail: `This release of Furlong reads format versions up to ${FORMAT_VERSION}.`,
     hint: 'Open it with a newer release.',
   })
 }

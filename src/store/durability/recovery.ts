@@ -101,7 +101,10 @@ export function* unlessDiskIsFull(task: Task<void>): Task<SqlError | undefined> 
   }
 }
 
-function loadCheckpoint(cache: PageCache, chain: Chain): Manifest & { readonly manifestPages: readonly number[] } {
+export function loadCheckpoint(
+  cache: PageCache,
+  chain: Chain,
+): Manifest & { readonly manifestPages: readonly number[] } {
   const { spaces, live, ...manifest } = readManifest(cache, chain)
   const manifestPages = pagesOfChain(cache, chain)
   for (const number of manifestPages) live.add(number)

@@ -48,7 +48,6 @@ export function deferralOf({ deferrable = false, initdeferred = false }: Constra
 function bindKey(node: Constraint, column: string | undefined, context: DefinitionContext): NewKey {
   honourOnly(node, ...KEY_FIELDS, 'keys', 'including', 'nulls_not_distinct', 'options', 'indexname')
   if (node.options) context.passOverStorage('WITH (…)')
-  if (node.including) context.passOverStorage('INCLUDE')
   return {
     kind: node.contype === 'CONSTR_PRIMARY' ? 'primary key' : 'unique',
     name: node.conname,

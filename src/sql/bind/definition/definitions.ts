@@ -1,6 +1,7 @@
 /** What each kind of DDL asks for, with the parse tree left behind. Names are resolved when it runs, under its locks. */
 
 import type { Node } from 'libpg-query'
+import type { IndexMethod } from '../../catalog/index-methods.ts'
 import type {
   Deferral,
   DomainDefinition,
@@ -12,6 +13,7 @@ import type {
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { Modifier, SqlType } from '../../types/type.ts'
 import type { QualifiedName } from '../command.ts'
+import type { Written } from '../store/index.ts'
 
 /** An expression or query that can be bound only once the table it belongs to has taken shape. */
 export interface Source {
@@ -53,7 +55,7 @@ export interface Identity {
 }
 
 export type ColumnFill =
-  | { readonly kind: 'default' | 'generated'; readonly expression: Source }
+  | { readonly kind: 'default' | 'generated'; readonly expression: Written }
   | { readonly kind: 'serial' }
   | ({ readonly kind: 'identity' } & Identity)
 
@@ -146,6 +148,7 @@ export interface NewIndexPart {
   readonly label: string
   readonly descending: boolean
   readonly nullsFirst: boolean
+  readonly operatorClass: string | undefined
 }
 
 export interface CreateIndex {
@@ -153,7 +156,7 @@ export interface CreateIndex {
   readonly name: string | undefined
   readonly table: QualifiedName
   readonly ifNotExists: boolean
-  readonly method: string
+  readonly method: IndexMethod
   readonly parts: readonly NewIndexPart[]
   readonly included: readonly string[]
   readonly unique: boolean
@@ -236,7 +239,7 @@ export interface CreateTrigger {
   readonly replace: boolean
   readonly updateOf: readonly string[]
   readonly when: Source | undefined
-  readonly trigger: Omit<TriggerDefinition, 'id' | 'updateOf' | 'when'>
+  readonly trigger: Omit<TriggerDefinition, 'id' | 'updateOfIds' | 'when'>
 }
 
 export interface AddEnumLabel {

@@ -1,17 +1,19 @@
 /** CREATE FUNCTION, for `LANGUAGE sql`. */
+
 import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from 'libpg-query'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
-import type { Dependent, FunctionDefinition } from '../../catalog/objects.ts'
+import type { FunctionDefinition } from '../../catalog/objects.ts'
+import type { ParsedStatement } from '../../parse/parse.ts'
 import { recordType } from '../../types/record.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import { bindSet } from '../command.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
+import { storeExpression } from '../store/index.ts'
 import { columnName, type DefinitionContext, honourOnly, qualifiedName } from './context.ts'
 import type { CreateFunction } from './definitions.ts'
-import { queryText } from './deparse.ts'
 import { checkDistinct, isTrue } from './sequences.ts'
-import { storeExpression } from './stored-text.ts'
+import { standardBodyOf } from './standard-body.ts'
 
 type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnRelationId' | 'returnColumns'>
 
@@ -48,14 +50,13 @@ export function bindCreateFunction(node: CreateFunctionStmt, context: Definition
     name: qualifiedName(namesOf(node.funcname)),
     replace: node.replace ?? false,
     function: {
-      args: args.map(({ arg }) => arg),
-      uses: args.flatMap(({ uses }) => uses ?? []),
+      args,
       ...result,
       returnsSet: node.returnType?.setof ?? false,
       volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
       strict: isTrue(option('strict')),
       settings: settingsOf(options),
-      body: bodyOf(option('as'), node.sql_body),
+      body: bodyOf(option('as'), node.sql_body && context.statement),
     },
   }
 }
@@ -127,10 +128,7 @@ function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly
   }
 }
 
-function bindArgument(
-  node: FunctionParameter,
-  context: DefinitionContext,
-): { arg: FunctionDefinition['args'][number] } & Dependent {
+function bindArgument(node: FunctionParameter, context: DefinitionContext): FunctionDefinition['args'][number] {
   const { name, argType, defexpr } = node
   if (argType?.setof) throw invalid('functions cannot accept set arguments')
   if (
@@ -142,8 +140,9 @@ function bindArgument(
   }
   const type = typeOf(argType, context)
   const target = { name: name ?? '', type, modifier: NO_MODIFIER }
-  const stored = defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target })
-  return { arg: { name, typeOid: type.oid, default: stored?.text }, uses: stored?.uses }
+  const stored =
+    defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target }).stored
+  return { name, typeOid: type.oid, default: stored }
 }
 
 function outputResult(outputs: readonly FunctionParameter[], context: DefinitionContext): Result {
@@ -172,18 +171,11 @@ function declaredResult(node: TypeName | undefined, context: DefinitionContext):
   return { returnTypeOid: context.type({ ...node, setof: undefined }).type.oid }
 }
 
-function bodyOf(quoted: Node | undefined, standard: Node | undefined): string {
+function bodyOf(quoted: Node | undefined, standard: ParsedStatement | undefined): string {
   if (quoted && standard) throw invalid('duplicate function body specified')
-  if (standard) return statementsOf(standard).map(queryText).join(';\n')
+  if (standard) return standardBodyOf(standard)
   const [text, another] = quoted && 'List' in quoted ? namesOf(quoted.List.items) : []
   if (text === undefined) throw invalid('no function body specified')
   if (another !== undefined) throw invalid('only one AS item needed for language "sql"')
   return text
-}
-
-function statementsOf(node: Node): Node[] {
-  if ('List' in node) return (node.List.items ?? []).flatMap(statementsOf)
-  if (!('ReturnStmt' in node)) return Object.keys(node).length === 0 ? [] : [node]
-  const targetList = [{ ResTarget: { val: node.ReturnStmt.returnval } }]
-  return [{ SelectStmt: { targetList, limitOption: 'LIMIT_OPTION_DEFAULT', op: 'SETOP_NONE' } }]
 }

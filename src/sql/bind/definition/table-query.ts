@@ -54,7 +54,7 @@ export function bindConversion(
   const statement = using?.statement ?? parseExpression(quoteIdentifier(name))
   const purpose = { kind: 'using', table, target: { name, type, modifier } } as const
   try {
-    return bindTableExpression(using?.node ?? statement.node, statement, session, purpose)
+    return bindTableExpression(using?.node ?? statement.node, { statement }, session, purpose).expression
   } catch (error) {
     if (!hasCondition(error, 'datatype_mismatch') || !error.message.startsWith(`column "${name}"`)) throw error
     const subject = `${using ? 'result of USING clause for ' : ''}column "${name}"`

@@ -1,7 +1,10 @@
 /** CREATE TABLE in its three forms, and CREATE INDEX. */
+
 import type { CreateStmt, CreateTableAsStmt, IndexElem, IndexStmt, IntoClause, Node, OnCommitAction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import type { IndexMethod } from '../../catalog/index-methods.ts'
+import { BTREE, findIndexMethod, hasOperatorClass } from '../../catalog/index-methods.ts'
 import { columnNameOf } from '../column-name.ts'
 import { namesOf, nodesOf, unwrap } from '../nodes.ts'
 import { bindColumn } from './columns.ts'
@@ -26,11 +29,6 @@ const LIKE_OPTIONS: readonly (readonly [LikeOption, number])[] = [
   ['identity', 32],
   ['indexes', 64],
 ]
-
-const INDEX_METHODS = ['btree', 'hash', 'gin', 'gist', 'spgist', 'brin']
-/** The built-in classes whose equality and order are the type's own, which under the C collation the pattern ones are. */
-const PLAIN_OPERATOR_CLASS =
-  /^(array|bool|bpchar|bytea|char|date|enum|float[48]|inet|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
 
 export function bindCreateTable(node: CreateStmt, context: DefinitionContext): CreateTable {
   honourOnly(node, 'relation', 'tableElts', 'options', 'oncommit', 'if_not_exists')
@@ -72,17 +70,17 @@ export function bindCreateTableAs(node: CreateTableAsStmt, context: DefinitionCo
 }
 
 export function bindCreateIndex(node: IndexStmt, context: DefinitionContext): CreateIndex {
-  const { accessMethod: method = 'btree', unique = false } = node
+  const { accessMethod = BTREE.name, unique = false } = node
   const passedOver = ['indexIncludingParams', 'options', 'concurrent'] as const
   const shape = ['accessMethod', 'indexParams', 'whereClause', 'unique', 'nulls_not_distinct'] as const
   honourOnly(node, 'idxname', 'relation', 'if_not_exists', ...shape, ...passedOver)
-  if (!INDEX_METHODS.includes(method)) throw sqlError('undefined_object', `access method "${method}" does not exist`)
-  if (unique && method !== 'btree') {
-    throw sqlError('feature_not_supported', `access method "${method}" does not support unique indexes`)
+  const method = findIndexMethod(accessMethod)
+  if (!method) throw sqlError('undefined_object', `access method "${accessMethod}" does not exist`)
+  if (unique && !method.canBeUnique) {
+    throw sqlError('feature_not_supported', `access method "${method.name}" does not support unique indexes`)
   }
   if (node.concurrent) context.passOver('CONCURRENTLY', 'writers wait while the index is built')
   if (node.options) context.passOverStorage('WITH (…)')
-  if (node.indexIncludingParams) context.passOverStorage('INCLUDE')
   return {
     kind: 'createIndex',
     name: node.idxname,
@@ -102,12 +100,11 @@ function includedColumn({ name }: IndexElem): string {
   throw sqlError('feature_not_supported', 'expressions are not supported in included columns')
 }
 
-function bindIndexPart(node: IndexElem, method: string, context: DefinitionContext): NewIndexPart {
+function bindIndexPart(node: IndexElem, method: IndexMethod, context: DefinitionContext): NewIndexPart {
   honourOnly(node, 'name', 'expr', 'collation', 'opclass', 'ordering', 'nulls_ordering')
   checkCollation(node.collation)
   const operatorClass = namesOf(node.opclass).at(-1)
-  const isTrigrams = (method === 'gin' || method === 'gist') && operatorClass === `${method}_trgm_ops`
-  if (operatorClass !== undefined && !PLAIN_OPERATOR_CLASS.test(operatorClass) && !isTrigrams) {
+  if (operatorClass !== undefined && !hasOperatorClass(method, operatorClass)) {
     throw unsupported(`operator class "${operatorClass}"`)
   }
   const descending = node.ordering === 'SORTBY_DESC'
@@ -115,5 +112,5 @@ function bindIndexPart(node: IndexElem, method: string, context: DefinitionConte
     node.nulls_ordering === 'SORTBY_NULLS_DEFAULT' ? descending : node.nulls_ordering === 'SORTBY_NULLS_FIRST'
   const source = node.name ?? context.source(node.expr)
   const label = typeof source === 'string' ? source : columnNameOf(source.node).replace('?column?', 'expr')
-  return { source, label, descending, nullsFirst }
+  return { source, label, descending, nullsFirst, operatorClass }
 }

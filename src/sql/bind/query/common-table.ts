@@ -1,11 +1,13 @@
 /** WITH. A query that is read once and has no effects takes the place of its name; any other is computed once. */
+
 import type { CommonTableExpr, Node, SelectStmt, WithClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
+import type { Scope } from '../binding.ts'
 import type { Column } from '../expression.ts'
 import { isKind, namesOf, nodesOf, visitProperties } from '../nodes.ts'
 import type { CommonTable, Relation, Selection } from '../relation.ts'
-import type { CommonTableReader, Query, Scope } from '../scope.ts'
+import type { CommonTableReader, Query } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { volatilityOf } from '../walk.ts'
 import { bindSide, combineSides, sortAndLimit } from './compound.ts'

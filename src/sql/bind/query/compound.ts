@@ -1,13 +1,15 @@
 /** VALUES and set operations: queries whose columns take the common type of several sources. */
+
 import type { SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import type { Scope } from '../binding.ts'
 import { reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { itemsOf } from '../nodes.ts'
 import type { Relation, Selection } from '../relation.ts'
 import { requireOrdering } from '../scalar/comparison.ts'
 import { bindEntry, checkWidth } from '../scalar/row.ts'
-import type { Query, Scope } from '../scope.ts'
+import type { Query } from '../scope.ts'
 import { unify } from '../typing/common-type.ts'
 import { LockRequests } from './locking.ts'
 import { applyLimit, applyOrdering, bindOrdering } from './ordering.ts'
@@ -92,7 +94,9 @@ function keepingDuplicates({ relation, columns }: Selection): Selection {
 
 export function sortAndLimit({ relation, columns }: Selection, node: SelectStmt, parent: Scope): Query {
   const fields = fieldsOf(columns)
-  const scope = parent.nested().in('SELECT', [{ name: undefined, fields }])
+  const item = { name: undefined, fields }
+  const scope = parent.nested().in('SELECT', [item])
+  scope.binding.source.notes?.items.set(node, item)
   scope.level.provide(columns, 'input')
   const outputs = new Outputs(fields, scope)
   const ordering = bindOrdering(node, outputs, scope)

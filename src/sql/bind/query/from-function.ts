@@ -1,4 +1,5 @@
 /** Functions in FROM. Whatever its kind, each becomes a set-returning call whose rows are spread into columns. */
+
 import type { Node, RangeFunction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
@@ -6,7 +7,7 @@ import type { SetFunction } from '../../functions/routine.ts'
 import { int8Type } from '../../types/integer.ts'
 import { isRecordType, SqlRecord } from '../../types/record.ts'
 import type { Value } from '../../types/type.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { singleRow } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Column, Expression } from '../expression.ts'
@@ -15,7 +16,6 @@ import type { Selection, SetCall } from '../relation.ts'
 import { bindResolvedCall, mapRows, resolveCall, setCallOf } from '../scalar/function-call.ts'
 import { canInline } from '../scalar/nested-call.ts'
 import { inlineSetFunction } from '../scalar/sql-function.ts'
-import type { Scope } from '../scope.ts'
 import { bindTypeName } from '../type-name.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { bindJsonRecords } from './json-records.ts'
@@ -35,6 +35,14 @@ export function bindFunctionItem(node: RangeFunction, outer: Scope): FromPart {
   const name = columnNameOf(required(written[0], 'function').node)
   const isAlone = written.length === 1
   const bound = written.map((call) => bindCall(call, isAlone && !node.ordinality, scope))
+  binding.source.notes?.functions.set(
+    node,
+    written.map((call, index) => ({
+      node: call.node,
+      columns: bound[index]?.columns ?? [],
+      hasDefinitions: !!call.definitions,
+    })),
+  )
   const ordinality = node.ordinality ? binding.column('ordinality', int8Type) : undefined
   const calls = bound.filter((call) => 'routine' in call)
   const relation = bound.find((call) => 'relation' in call)?.relation ?? {
@@ -51,10 +59,7 @@ export function bindFunctionItem(node: RangeFunction, outer: Scope): FromPart {
   )
   const columns = ordinality ? [...named, ordinality] : named
   level.provide(columns, 'input')
-  return partOf(
-    relation,
-    addItem({ name, fields: fieldsOf(columns), isScalar: isScalar && !ordinality }, node.alias, scope),
-  )
+  return partOf(relation, addItem({ name, fields: fieldsOf(columns), isScalar: isScalar && !ordinality }, node, scope))
 }
 
 /** `unnest(a, b)` is short for `ROWS FROM (unnest(a), unnest(b))`. */
@@ -134,7 +139,6 @@ function declaredColumns(definitions: readonly Node[], binding: Binding): Column
     names.add(colname)
     const written = required(typeName, 'type')
     const { type, modifier } = bindTypeName(written, binding.source.statement, binding.names)
-    binding.source.observer?.type?.(written, type)
     return binding.column(colname, type, modifier)
   })
 }

@@ -1,13 +1,14 @@
 /** The FROM list: tables, views, WITH queries and subqueries, joined from left to right. */
+
 import type { Node, RangeSubselect, RangeVar } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import type { ViewDefinition } from '../../catalog/objects.ts'
-import { parseStatements } from '../../parse/parse.ts'
 import { sequenceView } from '../../system/sequences.ts'
+import { Scope } from '../binding.ts'
 import { crossJoin, singleRow } from '../build.ts'
 import { describeSyntax } from '../nodes.ts'
 import type { Selection } from '../relation.ts'
-import { type Field, type Query, type RangeItem, Scope } from '../scope.ts'
+import type { Field, Query, RangeItem } from '../scope.ts'
+import { parseStoredQuery } from '../stored.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { freeColumns } from '../walk.ts'
 import { bindFunctionItem } from './from-function.ts'
@@ -20,11 +21,9 @@ import {
   type FromPart,
   findRelation,
   partOf,
-  storedFields,
+  viewFields,
 } from './range-item.ts'
 import { fieldsOf, select } from './selection.ts'
-
-const viewQueries = new WeakMap<ViewDefinition, Node>()
 
 type Unnamed = Omit<FromPart, 'items'> & { readonly fields: readonly Field[] }
 
@@ -67,7 +66,7 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   const { relname: name = '', alias } = node
   const named = ({ fields, ...part }: Unnamed, schema?: string): FromPart => ({
     ...part,
-    items: [addItem<RangeItem>({ name, schema, fields }, alias, scope)],
+    items: [addItem<RangeItem>({ name, schema, fields }, node, scope)],
   })
   const readCommonTable =
     node.schemaname === undefined ? scope.search(({ commonTables }) => commonTables?.get(name)) : undefined
@@ -82,10 +81,10 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
     return named(adopt({ relation: { kind: 'systemView', view, columns }, columns }, scope), schema)
   }
   if (found.kind === 'view') {
-    const part = binding.expand(found, { isQualified: true }, () =>
-      adoptQuery(new Scope(binding).bindQuery(parseView(found), { lock }), scope),
+    const part = binding.expand(found, { stored: found.query, foldsLiterals: true }, () =>
+      adoptQuery(new Scope(binding).bindQuery(parseStoredQuery(found.query, binding.catalog), { lock }), scope),
     )
-    return named({ ...part, fields: storedFields(found, part.fields) }, schema)
+    return named({ ...part, fields: viewFields(found, part.fields) }, schema)
   }
   if (lock && found.materialized)
     throw binding.error('wrong_object_type', `cannot lock rows in materialized view "${name}"`)
@@ -94,20 +93,11 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   return { ...partOf(item.scan, item), targets: lock ? [{ scan: item.scan, ...lock }] : [] }
 }
 
-export function parseView(view: ViewDefinition): Node {
-  const node = viewQueries.get(view) ?? required(parseStatements(view.query)[0], 'query of a view').node
-  viewQueries.set(view, node)
-  return node
-}
-
-function bindDerived(
-  { lateral, subquery, alias }: RangeSubselect,
-  scope: Scope,
-  locks: LockRequests | undefined,
-): FromPart {
+function bindDerived(node: RangeSubselect, scope: Scope, locks: LockRequests | undefined): FromPart {
+  const { lateral, subquery, alias } = node
   const query = (lateral ? scope : scope.in('FROM', [])).bindQuery(subquery, { lock: locks?.claim(alias?.aliasname) })
   const { fields, ...part } = adoptQuery(query, scope)
-  return { ...part, items: [addItem({ name: undefined, fields }, alias, scope)] }
+  return { ...part, items: [addItem({ name: undefined, fields }, node, scope)] }
 }
 
 function adopt({ relation, columns }: Selection, { level }: Scope): Unnamed {

@@ -1,11 +1,12 @@
 /** Reads GROUP BY as a list of grouping sets. A plain list is one set. */
+
 import type { Node, SelectStmt } from 'libpg-query'
 import { MAX_GROUPING_SETS } from '../../../context/limits.ts'
+import type { Scope } from '../binding.ts'
 import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
 import { requireOrdering } from '../scalar/comparison.ts'
 import { checkPlacement, findUse } from '../scalar/placement.ts'
-import type { Scope } from '../scope.ts'
 import { isSameExpression } from '../walk.ts'
 import type { Outputs } from './outputs.ts'
 

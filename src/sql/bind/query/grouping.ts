@@ -2,15 +2,17 @@
  * Aggregation. The clauses above it are first bound over the input's columns, and then rewritten to read the groups'
  * columns instead. An input column that is left over must depend on a grouped primary key.
  */
+
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
+import { plainColumnIds, positionsOfIds } from '../../catalog/columns.ts'
 import type { AggregateFunction } from '../../functions/routine.ts'
 import { int4Type } from '../../types/integer.ts'
 import type { Value } from '../../types/type.ts'
+import type { Scope } from '../binding.ts'
 import { compute, constant, reference } from '../build.ts'
 import type { ColumnId, Expression } from '../expression.ts'
 import type { Computed, Relation } from '../relation.ts'
-import type { Scope } from '../scope.ts'
 import { isSameExpression, type Mapper, mapExpression, mapRelation } from '../walk.ts'
 import type { GroupBy } from './group-by.ts'
 import { type GroupingCall, overSets } from './grouping-sets.ts'
@@ -119,8 +121,9 @@ export class Grouping implements Mapper {
     )
     if (!scan || !primaryKey) return false
     const { keys, sets } = this.#groupBy
-    return primaryKey.parts.every(({ source }) => {
-      const part = reference(required(scan.columns[Number(source)], 'key column'))
+    this.#scope.binding.source.notes?.primaryKeys.add(primaryKey.id)
+    return positionsOfIds(scan.table, plainColumnIds(primaryKey)).every((position) => {
+      const part = reference(required(scan.columns[position], 'key column'))
       const index = keys.findIndex((key) => isSameExpression(key, part))
       return sets.every((set) => set.includes(index))
     })

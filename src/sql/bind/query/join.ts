@@ -1,7 +1,8 @@
 /** JOIN … ON, USING and NATURAL. */
+
 import type { JoinExpr } from 'libpg-query'
 import { boolType } from '../../types/boolean.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { allOf, compute, constant, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
@@ -9,7 +10,7 @@ import type { Relation } from '../relation.ts'
 import { useField } from '../scalar/column-reference.ts'
 import { applyOperator } from '../scalar/comparison.ts'
 import { checkWidth } from '../scalar/row.ts'
-import type { Field, RangeItem, Scope } from '../scope.ts'
+import type { Field, RangeItem } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'
 import { freeColumns, isSameExpression, visit } from '../walk.ts'
@@ -34,6 +35,7 @@ export function bindJoin(node: JoinExpr, leftPart: FromPart, rightPart: FromPart
   const right = keepsLeft ? nullable(rightPart, scope) : rightPart
   const sides = [...left.items, ...right.items]
   const merged = mergeColumns(node, visibleFields(left.items), visibleFields(right.items), binding)
+  binding.source.notes?.merges.set(node, merged)
   const on = node.quals
     ? asCondition(scope.in('JOIN conditions', sides).bind(node.quals), 'JOIN/ON', binding)
     : allOf(merged.map(({ test }) => test))
@@ -63,7 +65,7 @@ function nameJoin(
   const shared = merged.map(({ field }) => field)
   const fields = [...shared, ...visibleFields(sides).filter((field) => !replaced.has(field))]
   checkWidth(fields.length, 'joins', scope.binding)
-  const join = addItem({ name: undefined, fields, isJoin: true }, node.alias, scope)
+  const join = addItem({ name: undefined, fields, isJoin: true }, node, scope)
   if (node.alias) return [join]
   const items: RangeItem[] = sides
     .filter(({ name }) => name !== undefined)
@@ -71,9 +73,10 @@ function nameJoin(
   if (node.join_using_alias) {
     const using = addItem(
       { name: undefined, fields: shared, needsQualifier: true, isJoin: true },
-      node.join_using_alias,
+      { alias: node.join_using_alias },
       scope,
     )
+    scope.binding.source.notes?.items.set(node.join_using_alias, using)
     checkNameConflicts(items, [using], scope.binding)
     items.push(using)
   }
@@ -125,7 +128,6 @@ function mergeColumns(
   const names = node.isNatural
     ? leftFields.map(({ name }) => name).filter((name) => rightFields.some((field) => field.name === name))
     : namesOf(node.usingClause)
-  binding.source.observer?.join?.(node, names)
   return names.map((name, index) => {
     if (names.indexOf(name) < index)
       throw binding.error('duplicate_column', `column name "${name}" appears more than once in USING clause`)

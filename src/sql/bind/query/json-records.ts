@@ -1,11 +1,12 @@
 /** `jsonb_to_recordset` and its kin, whose columns come from a definition list or from a table. */
+
 import type { FuncCall, Node } from 'libpg-query'
 import { recordFunction } from '../../functions/json/syntax.ts'
+import type { Scope } from '../binding.ts'
 import type { Column } from '../expression.ts'
 import { isKind, namesOf } from '../nodes.ts'
 import type { SetCall } from '../relation.ts'
 import { findRowType } from '../scalar/row-type.ts'
-import type { Scope } from '../scope.ts'
 import { bestMatches, candidatesFor } from '../typing/overload.ts'
 import { resolveFunction } from '../typing/resolve-call.ts'
 import { columnsOf } from './range-item.ts'
@@ -32,11 +33,9 @@ export function bindJsonRecords(
     args.map(({ type }) => type),
     binding,
   )
-  return {
-    routine,
-    columns,
-    args: resolveFunction({ schema: undefined, name, args, place: node.location }, binding, matches).args,
-  }
+  const resolved = resolveFunction({ schema: undefined, name, args, place: node.location }, binding, matches)
+  binding.source.notes?.calls.set(node, resolved)
+  return { routine, columns, args: resolved.args }
 }
 
 /** The columns of the table in `null::table`. */

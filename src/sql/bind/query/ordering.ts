@@ -1,7 +1,9 @@
 /** ORDER BY, DISTINCT and LIMIT. */
+
 import type { Node, SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { int8Type } from '../../types/integer.ts'
+import type { Scope } from '../binding.ts'
 import type { Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
 import type { Relation, SortKey } from '../relation.ts'
@@ -9,7 +11,6 @@ import { requireOrdering } from '../scalar/comparison.ts'
 import { requireNoVariables } from '../scalar/placement.ts'
 import { isRepeatable } from '../scalar/share.ts'
 import { sortKeyOf } from '../scalar/sort-key.ts'
-import type { Scope } from '../scope.ts'
 import { demand } from '../typing/coerce.ts'
 import type { Outputs } from './outputs.ts'
 

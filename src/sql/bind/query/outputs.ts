@@ -1,14 +1,16 @@
 /** A select list, followed by the further values that only ORDER BY, GROUP BY or DISTINCT ON need. */
+
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
+import type { Scope } from '../binding.ts'
 import { compute, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { bareNameOf, integerOf, isKind, spellingOf } from '../nodes.ts'
 import type { Computed, Relation } from '../relation.ts'
 import { hasInputColumn } from '../scalar/column-reference.ts'
 import { checkWidth } from '../scalar/row.ts'
-import type { Field, Scope } from '../scope.ts'
+import type { Field } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { isSameExpression, volatilityOf } from '../walk.ts'
 
@@ -41,6 +43,12 @@ export class Outputs {
 
   /** The entry that a name, an ordinal or an expression means. A new expression gets a new entry. */
   find(node: Node, clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON'): number {
+    const index = this.#find(node, clause)
+    if (this.isSelected(index)) this.#scope.binding.source.notes?.keys.set(node, index)
+    return index
+  }
+
+  #find(node: Node, clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON'): number {
     if (isKind(node, 'A_Const')) return this.#findOrdinal(node, clause)
     const name = bareNameOf(node)
     const isOutputName = name !== undefined && !(clause === 'GROUP BY' && hasInputColumn(name, this.#scope))

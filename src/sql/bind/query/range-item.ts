@@ -9,12 +9,12 @@ import type { SystemView } from '../../system/system-view.ts'
 import { systemViewByOid } from '../../system/views/index.ts'
 import { textType } from '../../types/text.ts'
 import { ABSENT_SYSTEM_VIEWS } from '../absent.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { call, reference } from '../build.ts'
 import type { Column } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
 import type { Relation, TableScan } from '../relation.ts'
-import type { Field, Locking, RangeItem, Scope } from '../scope.ts'
+import type { Field, Locking, RangeItem } from '../scope.ts'
 import { fieldsOf } from './selection.ts'
 
 /** A row's key stands in for its place on disk: it is unique in its table, and can be compared and ordered. */
@@ -42,7 +42,7 @@ export function findRelation(node: RangeVar, binding: Binding): RelationDefiniti
   }
   if (found.kind === 'index') throw binding.error('wrong_object_type', `"${relname}" is an index`, location)
   const relation = found.kind === 'system view' ? required(systemViewByOid(found.oid), 'a system view') : found
-  binding.source.observer?.relation?.(node, relation)
+  binding.source.notes?.relations.set(node, relation)
   return relation
 }
 
@@ -52,44 +52,38 @@ export function columnsOf(table: TableDefinition | ViewDefinition, binding: Bind
   )
 }
 
-export function storedFields(relation: TableDefinition | ViewDefinition, fields: readonly Field[]): Field[] {
-  return fields.map((field, position) => ({
-    ...field,
-    name: relation.columns[position]?.name ?? field.name,
-    origin: { relation, position },
-  }))
+/** The fields of a view's query, under the view's names for them. */
+export function viewFields({ columns }: ViewDefinition, fields: readonly Field[]): Field[] {
+  return columns.map(({ name }, position) => ({ ...required(fields[position], "a view's column"), name }))
 }
 
 export function bindTable(
   table: TableDefinition,
-  { alias }: RangeVar,
+  node: RangeVar,
   scope: Scope,
 ): RangeItem & { readonly scan: TableScan } {
   const { binding } = scope
   const columns = columnsOf(table, binding)
   const rowKey = binding.column('row key', textType)
-  const scan: TableScan = { kind: 'table', table, alias: alias?.aliasname ?? table.name, columns, rowKey }
+  const scan: TableScan = { kind: 'table', table, alias: node.alias?.aliasname ?? table.name, columns, rowKey }
   scope.level.provide([...columns, rowKey], 'input')
   const item = {
     name: table.name,
     schema: binding.catalog.schemaNameOf(table),
-    fields: storedFields(table, fieldsOf(columns)),
+    fields: fieldsOf(columns),
     scan,
     systemColumns: { ctid: call(ROW_IDENTIFIER, [reference(rowKey)], textType) },
   }
-  return addItem(item, alias, scope)
+  return addItem(item, node, scope)
 }
 
-/** Applies an alias, and makes the item known to its query. */
-export function addItem<T extends RangeItem>(item: T, alias: Alias | undefined, { binding, level }: Scope): T {
+/** Applies the alias of the node that the item is written as, and makes the item known to its query. */
+export function addItem<T extends RangeItem>(item: T, node: { readonly alias?: Alias }, { binding, level }: Scope): T {
+  const { alias } = node
   const name = alias?.aliasname ?? item.name
   const fields = rename(item.fields, namesOf(alias?.colnames), `table "${name}"`, binding)
-  const named = {
-    ...item,
-    name,
-    schema: alias ? undefined : item.schema,
-    fields: name === undefined ? fields : fields.map((field) => ({ ...field, qualifier: name })),
-  }
+  const named = { ...item, name, schema: alias ? undefined : item.schema, fields }
+  binding.source.notes?.items.set(node, named)
   if (level.items.push(named) > MAX_FROM_ITEMS)
     throw binding.error('statement_too_complex', 'too many range table entries')
   return named

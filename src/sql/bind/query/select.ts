@@ -2,13 +2,15 @@
  * One SELECT. Its clauses stack up as FROM, WHERE, GROUP BY, HAVING, windows, set-returning functions, DISTINCT and
  * ORDER BY, row locks and LIMIT. The select list comes last, so it is computed only for the rows that are returned.
  */
+
 import type { Node, SelectStmt } from 'libpg-query'
+import type { Scope } from '../binding.ts'
 import { allOf, filter } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import type { Relation, SetCall } from '../relation.ts'
 import { bindTargets } from '../scalar/row.ts'
 import { declareWindows } from '../scalar/window.ts'
-import type { Clause, Level, Query, RowLock, Scope } from '../scope.ts'
+import type { Clause, Level, Query, RowLock } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { mapRelation, volatilityOf } from '../walk.ts'
 import { bindFrom } from './from.ts'

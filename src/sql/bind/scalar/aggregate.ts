@@ -1,11 +1,12 @@
 /** An aggregate call is handed to the query that it belongs to, and leaves a column of that query in its place. */
+
 import type { FuncCall, GroupingFunc } from 'libpg-query'
 import { int4Type } from '../../types/integer.ts'
+import type { Scope } from '../binding.ts'
 import { reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
 import type { AggregateCall } from '../relation.ts'
-import type { Scope } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import type { ResolvedCall } from '../typing/resolve-call.ts'
 import { freeColumns, isSameExpression } from '../walk.ts'

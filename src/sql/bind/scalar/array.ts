@@ -1,4 +1,5 @@
 /** ARRAY[…], and subscripts of arrays and jsonb, for reading and for assignment. */
+
 import type { A_ArrayExpr, A_Indices, A_Indirection, Node } from 'libpg-query'
 import { MAX_ARRAY_DIMENSIONS } from '../../../context/limits.ts'
 import {
@@ -13,10 +14,10 @@ import { int4Type } from '../../types/integer.ts'
 import { jsonbType } from '../../types/json.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
+import type { Scope } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
-import type { Scope } from '../scope.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { canCoerce, coerce, convert } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'

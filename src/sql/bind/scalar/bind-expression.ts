@@ -1,12 +1,13 @@
 /** Binds an expression of any kind. */
+
 import type { BoolExpr, BooleanTest, CollateClause, Node, TypeCast } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
+import type { Scope } from '../binding.ts'
 import { constant, isNull, junction, not } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
 import { describeSyntax, isKind, namesOf } from '../nodes.ts'
-import type { Scope } from '../scope.ts'
 import { bindTypeOrDomain } from '../type-name.ts'
 import { asCondition, convert, isUnknown } from '../typing/coerce.ts'
 import { bindGrouping } from './aggregate.ts'
@@ -72,9 +73,8 @@ function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expressi
   const relation = findRowType(written, binding)
   if (relation) return castToRowType(scope.bind(arg), relation, binding)
   const target = bindTypeOrDomain(written, binding.source.statement, binding.names)
-  if (target.domain) binding.source.observer?.domain?.(written, target.domain)
-  else binding.source.observer?.type?.(written, target.type)
-  const value = isKind(arg, 'A_ArrayExpr') ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
+  const value =
+    isKind(arg, 'A_ArrayExpr') && target.type.element ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
   const place = location !== undefined && location >= 0 ? location : written.location
   const converted = convert(value, target, true, binding, place)
   return target.domain ? withinDomain(converted, target.domain, binding) : converted

@@ -1,15 +1,15 @@
 /** Finds what `a`, `t.a`, `t` and `t.*` mean, from the innermost query outwards. */
+
 import type { ColumnRef } from 'libpg-query'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { rowConstructor } from '../../functions/record.ts'
 import { recordOf } from '../../types/record.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { call, isNull, nullWhen } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, namesOf } from '../nodes.ts'
-import type { FoundColumn } from '../observer.ts'
-import type { Field, RangeItem, Scope } from '../scope.ts'
+import type { Field, RangeItem } from '../scope.ts'
 import { suggestColumn } from './suggestion.ts'
 
 const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid'])
@@ -24,7 +24,7 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
     throw binding.error('feature_not_supported', 'cannot use column reference in DEFAULT expression', node.location)
   }
   const qualifiers = namesOf(node.fields?.slice(0, -1))
-  if (endsInStar(node)) return wholeRow(requireItem(qualifiers, node, scope), binding)
+  if (endsInStar(node)) return wholeRow(requireItem(qualifiers, node, scope), node, binding)
   const [name = ''] = namesOf(node.fields?.slice(-1))
   const item = qualifiers.length > 0 ? findItem(qualifiers, node, scope) : undefined
   const field =
@@ -32,17 +32,20 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
       ? item && findField([item], name, node, binding)
       : scope.search(({ items }) => findField(unqualified(items), name, node, binding))
   if (field) {
-    binding.source.observer?.columns?.(node, [describeField(field)])
+    binding.source.notes?.references.set(node, { fields: [field] })
     return useField(field, binding)
   }
   const row = qualifiers.length === 0 ? findItem([name], node, scope) : undefined
-  const other = row ? wholeRow(row, binding) : findArgument(qualifiers, name, binding)
+  const other = row ? wholeRow(row, node, binding) : findArgument(qualifiers, name, binding)
   if (other) return other
   if (qualifiers.length > 0 && !item) throw missingItem(qualifiers, node, scope)
   const system = item
     ? findSystemColumn([item], name, node, binding)
     : scope.search(({ items }) => findSystemColumn(unqualified(items), name, node, binding))
-  if (system) return useField(system, binding)
+  if (system) {
+    binding.source.notes?.references.set(node, { system })
+    return useField(system, binding)
+  }
   if (SYSTEM_COLUMNS.has(name)) throw binding.unsupported(`system column "${name}"`, node.location)
   const written = item ? `${qualifiers.at(-1)}.${name}` : `"${name}"`
   throw binding.error('undefined_column', `column ${written} does not exist`, node.location, {
@@ -57,7 +60,7 @@ export function expandStar(node: ColumnRef, scope: Scope): Field[] {
   if (items.length === 0)
     throw binding.error('syntax_error', 'SELECT * with no tables specified is not valid', node.location)
   const fields = items.flatMap((item) => item.fields)
-  binding.source.observer?.columns?.(node, fields.map(describeField))
+  binding.source.notes?.references.set(node, { fields })
   return fields.map((field) => ({
     ...field,
     expression: binding.noteNode(useField(field, binding), { ColumnRef: node }),
@@ -81,10 +84,6 @@ export function makeRow(fields: readonly Pick<Field, 'name' | 'expression'>[]): 
     fields.map(({ expression }) => expression),
     type,
   )
-}
-
-function describeField({ qualifier, name, origin }: Field): FoundColumn {
-  return { qualifier, name, origin }
 }
 
 function unqualified(items: readonly RangeItem[]): RangeItem[] {
@@ -150,7 +149,9 @@ function missingItem(qualifiers: readonly string[], node: ColumnRef, scope: Scop
   )
 }
 
-function wholeRow({ fields, presence, isScalar, isJoin }: RangeItem, binding: Binding): Expression {
+function wholeRow(item: RangeItem, node: ColumnRef, binding: Binding): Expression {
+  const { fields, presence, isScalar, isJoin } = item
+  binding.source.notes?.references.set(node, { row: item })
   if (isScalar && fields[0]) return useField(fields[0], binding)
   const row = makeRow(fields.map((field) => ({ name: field.name, expression: useField(field, binding) })))
   return presence && !isJoin ? nullWhen(isNull(presence), row) : row

@@ -60,13 +60,16 @@ function meetingType(left: SqlType, right: SqlType, binding: Binding): SqlType |
   return choices.find((choice) => pair.every((type) => canCoerce(type, choice, 'implicit', binding)))
 }
 
-/** Leaves alone a value that already sorts as `type` does. */
+/**
+ * Leaves alone a value that already sorts as `type` does. A varchar is the same operand with or without a cast to
+ * text, so that a condition as PostgreSQL prints it matches the one that a query is written with.
+ */
 export function inOrderingOf(value: Expression, type: SqlType, binding: Binding): Expression {
-  const isReady =
-    !isUnknown(value.type) &&
-    value.type.ordering === type.ordering &&
-    !binding.catalog.findCast(value.type, type)?.convert
-  return isReady ? value : coerce(value, type, binding)
+  const sortsAlike = (own: SqlType): boolean =>
+    !isUnknown(own) && own.ordering === type.ordering && !binding.catalog.findCast(own, type)?.convert
+  if (!sortsAlike(value.type)) return coerce(value, type, binding)
+  if (value.kind === 'relabel' && sortsAlike(value.operand.type)) return inOrderingOf(value.operand, type, binding)
+  return value.kind === 'constant' && value.type === varcharType ? coerce(value, textType, binding) : value
 }
 
 function align(

@@ -1,13 +1,14 @@
 /** CASE, COALESCE, GREATEST and LEAST. */
+
 import type { CaseExpr, CoalesceExpr, MinMaxExpr } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { ScalarFunction } from '../../functions/routine.ts'
 import { unknownType } from '../../types/text.ts'
 import type { Value } from '../../types/type.ts'
+import type { Scope } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
-import type { Scope } from '../scope.ts'
 import { asCondition, withKnownType } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'
 import { applyOperator } from './comparison.ts'

@@ -1,13 +1,13 @@
 /** Enforces a domain's constraints on a value of its base type. */
+
 import { required } from '../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { DomainDefinition } from '../../catalog/objects.ts'
 import { strictFunction } from '../../functions/define.ts'
-import { parseExpression } from '../../parse/parse.ts'
 import type { Binding } from '../binding.ts'
 import { call, isNull, not } from '../build.ts'
 import type { Branch, Expression } from '../expression.ts'
-import { Scope } from '../scope.ts'
+import { bindStored } from '../stored.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { shareAll } from './share.ts'
 
@@ -25,12 +25,8 @@ export function withinDomain(written: Expression, domain: DomainDefinition, bind
   const checked = shareAll([written], binding, ([shared]) => {
     const value = required(shared, 'the value')
     const item = { name: undefined, fields: [{ name: 'value', expression: value, modifier }] }
-    const scope = new Scope(binding).in('check constraints', [item])
     const branches = domain.checks.map((check): Branch => {
-      const { node } = parseExpression(check.expression)
-      const holds = binding.within({ foldsLiterals: true, isQualified: true }, () =>
-        asCondition(scope.bind(node), 'CHECK', binding),
-      )
+      const holds = asCondition(bindStored(check.expression, 'domain', [item], binding), 'CHECK', binding)
       const message = `value for domain ${name} violates check constraint "${check.name}"`
       return {
         when: not(holds),

@@ -1,14 +1,16 @@
 /** A window's frame: which rows around the current one a call sees. */
+
 import type { Node, WindowDef } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { float4Type, float8Type } from '../../types/float.ts'
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
 import { intervalType } from '../../types/interval.ts'
 import { numericType } from '../../types/numeric.ts'
 import type { SqlType } from '../../types/type.ts'
+import type { Scope } from '../binding.ts'
 import type { Expression } from '../expression.ts'
 import type { Frame, FrameBound, SortKey } from '../relation.ts'
-import type { Scope } from '../scope.ts'
 import { canCoerce, coerce, demand } from '../typing/coerce.ts'
 import { callOperator } from '../typing/resolve-call.ts'
 import { requireNoVariables } from './placement.ts'
@@ -19,6 +21,7 @@ const FRAME = {
   written: 0x1,
   rows: 0x4,
   groups: 0x8,
+  between: 0x10,
   currentRow: 0x200,
   preceding: 0x800,
   following: 0x2000,
@@ -38,26 +41,41 @@ export function hasFrameClause({ frameOptions = 0 }: WindowDef): boolean {
   return (frameOptions & FRAME.written) !== 0
 }
 
+/** What a frame clause says, apart from its offsets. */
+export function frameShapeOf({
+  frameOptions: options = 0,
+  startOffset,
+  endOffset,
+}: WindowDef): Pick<Frame, 'mode' | 'exclude'> &
+  Record<'start' | 'end', FrameBound['kind']> & { readonly hasEnd: boolean } {
+  const kindOf = (bits: number, offset: Node | undefined): FrameBound['kind'] => {
+    if (offset) return bits & FRAME.preceding ? 'preceding' : 'following'
+    return bits & FRAME.currentRow ? 'current row' : 'unbounded'
+  }
+  return {
+    mode: options & FRAME.rows ? 'rows' : options & FRAME.groups ? 'groups' : 'range',
+    start: kindOf(options, startOffset),
+    end: kindOf(options >> 1, endOffset),
+    exclude: exclusionOf(options),
+    hasEnd: (options & FRAME.between) !== 0,
+  }
+}
+
 export function bindFrame(definition: WindowDef, order: readonly SortKey[], scope: Scope): Frame {
-  const { frameOptions: options = 0, startOffset, endOffset, location } = definition
+  const { startOffset, endOffset, location } = definition
+  const { mode, start, end, exclude } = frameShapeOf(definition)
   const refuse = (message: string): SqlError => scope.binding.error('windowing_error', message, location)
-  const mode = options & FRAME.rows ? 'rows' : options & FRAME.groups ? 'groups' : 'range'
   if (mode === 'groups' && order.length === 0) throw refuse('GROUPS mode requires an ORDER BY clause')
-  const bindBound = (bits: number, offset: Node | undefined): FrameBound => {
-    if (!offset) return { kind: bits & FRAME.currentRow ? 'current row' : 'unbounded' }
-    const kind = bits & FRAME.preceding ? 'preceding' : 'following'
+  const bindBound = (kind: FrameBound['kind'], written: Node | undefined): FrameBound => {
+    if (kind === 'unbounded' || kind === 'current row') return { kind }
+    const offset = required(written, 'an offset')
     if (mode !== 'range')
       return { kind, offset: bindCount(offset, mode === 'rows' ? 'ROWS' : 'GROUPS', scope), limit: undefined }
     const [key, second] = order
     if (!key || second) throw refuse('RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column')
     return { kind, ...bindRange(offset, key, kind, scope) }
   }
-  return {
-    mode,
-    start: bindBound(options, startOffset),
-    end: bindBound(options >> 1, endOffset),
-    exclude: exclusionOf(options),
-  }
+  return { mode, start: bindBound(start, startOffset), end: bindBound(end, endOffset), exclude }
 }
 
 function exclusionOf(options: number): Frame['exclude'] {

@@ -1,4 +1,5 @@
 /** The statements of a `LANGUAGE sql` function, and how the last one's columns become its result. */
+
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
@@ -11,9 +12,10 @@ import { isRecordType, type RecordField } from '../../types/record.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import { voidType } from '../../types/void.ts'
 import type { Binding } from '../binding.ts'
+import { Scope } from '../binding.ts'
 import { constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { type Field, type Query, Scope } from '../scope.ts'
+import type { Field, Query } from '../scope.ts'
 import { canCoerce, coerce, withKnownType } from '../typing/coerce.ts'
 import { fieldsOfRow } from './row.ts'
 

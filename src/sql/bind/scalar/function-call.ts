@@ -1,4 +1,5 @@
 /** Calls of every kind of function, as an expression sees them. */
+
 import type { FuncCall, Node } from 'libpg-query'
 import { invariant, required } from '../../../context/invariant.ts'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
@@ -8,11 +9,11 @@ import { recordFunction } from '../../functions/json/syntax.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { recordOf, SqlRecord } from '../../types/record.ts'
 import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { call, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, namesOf, nodesOf } from '../nodes.ts'
 import type { SetCall } from '../relation.ts'
-import type { Scope } from '../scope.ts'
 import { placingErrors, splitName } from '../type-name.ts'
 import { canCoerce, convert, isUnknown } from '../typing/coerce.ts'
 import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from '../typing/resolve-call.ts'
@@ -58,7 +59,7 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   }
   const resolved = resolveFunction(site, binding, matches)
   checkDecoration(node, resolved, scope)
-  binding.source.observer?.routine?.(node, resolved.routine)
+  binding.source.notes?.calls.set(node, resolved)
   return resolved
 }
 
@@ -130,7 +131,7 @@ function bindCallSite(node: FuncCall, scope: Scope): CallSite {
     () => binding.positionOf(place),
     () => splitName(namesOf(node.funcname), binding.names),
   )
-  const written = writtenArguments(node, name, scope)
+  const written = writtenArguments(node, name, binding)
   if (written.length > MAX_FUNCTION_ARGUMENTS) {
     throw binding.error(
       'too_many_arguments',
@@ -151,7 +152,7 @@ function bindCallSite(node: FuncCall, scope: Scope): CallSite {
   return { schema, name, args, argumentNames, place }
 }
 
-function writtenArguments(node: FuncCall, name: string, { binding }: Scope): Node[] {
+export function writtenArguments(node: FuncCall, name: string, binding: Binding): Node[] {
   const { args = [], location } = node
   if (node.agg_within_group) {
     if (/^((dense_|percent_)?rank|cume_dist)$/.test(name)) throw binding.unsupported(`${name} WITHIN GROUP`, location)

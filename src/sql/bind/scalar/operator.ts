@@ -1,14 +1,14 @@
 /** Operators, and the syntax that reduces to them: IN, BETWEEN, ANY, IS DISTINCT FROM and NULLIF. */
+
 import type { A_Expr, Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
 import { textType, varcharType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
-import type { Binding, Place } from '../binding.ts'
+import type { Binding, Place, Scope } from '../binding.ts'
 import { isNull, junction, not, nullWhen, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, itemsOf } from '../nodes.ts'
-import type { Scope } from '../scope.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { coerce, isUnknown, withKnownType } from '../typing/coerce.ts'
 import { findCommonType } from '../typing/common-type.ts'
@@ -98,20 +98,38 @@ function bindIn({ lexpr, rexpr, location }: A_Expr, isNegated: boolean, scope: S
           [left, ...listed].map(({ type }) => type),
           binding,
         )
-  const testList = (operand: Expression, listType: SqlType): Expression => {
-    const type = comparisonType(symbol, operand.type, listType, location, binding)
-    const list = [...listed].map((value) => inOrderingOf(coerce(value, listType, binding), type, binding))
-    const test: Expression = { kind: 'inList', type: boolType, operand: inOrderingOf(operand, type, binding), list }
-    return isNegated ? not(test) : test
-  }
+  const testListed = (operand: Operand, type: SqlType): Expression =>
+    testList(symbol, asValue(operand, binding), [...listed], type, location, binding)
   const others = common ? values.filter((value) => !listed.has(value)) : items
-  if (common && others.length === 0) return testList(asValue(left, binding), common)
+  if (common && others.length === 0) return testListed(left, common)
   return shareOperand(left, binding, (operand) =>
     junction(isNegated ? 'and' : 'or', [
-      ...(common ? [testList(asValue(operand, binding), common)] : []),
+      ...(common ? [testListed(operand, common)] : []),
       ...others.map((item) => applyToOperands(symbol, operand, item, location, binding)),
     ]),
   )
+}
+
+/** `symbol` is `=` for IN and `<>` for NOT IN. */
+function testList(
+  symbol: string,
+  operand: Expression,
+  items: readonly Expression[],
+  listType: SqlType,
+  place: Place,
+  binding: Binding,
+): Expression {
+  const type = comparisonType(symbol, operand.type, listType, place, binding)
+  const list = items.map((value) => inOrderingOf(coerce(value, listType, binding), type, binding))
+  const test: Expression = { kind: 'inList', type: boolType, operand: inOrderingOf(operand, type, binding), list }
+  return symbol === '<>' ? not(test) : test
+}
+
+/** The elements of a flat `ARRAY[…]`. With `= ANY`, that is how PostgreSQL prints IN. */
+function itemsOfArray(node: Node | undefined, array: Expression): readonly Expression[] | undefined {
+  const isWrittenOut = isKind(isKind(node, 'TypeCast') ? node.TypeCast.arg : node, 'A_ArrayExpr')
+  if (!isWrittenOut || array.kind !== 'call' || array.args.length === 0) return undefined
+  return array.args.every(({ type }) => type === array.type.element) ? array.args : undefined
 }
 
 function bindBetween(
@@ -188,6 +206,9 @@ function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string
   if (!array.type.element) {
     throw binding.error('wrong_object_type', 'op ANY/ALL (array) requires array on right side', location)
   }
+  const isAny = kind === 'AEXPR_OP_ANY'
+  const items = symbol === (isAny ? '=' : '<>') ? itemsOfArray(rexpr, array) : undefined
+  if (items) return testList(symbol, left, items, array.type.element, location, binding)
   const element = binding.column('element', array.type.element)
   return share(left, binding, (operand) => {
     const test = applyOperator(symbol, operand, reference(element), location, binding)
@@ -195,7 +216,7 @@ function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string
       throw binding.error('wrong_object_type', 'op ANY/ALL (array) requires operator to yield boolean', location)
     }
     const any = { kind: 'anyElement', type: boolType, array, id: element.id } as const
-    return kind === 'AEXPR_OP_ANY' ? { ...any, test } : not({ ...any, test: negate(test) })
+    return isAny ? { ...any, test } : not({ ...any, test: negate(test) })
   })
 }
 

@@ -16,7 +16,7 @@ import { shareAll } from './share.ts'
 export function findRowType(node: TypeName, binding: Binding): TableDefinition | ViewDefinition | undefined {
   const [name = '', schema, database] = namesOf(node.names).toReversed()
   const { catalog, names, source } = binding
-  if (database !== undefined || node.arrayBounds || source.observer || catalog.findType(schema, name, names))
+  if (database !== undefined || node.arrayBounds || source.notes || catalog.findType(schema, name, names))
     return undefined
   const relation = catalog.findRelation(schema, name, names)
   return relation?.kind === 'table' || relation?.kind === 'view' ? relation : undefined

@@ -1,4 +1,5 @@
 /** Lists of expressions in which a star stands for many, row constructors, and the fields of a row. */
+
 import type { Node, RowExpr } from 'libpg-query'
 import { MAX_RESULT_COLUMNS } from '../../../context/limits.ts'
 import { pure } from '../../functions/define.ts'
@@ -6,12 +7,12 @@ import { fieldSelection } from '../../functions/record.ts'
 import { boolType } from '../../types/boolean.ts'
 import { isRecordType } from '../../types/record.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { call, constant, isNull, junction, not } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, nodesOf } from '../nodes.ts'
-import type { Field, Scope } from '../scope.ts'
+import type { Field } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { endsInStar, expandStar, makeRow } from './column-reference.ts'
 

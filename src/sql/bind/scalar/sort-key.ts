@@ -1,7 +1,9 @@
 /** Sort keys, and whether two lists of expressions or keys are written alike. */
+
 import type { SortBy } from 'libpg-query'
 import type { Binding } from '../binding.ts'
 import type { Expression } from '../expression.ts'
+import { namesOf } from '../nodes.ts'
 import type { SortKey } from '../relation.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { isSameExpression } from '../walk.ts'
@@ -12,13 +14,17 @@ export function sortKeyOf(value: Expression, node: SortBy, binding: Binding): So
   if (operator !== undefined && operator !== '<' && operator !== '>') {
     throw binding.error('wrong_object_type', `operator ${operator} is not a valid ordering operator`, node.location)
   }
-  const descending = node.sortby_dir === 'SORTBY_DESC' || operator === '>'
-  const nullsFirst =
-    node.sortby_nulls === 'SORTBY_NULLS_FIRST' || (descending && node.sortby_nulls !== 'SORTBY_NULLS_LAST')
   return {
     expression: requireOrdering(withKnownType(value, binding), 'ordering', binding, node.node),
+    ...directionOf(node),
+  }
+}
+
+export function directionOf({ sortby_dir, sortby_nulls, useOp }: SortBy): Omit<SortKey, 'expression'> {
+  const descending = sortby_dir === 'SORTBY_DESC' || namesOf(useOp).at(-1) === '>'
+  return {
     descending,
-    nullsFirst,
+    nullsFirst: sortby_nulls === 'SORTBY_NULLS_FIRST' || (descending && sortby_nulls !== 'SORTBY_NULLS_LAST'),
   }
 }
 

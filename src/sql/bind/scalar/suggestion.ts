@@ -1,5 +1,5 @@
 /** Hints for a column name that was not found. */
-import type { Scope } from '../scope.ts'
+import type { Scope } from '../binding.ts'
 
 const MAX_EDITS = 3
 

@@ -49,6 +49,8 @@ export function withKnownType(value: Expression, binding: Binding): Expression {
 }
 
 function giveType(value: Expression, type: SqlType, modifier: Modifier, binding: Binding): Expression {
+  const node = binding.nodeOf(value)
+  if (isKind(node, 'A_Const')) binding.source.notes?.literals.set(node.A_Const, type)
   if (value.kind === 'constant' && value.value === null) return constant(type, null)
   if (isRecordType(type))
     throw binding.error('feature_not_supported', 'input of anonymous composite types is not implemented', value)
@@ -61,10 +63,6 @@ function giveType(value: Expression, type: SqlType, modifier: Modifier, binding:
     () => binding.positionOf(value),
     () => readLiteral(String(value.value), type, modifier, binding),
   )
-  const node = binding.nodeOf(value)
-  if (isKind(node, 'A_Const') && typed.kind === 'constant') {
-    binding.source.observer?.literal?.(node.A_Const, type, typed.value)
-  }
   return binding.noteNode(typed, node)
 }
 

@@ -3,7 +3,6 @@
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { DeclaredType } from '../../functions/routine.ts'
-import { parseExpression } from '../../parse/parse.ts'
 import type { Callable } from '../../system/routines.ts'
 import { findRoutines } from '../../system/routines.ts'
 import { textType, unknownType } from '../../types/text.ts'
@@ -12,7 +11,7 @@ import { ABSENT_FUNCTIONS, ABSENT_OPERATORS } from '../absent.ts'
 import type { Binding, Place } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { Scope } from '../scope.ts'
+import { bindStored } from '../stored.ts'
 import { coerce, isUnknown, withKnownType } from './coerce.ts'
 import { bestMatches, type Candidate, candidatesFor, exactMatches } from './overload.ts'
 import { concreteType, solve } from './polymorphism.ts'
@@ -36,7 +35,10 @@ export interface CallSite {
 const NO_MATCH_HINT = 'matches the given name and argument types. You might need to add explicit type casts.'
 
 export function matchFunction(site: CallSite, binding: Binding): Candidate[] {
-  const routines = findRoutines(binding.catalog, site.schema, site.name, binding.names)
+  const { stored } = binding.source
+  const routines = findRoutines(binding.catalog, site.schema, site.name, binding.names).filter(
+    (routine) => !stored || routine.kind !== 'sql' || stored.uses.includes(routine.definition.id),
+  )
   const candidates = candidatesFor(routines, site.argumentNames ?? site.args.map(() => undefined))
   const actual = site.args.map(({ type }) => type)
   const exact = exactMatches(candidates, actual)
@@ -148,8 +150,7 @@ function complete(match: Candidate, written: readonly Expression[], binding: Bin
 }
 
 function defaultArgument(routine: Callable, position: number, type: SqlType, binding: Binding): Expression {
-  const text = required(routine.defaults?.at(position - routine.args.length), 'default argument')
-  if (routine.kind !== 'sql') return coerce(constant(unknownType, text), type, binding)
-  const scope = new Scope(binding).in('DEFAULT expressions')
-  return binding.within({}, () => coerce(scope.bind(parseExpression(text).node), type, binding))
+  const given = required(routine.defaults?.at(position - routine.args.length), 'default argument')
+  const value = typeof given === 'string' ? constant(unknownType, given) : bindStored(given, undefined, [], binding)
+  return coerce(value, type, binding)
 }

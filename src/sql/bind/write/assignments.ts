@@ -1,8 +1,9 @@
 /** The SET list of UPDATE and of ON CONFLICT DO UPDATE. */
+
 import type { MultiAssignRef, Node, ResTarget } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { ColumnDefinition } from '../../catalog/objects.ts'
-import type { Binding } from '../binding.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, nodesOf } from '../nodes.ts'
@@ -10,7 +11,6 @@ import type { Assignment } from '../relation.ts'
 import { assignToPart } from '../scalar/array.ts'
 import { bindEntry, fieldsOfRow } from '../scalar/row.ts'
 import { bindRowSubquery } from '../scalar/subquery.ts'
-import type { Scope } from '../scope.ts'
 import { assign } from '../typing/coerce.ts'
 import { volatilityOf } from '../walk.ts'
 import { defaultOf, positionOfColumn, type Target } from './target.ts'

@@ -1,12 +1,14 @@
 /** UPDATE and DELETE, which find their rows as a SELECT would. */
+
 import type { DeleteStmt, Node, RangeVar, UpdateStmt } from 'libpg-query'
+import type { Scope } from '../binding.ts'
 import { allOf, compute, filter, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { bindFrom, combine } from '../query/from.ts'
 import { partOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
 import type { Computed, Delete } from '../relation.ts'
-import type { Query, Scope } from '../scope.ts'
+import type { Query } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
 import { bindTarget, type Target, type WriteAction, withReturning } from './target.ts'
 

@@ -1,7 +1,9 @@
 /** INSERT. Whatever is written, the source ends up with one column for each of the table's. */
+
 import type { InsertStmt, Node, ResTarget } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { oidType } from '../../types/integer.ts'
+import type { Scope } from '../binding.ts'
 import { compute, constant, reference, singleRow } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { isKind, itemsOf, nodesOf } from '../nodes.ts'
@@ -10,7 +12,7 @@ import { selectValues, valuesOf } from '../query/selection.ts'
 import { applySetCalls } from '../query/set-calls.ts'
 import type { Computed, Insert, Selection, TableScan } from '../relation.ts'
 import { assignToPart } from '../scalar/array.ts'
-import type { Query, Scope } from '../scope.ts'
+import type { Query } from '../scope.ts'
 import { assign } from '../typing/coerce.ts'
 import { bindWrittenValues, describeGenerated, requireValue, type WrittenValue } from './assignments.ts'
 import { bindOnConflict } from './on-conflict.ts'

@@ -1,11 +1,13 @@
 /** MERGE: the source is joined to the target, and each joined row takes the first WHEN clause that fits it. */
+
 import type { MergeStmt, MergeWhenClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import type { Scope } from '../binding.ts'
 import { nodesOf } from '../nodes.ts'
 import { bindFrom } from '../query/from.ts'
 import { checkNameConflicts } from '../query/range-item.ts'
 import type { MergeAction, Relation } from '../relation.ts'
-import type { Query, Scope } from '../scope.ts'
+import type { Query } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { bindAssignments, bindWrittenValues } from './assignments.ts'
 import { RowFiller } from './insert.ts'

@@ -1,8 +1,11 @@
 /** ON CONFLICT: which unique indexes decide that there is a conflict, and what is done about it. */
+
 import type { IndexElem, InferClause, OnConflictClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import { positionOfId } from '../../catalog/columns.ts'
 import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
-import type { Binding } from '../binding.ts'
+import type { StoredExpression } from '../../catalog/stored-sql.ts'
+import type { Binding, Scope } from '../binding.ts'
 import { not, reference } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
@@ -10,11 +13,12 @@ import { addItem, columnsOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
 import { fieldsOf } from '../query/selection.ts'
 import type { OnConflict } from '../relation.ts'
-import type { Field, Scope } from '../scope.ts'
+import type { Field } from '../scope.ts'
+import { bindStored } from '../stored.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { isSameExpression, operandsOf, rewriter } from '../walk.ts'
 import { bindAssignments } from './assignments.ts'
-import { bindStoredText, type Target } from './target.ts'
+import type { Target } from './target.ts'
 
 export function bindOnConflict(clause: OnConflictClause, target: Target, outer: Scope): OnConflict {
   const { binding } = outer
@@ -43,7 +47,7 @@ export function bindOnConflict(clause: OnConflictClause, target: Target, outer: 
   outer.level.provide(excluded, 'input')
   const scope = outer.in('UPDATE', [
     target,
-    addItem({ name: 'excluded', fields: fieldsOver(target, excluded) }, undefined, outer),
+    addItem({ name: 'excluded', fields: fieldsOver(target, excluded) }, {}, outer),
   ])
   const set = bindAssignments(clause.targetList, target, scope, () => {
     throw binding.unsupported('setting several columns from a volatile subquery in ON CONFLICT')
@@ -71,12 +75,12 @@ function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexD
       ? conjunctsOf(asCondition(scope.in('index predicates').bind(clause.whereClause), 'WHERE', binding))
       : [],
   ])
-  const stored = (text: string): Expression =>
-    bindStoredText(text, { name: table.name, fields: fieldsOf(columns) }, binding)
+  const stored = (expression: StoredExpression): Expression =>
+    bindStored(expression, table, [{ name: table.name, fields: fieldsOf(columns) }], binding)
   const arbiters = table.indexes.filter((index) => {
     if (!index.unique) return false
-    const own = index.parts.map(({ source }) =>
-      typeof source === 'string' ? stored(source) : reference(required(columns[source], 'column')),
+    const own = index.parts.map(({ on }) =>
+      typeof on === 'number' ? reference(required(columns[positionOfId(table, on)], 'column')) : stored(on),
     )
     const needed = index.predicate === undefined ? [] : conjunctsOf(stored(index.predicate))
     return (

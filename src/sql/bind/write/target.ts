@@ -1,20 +1,21 @@
 /** The table that a statement writes, and the values that its columns take when none is given. */
+
 import type { RangeVar, ResTarget, ReturningClause, SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
-import { parseExpression } from '../../parse/parse.ts'
 import type { Binding } from '../binding.ts'
+import { Scope } from '../binding.ts'
 import { constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
-import { parseView } from '../query/from.ts'
-import { addItem, bindTable, findRelation, storedFields } from '../query/range-item.ts'
+import { addItem, bindTable, findRelation, viewFields } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
 import type { Relation, TableScan } from '../relation.ts'
 import { bindTargets } from '../scalar/row.ts'
 import { declareWindows } from '../scalar/window.ts'
-import { type Query, type RangeItem, Scope } from '../scope.ts'
+import type { Query, RangeItem } from '../scope.ts'
+import { bindStored, parseStoredQuery } from '../stored.ts'
 import { assign, withKnownType } from '../typing/coerce.ts'
 import { callBuiltin } from '../typing/resolve-call.ts'
 
@@ -38,7 +39,7 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
   if (found.kind === 'system view') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
   if (action === 'merge into' && (found.kind === 'view' || found.materialized))
     throw binding.unsupported(`MERGE into view "${found.name}"`, node.location)
-  if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node.alias, scope)
+  if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node, scope)
   if (found.materialized) throw binding.error('wrong_object_type', `cannot change materialized view "${found.name}"`)
   binding.useTable(found, 'write')
   const positions = found.columns.map((_, position) => position)
@@ -46,7 +47,7 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
 }
 
 function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, level }: Scope): Target {
-  const node = parseView(view)
+  const node = parseStoredQuery(view.query, binding.catalog)
   const query = isKind(node, 'SelectStmt') ? node.SelectStmt : {}
   const refuse = (reason: string): SqlError =>
     binding.error('object_not_in_prerequisite_state', `cannot ${action} view "${view.name}"`, undefined, {
@@ -56,7 +57,7 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
   if (clause) throw refuse(`containing ${clause}`)
   const [from, another] = query.fromClause ?? []
   if (another || !isKind(from, 'RangeVar')) throw refuse('that do not select from a single table or view')
-  return binding.expand(view, { isQualified: true }, () => {
+  return binding.expand(view, { stored: view.query, foldsLiterals: true }, () => {
     const start = new Scope(binding)
     const base = bindTarget(from.RangeVar, action, start)
     const scope = start.in('SELECT', [base])
@@ -76,7 +77,7 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
     return {
       name: view.name,
       schema: binding.catalog.schemaNameOf(view),
-      fields: storedFields(
+      fields: viewFields(
         view,
         fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) })),
       ),
@@ -108,12 +109,6 @@ export function positionOfColumn({ name, location }: ResTarget, target: Target, 
   })
 }
 
-/** Binds text from the catalog, over the columns of `item` if it may read any. */
-export function bindStoredText(text: string, item: RangeItem | undefined, binding: Binding): Expression {
-  const scope = new Scope(binding).in('check constraints', item ? [item] : [])
-  return binding.within({ foldsLiterals: true, isQualified: true }, () => scope.bind(parseExpression(text).node))
-}
-
 /** Null for a generated column, which is computed as the row is written. */
 export function defaultOf(table: TableDefinition, position: number, binding: Binding): Expression {
   const column = required(table.columns[position], 'column')
@@ -126,9 +121,9 @@ export function defaultOf(table: TableDefinition, position: number, binding: Bin
     )
     return assign(callBuiltin('nextval', [sequence], undefined, binding), { ...column, type }, binding)
   }
-  const text = column.default ?? (column.generated === undefined ? catalog.domainOf(column)?.default : undefined)
-  if (text === undefined) return constant(type, null)
-  const value = bindStoredText(text, undefined, binding)
+  const stored = column.default ?? (column.generated === undefined ? catalog.domainOf(column)?.default : undefined)
+  if (stored === undefined) return constant(type, null)
+  const value = bindStored(stored, undefined, [], binding)
   return binding.within({}, () => assign(value, { ...column, type }, binding, 'default expression'))
 }
 

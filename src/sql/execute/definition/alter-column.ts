@@ -30,7 +30,7 @@ class ColumnEditor {
   *setDefault({ expression }: Extract<ColumnStep, { kind: 'setDefault' }>): Task<void> {
     if (this.#column.identity) throw sqlError('syntax_error', this.#says('is an identity column'))
     if (this.#column.generated !== undefined) throw sqlError('syntax_error', this.#says('is a generated column'))
-    if (expression === undefined) return yield* this.#save({ default: undefined, uses: undefined })
+    if (expression === undefined) return yield* this.#save({ default: undefined })
     yield* this.#save(
       yield* filledColumn(this.#execution, this.#table, this.#position, { kind: 'default', expression }),
     )
@@ -42,7 +42,7 @@ class ColumnEditor {
       yield* validateTable(this.#table, { notNull: [this.#position] }, this.#execution)
     } else if (this.#column.identity) {
       throw sqlError('syntax_error', this.#says('is an identity column'))
-    } else if (this.#table.indexes.flatMap(primaryKeyColumns).includes(this.#position)) {
+    } else if (this.#table.indexes.flatMap(primaryKeyColumns).includes(this.#column.id)) {
       throw sqlError('invalid_table_definition', `column "${this.#column.name}" is in a primary key`)
     }
     yield* this.#save({ notNull })
@@ -74,7 +74,7 @@ class ColumnEditor {
 
   *dropExpression(ifExists: boolean): Task<void> {
     if (this.#column.generated === undefined) return this.#skip(ifExists, 'is not a stored generated column')
-    yield* this.#save({ generated: undefined, uses: undefined })
+    yield* this.#save({ generated: undefined })
   }
 
   #save(fields: Partial<ColumnDefinition>): Task<void> {

@@ -79,7 +79,11 @@ function* runStep(execution: Execution, table: TableDefinition, step: AlterStep)
       return yield* addConstraints(execution, table.id, step.column.constraints)
     }
     case 'dropColumn':
-      return yield* dropMember(execution, step, () => ({ kind: 'column', table, ...columnOf(table, step.name) }))
+      return yield* dropMember(execution, step, () => ({
+        kind: 'column',
+        table,
+        column: columnOf(table, step.name).column,
+      }))
     case 'dropConstraint':
       return yield* dropMember(execution, step, () => ({
         kind: 'part',

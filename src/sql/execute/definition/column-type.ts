@@ -1,10 +1,12 @@
-/** ALTER COLUMN … TYPE. Stored expressions are bound afresh against the new type, and so checked again. */
+/** ALTER COLUMN … TYPE. The checks, indexes and triggers that read the column are stored afresh for its new type. */
+
 import { hasCondition, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnStep, ColumnType } from '../../bind/definition/definitions.ts'
-import { checkStoredExpressions } from '../../bind/definition/stored-text.ts'
 import { bindConversion } from '../../bind/definition/table-query.ts'
+import { restate } from '../../bind/store/index.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { ColumnDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { textType, varcharType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
@@ -12,23 +14,27 @@ import type { Execution } from '../execution.ts'
 import { edited, requireNoDeferredChecks, save } from './changes.ts'
 import { bareColumn, requireIdentityType } from './columns.ts'
 import { describeTarget, generatedFrom, viewsReading } from './dependencies.ts'
+import { mapExpressions } from './expressions.ts'
 import { checkForeignKey } from './foreign-keys.ts'
 import { checkParts } from './indexes.ts'
 import { columnOf } from './lookup.ts'
 import { alterSequence, identitySequence } from './sequences.ts'
 import { rewrite } from './storage.ts'
+import { requireBound } from './upgrade.ts'
 
 type SetType = Extract<ColumnStep, { kind: 'setType' }>
 
 export function* changeType(execution: Execution, table: TableDefinition, step: SetType): Task<void> {
   const { column, position } = columnOf(table, step.column)
-  const { typeOid, modifier, domainId } = bareColumn({ ...step, name: column.name })
+  const { typeOid, modifier, domainId } = bareColumn(column.id, { ...step, name: column.name })
   const value = bindConversion(table, position, step, step.using, execution)
-  requireUnused(execution, table, position)
-  const altered = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
-  checkDefault(execution, altered, position, step)
-  checkStoredExpressions(altered, execution)
-  for (const { parts } of table.indexes) checkParts(execution, altered, parts)
+  requireUnused(execution, table, column)
+  const retyped = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
+  checkDefault(execution, retyped, position, step)
+  const altered = mapExpressions(retyped, execution.catalog, (stored, purpose) =>
+    stored.columnIds.includes(column.id) ? restate(stored, table, execution, purpose) : stored,
+  )
+  for (const { parts } of altered.indexes) checkParts(execution, altered, parts)
   const sequence = identitySequence(execution, column)
   if (sequence) {
     requireIdentityType(typeOid)
@@ -36,18 +42,19 @@ export function* changeType(execution: Execution, table: TableDefinition, step: 
   }
   if (step.using === undefined && keepsValues(column, step)) return yield* save(execution, altered)
   yield* rewrite(execution, table, altered, new Map([[column.name, value]]))
-  yield* recheckForeignKeys(execution, execution.catalog.table(table.id), position)
+  yield* recheckForeignKeys(execution, execution.catalog.table(table.id), column.id)
 }
 
-function requireUnused(execution: Execution, table: TableDefinition, position: number): void {
-  const [view] = viewsReading(execution, table, position)
-  const [user] = view ? [view] : generatedFrom(execution, table, position)
+function requireUnused(execution: Execution, table: TableDefinition, { id, name }: ColumnDefinition): void {
+  requireBound(execution, table)
+  const [view] = viewsReading(execution, table, id)
+  const [user] = view ? [view] : generatedFrom(table, id)
   if (user === undefined) return
   throw sqlError(
     'feature_not_supported',
     `cannot alter type of a column used by a ${view ? 'view or rule' : 'generated column'}`,
     {
-      detail: `${describeTarget(execution, user)} depends on column "${table.columns[position]?.name}"`,
+      detail: `${describeTarget(execution, user)} depends on column "${name}"`,
     },
   )
 }
@@ -73,13 +80,13 @@ function keepsValues(column: ColumnDefinition, { type, modifier, domain }: Colum
   return isText && (modifier === NO_MODIFIER || (column.modifier !== NO_MODIFIER && modifier >= column.modifier))
 }
 
-function* recheckForeignKeys(execution: Execution, table: TableDefinition, position: number): Task<void> {
+function* recheckForeignKeys(execution: Execution, table: TableDefinition, columnId: ColumnNumber): Task<void> {
   const outgoing = table.foreignKeys
-    .filter(({ columns }) => columns.includes(position))
+    .filter(({ columnIds }) => columnIds.includes(columnId))
     .map((foreignKey) => ({ table, foreignKey }))
   const incoming = execution.catalog
     .referencesTo(table.id)
-    .filter(({ foreignKey }) => foreignKey.parentColumns.includes(position))
+    .filter(({ foreignKey }) => foreignKey.parentColumnIds.includes(columnId))
   for (const { table: child, foreignKey } of [...outgoing, ...incoming]) {
     for (const id of [child.id, foreignKey.parentId]) {
       yield* execution.lockObject(id, 'access exclusive')

@@ -1,41 +1,52 @@
 /** New columns, and what fills them: a default, a sequence or a generation expression. */
 
 import { required } from '../../../context/invariant.ts'
-import { MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
+import { MAX_COLUMN_ID, MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnFill, ColumnType, Identity, NewColumn, SequenceOptions } from '../../bind/definition/definitions.ts'
-import { isBrokenBy, respell, storeExpression } from '../../bind/definition/stored-text.ts'
 import type { Expression } from '../../bind/expression.ts'
+import type { Written } from '../../bind/store/index.ts'
+import { storeExpression } from '../../bind/store/index.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import { volatilityOf } from '../../bind/walk.ts'
-import { qualifiedText } from '../../catalog/names.ts'
-import type { ColumnDefinition, SequenceDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import { slotsOf } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
+import type { ColumnDefinition, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
+import { isNullConstant } from '../../catalog/print/constant.ts'
+import type { StoredExpression } from '../../catalog/stored-sql.ts'
+import { parseExpression } from '../../parse/parse.ts'
 import { ByteWriter } from '../../types/bytes.ts'
-import { quoteLiteral } from '../../types/identifier.ts'
 import { isLobType } from '../../types/lob/lob.ts'
+import { unknownType } from '../../types/text.ts'
+import type { SqlType } from '../../types/type.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import { compileExpression } from '../compile/expression.ts'
 import type { Execution } from '../execution.ts'
 import { createRun } from '../run.ts'
 import { validateTable } from '../write/index.ts'
-import { dependentsOf, edited, save } from './changes.ts'
+import { edited, save } from './changes.ts'
 import { firstRepeated } from './lookup.ts'
 import { generateName } from './naming.ts'
 import { createSequence, isSequenceType } from './sequences.ts'
 import { rewrite } from './storage.ts'
 
 /** Marks a column as generated while the expressions are bound, since none of them may read such a column. */
-const NOT_YET_BOUND = 'NULL'
+export const NOT_YET_BOUND: StoredExpression = {
+  tree: { kind: 'constant', typeOid: unknownType.oid, modifier: NO_MODIFIER },
+  uses: [],
+  columnIds: [],
+}
 
 export function bareColumn(
+  id: ColumnNumber,
   column: ColumnType & Pick<NewColumn, 'name'> & Partial<Pick<NewColumn, 'notNull' | 'fill'>>,
 ): ColumnDefinition {
   const { name, type, modifier, notNull = false, fill } = column
-  if ([type, type.element].some((each) => each && ['pseudo', 'unknown', 'composite'].includes(each.category))) {
-    throw sqlError('invalid_table_definition', `column "${name}" has pseudo-type ${type.name}`)
-  }
+  requireStorable(name, type)
   return {
+    id,
     name,
     typeOid: type.oid,
     modifier,
@@ -43,6 +54,11 @@ export function bareColumn(
     notNull,
     generated: fill?.kind === 'generated' ? NOT_YET_BOUND : undefined,
   }
+}
+
+export function requireStorable(name: string, type: SqlType): void {
+  if (![type, type.element].some((each) => each && ['pseudo', 'unknown', 'composite'].includes(each.category))) return
+  throw sqlError('invalid_table_definition', `column "${name}" has pseudo-type ${type.name}`)
 }
 
 export function checkColumnList(columns: readonly ColumnDefinition[]): void {
@@ -63,15 +79,18 @@ export function* filledColumn(
   const column = required(table.columns[position], 'a column')
   if (fill === undefined) return column
   if (fill.kind === 'identity') return { ...column, identity: yield* createIdentity(execution, table, position, fill) }
-  if (fill.kind === 'serial') {
-    const sequence = yield* createColumnSequence(execution, table, position, {})
-    const name = quoteLiteral(qualifiedText(execution.catalog, sequence))
-    return { ...column, default: `nextval(${name}::regclass)`, uses: [sequence.id] }
-  }
   const target = { name: column.name, type: execution.catalog.typeByOid(column.typeOid), modifier: column.modifier }
-  const { text, uses } = storeExpression(fill.expression, execution, { kind: fill.kind, table, target })
-  if (fill.kind === 'generated') return { ...column, generated: text, uses }
-  return { ...column, default: text === 'NULL' && column.domainId === undefined ? undefined : text, uses }
+  const written = fill.kind === 'serial' ? yield* serialDefault(execution, table, position) : fill.expression
+  const kind = fill.kind === 'generated' ? 'generated' : 'default'
+  const { stored } = storeExpression(written, execution, { kind, table, target })
+  // As in PostgreSQL, a null is a default only if it overrides a domain's or has a modifier to pass.
+  const isNone = isNullConstant(stored.tree) && column.domainId === undefined && column.modifier === NO_MODIFIER
+  return kind === 'generated' ? { ...column, generated: stored } : { ...column, default: isNone ? undefined : stored }
+}
+
+function* serialDefault(execution: Execution, table: TableDefinition, position: number): Task<Written> {
+  const sequence = yield* createColumnSequence(execution, table, position, {})
+  return { node: parseExpression(`pg_catalog.nextval('${sequence.id}'::pg_catalog.regclass)`).node }
 }
 
 function* createIdentity(
@@ -103,35 +122,38 @@ function createColumnSequence(
   const column = required(table.columns[position], 'a column')
   const name = options.name?.name ?? generateName(execution, table, [column.name], 'seq', 'relation')
   const type = execution.catalog.typeByOid(column.typeOid)
-  return createSequence(execution, table.schemaId, name, { ...options, type }, { tableId: table.id, column: position })
+  return createSequence(
+    execution,
+    table.schemaId,
+    name,
+    { ...options, type },
+    { tableId: table.id, columnId: column.id },
+  )
 }
 
 /** Rows are rewritten only if each needs a value of its own. Otherwise the catalog remembers the one they share. */
 export function* addColumn(execution: Execution, table: TableDefinition, added: NewColumn): Task<void> {
   const position = table.columns.length
-  const columns = [...table.columns, bareColumn(added)]
+  const lastColumnId = table.lastColumnId + 1
+  if (lastColumnId > MAX_COLUMN_ID) {
+    throw sqlError('too_many_columns', `tables can have had at most ${MAX_COLUMN_ID} columns, counting dropped ones`)
+  }
+  const columns = [...table.columns, bareColumn(lastColumnId, added)]
   checkColumnList(columns)
   const column = yield* filledColumn(execution, { ...table, columns }, position, added.fill)
-  const widened = { ...table, columns: [...table.columns, column] }
-  yield* hideNewColumns(execution, widened)
+  const widened = { ...table, columns: [...table.columns, column], lastColumnId }
   const value = bindColumnDefault(widened, position, execution)
   // Only rows can refer to a large object that is stored outside them.
   const mayBeStoredLob = isLobType(value.type) && value.kind !== 'constant'
-  if (column.generated !== undefined || added.domain || mayBeStoredLob || volatilityOf(value) === 'volatile') {
+  const isOwnValue =
+    column.generated !== undefined || added.domain || mayBeStoredLob || volatilityOf(value) === 'volatile'
+  if (isOwnValue || slotsOf(widened).length > MAX_TABLE_COLUMNS) {
     return yield* rewrite(execution, table, widened, new Map([[column.name, value]]))
   }
   const missing = yield* storedValueOf(execution, value)
   const result = { ...widened, columns: edited(widened.columns, column, { missing }) }
   yield* save(execution, result)
   if (column.notNull && missing === undefined) yield* validateTable(result, { notNull: [position] }, execution)
-}
-
-/** Gives columns that are about to be added an alias in each view where their names would be ambiguous. */
-export function* hideNewColumns(execution: Execution, widened: TableDefinition | ViewDefinition): Task<void> {
-  const after = execution.catalog.with(new Map([[widened.id, widened]]))
-  for (const view of dependentsOf(execution, widened.id)) {
-    if (isBrokenBy(view, widened, execution)) yield* save(execution, respell(view, execution, after))
-  }
 }
 
 function* storedValueOf(execution: Execution, expression: Expression): Task<string | undefined> {

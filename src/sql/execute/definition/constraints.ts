@@ -1,9 +1,10 @@
 /** Adding, validating and altering a table's constraints. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { NewCheck, NewConstraint } from '../../bind/definition/definitions.ts'
-import { storeExpression } from '../../bind/definition/stored-text.ts'
-import { freeColumns } from '../../bind/walk.ts'
+import { storeExpression } from '../../bind/store/index.ts'
+import { columnById } from '../../catalog/columns.ts'
 import type { Deferral, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { validateForeignKey, validateTable } from '../write/index.ts'
@@ -32,19 +33,11 @@ export function* addConstraints(
 }
 
 function* addCheck(execution: Execution, table: TableDefinition, added: NewCheck): Task<void> {
-  const { text, uses, expression } = storeExpression(added.expression, execution, { kind: 'check', table })
-  const columns = [...freeColumns(expression)]
-  const read = columns.flatMap((position) => table.columns[position]?.name ?? [])
+  const { stored: expression } = storeExpression(added.expression, execution, { kind: 'check', table })
+  const read = expression.columnIds.map((id) => columnById(table, id).name)
   const name = added.name ?? generateName(execution, table, read.length === 1 ? read : [], 'check', 'constraint')
   requireFreeConstraintName(table, name)
-  const check = {
-    id: execution.counters.nextObjectId(),
-    name,
-    expression: text,
-    columns,
-    uses,
-    validated: added.validated,
-  }
+  const check = { id: execution.counters.nextObjectId(), name, expression, validated: added.validated }
   yield* save(execution, { ...table, checks: [...table.checks, check] })
   if (check.validated) yield* validateTable(table, { checks: [check] }, execution)
 }

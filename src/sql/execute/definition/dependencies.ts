@@ -1,33 +1,30 @@
 /** Whatever can be dropped, and what would lose its meaning if it were. */
-import { hasCondition } from '../../../context/sql-error.ts'
-import { columnsReadByView, isBrokenBy } from '../../bind/definition/stored-text.ts'
-import { bindStoredExpression, bindTriggerCondition } from '../../bind/table-expressions.ts'
-import { freeColumns } from '../../bind/walk.ts'
+
+import { plainColumnIds } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
+import { expressionsOfIndex } from '../../catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../catalog/materialized.ts'
 import { displayName, formatType } from '../../catalog/names.ts'
 import type {
   CatalogObject,
   ColumnDefinition,
-  Dependent,
   ObjectId,
   TableDefinition,
   TriggerDefinition,
 } from '../../catalog/objects.ts'
+import type { RelationColumns, StoredExpression } from '../../catalog/stored-sql.ts'
+import { isUserType } from '../../catalog/user-types.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, membersOf } from './changes.ts'
 import { sequencesOf } from './sequences.ts'
+import { requireBound } from './upgrade.ts'
 
 export type Target =
   | { readonly kind: 'object'; readonly object: CatalogObject }
   | { readonly kind: 'part'; readonly table: TableDefinition; readonly part: Constraint }
   | { readonly kind: 'trigger'; readonly table: TableDefinition; readonly part: TriggerDefinition }
-  | {
-      readonly kind: 'column' | 'default'
-      readonly table: TableDefinition
-      readonly column: ColumnDefinition
-      readonly position: number
-    }
+  | { readonly kind: 'column' | 'default'; readonly table: TableDefinition; readonly column: ColumnDefinition }
 
 export interface Dependents {
   /** These go with the target, as a table's sequences do. */
@@ -42,7 +39,7 @@ export function ownerOf(target: Target): CatalogObject {
 
 export function identityOf(target: Target): string {
   if (target.kind === 'object') return `${target.object.id}`
-  return 'part' in target ? `${target.part.id}` : `${target.table.id} ${target.kind} ${target.position}`
+  return 'part' in target ? `${target.part.id}` : `${target.table.id} ${target.kind} ${target.column.id}`
 }
 
 export function whole(object: CatalogObject): Target {
@@ -59,7 +56,7 @@ export function findDependents(execution: Execution, target: Target): Dependents
     case 'object':
       return dependentsOfObject(execution, target.object)
     case 'column':
-      return dependentsOfColumn(execution, target.table, target.position)
+      return dependentsOfColumn(execution, target.table, target.column.id)
     case 'part':
       return dependentsOfPart(execution, target.table, target.part)
     case 'default':
@@ -72,7 +69,7 @@ function dependentsOfObject(execution: Execution, object: CatalogObject): Depend
   if (object.kind === 'schema') return { owned: [], blocking: membersOf(execution, object.id).map(whole) }
   const dependents = dependentsOf(execution, object.id)
   const blocking = dependents.flatMap((dependent) => {
-    if (asView(dependent)?.uses?.includes(object.id)) return whole(dependent)
+    if (asView(dependent)?.query.uses.includes(object.id)) return whole(dependent)
     if (dependent.kind === 'table') return membersNeeding(execution, dependent, object.id)
     return dependent.kind === 'sequence' ? [] : whole(dependent)
   })
@@ -81,84 +78,72 @@ function dependentsOfObject(execution: Execution, object: CatalogObject): Depend
 
 function dependentsOfPart(execution: Execution, table: TableDefinition, part: Constraint): Dependents {
   const foreignKeys = foreignKeysTo(execution, table, ({ parentIndexId }) => parentIndexId === part.id)
-  if (!('parts' in part) || part.constraint?.kind !== 'primary key') return { owned: [], blocking: foreignKeys }
-  const keyless = { ...table, indexes: table.indexes.filter((index) => index !== part) }
-  const views = dependentsOf(execution, table.id).filter((each) => isBrokenBy(each, keyless, execution))
-  return { owned: [], blocking: [...foreignKeys, ...views.map(whole)] }
+  return { owned: [], blocking: [...foreignKeys, ...dependentsOf(execution, part.id).map(whole)] }
+}
+
+/** The checks, indexes and triggers that have such an expression. */
+function partsWith(
+  table: TableDefinition,
+  matches: (stored: StoredExpression) => boolean,
+): Record<'indexes' | 'checks', Constraint[]> & { triggers: TriggerDefinition[] } {
+  return {
+    indexes: table.indexes.filter((index) => expressionsOfIndex(index).some(matches)),
+    checks: table.checks.filter(({ expression }) => matches(expression)),
+    triggers: table.triggers.filter(({ when }) => when && matches(when)),
+  }
+}
+
+function triggersOf(table: TableDefinition, triggers: readonly TriggerDefinition[]): Target[] {
+  return triggers.map((part) => ({ kind: 'trigger', table, part }))
 }
 
 function membersNeeding({ catalog }: Execution, table: TableDefinition, id: ObjectId): Target[] {
-  const usesIt = ({ uses }: Dependent): boolean => uses?.includes(id) ?? false
-  const columns = table.columns.flatMap((column, position): Target[] => {
-    const hasType = column.domainId === id || catalog.ownerOf(column.typeOid)?.id === id
-    if (!hasType && !usesIt(column)) return []
-    return [{ kind: hasType || column.generated !== undefined ? 'column' : 'default', table, column, position }]
+  const usesIt = (stored: StoredExpression | undefined): boolean => stored?.uses.includes(id) ?? false
+  const columns = table.columns.flatMap((column): Target[] => {
+    if (column.domainId === id || catalog.ownerOf(column.typeOid)?.id === id || usesIt(column.generated))
+      return [{ kind: 'column', table, column }]
+    return usesIt(column.default) ? [{ kind: 'default', table, column }] : []
   })
+  const { indexes, checks, triggers } = partsWith(table, usesIt)
   const foreignKeys = table.foreignKeys.filter(({ parentId }) => parentId === id)
-  return [
-    ...columns,
-    ...table.triggers.filter(usesIt).map((part): Target => ({ kind: 'trigger', table, part })),
-    ...partsOf(table, [...table.indexes.filter(usesIt), ...table.checks.filter(usesIt), ...foreignKeys]),
-  ]
+  return [...columns, ...triggersOf(table, triggers), ...partsOf(table, [...indexes, ...checks, ...foreignKeys])]
 }
 
-function dependentsOfColumn(execution: Execution, table: TableDefinition, position: number): Dependents {
-  const reads = (source: string | number | undefined): boolean => readsColumn(execution, table, source, position)
+function dependentsOfColumn(execution: Execution, table: TableDefinition, id: ColumnNumber): Dependents {
+  requireBound(execution, table)
+  const { indexes, checks, triggers } = partsWith(table, ({ columnIds }) => columnIds.includes(id))
   const parts = [
-    ...table.indexes.filter((index) => reads(index.predicate) || index.parts.some(({ source }) => reads(source))),
-    ...table.checks.filter(({ columns }) => columns.includes(position)),
-    ...table.foreignKeys.filter(({ columns }) => columns.includes(position)),
+    ...table.indexes.filter(
+      (index) => indexes.includes(index) || plainColumnIds(index).includes(id) || index.includedIds?.includes(id),
+    ),
+    ...checks,
+    ...table.foreignKeys.filter(({ columnIds }) => columnIds.includes(id)),
   ]
-  const sequences = sequencesOf(execution, table).filter(({ ownedBy }) => ownedBy?.column === position)
+  const sequences = sequencesOf(execution, table).filter(({ ownedBy }) => ownedBy?.columnId === id)
+  const watching = table.triggers.filter((trigger) => triggers.includes(trigger) || trigger.updateOfIds.includes(id))
   return {
     owned: [...partsOf(table, parts), ...sequences.map(whole)],
     blocking: [
-      ...generatedFrom(execution, table, position),
-      ...foreignKeysTo(execution, table, ({ parentColumns }) => parentColumns.includes(position)),
-      ...viewsReading(execution, table, position),
-      ...triggersReading(execution, table, position),
+      ...generatedFrom(table, id),
+      ...foreignKeysTo(execution, table, ({ parentColumnIds }) => parentColumnIds.includes(id)),
+      ...viewsReading(execution, table, id),
+      ...triggersOf(table, watching),
     ],
   }
 }
 
-function readsColumn(
-  execution: Execution,
-  table: TableDefinition,
-  source: string | number | undefined,
-  position: number,
-): boolean {
-  if (typeof source !== 'string') return source === position
-  return freeColumns(bindStoredExpression(source, table, execution)).has(position)
+export function generatedFrom(table: TableDefinition, id: ColumnNumber): Target[] {
+  const columns = table.columns.filter(({ generated }) => generated?.columnIds.includes(id))
+  return columns.map((column) => ({ kind: 'column', table, column }))
 }
 
-export function generatedFrom(execution: Execution, table: TableDefinition, source: number): Target[] {
-  return table.columns.flatMap((column, position): Target[] =>
-    readsColumn(execution, table, column.generated, source) ? [{ kind: 'column', table, column, position }] : [],
-  )
-}
-
-export function viewsReading(execution: Execution, table: TableDefinition, position: number): Target[] {
+/** A view may have the table's rows from a function, without naming the table. It then counts as using it all the same. */
+export function viewsReading(execution: Execution, table: TableDefinition, id: ColumnNumber): Target[] {
+  const readsIt = ({ relationId, columnIds }: RelationColumns): boolean =>
+    relationId === table.id && columnIds.includes(id)
   return dependentsOf(execution, table.id)
-    .filter((object) => {
-      const view = asView(object)
-      return view !== undefined && columnsReadByView(view, table, execution).has(position)
-    })
+    .filter((object) => asView(object)?.query.reads.some(readsIt))
     .map(whole)
-}
-
-/** A condition on whole rows does not need any one column, so the test is whether it still binds. */
-function triggersReading(execution: Execution, table: TableDefinition, position: number): Target[] {
-  const narrowed = { ...table, columns: table.columns.toSpliced(position, 1) }
-  const needsIt = ({ updateOf, when }: TriggerDefinition): boolean => {
-    try {
-      if (when !== undefined) bindTriggerCondition(when, narrowed, execution)
-      return updateOf.includes(position)
-    } catch (error) {
-      if (hasCondition(error, 'undefined_column')) return true
-      throw error
-    }
-  }
-  return table.triggers.filter(needsIt).map((part) => ({ kind: 'trigger', table, part }))
 }
 
 function foreignKeysTo(
@@ -190,6 +175,6 @@ export function describeTarget(execution: Execution, target: Target): string {
 function describeObject(execution: Execution, object: CatalogObject): string {
   if (object.kind === 'schema') return `schema ${object.name}`
   const name = displayName(execution, object)
-  if (object.kind !== 'function') return `${object.kind === 'domain' ? 'type' : nounOf(object)} ${name}`
+  if (object.kind !== 'function') return `${isUserType(object) ? 'type' : nounOf(object)} ${name}`
   return `function ${name}(${object.args.map(({ typeOid }) => formatType(execution, typeOid)).join(',')})`
 }

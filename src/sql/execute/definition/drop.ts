@@ -1,8 +1,10 @@
 /** DROP: gathers everything that must go with the named objects, refuses or reports that, and hands it over for removal. */
+
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Dropping, ObjectName } from '../../bind/definition/definitions.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
+import { columnById } from '../../catalog/columns.ts'
 import { nounOf } from '../../catalog/materialized.ts'
 import { displayName } from '../../catalog/names.ts'
 import type { CatalogObject } from '../../catalog/objects.ts'
@@ -56,7 +58,7 @@ function droppable(execution: Execution, found: CatalogObject | TableIndex): Tar
   }
   if (found.kind === 'sequence' && found.ownedBy && isIdentitySequence(execution, found)) {
     const table = execution.catalog.table(found.ownedBy.tableId)
-    const column = `column ${table.columns[found.ownedBy.column]?.name} of ${describeTarget(execution, whole(table))}`
+    const column = `column ${columnById(table, found.ownedBy.columnId).name} of ${describeTarget(execution, whole(table))}`
     throw requiredBy(describeTarget(execution, whole(found)), column)
   }
   return whole(found)

@@ -1,8 +1,11 @@
 /** Adding a foreign key, and checking that one still makes sense after a column has changed its type. */
+
 import { required } from '../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { NewForeignKey } from '../../bind/definition/definitions.ts'
+import { columnById } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import { isTemporarySchema } from '../../catalog/names.ts'
 import type { ForeignKeyDefinition, IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import type { SqlType } from '../../types/type.ts'
@@ -21,24 +24,24 @@ export function* addForeignKey(execution: Execution, table: TableDefinition, key
   const name = key.name ?? generateName(execution, table, key.columns, 'fkey', 'constraint')
   requireFreeConstraintName(table, name)
   const parent = yield* lockParent(execution, table, key)
-  const columns = positionsIn(table, key.columns)
+  const columnIds = idsIn(table, key.columns)
   const parentIndex = key.parentColumns.length === 0 ? primaryKeyOf(parent) : uniqueIndexOn(parent, key.parentColumns)
-  const parentColumns =
-    key.parentColumns.length === 0 ? primaryKeyColumns(parentIndex) : positionsIn(parent, key.parentColumns)
-  if (columns.length !== parentColumns.length) {
+  const parentColumnIds =
+    key.parentColumns.length === 0 ? primaryKeyColumns(parentIndex) : idsIn(parent, key.parentColumns)
+  if (columnIds.length !== parentColumnIds.length) {
     throw invalid('number of referencing and referenced columns for foreign key disagree')
   }
   const { matchFull, onDelete, onUpdate, deferrable, initiallyDeferred, validated } = key
   const foreignKey: ForeignKeyDefinition = {
     id: execution.counters.nextObjectId(),
     name,
-    columns,
+    columnIds,
     parentId: parent.id,
-    parentColumns,
+    parentColumnIds,
     parentIndexId: parentIndex.id,
     matchFull,
     onDelete,
-    onDeleteColumns: key.onDeleteColumns && positionsIn(table, key.onDeleteColumns),
+    onDeleteColumnIds: key.onDeleteColumns && idsIn(table, key.onDeleteColumns),
     onUpdate,
     deferrable,
     initiallyDeferred,
@@ -68,9 +71,9 @@ function* lockParent(execution: Execution, table: TableDefinition, key: NewForei
   throw sqlError('invalid_table_definition', `constraints on ${own} tables may reference only ${own} tables`)
 }
 
-function positionsIn(table: TableDefinition, names: readonly string[]): number[] {
+function idsIn(table: TableDefinition, names: readonly string[]): ColumnNumber[] {
   return names.map(
-    (name) => columnOf(table, name, `column "${name}" referenced in foreign key constraint does not exist`).position,
+    (name) => columnOf(table, name, `column "${name}" referenced in foreign key constraint does not exist`).column.id,
   )
 }
 
@@ -82,12 +85,11 @@ function primaryKeyOf(parent: TableDefinition): IndexDefinition {
 }
 
 function uniqueIndexOn(parent: TableDefinition, names: readonly string[]): IndexDefinition {
-  const positions = new Set<number | string>(positionsIn(parent, names))
+  const ids = idsIn(parent, names)
   if (firstRepeated(names) !== undefined)
     throw invalid('foreign key referenced-columns list must not contain duplicates')
   const matching = parent.indexes.filter(({ unique, predicate, parts }) => {
-    const sources = new Set(parts.map(({ source }) => source))
-    const isOnColumns = parts.length === positions.size && [...positions].every((position) => sources.has(position))
+    const isOnColumns = parts.length === ids.length && ids.every((id) => parts.some(({ on }) => on === id))
     return unique && predicate === undefined && isOnColumns
   })
   if (matching.length > 0) return firstImmediate(parent, matching, 'unique constraint')
@@ -103,8 +105,8 @@ function firstImmediate(parent: TableDefinition, indexes: readonly IndexDefiniti
   )
 }
 
-function checkActions(table: TableDefinition, { columns, onDelete, onUpdate }: ForeignKeyDefinition): void {
-  if (columns.every((position) => table.columns[position]?.generated === undefined)) return
+function checkActions(table: TableDefinition, { columnIds, onDelete, onUpdate }: ForeignKeyDefinition): void {
+  if (columnIds.every((id) => columnById(table, id).generated === undefined)) return
   const clause =
     onUpdate.startsWith('set') || onUpdate === 'cascade' ? 'UPDATE' : onDelete.startsWith('set') && 'DELETE'
   if (clause)
@@ -115,9 +117,9 @@ function checkActions(table: TableDefinition, { columns, onDelete, onUpdate }: F
 export function* checkForeignKey(execution: Execution, table: TableDefinition, key: ForeignKeyDefinition): Task<void> {
   const { catalog } = execution
   const parent = catalog.table(key.parentId)
-  for (const [index, position] of key.columns.entries()) {
-    const own = required(table.columns[position], 'a column')
-    const other = required(parent.columns[required(key.parentColumns[index], 'a position')], 'a column')
+  for (const [index, id] of key.columnIds.entries()) {
+    const own = columnById(table, id)
+    const other = columnById(parent, required(key.parentColumnIds[index], 'a column'))
     const [from, to] = [catalog.typeByOid(own.typeOid), catalog.typeByOid(other.typeOid)]
     if (canRefer(execution, from, to)) continue
     throw sqlError('datatype_mismatch', `foreign key constraint "${key.name}" cannot be implemented`, {

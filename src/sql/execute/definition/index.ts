@@ -25,9 +25,11 @@ import { alterSequence, createSequence } from './sequences.ts'
 import { createTable, createTableAs } from './tables.ts'
 import { createTrigger, dropTrigger } from './triggers.ts'
 import { truncate } from './truncate.ts'
+import { bindWhatIsLeft } from './upgrade.ts'
 import { createView } from './views.ts'
 
 export { dropTemporarySchemas, finishTemporaryTables } from './temporary.ts'
+export { upgradeCatalog } from './upgrade.ts'
 
 export function* executeDefinition(
   statement: ParsedStatement,
@@ -38,7 +40,10 @@ export function* executeDefinition(
     return { command: 'DO', rowCount: 0 }
   }
   const { command, definition, notices } = bindDefinition(statement, execution)
-  if (definition.kind !== 'checkNames') execution.requireWritable(command)
+  if (definition.kind !== 'checkNames') {
+    execution.requireWritable(command)
+    yield* bindWhatIsLeft(execution)
+  }
   for (const message of notices) notice(execution, message)
   if (definition.kind === 'createTableAs') {
     const rowCount = yield* createTableAs(execution, definition)

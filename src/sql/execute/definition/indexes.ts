@@ -1,12 +1,18 @@
 /** CREATE INDEX, and the indexes behind primary keys and unique constraints. */
-import { required } from '../../../context/invariant.ts'
+
 import { MAX_INDEX_PARTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateIndex, NewIndexPart, NewKey } from '../../bind/definition/definitions.ts'
-import { isColumnReference, storeExpression } from '../../bind/definition/stored-text.ts'
+import { storeExpression } from '../../bind/store/index.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
-import type { Dependent, IndexDefinition, IndexPart, TableDefinition } from '../../catalog/objects.ts'
+import { columnById, plainColumnIds, positionsOfIds } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
+import type { IndexMethod } from '../../catalog/index-methods.ts'
+import { BTREE, isDefaultClass } from '../../catalog/index-methods.ts'
+import { keyExpressions } from '../../catalog/lookup-keys.ts'
+import type { IndexDefinition, IndexPart, TableDefinition } from '../../catalog/objects.ts'
+import type { SqlType } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { buildIndex, validateTable } from '../write/index.ts'
 import { edited, notice, requireNoDeferredChecks, save } from './changes.ts'
@@ -16,45 +22,55 @@ import { isClustering, rewrite } from './storage.ts'
 
 export type IndexShape = Omit<IndexDefinition, 'id' | 'space' | 'name'>
 
-/** A B-tree answers whatever these would. Indexes of other methods are kept by name only, with no entries. */
-const BUILT_METHODS = ['btree', 'hash']
-
 export function* createIndex(execution: Execution, index: CreateIndex): Task<void> {
   const table = yield* lockIndexable(execution, index.table, 'share row exclusive')
   requireNoDeferredChecks(execution, table, 'CREATE INDEX')
   const { name, method, unique, nullsNotDistinct } = index
-  const bound = index.parts.map((part) => bindPart(execution, table, part))
-  const condition = index.predicate && storeExpression(index.predicate, execution, { kind: 'predicate', table })
-  for (const column of index.included) columnOf(table, column, `column "${column}" does not exist`)
+  const parts = index.parts.map((part) => bindPart(execution, table, method, part))
+  const predicate = index.predicate && storeExpression(index.predicate, execution, { kind: 'predicate', table }).stored
+  const includedIds = includedColumns(table, index.included, 'does not exist')
   if (name !== undefined && (yield* isAlreadyThere(execution, table.schemaId, name, index.ifNotExists))) return
-  const isBuilt = BUILT_METHODS.includes(method)
-  if (!isBuilt) notice(execution, `USING ${method} has no effect: the index is recorded, but no query will use it`)
+  if (!method.isBuilt)
+    notice(execution, `USING ${method.name} has no effect: the index is recorded, but no query will use it`)
   const shape: IndexShape = {
-    parts: bound.map(({ part }) => part),
+    parts,
+    includedIds,
     unique,
     nullsNotDistinct,
-    predicate: isBuilt ? condition?.text : 'false',
-    method: method === 'btree' ? undefined : method,
-    uses: [...bound, condition].flatMap((each) => each?.uses ?? []),
+    predicate,
+    method: method === BTREE ? undefined : method.name,
+    isEmpty: method.isBuilt ? undefined : true,
   }
   yield* addIndex(execution, table, name, [...index.parts.map(({ label }) => label), ...index.included], shape)
 }
 
-function bindPart(execution: Execution, table: TableDefinition, part: NewIndexPart): { part: IndexPart } & Dependent {
-  const { source, descending, nullsFirst } = part
-  if (typeof source === 'string') {
-    const { position } = columnOf(table, source, `column "${source}" does not exist`)
-    return { part: { source: position, descending, nullsFirst } }
-  }
-  const { text, uses, expression } = storeExpression(source, execution, { kind: 'index', table })
-  return {
-    part: {
-      source: isColumnReference(source) && expression.kind === 'column' ? expression.id : text,
-      descending,
-      nullsFirst,
-    },
-    uses,
-  }
+function columnIds(table: TableDefinition, names: readonly string[], complaint: string): ColumnNumber[] {
+  return names.map((name) => columnOf(table, name, `column "${name}" ${complaint}`).column.id)
+}
+
+function includedColumns(
+  table: TableDefinition,
+  names: readonly string[],
+  complaint: string,
+): ColumnNumber[] | undefined {
+  return names.length > 0 ? columnIds(table, names, complaint) : undefined
+}
+
+function bindPart(execution: Execution, table: TableDefinition, method: IndexMethod, part: NewIndexPart): IndexPart {
+  const { source, descending, nullsFirst, operatorClass } = part
+  const bound =
+    typeof source === 'string'
+      ? columnOf(table, source, `column "${source}" does not exist`).column.id
+      : storeExpression(source, execution, { kind: 'index', table }).stored
+  const on = typeof bound === 'object' && bound.tree.kind === 'attribute' ? bound.tree.columnId : bound
+  const isDefault =
+    operatorClass === undefined || isDefaultClass(method, operatorClass, typeOfPart(execution, table, on))
+  return { on, descending, nullsFirst, operatorClass: isDefault ? undefined : operatorClass }
+}
+
+export function typeOfPart(execution: Execution, table: TableDefinition, on: IndexPart['on']): SqlType {
+  if (typeof on === 'number') return execution.catalog.typeByOid(columnById(table, on).typeOid)
+  return bindStoredExpression(on, table, execution).type
 }
 
 /** Throws unless every part has a type that can be ordered. */
@@ -62,11 +78,8 @@ export function checkParts(execution: Execution, table: TableDefinition, parts: 
   if (parts.length > MAX_INDEX_PARTS) {
     throw sqlError('too_many_columns', `cannot use more than ${MAX_INDEX_PARTS} columns in an index`)
   }
-  for (const { source } of parts) {
-    const type =
-      typeof source === 'string'
-        ? bindStoredExpression(source, table, execution).type
-        : execution.catalog.typeByOid(required(table.columns[source], 'a column').typeOid)
+  for (const { on } of parts) {
+    const type = typeOfPart(execution, table, on)
     if (type.ordering !== undefined && type.category !== 'composite') continue
     throw sqlError('undefined_object', `data type ${type.name} has no default operator class for access method "btree"`)
   }
@@ -90,7 +103,7 @@ export function* addIndex(
   const indexed = withKeyNotNull({ ...table, indexes: [...table.indexes, index] }, index)
   if (isClustering(index)) return yield* rewrite(execution, table, indexed)
   yield* save(execution, indexed)
-  yield* buildIndex(indexed, index, execution)
+  if (!index.isEmpty) yield* buildIndex(indexed, index, execution)
   yield* validateKeyNotNull(execution, indexed, index)
 }
 
@@ -111,22 +124,20 @@ function requireNoPrimaryKey(table: TableDefinition): void {
   throw sqlError('invalid_table_definition', `multiple primary keys for table "${table.name}" are not allowed`)
 }
 
-export function primaryKeyColumns({ constraint, parts }: IndexDefinition): number[] {
-  return constraint?.kind === 'primary key'
-    ? parts.map(({ source }) => source).filter((each) => typeof each === 'number')
-    : []
+export function primaryKeyColumns(index: IndexDefinition): ColumnNumber[] {
+  return index.constraint?.kind === 'primary key' ? plainColumnIds(index) : []
 }
 
 function withKeyNotNull(table: TableDefinition, index: IndexDefinition): TableDefinition {
   const key = primaryKeyColumns(index)
-  const columns = table.columns.map((column, position) =>
-    key.includes(position) ? { ...column, notNull: true } : column,
-  )
-  return { ...table, columns }
+  return {
+    ...table,
+    columns: table.columns.map((column) => (key.includes(column.id) ? { ...column, notNull: true } : column)),
+  }
 }
 
 function* validateKeyNotNull(execution: Execution, table: TableDefinition, index: IndexDefinition): Task<void> {
-  const notNull = primaryKeyColumns(index)
+  const notNull = positionsOfIds(table, primaryKeyColumns(index))
   if (notNull.length > 0) yield* validateTable(table, { notNull }, execution)
 }
 
@@ -137,12 +148,16 @@ export function* addKey(execution: Execution, table: TableDefinition, key: NewKe
   const repeated = firstRepeated(key.columns)
   if (repeated !== undefined)
     throw sqlError('duplicate_column', `column "${repeated}" appears twice in ${kind} constraint`)
-  const labels = [...key.columns, ...key.included]
-  const positions = labels.map((name) => columnOf(table, name, `column "${name}" named in key does not exist`).position)
-  const parts = positions
-    .slice(0, key.columns.length)
-    .map((source) => ({ source, descending: false, nullsFirst: false }))
-  yield* addIndex(execution, table, key.name, labels, { parts, unique: true, nullsNotDistinct, constraint })
+  const complaint = 'named in key does not exist'
+  const parts = columnIds(table, key.columns, complaint).map((on) => ({ on, descending: false, nullsFirst: false }))
+  const shape = {
+    parts,
+    includedIds: includedColumns(table, key.included, complaint),
+    unique: true,
+    nullsNotDistinct,
+    constraint,
+  }
+  yield* addIndex(execution, table, key.name, [...key.columns, ...key.included], shape)
 }
 
 function* adoptIndex(
@@ -169,7 +184,9 @@ function* adoptIndex(
     notice(execution, `ALTER TABLE / ADD CONSTRAINT USING INDEX will rename index "${indexName}" to "${name}"`)
     yield* claimName(execution, 'index', table.schemaId, name)
   }
-  const indexes = edited(table.indexes, index, { name, constraint })
+  // A constraint's definition has no place for an operator class, and every one here has the type's own equality.
+  const parts = index.parts.map((part) => ({ ...part, operatorClass: undefined }))
+  const indexes = edited(table.indexes, index, { name, constraint, parts })
   const adopted = withKeyNotNull({ ...table, indexes }, { ...index, constraint })
   // Being primary or deferrable changes how entries are keyed.
   if (constraint.kind === 'primary key' || constraint.deferrable) yield* rewrite(execution, table, adopted)
@@ -190,7 +207,7 @@ function adoptableIndex(execution: Execution, table: TableDefinition, name: stri
     throw sqlError('object_not_in_prerequisite_state', `index "${name}" is already associated with a constraint`)
   }
   if (!index.unique) throw unfit(`"${name}" is not a unique index`)
-  if (index.parts.some(({ source }) => typeof source === 'string')) throw unfit(`index "${name}" contains expressions`)
+  if (keyExpressions(index).length > 0) throw unfit(`index "${name}" contains expressions`)
   if (index.predicate !== undefined) throw unfit(`"${name}" is a partial index`)
   const odd = index.parts.findIndex(({ descending, nullsFirst }) => descending || nullsFirst)
   if (odd >= 0) throw unfit(`index "${name}" column number ${odd + 1} does not have default sorting behavior`)

@@ -1,31 +1,56 @@
-/** What `LIKE other` copies into a new table. Stored expressions name columns, so they carry over as they are. */
+/** What `LIKE other` copies into a new table. */
+
 import type { Task } from '../../../context/task.ts'
+import { columnNameOf } from '../../bind/column-name.ts'
 import type { ColumnFill, Like } from '../../bind/definition/definitions.ts'
+import type { Written } from '../../bind/store/index.ts'
+import { storeExpression } from '../../bind/store/index.ts'
+import { parseStored } from '../../bind/stored.ts'
+import type { Purpose } from '../../bind/table-expressions.ts'
+import { columnById } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { ColumnDefinition, IndexPart, ObjectId, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { Owner } from '../../catalog/print/printer.ts'
+import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { Execution } from '../execution.ts'
 import { save } from './changes.ts'
+import { NOT_YET_BOUND } from './columns.ts'
+import { mapIndexExpressions } from './expressions.ts'
 import { addIndex } from './indexes.ts'
-import { lockTableOrView } from './lookup.ts'
+import { columnOf, lockTableOrView } from './lookup.ts'
 import { requireFreeConstraintName } from './naming.ts'
 import { identitySequence } from './sequences.ts'
-import type { PlannedColumn } from './tables.ts'
 
+export interface PlannedColumn {
+  readonly column: ColumnDefinition
+  readonly fill: ColumnFill | undefined
+}
+
+/** `count` is how many columns come before these. */
 export function* copyColumns(
   execution: Execution,
   { relation: name, including }: Like,
+  count: number,
 ): Task<{ relation: TableDefinition | ViewDefinition; columns: PlannedColumn[] }> {
   const relation = yield* lockTableOrView(execution, name, 'access share')
-  const columns = relation.columns.map((original): PlannedColumn => {
-    const { name, typeOid, modifier, domainId, notNull, generated, uses, comment } = original
-    const hasExpression = including.has(generated === undefined ? 'defaults' : 'generated')
+  const columns = relation.columns.map((original, position): PlannedColumn => {
+    const { name, typeOid, modifier, domainId, notNull, comment } = original
+    const generated = including.has('generated') ? original.generated : undefined
     const column = {
-      ...{ name, typeOid, modifier, domainId, notNull },
-      ...(hasExpression && { default: original.default, generated, uses }),
+      ...{ id: count + position + 1, name, typeOid, modifier, domainId, notNull },
+      ...(generated && { generated: NOT_YET_BOUND }),
+      ...(including.has('defaults') && { default: original.default }),
       ...(including.has('comments') && { comment }),
     }
+    if (generated) return { column, fill: { kind: 'generated', expression: asWritten(generated, relation, execution) } }
     return { column, fill: including.has('identity') ? identityLike(execution, original) : undefined }
   })
   return { relation, columns }
+}
+
+/** The new table's columns have the same names. */
+function asWritten(stored: StoredExpression, original: Owner, { catalog }: Execution): Written {
+  return { node: parseStored(stored, original, catalog), stored }
 }
 
 function identityLike(execution: Execution, column: ColumnDefinition): ColumnFill | undefined {
@@ -41,29 +66,39 @@ function identityLike(execution: Execution, column: ColumnDefinition): ColumnFil
   return { kind: 'identity', always: column.identity?.always === true, options }
 }
 
-/** `offset` is where the original's first column stands in the new table. */
 export function* copyConstraints(
   execution: Execution,
   { including }: Like,
   original: TableDefinition,
   tableId: ObjectId,
-  offset: number,
 ): Task<void> {
   const keepsComments = including.has('comments')
+  const copied = (stored: StoredExpression, purpose: Purpose): StoredExpression =>
+    storeExpression(asWritten(stored, original, execution), execution, purpose).stored
   for (const check of including.has('constraints') ? original.checks : []) {
     const table = execution.catalog.table(tableId)
     requireFreeConstraintName(table, check.name)
     const comment = keepsComments ? check.comment : undefined
-    const columns = check.columns.map((position) => position + offset)
-    const copy = { ...check, id: execution.counters.nextObjectId(), columns, validated: true, comment }
+    const expression = copied(check.expression, { kind: 'check', table })
+    const copy = { ...check, id: execution.counters.nextObjectId(), expression, validated: true, comment }
     yield* save(execution, { ...table, checks: [...table.checks, copy] })
   }
-  const moved = (part: IndexPart): IndexPart =>
-    typeof part.source === 'number' ? { ...part, source: part.source + offset } : part
-  const labelOf = ({ source }: IndexPart): string =>
-    (typeof source === 'number' ? original.columns[source]?.name : /^(\w+)\(/.exec(source)?.[1]) ?? 'expr'
+  const labelOf = (on: IndexPart['on']): string =>
+    typeof on === 'number'
+      ? columnById(original, on).name
+      : columnNameOf(parseStored(on, original, execution.catalog)).replace('?column?', 'expr')
   for (const index of including.has('indexes') ? original.indexes : []) {
-    const shape = { ...index, parts: index.parts.map(moved), comment: keepsComments ? index.comment : undefined }
-    yield* addIndex(execution, execution.catalog.table(tableId), undefined, index.parts.map(labelOf), shape)
+    const table = execution.catalog.table(tableId)
+    const moved = (id: ColumnNumber): ColumnNumber => columnOf(table, columnById(original, id).name).column.id
+    const { parts, predicate } = mapIndexExpressions(index, table, copied)
+    const shape = {
+      ...index,
+      parts: parts.map((part) => (typeof part.on === 'number' ? { ...part, on: moved(part.on) } : part)),
+      includedIds: index.includedIds?.map(moved),
+      predicate,
+      comment: keepsComments ? index.comment : undefined,
+    }
+    const labels = [...index.parts.map(({ on }) => on), ...(index.includedIds ?? [])].map(labelOf)
+    yield* addIndex(execution, table, undefined, labels, shape)
   }
 }

@@ -1,12 +1,14 @@
 /** Where a new object goes, whether its name is free, and what it is called when the statement does not say. */
+
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { QualifiedName } from '../../bind/command.ts'
 import type { NewName } from '../../bind/definition/definitions.ts'
 import { constraintsOf } from '../../catalog/lookup-keys.ts'
-import { isSystemSchema, isTemporarySchema, MAX_NAME_BYTES } from '../../catalog/names.ts'
-import type { ObjectId, SchemaDefinition, TableDefinition } from '../../catalog/objects.ts'
+import { clipName, isSystemSchema, isTemporarySchema, MAX_NAME_BYTES } from '../../catalog/names.ts'
+import type { ObjectId, SchemaDefinition, TableDefinition, TypeDefinition } from '../../catalog/objects.ts'
+import { isTypeKind } from '../../catalog/user-types.ts'
 import type { Execution } from '../execution.ts'
 import { notice, save } from './changes.ts'
 
@@ -55,17 +57,16 @@ export function* isAlreadyThere(
   return exists()
 }
 
-/** As in PostgreSQL, where a table or view is also a type, neither can share a name with an enum. */
+/** As in PostgreSQL, where a table or view is also a type, neither can share a name with another type. */
 export function* claimName(
   execution: Execution,
-  kind: 'table' | 'view' | 'sequence' | 'index' | 'enum' | 'domain',
+  kind: 'table' | 'view' | 'sequence' | 'index' | TypeDefinition['kind'],
   schemaId: ObjectId,
   name: string,
 ): Task<void> {
   yield* execution.lockName(schemaId, name)
   const [relation] = execution.catalog.named('relation', schemaId, name)
-  if (relation && kind !== 'enum' && kind !== 'domain')
-    throw sqlError('duplicate_table', `relation "${name}" already exists`)
+  if (relation && !isTypeKind(kind)) throw sqlError('duplicate_table', `relation "${name}" already exists`)
   const isRowType = relation?.name === name && relation.kind !== 'sequence'
   if (isRowType || (kind !== 'index' && execution.catalog.named('type', schemaId, name).length > 0)) {
     throw sqlError('duplicate_object', `type "${name}" already exists`)
@@ -101,11 +102,7 @@ function fitName(first: string, second: string, label: string): string {
     if (firstBytes > secondBytes) firstBytes--
     else secondBytes--
   }
-  return [clip(first, firstBytes), clip(second, secondBytes), label].filter((part) => part !== '').join('_')
-}
-
-function clip(text: string, limitBytes: number): string {
-  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(limitBytes)).read)
+  return [clipName(first, firstBytes), clipName(second, secondBytes), label].filter((part) => part !== '').join('_')
 }
 
 export function* claimSchemaName(execution: Execution, name: string): Task<void> {

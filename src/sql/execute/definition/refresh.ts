@@ -1,8 +1,9 @@
 /** REFRESH MATERIALIZED VIEW. The rows go to new spaces, so readers keep the old ones and never wait. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { Refresh } from '../../bind/definition/definitions.ts'
-import { bindStoredQuery } from '../../bind/definition/stored-text.ts'
+import { bindStoredQuery } from '../../bind/store/index.ts'
 import type { IndexDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { lockRelation } from './lookup.ts'
@@ -33,5 +34,5 @@ export function* refresh(execution: Execution, { name, withData, concurrently }:
 }
 
 function identifiesRows({ unique, predicate, parts }: IndexDefinition): boolean {
-  return unique && predicate === undefined && parts.every(({ source }) => typeof source === 'number')
+  return unique && predicate === undefined && parts.every(({ on }) => typeof on === 'number')
 }

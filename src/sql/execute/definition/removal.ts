@@ -1,9 +1,15 @@
 /** Takes things out of the catalog and frees their storage, once it is settled that nothing else needs them. */
+
 import type { Task } from '../../../context/task.ts'
-import { respell } from '../../bind/definition/stored-text.ts'
+import type { Catalog } from '../../catalog/catalog.ts'
+import { columnById } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
+import { byCreation } from '../../catalog/lookup-table.ts'
 import type { CatalogObject, ObjectId, TableDefinition } from '../../catalog/objects.ts'
+import { isUserType, traitsOf } from '../../catalog/user-types.ts'
+import { arrayOf } from '../../types/array.ts'
 import type { Execution } from '../execution.ts'
-import { dependentsOf, requireNoDeferredChecks, save } from './changes.ts'
+import { requireNoDeferredChecks, save } from './changes.ts'
 import type { Target } from './dependencies.ts'
 import { dropCounters } from './sequences.ts'
 import { dropSpaces, rewrite } from './storage.ts'
@@ -18,20 +24,21 @@ export function* removeTargets(execution: Execution, targets: readonly Target[])
     if (target.kind !== 'object') members.set(target.table, [...(members.get(target.table) ?? []), target])
   }
   yield* lockParents(execution, targets)
-  // Enums outlast the rest, because rows are still read through them while their columns are cut out.
-  const goesLast = ({ kind }: CatalogObject): boolean => kind === 'enum' || kind === 'domain' || kind === 'schema'
+  // Types outlast the rest, because rows may still be read through them while their columns are cut out.
+  const goesLast = (object: CatalogObject): boolean => isUserType(object) || object.kind === 'schema'
   removeObjects(
     execution,
     objects.filter((object) => !goesLast(object)),
   )
   for (const [table, list] of members) yield* removeParts(execution, table, list)
   for (const [table, list] of members) {
-    const positions = list.flatMap((member) => (member.kind === 'column' ? member.position : []))
+    const ids = list.flatMap((member) => (member.kind === 'column' ? member.column.id : []))
     const losesClustering = list.some(
       (member) => member.kind === 'part' && 'space' in member.part && member.part.space === table.space,
     )
-    if (positions.length > 0 || losesClustering)
-      yield* removeColumns(execution, execution.catalog.table(table.id), positions)
+    const current = execution.catalog.table(table.id)
+    if (losesClustering) yield* rewrite(execution, current, withoutColumns(current, ids, execution.catalog))
+    else if (ids.length > 0) yield* save(execution, withoutColumns(current, ids, execution.catalog))
   }
   removeObjects(execution, objects.filter(goesLast))
 }
@@ -67,9 +74,7 @@ function* removeParts(execution: Execution, table: TableDefinition, members: rea
     if (!stays(index) && index.space !== table.space) execution.writes.dropSpace(index.space)
   yield* save(execution, {
     ...table,
-    columns: table.columns.map((column) =>
-      defaults.has(column) ? { ...column, default: undefined, uses: undefined } : column,
-    ),
+    columns: table.columns.map((column) => (defaults.has(column) ? { ...column, default: undefined } : column)),
     indexes: table.indexes.filter(stays),
     checks: table.checks.filter(stays),
     triggers: table.triggers.filter(stays),
@@ -77,42 +82,19 @@ function* removeParts(execution: Execution, table: TableDefinition, members: rea
   })
 }
 
-/** Rewrites the table without the columns, and renumbers every mention of those that stay. */
-function* removeColumns(execution: Execution, table: TableDefinition, positions: readonly number[]): Task<void> {
-  const moved = (position: number): number => position - positions.filter((gone) => gone < position).length
-  const repointed = (child: TableDefinition): TableDefinition['foreignKeys'] =>
-    child.foreignKeys.map((key) => ({
-      ...key,
-      columns: child.id === table.id ? key.columns.map(moved) : key.columns,
-      onDeleteColumns: child.id === table.id ? key.onDeleteColumns?.map(moved) : key.onDeleteColumns,
-      parentColumns: key.parentId === table.id ? key.parentColumns.map(moved) : key.parentColumns,
-    }))
-  const narrowed: TableDefinition = {
+/** The rows stay as they are. Their readers pass over the values of the columns that have gone. */
+function withoutColumns(table: TableDefinition, ids: readonly ColumnNumber[], catalog: Catalog): TableDefinition {
+  const dropped = ids.map((id) => ({ id, typeOid: builtinStandIn(columnById(table, id).typeOid, catalog) }))
+  return {
     ...table,
-    columns: table.columns.filter((_, position) => !positions.includes(position)),
-    indexes: table.indexes.map((index) => ({
-      ...index,
-      parts: index.parts.map((part) =>
-        typeof part.source === 'number' ? { ...part, source: moved(part.source) } : part,
-      ),
-    })),
-    checks: table.checks.map((check) => ({ ...check, columns: check.columns.map(moved) })),
-    triggers: table.triggers.map((trigger) => ({ ...trigger, updateOf: trigger.updateOf.map(moved) })),
-    foreignKeys: repointed(table),
+    columns: table.columns.filter(({ id }) => !ids.includes(id)),
+    droppedSlots: [...(table.droppedSlots ?? []), ...dropped].sort(byCreation),
   }
-  const after = execution.catalog.with(new Map([[table.id, narrowed]]))
-  const renumbered = (object: CatalogObject): CatalogObject => {
-    if (object.kind === 'table') return { ...object, foreignKeys: repointed(object) }
-    if (object.kind === 'view') return respell(object, execution, after)
-    if (object.kind !== 'sequence' || !object.ownedBy) return object
-    return { ...object, ownedBy: { ...object.ownedBy, column: moved(object.ownedBy.column) } }
-  }
-  const others = positions.length === 0 ? [] : dependentsOf(execution, table.id).filter(({ id }) => id !== table.id)
-  for (const other of others) {
-    if (other.kind !== 'table') continue
-    yield* execution.lockObject(other.id, 'access exclusive')
-    requireNoDeferredChecks(execution, other, 'ALTER TABLE')
-  }
-  yield* save(execution, ...others.map(renumbered))
-  yield* rewrite(execution, table, narrowed)
+}
+
+function builtinStandIn(typeOid: number, catalog: Catalog): number {
+  const owner = catalog.ownerOf(typeOid)
+  if (!isUserType(owner)) return typeOid
+  const standIn = catalog.typeByOid(traitsOf(owner).storedAsOid)
+  return (typeOid === owner.id ? standIn : arrayOf(standIn)).oid
 }

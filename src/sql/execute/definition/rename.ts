@@ -1,32 +1,23 @@
-/** RENAME and SET SCHEMA. Stored SQL that mentions the old name is respelled in the same change. */
+/** RENAME and SET SCHEMA. Whatever uses an object knows it by id, and so needs no change. */
+
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../context/task.ts'
+import type { Task } from '../../../context/task.ts'
 import type { ColumnName, ObjectName, Rename } from '../../bind/definition/definitions.ts'
-import { respell } from '../../bind/definition/stored-text.ts'
 import type { TableIndex } from '../../catalog/catalog.ts'
 import { isTemporarySchema } from '../../catalog/names.ts'
 import type { CatalogObject, ObjectId, SchemaDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
-import { dependentsOf, edited, editedConstraint, membersOf, save } from './changes.ts'
+import { edited, editedConstraint, save } from './changes.ts'
 import { claimSignature } from './functions.ts'
 import { columnOf, constraintOf, forgiving, lockNamed, lockTable, lockTableOrView } from './lookup.ts'
 import { claimName, claimSchemaName, creationSchema, requireFreeConstraintName } from './naming.ts'
 import { sequencesOf } from './sequences.ts'
+import { requireBound } from './upgrade.ts'
 
 /** Saves objects whose names, or whose columns' or labels' names, have changed. They must be locked exclusively. */
 export function* saveRenamed(execution: Execution, ...renamed: CatalogObject[]): Task<void> {
-  const changes = new Map(renamed.map((object) => [object.id, object]))
-  const after = execution.catalog.with(changes)
-  const affected = renamed.flatMap((object) => (object.kind === 'schema' ? membersOf(execution, object.id) : object))
-  const readers = affected.flatMap(({ id }) => [execution.catalog.get(id) ?? [], dependentsOf(execution, id)].flat())
-  for (const reader of new Set(readers)) {
-    // Locked even if its text stays: it may be about to gain some.
-    yield* execution.lockObject(reader.id, 'share update exclusive')
-    const respelled = respell(reader, execution, after)
-    if (JSON.stringify(respelled) !== JSON.stringify(after.get(reader.id))) changes.set(reader.id, respelled)
-    if (execution.shouldPause()) yield PAUSE
-  }
-  yield* save(execution, ...changes.values())
+  for (const object of renamed) requireBound(execution, object)
+  yield* save(execution, ...renamed)
 }
 
 export function* rename(execution: Execution, { target, newName, ifExists }: Rename): Task<void> {

@@ -131,7 +131,7 @@ function* findOwner(
   if (table.schemaId !== schemaId) {
     throw sqlError('object_not_in_prerequisite_state', 'sequence must be in same schema as table it is linked to')
   }
-  return { tableId: table.id, column: columnOf(table, owner.name).position }
+  return { tableId: table.id, columnId: columnOf(table, owner.name).column.id }
 }
 
 export function sequencesOf(execution: Execution, table: TableDefinition): SequenceDefinition[] {

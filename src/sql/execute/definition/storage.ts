@@ -24,6 +24,7 @@ export function inNewSpaces(execution: Execution, table: TableDefinition): Table
     ...table,
     space,
     columns: table.columns.map((column) => ({ ...column, missing: undefined })),
+    droppedSlots: undefined,
     indexes: table.indexes.map((index) => ({ ...index, space: isClustering(index) ? space : counters.nextObjectId() })),
   }
 }

@@ -1,17 +1,17 @@
 /** CREATE TABLE. The table starts as bare columns, and gains the rest by the same steps as ALTER TABLE takes. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type {
-  ColumnFill,
   CreateTable,
   CreateTableAs,
   NewConstraint,
   NewKey,
   TableHeading,
 } from '../../bind/definition/definitions.ts'
-import { storeQuery } from '../../bind/definition/stored-text.ts'
 import { bindSourceQuery, insertionInto } from '../../bind/definition/table-query.ts'
 import type { BoundQuery } from '../../bind/relation.ts'
+import { storeQuery } from '../../bind/store/index.ts'
 import type { ColumnDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'
@@ -19,14 +19,10 @@ import { prepareQuery } from '../prepare.ts'
 import { save } from './changes.ts'
 import { bareColumn, checkColumnList, filledColumn } from './columns.ts'
 import { addConstraints } from './constraints.ts'
+import type { PlannedColumn } from './like.ts'
 import { copyColumns, copyConstraints } from './like.ts'
 import { claimName, creationSchema, isAlreadyThere } from './naming.ts'
 import { isTemporary } from './views.ts'
-
-export interface PlannedColumn {
-  readonly column: ColumnDefinition
-  readonly fill: ColumnFill | undefined
-}
 
 export function* createTable(execution: Execution, statement: CreateTable): Task<void> {
   const { name, ifNotExists, elements } = statement
@@ -37,12 +33,11 @@ export function* createTable(execution: Execution, statement: CreateTable): Task
   const afterwards: ((tableId: ObjectId) => Task<void>)[] = []
   for (const element of elements) {
     if (element.kind === 'like') {
-      const offset = planned.length
-      const { relation, columns } = yield* copyColumns(execution, element)
+      const { relation, columns } = yield* copyColumns(execution, element, planned.length)
       planned.push(...columns)
-      if (relation.kind === 'table') afterwards.push((id) => copyConstraints(execution, element, relation, id, offset))
+      if (relation.kind === 'table') afterwards.push((id) => copyConstraints(execution, element, relation, id))
     } else if (element.kind === 'column') {
-      planned.push({ column: bareColumn(element), fill: element.fill })
+      planned.push({ column: bareColumn(planned.length + 1, element), fill: element.fill })
       constraints.push(...element.constraints)
     } else {
       constraints.push(element)
@@ -74,6 +69,7 @@ function* createBareTable(
     name,
     space,
     columns,
+    lastColumnId: columns.length,
     indexes: [],
     checks: [],
     triggers: [],
@@ -111,21 +107,20 @@ function essenceOf(key: NewKey): string {
 /** The number of rows written, or undefined if the query was not run. */
 export function* createTableAs(execution: Execution, statement: CreateTableAs): Task<number | undefined> {
   const { name, ifNotExists, columnNames, withData } = statement
-  const stored = statement.isMaterializedView ? storeQuery(statement.query, execution) : undefined
-  const query = stored?.bound ?? bindSourceQuery(statement.query, execution)
+  const view = statement.isMaterializedView ? storeQuery(statement.query, execution, 'materialized views') : undefined
+  const query = view?.bound ?? bindSourceQuery(statement.query, execution)
   const schema = yield* creationSchema(execution, name)
   if (yield* isAlreadyThere(execution, schema.id, name.name, ifNotExists)) return undefined
   if (columnNames.length > query.columns.length) throw sqlError('syntax_error', 'too many column names were specified')
   const columns = query.columns.map((column, position) =>
-    bareColumn({ ...column, name: columnNames[position] ?? column.name }),
+    bareColumn(position + 1, { ...column, name: columnNames[position] ?? column.name }),
   )
   let table = yield* createBareTable(execution, statement, schema.id, columns)
-  if (stored) {
-    if (query.tables.some(({ access }) => access === 'write'))
-      throw sqlError('feature_not_supported', 'materialized views must not use data-modifying statements in WITH')
+  if (view) {
+    const { stored } = view
     if (stored.uses.some((id) => isTemporary(execution, id)))
       throw sqlError('feature_not_supported', 'materialized views must not use temporary tables or views')
-    table = { ...table, materialized: { query: stored.text, uses: stored.uses, isPopulated: withData } }
+    table = { ...table, materialized: { query: stored, isPopulated: withData } }
     yield* save(execution, table)
   }
   return withData ? yield* fill(execution, table, query) : undefined

@@ -1,10 +1,11 @@
 /** CREATE TRIGGER and DROP TRIGGER. The catalog keeps a function's name; the application supplies its code at each start. */
+
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { QualifiedName } from '../../bind/command.ts'
 import type { CreateTrigger } from '../../bind/definition/definitions.ts'
-import { storeExpression } from '../../bind/definition/stored-text.ts'
 import type { Expression } from '../../bind/expression.ts'
+import { storeExpression } from '../../bind/store/index.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import type { TableDefinition, TriggerDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
@@ -25,9 +26,8 @@ export function* createTrigger(execution: Execution, statement: CreateTrigger): 
   const trigger: TriggerDefinition = {
     ...statement.trigger,
     id: execution.counters.nextObjectId(),
-    updateOf: statement.updateOf.map((column) => columnOf(table, column).position),
-    when: when?.text,
-    uses: when?.uses,
+    updateOfIds: statement.updateOf.map((name) => columnOf(table, name).column.id),
+    when: when?.stored,
   }
   const triggers = [...others, trigger].sort((left, right) => (left.name < right.name ? -1 : 1))
   yield* save(execution, { ...table, triggers })

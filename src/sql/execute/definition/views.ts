@@ -1,27 +1,26 @@
 /** CREATE [OR REPLACE] VIEW. */
+
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateView } from '../../bind/definition/definitions.ts'
-import { storeQuery } from '../../bind/definition/stored-text.ts'
+import { storeQuery } from '../../bind/store/index.ts'
 import { formatType, isTemporarySchema } from '../../catalog/names.ts'
 import type { ColumnDefinition, ObjectId, ViewDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { notice, save } from './changes.ts'
-import { bareColumn, checkColumnList, hideNewColumns } from './columns.ts'
+import { bareColumn, checkColumnList } from './columns.ts'
 import { notA } from './lookup.ts'
 import { claimName, creationSchema } from './naming.ts'
 
 export function* createView(execution: Execution, statement: CreateView): Task<void> {
   const { name, columnNames } = statement
-  const { text: query, uses, bound } = storeQuery(statement.query, execution)
-  if (bound.tables.some(({ access }) => access === 'write')) {
-    throw sqlError('feature_not_supported', 'views must not contain data-modifying statements in WITH')
-  }
+  const { stored: query, bound } = storeQuery(statement.query, execution, 'views')
+  const { uses } = query
   if (columnNames.length > bound.columns.length) {
     throw sqlError('syntax_error', 'CREATE VIEW specifies more column names than columns')
   }
   const columns = bound.columns.map((column, position) =>
-    bareColumn({ ...column, name: columnNames[position] ?? column.name }),
+    bareColumn(position + 1, { ...column, name: columnNames[position] ?? column.name }),
   )
   checkColumnList(columns)
   const readsTemporary = uses.some((id) => isTemporary(execution, id))
@@ -31,16 +30,14 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   if (existing === undefined) {
     yield* claimName(execution, 'view', schemaId, name.name)
     const id = execution.counters.nextObjectId()
-    return yield* save(execution, { kind: 'view', id, schemaId, name: name.name, query, uses, columns })
+    return yield* save(execution, { kind: 'view', id, schemaId, name: name.name, query, columns })
   }
   if (existing.kind !== 'view') throw notA('view', name.name)
   yield* execution.lockObject(existing.id, 'access exclusive')
   checkReplacement(execution, existing, columns)
   yield* requireNoCycle(execution, existing, uses)
   const commented = columns.map((column, position) => existing.columns[position] ?? column)
-  const replacement = { ...existing, query, uses, columns: commented }
-  yield* hideNewColumns(execution, replacement)
-  yield* save(execution, replacement)
+  yield* save(execution, { ...existing, query, columns: commented })
 }
 
 export function isTemporary({ catalog }: Execution, id: ObjectId): boolean {
@@ -70,6 +67,6 @@ function* requireNoCycle(execution: Execution, view: ViewDefinition, uses: reado
     const object = execution.catalog.get(id)
     if (object?.kind !== 'view') continue
     yield* execution.lockObject(id, 'access share')
-    for (const next of object.uses ?? []) reached.add(next)
+    for (const next of object.query.uses) reached.add(next)
   }
 }

@@ -1,11 +1,14 @@
 /** An index in the terms of one scan, and what it can do for that scan's conditions and order. */
+
 import { required } from '../../../context/invariant.ts'
 import { hasCondition } from '../../../context/sql-error.ts'
 import type { Expression } from '../../bind/expression.ts'
 import type { SortKey, TableScan } from '../../bind/relation.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { isSameExpression } from '../../bind/walk.ts'
+import { positionOfId } from '../../catalog/columns.ts'
 import type { IndexDefinition } from '../../catalog/objects.ts'
+import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { columnIdOf, comparable, reference, substitute } from '../expressions.ts'
 import { fold } from '../fold.ts'
@@ -47,20 +50,21 @@ function overScan(
   session: SessionServices,
 ): UsableIndex | undefined {
   const { predicate } = definition
+  if (definition.isEmpty) return undefined
   if (predicate !== undefined && !implies(conjuncts, bindOverScan(predicate, scan, session))) return undefined
-  const parts = definition.parts.map(({ source, descending, nullsFirst }) => {
+  const parts = definition.parts.map(({ on, descending, nullsFirst }) => {
     const expression =
-      typeof source === 'number'
-        ? reference(required(scan.columns[source], 'an indexed column'))
-        : comparable(bindOverScan(source, scan, session))
+      typeof on === 'number'
+        ? reference(required(scan.columns[positionOfId(scan.table, on)], 'an indexed column'))
+        : comparable(bindOverScan(on, scan, session))
     return { expression, descending, nullsFirst }
   })
   return { definition, parts, isClustered: definition.space === scan.table.space }
 }
 
-function bindOverScan(text: string, scan: TableScan, session: SessionServices): Expression {
+function bindOverScan(stored: StoredExpression, scan: TableScan, session: SessionServices): Expression {
   const byPosition = new Map(scan.columns.map((column, position) => [position, reference(column)]))
-  return fold(substitute(bindStoredExpression(text, scan.table, session), byPosition))
+  return fold(substitute(bindStoredExpression(stored, scan.table, session), byPosition))
 }
 
 export interface MatchedRange extends Omit<IndexRange, 'conditions'> {

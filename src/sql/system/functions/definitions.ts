@@ -2,25 +2,30 @@
 
 import { formatType, UTF8_ENCODING_ID } from '../../catalog/names.ts'
 import type { FunctionDefinition, ObjectId } from '../../catalog/objects.ts'
+import { expressionText } from '../../catalog/print/index.ts'
 import type { Routine } from '../../functions/routine.ts'
 import { boolType } from '../../types/boolean.ts'
 import { quoteIdentifier } from '../../types/identifier.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
-import { triggerText } from '../definition-text.ts'
+import { styleOf, triggerText } from '../definition-text.ts'
 import { regclassType } from '../object-name-types.ts'
 import type { SessionServices } from '../session-services.ts'
 import { allTriggers } from '../views/items.ts'
 import { type SessionFunction, setOf, stable } from './define.ts'
 
-function triggerDefinition(session: SessionServices, id: ObjectId, isBrief = false): string | null {
+function triggerDefinition(session: SessionServices, id: ObjectId, isPretty = false): string | null {
   const found = allTriggers(session).find(({ trigger }) => trigger.id === id)
-  return found ? triggerText(session, found.table, found.trigger, isBrief) : null
+  return found ? triggerText(session, found.table, found.trigger, styleOf(isPretty)) : null
 }
 
 function argumentList(session: SessionServices, args: FunctionDefinition['args'], withDefaults: boolean): string {
   const describe = ({ name, typeOid, default: value }: FunctionDefinition['args'][number]): string =>
-    [name && quoteIdentifier(name), formatType(session, typeOid), withDefaults && value && `DEFAULT ${value}`]
+    [
+      name && quoteIdentifier(name),
+      formatType(session, typeOid),
+      withDefaults && value && `DEFAULT ${expressionText(session, value, undefined)}`,
+    ]
       .filter(Boolean)
       .join(' ')
   return args.map(describe).join(', ')

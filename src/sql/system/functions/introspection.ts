@@ -1,6 +1,6 @@
 /** Functions that describe the catalog's objects by id. */
 
-import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
+import { type Constraint, constraintsOf, expressionsOfTable, keyExpressions } from '../../catalog/lookup-keys.ts'
 import { asView } from '../../catalog/materialized.ts'
 import { formatType, isVisible, USER_NAME } from '../../catalog/names.ts'
 import type { ObjectId, TableDefinition } from '../../catalog/objects.ts'
@@ -8,7 +8,7 @@ import { boolType } from '../../types/boolean.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
 import type { SqlType, Value } from '../../types/type.ts'
-import { constraintText, indexText, partText } from '../definition-text.ts'
+import { constraintText, expressionListText, indexText, partText, styleOf, viewText } from '../definition-text.ts'
 import {
   type Directory,
   indexById,
@@ -39,31 +39,50 @@ function commentOn(session: SessionServices, id: ObjectId): string | null {
 
 function commentOnColumn({ catalog }: SessionServices, id: ObjectId, number: number): string | null {
   const relation = catalog.get(id)
-  return (relation && 'columns' in relation ? relation.columns[number - 1]?.comment : undefined) ?? null
+  return (
+    (relation && 'columns' in relation
+      ? relation.columns.find((column) => column.id === number)?.comment
+      : undefined) ?? null
+  )
 }
 
 function typeText(session: SessionServices, oid: Value, modifier: Value): Value {
   return typeof oid === 'number' ? formatType(session, oid, typeof modifier === 'number' ? modifier : undefined) : null
 }
 
-function indexDefinition(session: SessionServices, id: ObjectId, number = 0, isBrief = false): string | null {
+function indexDefinition(session: SessionServices, id: ObjectId, number = 0, isPretty = false): string | null {
   const found = indexById(session, id)
   if (found === undefined) return null
-  const part = found.index.parts[number - 1]
-  return number === 0 ? indexText(session, found.table, found.index, isBrief) : part ? partText(found.table, part) : ''
+  const { table, index } = found
+  if (number === 0) return indexText(session, table, index, styleOf(isPretty))
+  const on = index.parts[number - 1]?.on ?? index.includedIds?.[number - 1 - index.parts.length]
+  return on === undefined ? '' : partText(session, table, on, styleOf(isPretty))
 }
 
-function constraintDefinition(session: SessionServices, id: ObjectId, isBrief = false): string | null {
+function constraintDefinition(session: SessionServices, id: ObjectId, isPretty = false): string | null {
   const found = partById(session, id)
   return found && constraintsOf(found.table).includes(found.part)
-    ? constraintText(session, found.table, found.part, isBrief)
+    ? constraintText(session, found.table, found.part, styleOf(isPretty))
     : null
 }
 
-function viewDefinition({ catalog }: SessionServices, id: ObjectId): string | null {
-  const view = catalog.get(id)
-  const query = view && asView(view)?.query
-  return query === undefined ? null : ` ${query};`
+function viewDefinition(session: SessionServices, id: ObjectId, isPretty = false): string | null {
+  const object = session.catalog.get(id)
+  const view = object && asView(object)
+  return view ? viewText(session, view, styleOf(isPretty)) : null
+}
+
+function namedViewDefinition(session: SessionServices, name: string, isPretty = false): string | null {
+  return viewDefinition(session, regclassType.parse(name, session), isPretty)
+}
+
+/** The catalog's views hold an expression as its plain text, by which it is found again to be printed otherwise. */
+function expressionDefinition(session: SessionServices, text: string, tableId: ObjectId, isPretty = false): string {
+  const table = session.catalog.get(tableId)
+  if (!isPretty || table?.kind !== 'table') return text
+  const lists = [...expressionsOfTable(table).map((stored) => [stored]), ...table.indexes.map(keyExpressions)]
+  const found = lists.find((list) => expressionListText(session, table, list, 'plain') === text)
+  return found ? expressionListText(session, table, found, 'pretty') : text
 }
 
 function isInPath(session: SessionServices, id: ObjectId): boolean | null {
@@ -105,12 +124,10 @@ export const INTROSPECTION_FUNCTIONS: readonly SessionFunction[] = [
   stable('pg_get_constraintdef', [oidType, boolType], textType, constraintDefinition),
   stable('pg_get_viewdef', [oidType], textType, viewDefinition),
   stable('pg_get_viewdef', [oidType, boolType], textType, viewDefinition),
-  stable('pg_get_viewdef', [textType], textType, (session, name) =>
-    viewDefinition(session, regclassType.parse(name, session)),
-  ),
-  // The catalog's views hold expressions as text already.
-  stable('pg_get_expr', [textType, oidType], textType, (_, text) => text),
-  stable('pg_get_expr', [textType, oidType, boolType], textType, (_, text) => text),
+  stable('pg_get_viewdef', [textType], textType, namedViewDefinition),
+  stable('pg_get_viewdef', [textType, boolType], textType, namedViewDefinition),
+  stable('pg_get_expr', [textType, oidType], textType, expressionDefinition),
+  stable('pg_get_expr', [textType, oidType, boolType], textType, expressionDefinition),
   stable('pg_get_userbyid', [oidType], nameType, () => USER_NAME),
   ...['table', 'type', 'function'].map((kind) => stable(`pg_${kind}_is_visible`, [oidType], boolType, isInPath)),
 ]

@@ -26,15 +26,15 @@ function lastValue(session: SessionServices): Integer {
 function serialSequence(session: SessionServices, tableName: string, columnName: string): string | null {
   const { catalog } = session
   const table = catalog.get(regclassType.parse(tableName, session))
-  const position = table && 'columns' in table ? table.columns.findIndex(({ name }) => name === columnName) : -1
-  if (table === undefined || position < 0) {
+  const column = table && 'columns' in table ? table.columns.find(({ name }) => name === columnName) : undefined
+  if (table === undefined || column === undefined) {
     throw sqlError(
       'undefined_column',
       `column "${columnName}" of relation "${table?.name ?? tableName}" does not exist`,
     )
   }
   const sequences = catalog.dependentsOf(table.id).filter((object) => object.kind === 'sequence')
-  const owned = sequences.find(({ ownedBy }) => ownedBy?.column === position)
+  const owned = sequences.find(({ ownedBy }) => ownedBy?.columnId === column.id)
   return owned ? qualifiedText(catalog, owned) : null
 }
 

@@ -2,8 +2,12 @@
 
 import { required } from '../../../context/invariant.ts'
 import type { Catalog, Reference } from '../../catalog/catalog.ts'
+import { columnById } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
-import { quoteIdentifier } from '../../types/identifier.ts'
+import { expressionText } from '../../catalog/print/index.ts'
+import type { Scalar } from '../../catalog/stored-sql.ts'
+import { constraintText } from '../definition-text.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { defineView, int4, name, varchar } from './define.ts'
@@ -24,7 +28,7 @@ const SCHEMA = 'information_schema'
 interface ColumnUse extends ConstraintItem {
   /** The table that the column is in. */
   readonly owner: TableDefinition
-  readonly position: number
+  readonly columnId: ColumnNumber
   readonly ordinal: number
 }
 
@@ -34,17 +38,19 @@ function constraintName({ table, constraint }: ConstraintItem): { schemaId: Obje
 
 /** The standard counts NOT NULL as a check. */
 function withNotNulls(session: SessionServices): ConstraintItem[] {
-  const notNulls = [...allColumns(session)].flatMap(({ relation: table, column, position }): ConstraintItem[] => {
+  const notNulls = [...allColumns(session)].flatMap(({ relation: table, column }): ConstraintItem[] => {
     if (table.kind !== 'table' || !column.notNull) return []
-    const name = `${table.schemaId}_${table.id}_${position + 1}_not_null`
-    const expression = `${quoteIdentifier(column.name)} IS NOT NULL`
-    return [{ table, constraint: { id: 0, name, expression, columns: [position], validated: true } }]
+    const name = `${table.schemaId}_${table.id}_${column.id}_not_null`
+    const tree: Scalar = { kind: 'test', operand: { kind: 'attribute', columnId: column.id }, phrase: 'IS NOT NULL' }
+    return [
+      { table, constraint: { id: 0, name, expression: { tree, uses: [], columnIds: [column.id] }, validated: true } },
+    ]
   })
   return [...allConstraints(session), ...notNulls]
 }
 
-function uses(item: ConstraintItem, owner: TableDefinition, positions: readonly number[]): ColumnUse[] {
-  return positions.map((position, ordinal) => ({ ...item, owner, position, ordinal }))
+function uses(item: ConstraintItem, owner: TableDefinition, ids: readonly ColumnNumber[]): ColumnUse[] {
+  return ids.map((columnId, ordinal) => ({ ...item, owner, columnId, ordinal }))
 }
 
 function keyColumns(session: SessionServices): ColumnUse[] {
@@ -58,7 +64,7 @@ function usedColumns(session: SessionServices): ColumnUse[] {
   return allConstraints(session).flatMap((item) => {
     const { table, constraint } = item
     if (!('parentId' in constraint)) return uses(item, table, constrainedColumns(constraint))
-    return uses(item, session.catalog.table(constraint.parentId), constraint.parentColumns)
+    return uses(item, session.catalog.table(constraint.parentId), constraint.parentColumnIds)
   })
 }
 
@@ -88,18 +94,18 @@ const tableConstraints = defineView(SCHEMA, 'table_constraints', 13_010, withNot
 const keyColumnUsage = defineView(SCHEMA, 'key_column_usage', 13_011, keyColumns, {
   ...nameColumns('constraint', constraintName),
   ...nameColumns<ColumnUse>('table', ({ owner }) => owner),
-  column_name: name(({ owner, position }) => owner.columns[position]?.name),
+  column_name: name(({ owner, columnId }) => columnById(owner, columnId).name),
   ordinal_position: int4(({ ordinal }) => ordinal + 1),
   position_in_unique_constraint: int4(({ constraint, ordinal }, { catalog }) =>
     'parentId' in constraint
-      ? indexColumns(parentIndex(catalog, constraint)).indexOf(constraint.parentColumns[ordinal] ?? -1) + 1
+      ? indexColumns(parentIndex(catalog, constraint)).indexOf(constraint.parentColumnIds[ordinal] ?? -1) + 1
       : undefined,
   ),
 })
 
 const constraintColumnUsage = defineView(SCHEMA, 'constraint_column_usage', 13_012, usedColumns, {
   ...nameColumns<ColumnUse>('table', ({ owner }) => owner),
-  column_name: name(({ owner, position }) => owner.columns[position]?.name),
+  column_name: name(({ owner, columnId }) => columnById(owner, columnId).name),
   ...nameColumns('constraint', constraintName),
 })
 
@@ -119,10 +125,11 @@ function allChecks(session: SessionServices): ConstraintItem[] {
 
 const checkConstraints = defineView(SCHEMA, 'check_constraints', 13_014, allChecks, {
   ...nameColumns('constraint', constraintName),
-  check_clause: varchar(({ constraint }) => {
-    if (!('expression' in constraint)) return undefined
-    return constraint.id === 0 ? constraint.expression : `((${constraint.expression}))`
-  }),
+  check_clause: varchar(({ table, constraint }, session) =>
+    constraint.id === 0 && 'expression' in constraint
+      ? expressionText(session, constraint.expression, table, 'pretty')
+      : constraintText(session, table, constraint).slice('CHECK '.length),
+  ),
 })
 
 export const STANDARD_CONSTRAINT_VIEWS: readonly SystemView[] = [

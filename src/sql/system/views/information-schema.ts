@@ -4,9 +4,10 @@ import type { Catalog } from '../../catalog/catalog.ts'
 import { isMaterialized } from '../../catalog/materialized.ts'
 import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../../catalog/names.ts'
 import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../../catalog/objects.ts'
+import { isUserType } from '../../catalog/user-types.ts'
 import { unpackNumericModifier } from '../../types/numeric.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import { defaultText } from '../definition-text.ts'
+import { fillText, viewText } from '../definition-text.ts'
 import { isIdentitySequence } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
@@ -52,12 +53,12 @@ export function nameColumns<Item>(
 
 function dataType(catalog: Catalog, oid: number): string {
   const type = catalog.typeByOid(oid)
-  return type.element ? 'ARRAY' : type.category === 'enum' ? 'USER-DEFINED' : type.name
+  return type.element ? 'ARRAY' : isUserType(catalog.get(oid)) ? 'USER-DEFINED' : type.name
 }
 
 function typeSchema(catalog: Catalog, oid: number): string {
   const owner = catalog.ownerOf(oid)
-  return owner?.kind === 'enum' ? catalog.schemaNameOf(owner) : 'pg_catalog'
+  return isUserType(owner) ? catalog.schemaNameOf(owner) : 'pg_catalog'
 }
 
 /** Reads a column's type by its internal name and modifier. */
@@ -94,8 +95,8 @@ function standardColumns(session: SessionServices): ColumnItem[] {
 const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
   ...nameColumns<ColumnItem>('table', ({ relation }) => relation),
   column_name: name(({ column }) => column.name),
-  ordinal_position: int4(({ position }) => position + 1),
-  column_default: varchar(({ column }, session) => column.default && defaultText(session, column)),
+  ordinal_position: int4(({ column }) => column.id),
+  column_default: varchar(({ column }, session) => column.default && fillText(session, undefined, column)),
   is_nullable: yesOrNo(({ column }) => !column.notNull),
   data_type: varchar(({ column }, { catalog }) => dataType(catalog, column.typeOid)),
   character_maximum_length: measure((type, modifier) =>
@@ -114,7 +115,7 @@ const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
   udt_catalog: name(DATABASE_NAME),
   udt_schema: name(({ column }, { catalog }) => typeSchema(catalog, column.typeOid)),
   udt_name: name(({ column }, { catalog }) => catalog.typeByOid(column.typeOid).internalName),
-  dtd_identifier: name(({ position }) => String(position + 1)),
+  dtd_identifier: name(({ column }) => String(column.id)),
   is_identity: yesOrNo(({ column }) => column.identity !== undefined),
   identity_generation: varchar(({ column: { identity } }) => identity && (identity.always ? 'ALWAYS' : 'BY DEFAULT')),
   identity_start: varchar(ofIdentity(({ start }) => start)),
@@ -123,7 +124,9 @@ const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
   identity_minimum: varchar(ofIdentity(({ minimum }) => minimum)),
   identity_cycle: varchar((item, session) => ofIdentity(({ cycle }) => (cycle ? 'YES' : 'NO'))(item, session) ?? 'NO'),
   is_generated: varchar(({ column }) => (column.generated === undefined ? 'NEVER' : 'ALWAYS')),
-  generation_expression: varchar(({ column }) => column.generated),
+  generation_expression: varchar(
+    ({ relation, column }, session) => column.generated && fillText(session, relation, column),
+  ),
   is_updatable: yesOrNo(({ relation }) => relation.kind === 'table'),
 })
 
@@ -159,7 +162,7 @@ const tables = defineView(SCHEMA, 'tables', 13_002, visibleRelations, {
 
 const views = defineView(SCHEMA, 'views', 13_004, allViews, {
   ...nameColumns<ColumnItem['relation']>('table', (view) => view),
-  view_definition: varchar(({ query }) => ` ${query};`),
+  view_definition: varchar((view, session) => viewText(session, view)),
   check_option: varchar('NONE'),
   is_updatable: varchar('NO'),
   is_insertable_into: varchar('NO'),

@@ -1,5 +1,7 @@
 /** The catalog taken apart into the things that system views list. */
+
 import type { TableIndex } from '../../catalog/catalog.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
 import type {
   CatalogObject,
@@ -14,7 +16,6 @@ import type { SessionServices } from '../session-services.ts'
 export interface ColumnItem {
   readonly relation: TableDefinition | ViewDefinition
   readonly column: ColumnDefinition
-  readonly position: number
 }
 
 export interface ConstraintItem {
@@ -38,7 +39,7 @@ export const allFunctions = objectsOfKind('function')
 
 export function* allColumns(session: SessionServices): Iterable<ColumnItem> {
   for (const relation of objectsOfKind('table', 'view')(session)) {
-    for (const [position, column] of relation.columns.entries()) yield { relation, column, position }
+    for (const column of relation.columns) yield { relation, column }
   }
 }
 
@@ -77,12 +78,13 @@ export function deferralOf(constraint: Constraint): {
   return deferral ?? { deferrable: false, initiallyDeferred: false }
 }
 
-/** The position of each part's column, or -1 for an expression. */
-export function indexColumns({ parts }: IndexDefinition): number[] {
-  return parts.map(({ source }) => (typeof source === 'number' ? source : -1))
+/** The id of each part's column, or 0 for an expression. */
+export function indexColumns({ parts }: IndexDefinition): ColumnNumber[] {
+  return parts.map(({ on }) => (typeof on === 'number' ? on : 0))
 }
 
-/** The positions of a constraint's own columns, in its order. */
-export function constrainedColumns(constraint: Constraint): readonly number[] {
-  return 'parts' in constraint ? indexColumns(constraint) : constraint.columns
+/** A constraint's own columns, in its order. */
+export function constrainedColumns(constraint: Constraint): readonly ColumnNumber[] {
+  if ('parts' in constraint) return indexColumns(constraint)
+  return 'parentId' in constraint ? constraint.columnIds : constraint.expression.columnIds
 }

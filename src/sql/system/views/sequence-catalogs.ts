@@ -1,5 +1,6 @@
 /** PostgreSQL's catalogs of sequences, and of the columns that own them. */
 
+import { columnById } from '../../catalog/columns.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, char, defineView, int4, int8, oid } from './define.ts'
@@ -18,7 +19,7 @@ const sequences = defineView('pg_catalog', 'pg_sequence', 2224, allSequences, {
   seqcycle: bool(({ cycle }) => cycle),
 })
 
-function allOwnerships(session: SessionServices): { id: number; tableId: number; column: number }[] {
+function allOwnerships(session: SessionServices): { id: number; tableId: number; columnId: number }[] {
   return allSequences(session).flatMap(({ id, ownedBy }) => (ownedBy ? { id, ...ownedBy } : []))
 }
 
@@ -28,9 +29,9 @@ const dependencies = defineView('pg_catalog', 'pg_depend', 2608, allOwnerships, 
   objsubid: int4(0),
   refclassid: oid(CATALOG_OIDS.relation),
   refobjid: oid(({ tableId }) => tableId),
-  refobjsubid: int4(({ column }) => column + 1),
-  deptype: char(({ id, tableId, column }, { catalog }) =>
-    catalog.table(tableId).columns[column]?.identity?.sequenceId === id ? 'i' : 'a',
+  refobjsubid: int4(({ columnId }) => columnId),
+  deptype: char(({ id, tableId, columnId }, { catalog }) =>
+    columnById(catalog.table(tableId), columnId).identity?.sequenceId === id ? 'i' : 'a',
   ),
 })
 

@@ -1,10 +1,11 @@
 /** PostgreSQL's readable listings of tables, indexes, views and sequences. */
 
-import { isMaterialized } from '../../catalog/materialized.ts'
+import { required } from '../../../context/invariant.ts'
+import { asView, isMaterialized } from '../../catalog/materialized.ts'
 import { USER_NAME } from '../../catalog/names.ts'
 import type { SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { narrowInteger } from '../../types/integer.ts'
-import { indexText } from '../definition-text.ts'
+import { indexText, viewText } from '../definition-text.ts'
 import { regtypeType } from '../object-name-types.ts'
 import { positionOf } from '../sequences.ts'
 import type { SessionServices } from '../session-services.ts'
@@ -43,7 +44,7 @@ const views = defineView('pg_catalog', 'pg_views', 12_012, allViews, {
   schemaname: name((view, { catalog }) => catalog.schemaNameOf(view)),
   viewname: name((view) => view.name),
   viewowner: name(USER_NAME),
-  definition: text(({ query }) => ` ${query};`),
+  definition: text((view, session) => viewText(session, view)),
 })
 
 const materializedViews = defineView('pg_catalog', 'pg_matviews', 12_023, materializedOnly, {
@@ -53,7 +54,7 @@ const materializedViews = defineView('pg_catalog', 'pg_matviews', 12_023, materi
   tablespace: name(null),
   hasindexes: bool(({ indexes }) => indexes.length > 0),
   ispopulated: bool(({ materialized }) => materialized?.isPopulated),
-  definition: text(({ materialized }) => ` ${materialized?.query};`),
+  definition: text((table, session) => viewText(session, required(asView(table), 'a materialized view'))),
 })
 
 export function sequenceOption(field: 'start' | 'minimum' | 'maximum' | 'increment'): ViewColumn<SequenceDefinition> {

@@ -1,13 +1,26 @@
 /** PostgreSQL's catalogs of relations and their parts, with the columns that have a meaning here and its own oids. */
 
+import { columnById } from '../../catalog/columns.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
+import { INDEX_METHODS } from '../../catalog/index-methods.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
+import { keyExpressions } from '../../catalog/lookup-keys.ts'
 import { isTemporarySchema } from '../../catalog/names.ts'
-import type { ForeignKeyDefinition, ObjectId, ReferentialAction, TableDefinition } from '../../catalog/objects.ts'
+import type {
+  ColumnDefinition,
+  ForeignKeyDefinition,
+  IndexDefinition,
+  ObjectId,
+  ReferentialAction,
+  TableDefinition,
+} from '../../catalog/objects.ts'
+import { expressionText } from '../../catalog/print/index.ts'
+import { isUserType } from '../../catalog/user-types.ts'
 import { arrayOf, SqlArray } from '../../types/array.ts'
 import { int2Type } from '../../types/integer.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import { defaultText, partText, predicateText } from '../definition-text.ts'
+import { expressionListText, fillText } from '../definition-text.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { fixedLengthOf } from '../type-length.ts'
@@ -17,7 +30,6 @@ import {
   allConstraints,
   allIndexes,
   allSchemas,
-  type ColumnItem,
   constrainedColumns,
   deferralOf,
   hasTriggers,
@@ -36,8 +48,10 @@ interface ClassItem {
   readonly method?: string
 }
 
-interface AttributeItem extends Omit<ColumnItem, 'relation'> {
+interface AttributeItem {
   readonly relation: { readonly id: ObjectId }
+  readonly column: ColumnDefinition
+  readonly isDropped?: boolean
 }
 
 interface Description {
@@ -49,11 +63,9 @@ interface Description {
 
 /** PostgreSQL's first role, which owns everything here. */
 export const OWNER_OID = 10
-export const CATALOG_OIDS = { schema: 2615, relation: 1259, domain: 1247, enum: 1247, function: 1255, constraint: 2606 }
+export const CATALOG_OIDS = { schema: 2615, relation: 1259, type: 1247, function: 1255, constraint: 2606 }
 
-const METHOD_OIDS = new Map(
-  Object.entries({ heap: 2, btree: 403, hash: 405, gist: 783, gin: 2742, brin: 3580, spgist: 4000 }),
-)
+const METHOD_OIDS = new Map([['heap', 2], ...INDEX_METHODS.map(({ name, oid }) => [name, oid] as const)])
 const ACTION_CODES: Readonly<Record<ReferentialAction, string>> = {
   'no action': 'a',
   restrict: 'r',
@@ -67,8 +79,13 @@ const EXPRESSION_COLUMN = { name: 'expr', typeOid: unknownType.oid, modifier: NO
 const int2Array = columnOf(arrayOf(int2Type))
 const textArray = columnOf(arrayOf(textType))
 
-function attributeNumbers(positions: readonly number[]): SqlArray {
-  return SqlArray.of(positions.map((position) => position + 1))
+function attributeNumbers(ids: readonly ColumnNumber[]): SqlArray {
+  return SqlArray.of([...ids])
+}
+
+/** Its parts, and then the columns after INCLUDE. */
+function attributesOfIndex(index: IndexDefinition): ColumnNumber[] {
+  return [...indexColumns(index), ...(index.includedIds ?? [])]
 }
 
 /** Counts from 0, as PostgreSQL's `int2vector` does. */
@@ -84,16 +101,18 @@ function allClasses(session: SessionServices): ClassItem[] {
   )(session).flatMap((relation): ClassItem[] => {
     if (relation.kind === 'sequence') return [{ ...relation, kind: 'S', columnCount: 3 }]
     if (relation.kind === 'view') return [{ ...relation, kind: 'v', columnCount: relation.columns.length }]
-    const { schemaId, columns, indexes } = relation
+    const { schemaId, lastColumnId, indexes } = relation
     return [
       {
         ...relation,
         kind: relation.materialized ? 'm' : 'r',
-        columnCount: columns.length,
+        columnCount: lastColumnId,
         table: relation,
         method: 'heap',
       },
-      ...indexes.map((index): ClassItem => ({ ...index, schemaId, kind: 'i', columnCount: index.parts.length })),
+      ...indexes.map(
+        (index): ClassItem => ({ ...index, schemaId, kind: 'i', columnCount: attributesOfIndex(index).length }),
+      ),
     ]
   })
 }
@@ -139,12 +158,28 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
 
 /** An index has a column for each part. The catalog does not keep the type of an expression. */
 function* allAttributes(session: SessionServices): Iterable<AttributeItem> {
-  yield* allColumns(session)
-  for (const { table, index } of allIndexes(session)) {
-    for (const [position, { source }] of index.parts.entries()) {
-      const { name, typeOid, modifier } = (typeof source === 'number' && table.columns[source]) || EXPRESSION_COLUMN
-      yield { relation: index, column: { name, typeOid, modifier, notNull: false }, position }
+  for (const relation of objectsOfKind('table', 'view')(session)) {
+    const byId = new Map(relation.columns.map((column) => [column.id, column]))
+    for (let id = 1; id <= (relation.kind === 'table' ? relation.lastColumnId : byId.size); id++) {
+      const column = byId.get(id)
+      yield { relation, column: column ?? droppedColumn(id), isDropped: column === undefined }
     }
+  }
+  for (const { table, index } of allIndexes(session)) {
+    for (const [position, id] of attributesOfIndex(index).entries()) {
+      const { name, typeOid, modifier } = id === 0 ? EXPRESSION_COLUMN : columnById(table, id)
+      yield { relation: index, column: { id: position + 1, name, typeOid, modifier, notNull: false } }
+    }
+  }
+}
+
+function droppedColumn(id: ColumnNumber): ColumnDefinition {
+  return {
+    id,
+    name: `........pg.dropped.${id}........`,
+    typeOid: unknownType.oid,
+    modifier: NO_MODIFIER,
+    notNull: false,
   }
 }
 
@@ -155,10 +190,10 @@ function hasExpression({ column }: AttributeItem): boolean {
 const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allAttributes, {
   attrelid: oid(({ relation }) => relation.id),
   attname: name(({ column }) => column.name),
-  atttypid: oid(({ column }) => column.domainId ?? column.typeOid),
+  atttypid: oid(({ column, isDropped }) => (isDropped ? 0 : (column.domainId ?? column.typeOid))),
   attstattarget: int4(-1),
   attlen: int2(({ column }, { catalog }) => fixedLengthOf(catalog.typeByOid(column.typeOid))),
-  attnum: int2(({ position }) => position + 1),
+  attnum: int2(({ column }) => column.id),
   attndims: int4(({ column }, { catalog }) => (catalog.typeByOid(column.typeOid).element ? 1 : 0)),
   atttypmod: int4(({ column }) => (column.domainId === undefined ? column.modifier : -1)),
   attstorage: char('p'),
@@ -168,7 +203,7 @@ const attributes = defineView('pg_catalog', 'pg_attribute', 1249, allAttributes,
   atthasmissing: bool(({ column }) => column.missing !== undefined),
   attidentity: char(({ column: { identity } }) => (identity ? (identity.always ? 'a' : 'd') : '')),
   attgenerated: char(({ column }) => (column.generated === undefined ? '' : 's')),
-  attisdropped: bool(false),
+  attisdropped: bool(({ isDropped = false }) => isDropped),
   attislocal: bool(true),
   attinhcount: int4(0),
   attcollation: oid(0),
@@ -182,15 +217,15 @@ const defaults = defineView(
   (session: SessionServices) => [...allColumns(session)].filter(hasExpression),
   {
     adrelid: oid(({ relation }) => relation.id),
-    adnum: int2(({ position }) => position + 1),
-    adbin: text(({ column }, session) => defaultText(session, column)),
+    adnum: int2(({ column }) => column.id),
+    adbin: text(({ relation, column }, session) => fillText(session, relation, column)),
   },
 )
 
 const indexes = defineView('pg_catalog', 'pg_index', 2610, allIndexes, {
   indexrelid: oid(({ index }) => index.id),
   indrelid: oid(({ table }) => table.id),
-  indnatts: int2(({ index }) => index.parts.length),
+  indnatts: int2(({ index }) => attributesOfIndex(index).length),
   indnkeyatts: int2(({ index }) => index.parts.length),
   indisunique: bool(({ index }) => index.unique),
   indnullsnotdistinct: bool(({ index }) => index.nullsNotDistinct),
@@ -202,15 +237,14 @@ const indexes = defineView('pg_catalog', 'pg_index', 2610, allIndexes, {
   indisready: bool(true),
   indislive: bool(true),
   indisreplident: bool(false),
-  indkey: int2Array(({ index }) => vector(indexColumns(index).map((position) => position + 1))),
+  indkey: int2Array(({ index }) => vector(attributesOfIndex(index))),
   indoption: int2Array(({ index }) =>
     vector(index.parts.map((part) => Number(part.descending) + 2 * Number(part.nullsFirst))),
   ),
-  indexprs: text(({ table, index }) => {
-    const expressions = index.parts.filter(({ source }) => typeof source === 'string')
-    return expressions.map((part) => partText(table, part)).join(', ') || undefined
-  }),
-  indpred: text(({ index }) => predicateText(index)),
+  indexprs: text(
+    ({ table, index }, session) => expressionListText(session, table, keyExpressions(index), 'plain') || undefined,
+  ),
+  indpred: text(({ table, index }, session) => index.predicate && expressionText(session, index.predicate, table)),
 })
 
 function asForeignKey(constraint: Constraint): ForeignKeyDefinition | undefined {
@@ -237,9 +271,11 @@ const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.const
   confmatchtype: char(({ constraint }) => ('parentId' in constraint ? (constraint.matchFull ? 'f' : 's') : ' ')),
   conkey: int2Array(({ constraint }) => attributeNumbers(constrainedColumns(constraint))),
   confkey: int2Array(({ constraint }) =>
-    'parentId' in constraint ? attributeNumbers(constraint.parentColumns) : undefined,
+    'parentId' in constraint ? attributeNumbers(constraint.parentColumnIds) : undefined,
   ),
-  conbin: text(({ constraint }) => ('expression' in constraint ? `(${constraint.expression})` : undefined)),
+  conbin: text(({ table, constraint }, session) =>
+    'expression' in constraint ? expressionText(session, constraint.expression, table) : undefined,
+  ),
 })
 
 function allDescriptions(session: SessionServices): Description[] {
@@ -251,14 +287,14 @@ function allDescriptions(session: SessionServices): Description[] {
   return [
     ...session.catalog.objects.map((object) =>
       describe(
-        object.kind === 'schema' || object.kind === 'enum' || object.kind === 'domain' || object.kind === 'function'
-          ? CATALOG_OIDS[object.kind]
-          : CATALOG_OIDS.relation,
+        isUserType(object)
+          ? CATALOG_OIDS.type
+          : CATALOG_OIDS[object.kind === 'schema' || object.kind === 'function' ? object.kind : 'relation'],
         object,
       ),
     ),
-    ...[...allColumns(session)].map(({ relation, column, position }) =>
-      describe(CATALOG_OIDS.relation, { id: relation.id, comment: column.comment }, position + 1),
+    ...[...allColumns(session)].map(({ relation, column }) =>
+      describe(CATALOG_OIDS.relation, { id: relation.id, comment: column.comment }, column.id),
     ),
     ...allIndexes(session).flatMap(({ index }) => (index.constraint ? [] : describe(CATALOG_OIDS.relation, index))),
     ...allConstraints(session).map(({ constraint }) => describe(CATALOG_OIDS.constraint, constraint)),

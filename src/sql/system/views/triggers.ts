@@ -2,6 +2,7 @@
 
 import { DATABASE_NAME } from '../../catalog/names.ts'
 import type { TableDefinition, TriggerDefinition, TriggerOperation } from '../../catalog/objects.ts'
+import { expressionText } from '../../catalog/print/index.ts'
 import { triggerAction } from '../definition-text.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
@@ -15,6 +16,13 @@ interface TriggerEventItem {
 }
 
 const TYPE_BITS = { ROW: 1, STATEMENT: 0, BEFORE: 2, AFTER: 0, INSERT: 4, DELETE: 8, UPDATE: 16, TRUNCATE: 32 }
+
+function conditionText(
+  { table, trigger }: Omit<TriggerEventItem, 'operation'>,
+  session: SessionServices,
+): string | undefined {
+  return trigger.when && expressionText(session, trigger.when, table)
+}
 
 const catalogTriggers = defineView('pg_catalog', 'pg_trigger', 2620, allTriggers, {
   oid: oid(({ trigger }) => trigger.id),
@@ -30,7 +38,7 @@ const catalogTriggers = defineView('pg_catalog', 'pg_trigger', 2620, allTriggers
   tgdeferrable: bool(false),
   tginitdeferred: bool(false),
   tgnargs: int2(({ trigger }) => trigger.args.length),
-  tgqual: text(({ trigger }) => trigger.when),
+  tgqual: text(conditionText),
 })
 
 /** The standard has no TRUNCATE. */
@@ -57,7 +65,7 @@ const standardTriggers = defineView('information_schema', 'triggers', 13_020, al
   event_object_schema: name(({ table }, { catalog }) => catalog.schemaNameOf(table)),
   event_object_table: name(({ table }) => table.name),
   action_order: int4(firingOrder),
-  action_condition: varchar(({ trigger }) => trigger.when && `(${trigger.when})`),
+  action_condition: varchar(conditionText),
   action_statement: varchar(({ trigger }) => triggerAction(trigger)),
   action_orientation: varchar(({ trigger }) => trigger.level),
   action_timing: varchar(({ trigger }) => trigger.timing),

@@ -1,16 +1,19 @@
 /** PostgreSQL's catalogs of types, enum labels, functions and extensions. */
 
+import type { TypeDefinition } from '../../catalog/objects.ts'
 import {
   type DomainDefinition,
   type FunctionDefinition,
   type ObjectId,
   SYSTEM_SCHEMA_ID,
 } from '../../catalog/objects.ts'
+import { isUserType, traitsOf } from '../../catalog/user-types.ts'
 import { arrayOf } from '../../types/array.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { float4Type } from '../../types/float.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType, TypeCategory } from '../../types/type.ts'
+import { fillText } from '../definition-text.ts'
 import { OBJECT_NAME_TYPES } from '../object-name-types.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
@@ -23,7 +26,8 @@ interface TypeItem {
   readonly type: SqlType
   readonly schemaId: ObjectId
   readonly arrayOid: number
-  readonly domain?: DomainDefinition
+  readonly definition?: TypeDefinition
+  readonly domain?: DomainDefinition | undefined
 }
 
 const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
@@ -46,27 +50,31 @@ function allTypes(session: SessionServices): TypeItem[] {
   const arrayOidOf = (type: SqlType): number => builtin.find(({ element }) => element === type)?.oid ?? 0
   return [
     ...builtin.map((type) => ({ type, schemaId: SYSTEM_SCHEMA_ID, arrayOid: arrayOidOf(type) })),
-    ...objectsOfKind('enum')(session).flatMap(({ id, schemaId, arrayOid }) => [
-      { type: catalog.typeByOid(id), schemaId, arrayOid },
-      { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 },
-    ]),
-    ...objectsOfKind('domain')(session).map((domain) => ({
-      type: { ...catalog.typeByOid(domain.typeOid), oid: domain.id, internalName: domain.name, element: undefined },
-      schemaId: domain.schemaId,
-      arrayOid: 0,
-      domain,
-    })),
+    ...catalog.objects.filter(isUserType).flatMap((definition): TypeItem[] => {
+      const { id: oid, name: internalName, schemaId } = definition
+      const { values, arrayOid = 0 } = traitsOf(definition)
+      const type =
+        typeof values === 'number' ? { ...catalog.typeByOid(values), oid, internalName, element: undefined } : values
+      const own = {
+        type,
+        schemaId,
+        arrayOid,
+        definition,
+        domain: definition.kind === 'domain' ? definition : undefined,
+      }
+      return arrayOid === 0 ? [own] : [own, { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 }]
+    }),
   ]
 }
 
-const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
+const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.type, allTypes, {
   oid: oid(({ type }) => type.oid),
   typname: name(({ type }) => type.internalName),
   typnamespace: oid(({ schemaId }) => schemaId),
   typowner: oid(OWNER_OID),
   typlen: int2(({ type }) => fixedLengthOf(type)),
-  typtype: char(({ type, domain }) =>
-    domain ? 'd' : type.category === 'enum' ? 'e' : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
+  typtype: char(({ type, definition }) =>
+    definition ? traitsOf(definition).code : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
   ),
   typcategory: char(({ type }) => CATEGORY_CODES[type.category]),
   typispreferred: bool(({ type }) => type.preferred),
@@ -79,7 +87,7 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.enum, allTypes, {
   typbasetype: oid(({ domain }) => domain?.typeOid ?? 0),
   typtypmod: int4(({ domain }) => domain?.modifier ?? -1),
   typcollation: oid(0),
-  typdefault: text(({ domain }) => domain?.default),
+  typdefault: text(({ domain }, session) => domain && fillText(session, undefined, domain)),
   typacl: columnOf(arrayOf(textType))(null),
 })
 

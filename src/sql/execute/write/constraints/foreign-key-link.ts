@@ -1,7 +1,9 @@
 /** A foreign key, compiled: the way from a child to its parent's key, and from that key to its children. */
+
 import { required } from '../../../../context/invariant.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
+import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { ForeignKeyDefinition, ObjectId } from '../../../catalog/objects.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
 import { int2Type, int4Type, int8Type } from '../../../types/integer.ts'
@@ -30,6 +32,9 @@ export class ForeignKeyLink {
   readonly foreignKey: ForeignKeyDefinition
   readonly child: TableShape
   readonly parent: TableShape
+  /** The positions of the paired columns in each side's rows. */
+  readonly columns: readonly number[]
+  readonly parentColumns: readonly number[]
   readonly parentIndex: IndexShape
   readonly childIndex: ChildIndex | undefined
   readonly #parentParts: readonly LinkedPart[]
@@ -39,9 +44,11 @@ export class ForeignKeyLink {
     this.foreignKey = foreignKey
     this.child = child
     this.parent = foreignKey.parentId === child.table.id ? child : shapeOf(catalog.table(foreignKey.parentId), session)
+    this.columns = positionsOfIds(child.table, foreignKey.columnIds)
+    this.parentColumns = positionsOfIds(this.parent.table, foreignKey.parentColumnIds)
     this.parentIndex = this.parent.index(foreignKey.parentIndexId)
     this.#parentParts = this.parentIndex.parts.map((part) => {
-      const source = required(foreignKey.columns[foreignKey.parentColumns.indexOf(part.position)], 'referring column')
+      const source = required(this.columns[this.parentColumns.indexOf(part.position)], 'referring column')
       return { part, source, convert: equalValue(catalog, required(child.types[source], 'type'), part.type) }
     })
     this.childIndex = child.indexes
@@ -51,10 +58,10 @@ export class ForeignKeyLink {
 
   /** Whether the child's nulls free it from having a parent. */
   exempts(child: Row): boolean {
-    const { columns, matchFull } = this.foreignKey
+    const { columns } = this
     let nullCount = 0
     for (const position of columns) if (child[position] === null) nullCount++
-    return matchFull ? nullCount === columns.length : nullCount > 0
+    return this.foreignKey.matchFull ? nullCount === columns.length : nullCount > 0
   }
 
   /** The key in the parent's index that the child refers to; undefined if no parent could match. */
@@ -64,7 +71,7 @@ export class ForeignKeyLink {
 
   #asChildIndex(index: IndexShape, catalog: Catalog): ChildIndex | undefined {
     if (index.definition.predicate !== undefined) return undefined
-    const { columns, parentColumns } = this.foreignKey
+    const { columns, parentColumns } = this
     const parts: LinkedPart[] = []
     for (const part of index.parts) {
       const source = columns.indexOf(part.position)

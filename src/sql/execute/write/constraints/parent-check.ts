@@ -6,6 +6,7 @@
 import { required } from '../../../../context/invariant.ts'
 import { type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
+import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { ForeignKeyDefinition, ObjectId } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution, PendingCheck } from '../../execution.ts'
@@ -43,7 +44,7 @@ export class ParentCheck {
     // A check may be waiting under the key that a row of this transaction's moves from.
     const isSettled =
       old !== undefined &&
-      !this.#child.differ(this.#foreignKey.columns, old.row, next.row) &&
+      !this.#child.differ(positionsOfIds(this.#child.table, this.#foreignKey.columnIds), old.row, next.row) &&
       (old.key === next.key || !this.#run.execution.writes.changedSince(0, this.#child.space, old.key))
     if (isSettled) return undefined
     if (this.#link === undefined) return this.#checkFirst(next)

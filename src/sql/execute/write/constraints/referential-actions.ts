@@ -3,6 +3,7 @@
 import { required } from '../../../../context/invariant.ts'
 import { type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Reference } from '../../../catalog/catalog.ts'
+import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { ForeignKeyDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import { direct } from '../../compile/evaluate.ts'
@@ -44,7 +45,10 @@ export function* runAction(
   if (action === 'restrict') yield* refuseChildren(execution, link, parents, action)
   else {
     const deletes = action === 'cascade' && event === 'delete'
-    const assigned = (event === 'delete' ? foreignKey.onDeleteColumns : undefined) ?? foreignKey.columns
+    const assigned = positionsOfIds(
+      link.child.table,
+      (event === 'delete' && foreignKey.onDeleteColumnIds) || foreignKey.columnIds,
+    )
     const reassign = deletes ? undefined : reassignment(link, action, assigned, execution)
     const writer = openWriter(link.child, deletes ? 'DELETE' : 'UPDATE', assigned)
     yield* writer.triggers?.beginStatement() ?? []
@@ -102,8 +106,7 @@ function* changeChildren(
 ): Task<void> {
   const { execution } = run
   const shape = link.child
-  const changesKey =
-    reassign === undefined || link.foreignKey.columns.some((column) => shape.keyColumns.includes(column))
+  const changesKey = reassign === undefined || link.columns.some((column) => shape.keyColumns.includes(column))
   for (const child of findChildren(execution, link, parents)) {
     if (execution.shouldPause()) yield PAUSE
     if (child === undefined) continue
@@ -136,7 +139,7 @@ function* fireForAction(
 ): Task<void> {
   const intended = next?.slice()
   const goesOn = yield* triggers.beforeRow(old, next)
-  if (!goesOn || (next && intended && link.child.differ(link.foreignKey.columns, intended, next))) {
+  if (!goesOn || (next && intended && link.child.differ(link.columns, intended, next))) {
     throw stillReferenced(link, child.values, execution)
   }
 }
@@ -149,12 +152,11 @@ function currentChild(execution: Execution, link: ForeignKeyLink, { rowKey, pare
 
 /** Sets a child's columns, given its parent's old values followed by the new. */
 function reassignment(
-  { child, parent, foreignKey }: ForeignKeyLink,
+  { child, parent, columns, parentColumns }: ForeignKeyLink,
   action: 'cascade' | 'set null' | 'set default',
   assigned: readonly number[],
   execution: Execution,
 ): RowProgram {
-  const { columns, parentColumns } = foreignKey
   const newValue = (position: number, place: number): Evaluator => {
     if (action === 'set null') return direct(() => null)
     if (action === 'set default') return compileDefault(child.table, position, execution)

@@ -1,6 +1,8 @@
 /** The parent's side of foreign keys: collects the keys that a statement removes or changes, for its end. */
+
 import { required } from '../../../../context/invariant.ts'
 import type { Catalog, Reference } from '../../../catalog/catalog.ts'
+import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { ObjectId } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Run } from '../../operator.ts'
@@ -13,6 +15,7 @@ import { WorkList } from './work-list.ts'
 interface Watched {
   readonly reference: Reference
   readonly index: IndexShape
+  readonly parentColumns: readonly number[]
   keys: WorkList | undefined
 }
 
@@ -30,6 +33,7 @@ export class RemovedKeys {
     this.#watched = referencesTo(run.execution.catalog, parent.table.id).map((reference) => ({
       reference,
       index: parent.index(reference.foreignKey.parentIndexId),
+      parentColumns: positionsOfIds(parent.table, reference.foreignKey.parentColumnIds),
       keys: undefined,
     }))
   }
@@ -37,18 +41,18 @@ export class RemovedKeys {
   /** Lists the old values of the referenced columns, and after an update the new ones behind them. */
   note(old: Row, next: Row | undefined): void {
     for (const watched of this.#watched) {
-      const { parentColumns } = watched.reference.foreignKey
+      const { parentColumns } = watched
       if (next !== undefined && !this.#parent.differ(parentColumns, old, next)) continue
       const values = parentColumns.map((position) => old[position] ?? null)
       if (values.includes(null)) continue
       if (next !== undefined) for (const position of parentColumns) values.push(next[position] ?? null)
-      watched.keys ??= this.#startList(watched.reference, next === undefined ? 'delete' : 'update')
+      watched.keys ??= this.#startList(watched, next === undefined ? 'delete' : 'update')
       watched.keys.add(this.#run.execution, watched.index.encode(old), values)
     }
   }
 
-  #startList(reference: Reference, event: 'update' | 'delete'): WorkList {
-    const types = reference.foreignKey.parentColumns.map((position) => required(this.#parent.types[position], 'type'))
+  #startList({ reference, parentColumns }: Watched, event: 'update' | 'delete'): WorkList {
+    const types = parentColumns.map((position) => required(this.#parent.types[position], 'type'))
     const keys = new WorkList(event === 'delete' ? types : [...types, ...types])
     queueAction(this.#run, () => runAction(this.#run, reference, event, keys, this.#openWriter))
     return keys

@@ -5,7 +5,8 @@ import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { isLob } from '../../../../store/lob/node.ts'
 import { slice } from '../../../../store/lob/rope.ts'
 import type { ForeignKeyDefinition, TableDefinition } from '../../../catalog/objects.ts'
-import { quoteIdentifier } from '../../../types/identifier.ts'
+import { partText } from '../../../system/definition-text.ts'
+import type { SessionServices } from '../../../system/session-services.ts'
 import type { Environment, Row, SqlType, Value } from '../../../types/type.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 
@@ -19,6 +20,8 @@ interface ShownTable {
 
 interface ShownLink {
   readonly foreignKey: ForeignKeyDefinition
+  readonly columns: readonly number[]
+  readonly parentColumns: readonly number[]
   readonly child: ShownTable
   readonly parent: ShownTable
 }
@@ -36,7 +39,12 @@ export function checkViolation(shape: ShownTable, constraint: string, row: Row, 
   return sqlError('check_violation', message, { detail: describeRow(shape, row, environment), table, constraint })
 }
 
-export function uniqueViolation(shape: ShownTable, index: IndexShape, row: Row, environment: Environment): SqlError {
+export function uniqueViolation(
+  shape: ShownTable,
+  index: IndexShape,
+  row: Row,
+  environment: SessionServices,
+): SqlError {
   const constraint = index.definition.name
   return sqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
     detail: `${describeIndexKey(shape, index, row, environment)} already exists.`,
@@ -49,7 +57,7 @@ export function duplicateInNewIndex(
   shape: ShownTable,
   index: IndexShape,
   row: Row,
-  environment: Environment,
+  environment: SessionServices,
 ): SqlError {
   const constraint = index.definition.name
   return sqlError('unique_violation', `could not create unique index "${constraint}"`, {
@@ -71,24 +79,28 @@ export function checkFailsExistingRow({ table }: ShownTable, constraint: string)
   return sqlError('check_violation', message, { table: table.name, constraint })
 }
 
-export function missingParent({ child, parent, foreignKey }: ShownLink, row: Row, environment: Environment): SqlError {
+export function missingParent(
+  { child, parent, foreignKey, columns }: ShownLink,
+  row: Row,
+  environment: Environment,
+): SqlError {
   const table = child.table.name
-  const values = foreignKey.columns.map((position) => row[position] ?? null)
+  const values = columns.map((position) => row[position] ?? null)
   const detail = values.includes(null)
     ? 'MATCH FULL does not allow mixing of null and nonnull key values.'
-    : `${describeColumns(child, foreignKey.columns, values, environment)} is not present in table "${parent.table.name}".`
+    : `${describeColumns(child, columns, values, environment)} is not present in table "${parent.table.name}".`
   const message = `insert or update on table "${table}" violates foreign key constraint "${foreignKey.name}"`
   return sqlError('foreign_key_violation', message, { detail, table, constraint: foreignKey.name })
 }
 
 /** `values` are those of the foreign key's parent columns. */
 export function stillReferenced(
-  { child, parent, foreignKey }: ShownLink,
+  { child, parent, foreignKey, parentColumns }: ShownLink,
   values: Row,
   environment: Environment,
 ): SqlError {
   const table = child.table.name
-  const key = describeColumns(parent, foreignKey.parentColumns, values, environment)
+  const key = describeColumns(parent, parentColumns, values, environment)
   return sqlError(
     'foreign_key_violation',
     `update or delete on table "${parent.table.name}" violates foreign key constraint "${foreignKey.name}" on table "${table}"`,
@@ -114,10 +126,8 @@ function describeRow({ types }: ShownTable, row: Row, environment: Environment):
   return `Failing row contains (${values.join(', ')}).`
 }
 
-function describeIndexKey(shape: ShownTable, index: IndexShape, row: Row, environment: Environment): string {
-  const names = index.definition.parts.map(({ source }) =>
-    typeof source === 'number' ? quoteIdentifier(columnName(shape, source)) : source,
-  )
+function describeIndexKey(shape: ShownTable, index: IndexShape, row: Row, environment: SessionServices): string {
+  const names = index.definition.parts.map(({ on }) => partText(environment, shape.table, on, 'pretty'))
   const values = index.parts.map(({ type, position }) => show(type, row[position], environment))
   return `Key (${names.join(', ')})=(${values.join(', ')})`
 }

@@ -47,7 +47,7 @@ class TableAudit {
     const key = stored.key()
     const row = this.#decode(stored, key)
     if (row === undefined) return undefined
-    for (const value of row) {
+    for (const value of [...row, ...(this.#shape.decodeDroppedLobs?.(stored) ?? [])]) {
       if (value instanceof Block) this.#lobCounts.set(value.address, (this.#lobCounts.get(value.address) ?? 0) + 1)
     }
     return andThen(this.#shape.extend(row, row, this.#run), () => this.#checkKeys(key, row))

@@ -16,7 +16,7 @@ export class RowLobs {
   readonly #written = new WeakMap<Lob, Block>()
 
   static of(shape: TableShape, execution: Execution): RowLobs | undefined {
-    return shape.lobColumns.length === 0 ? undefined : new RowLobs(shape, execution)
+    return shape.lobColumns.length === 0 && !shape.decodeDroppedLobs ? undefined : new RowLobs(shape, execution)
   }
 
   private constructor(shape: TableShape, execution: Execution) {
@@ -32,7 +32,11 @@ export class RowLobs {
   noteChange(oldKey: Key | undefined, next: Row | undefined): void {
     const shape = this.#shape
     const { newest, writes } = this.#execution
-    const old = oldKey === undefined ? undefined : required(shape.read(newest, oldKey), 'locked row')
+    const stored = oldKey === undefined ? undefined : required(newest.find(shape.space, oldKey), 'locked row')
+    const old = stored && shape.codec.decode(stored)
+    for (const dropped of (stored && shape.decodeDroppedLobs?.(stored)) ?? []) {
+      if (dropped instanceof Block) writes.refer(shape.space, dropped, -1)
+    }
     for (const position of shape.lobColumns) {
       const removed = old?.[position]
       const added = next?.[position]

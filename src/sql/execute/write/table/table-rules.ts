@@ -1,4 +1,4 @@
-/** Compiles the expressions that a table's definition keeps as text. */
+/** Compiles the expressions that a table's definition holds. */
 
 import { required } from '../../../../context/invariant.ts'
 import type { SqlError } from '../../../../context/sql-error.ts'
@@ -9,7 +9,9 @@ import {
   bindStoredExpression,
   tableColumns,
 } from '../../../bind/table-expressions.ts'
-import type { CheckDefinition, TableDefinition } from '../../../catalog/objects.ts'
+import { positionOfId } from '../../../catalog/columns.ts'
+import type { CheckDefinition, IndexPart, TableDefinition } from '../../../catalog/objects.ts'
+import type { StoredExpression } from '../../../catalog/stored-sql.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
 import type { Environment, Row, SqlType } from '../../../types/type.ts'
 import { direct, suspending } from '../../compile/evaluate.ts'
@@ -35,28 +37,33 @@ export interface TableRules {
 
 export function compileRules(table: TableDefinition, session: SessionServices): TableRules {
   const columns = tableColumns(table, session.catalog)
-  const bind = (text: string): Expression => bindStoredExpression(text, table, session)
+  const bind = (stored: StoredExpression): Expression => bindStoredExpression(stored, table, session)
   const extensions: RowStep[] = []
-  const locate = (source: number | string): { position: number; type: SqlType } => {
-    if (typeof source === 'number') return { position: source, type: required(columns[source], 'column').type }
-    const expression = bind(source)
+  const locate = (on: IndexPart['on']): { position: number; type: SqlType } => {
+    if (typeof on === 'number') {
+      const { id: position, type } = required(columns[positionOfId(table, on)], 'column')
+      return { position, type }
+    }
+    const expression = bind(on)
     const position = columns.length + extensions.length
     extensions.push(assignTo(position, compileExpression(expression, columns)))
     return { position, type: expression.type }
   }
-  const indexes = table.indexes.map((index) => {
-    const predicatePosition = index.predicate === undefined ? undefined : locate(index.predicate).position
-    const firstPart = extensions.length
-    const parts = index.parts.map(({ source, descending, nullsFirst }) => ({
-      ...locate(source),
-      descending,
-      nullsFirst,
-    }))
-    if (predicatePosition !== undefined) {
-      extensions.push(...extensions.splice(firstPart).map((step) => onlyWhere(predicatePosition, step)))
-    }
-    return new IndexShape(index, table.space, parts, predicatePosition)
-  })
+  const indexes = table.indexes
+    .filter(({ isEmpty }) => !isEmpty)
+    .map((index) => {
+      const predicatePosition = index.predicate === undefined ? undefined : locate(index.predicate).position
+      const firstPart = extensions.length
+      const parts = index.parts.map(({ on, descending, nullsFirst }) => ({
+        ...locate(on),
+        descending,
+        nullsFirst,
+      }))
+      if (predicatePosition !== undefined) {
+        extensions.push(...extensions.splice(firstPart).map((step) => onlyWhere(predicatePosition, step)))
+      }
+      return new IndexShape(index, table.space, parts, predicatePosition)
+    })
   const generated = table.columns.flatMap((column, position) =>
     column.generated === undefined ? [] : assignTo(position, compileDefault(table, position, session)),
   )

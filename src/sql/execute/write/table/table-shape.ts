@@ -4,15 +4,18 @@
  */
 
 import { required } from '../../../../context/invariant.ts'
+import type { Slice } from '../../../../store/bytes.ts'
 import type { Key, Reader, Space } from '../../../../store/contract.ts'
 import type { RowLockMode } from '../../../bind/relation.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
+import { plainColumnIds, positionsOfIds, slotsOf } from '../../../catalog/columns.ts'
+import type { ColumnNumber } from '../../../catalog/ids.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../../../catalog/objects.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
 import { int8Type } from '../../../types/integer.ts'
 import { encodeKeyPart } from '../../../types/key-encoding.ts'
 import { isLobType } from '../../../types/lob/lob.ts'
-import type { RowCodec } from '../../../types/row-codec.ts'
+import { RowCodec } from '../../../types/row-codec.ts'
 import type { Row, SqlType } from '../../../types/type.ts'
 import { checkViolation, notNullViolation } from '../constraints/violations.ts'
 import { programOf, type RowProgram } from '../row-program.ts'
@@ -31,6 +34,8 @@ export class TableShape {
   readonly types: readonly SqlType[]
   readonly lobColumns: readonly number[]
   readonly codec: RowCodec
+  /** Gives the large objects that a stored row still has in dropped columns. They go when the row is next written. */
+  readonly decodeDroppedLobs: ((stored: Slice) => Row) | undefined
   readonly rules: TableRules
   /** The clustered one comes first. */
   readonly indexes: readonly IndexShape[]
@@ -49,10 +54,11 @@ export class TableShape {
     this.types = table.columns.map((column) => session.catalog.typeByOid(column.typeOid))
     this.lobColumns = this.types.flatMap((type, position) => (isLobType(type) ? position : []))
     this.codec = session.catalog.codecOf(table)
+    this.decodeDroppedLobs = droppedLobDecoder(table, session.catalog)
     this.rules = compileRules(table, session)
     this.indexes = this.rules.indexes.toSorted((left, right) => Number(right.isClustered) - Number(left.isClustered))
     this.#clustered = this.indexes.find((index) => index.isClustered)
-    this.keyColumns = [...new Set(table.indexes.flatMap(referableColumns))]
+    this.keyColumns = positionsOfIds(table, [...new Set(table.indexes.flatMap(referableColumns))])
     const { generated, checks, extensions } = this.rules
     const constraints = constraintSteps(
       table,
@@ -106,9 +112,18 @@ export function encodeRowNumber(rowNumber: number | bigint): Key {
   return encodeKeyPart(int8Type, rowNumber, false, false)
 }
 
-function referableColumns({ unique, predicate, parts }: IndexDefinition): number[] {
-  const columns = parts.flatMap(({ source }) => (typeof source === 'number' ? source : []))
-  return unique && predicate === undefined && columns.length === parts.length ? columns : []
+function referableColumns(index: IndexDefinition): ColumnNumber[] {
+  const ids = plainColumnIds(index)
+  return index.unique && index.predicate === undefined && ids.length === index.parts.length ? ids : []
+}
+
+function droppedLobDecoder(table: TableDefinition, catalog: Catalog): TableShape['decodeDroppedLobs'] {
+  if (!table.droppedSlots?.some(({ typeOid }) => isLobType(catalog.typeByOid(typeOid)))) return undefined
+  const slots = slotsOf(table)
+  const types = slots.map(({ typeOid }) => catalog.typeByOid(typeOid))
+  return new RowCodec(types).decoder(
+    types.flatMap((type, slot) => (isLobType(type) && !('name' in required(slots[slot], 'a slot')) ? slot : [])),
+  )
 }
 
 /** By catalog too, since a table's expressions rest on types and functions that can change without it. */

@@ -2,10 +2,12 @@
  * Fires one statement's triggers on one table, in order of name. BEFORE triggers run in the midst of
  * the change. AFTER triggers wait, on disk if they are many, until its constraints have been checked.
  */
+
 import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../../context/task.ts'
 import { bindTriggerCondition, tableColumns } from '../../../bind/table-expressions.ts'
+import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { TriggerDefinition, TriggerOperation } from '../../../catalog/objects.ts'
 import { int4Type } from '../../../types/integer.ts'
 import { NO_MODIFIER, type Row } from '../../../types/type.ts'
@@ -134,8 +136,10 @@ export class TableTriggers {
     level: TriggerDefinition['level'],
     operation: TriggerOperation,
   ): TriggerDefinition[] {
-    const isAssigned = ({ updateOf }: TriggerDefinition): boolean =>
-      operation !== 'UPDATE' || updateOf.length === 0 || updateOf.some((position) => this.#assigned.includes(position))
+    const isAssigned = ({ updateOfIds }: TriggerDefinition): boolean =>
+      operation !== 'UPDATE' ||
+      updateOfIds.length === 0 ||
+      positionsOfIds(this.#shape.table, updateOfIds).some((position) => this.#assigned.includes(position))
     return this.#shape.table.triggers.filter(
       (trigger) =>
         trigger.timing === timing &&

@@ -1,0 +1,122 @@
+/** What is shared while one bound expression or query is turned into its stored tree. */
+
+import type { A_Const, Node, SelectStmt } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
+import { MAX_STATEMENT_TOKENS } from '../../../context/limits.ts'
+import { sqlError } from '../../../context/sql-error.ts'
+import type { ColumnNumber, ObjectId } from '../../catalog/ids.ts'
+import type { DomainDefinition } from '../../catalog/objects.ts'
+import type { ItemNumber, QueryTree, Scalar } from '../../catalog/stored-sql.ts'
+import type { RecordField } from '../../types/record.ts'
+import type { Modifier, SqlType } from '../../types/type.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import type { Binding } from '../binding.ts'
+import type { Expression } from '../expression.ts'
+import { unwrap } from '../nodes.ts'
+import type { Notes } from '../notes.ts'
+import type { Field, RangeItem } from '../scope.ts'
+
+/** A part of the tree, with the type that PostgreSQL would give it. */
+export interface Typed {
+  readonly node: Scalar
+  readonly type: SqlType
+  readonly modifier: Modifier
+  /** The binder knows a domain's values by their base type, but PostgreSQL prints a cast between the two. */
+  readonly domain?: DomainDefinition | undefined
+  /** Set on a literal that has no type yet. */
+  readonly literal?: A_Const | undefined
+}
+
+export interface ColumnOrigin {
+  readonly relationId: ObjectId
+  readonly columnId: ColumnNumber
+}
+
+/** A column that a name can reach, with the columns of relations that it is. A merged one is two. */
+export interface Reachable extends Typed {
+  readonly origins: readonly ColumnOrigin[]
+}
+
+/** What a FROM item's own name stands for. */
+export interface ReachableRow {
+  readonly node: Scalar
+  readonly columns: readonly Reachable[]
+  /** For each field of the row, the column whose name it has. */
+  readonly namesakes: readonly (ColumnOrigin | undefined)[]
+}
+
+export interface StoredSelect {
+  readonly tree: QueryTree
+  readonly outputs: readonly Omit<Typed, 'node'>[]
+}
+
+/** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
+export interface StorerParts {
+  scalar(node: Node, storer: Storer): Typed
+  query(node: SelectStmt, storer: Storer): StoredSelect
+}
+
+export class Storer {
+  readonly binding: Binding
+  readonly notes: Notes
+  readonly uses = new Set<ObjectId>()
+  readonly reads = new Map<ObjectId, Set<ColumnNumber>>()
+  readonly columns = new Map<Field | Expression, Reachable>()
+  /** By an item's list of fields, which all copies of the item share. */
+  readonly rows = new Map<readonly Field[], ReachableRow>()
+  /** By a row type's list of fields, which follows its values through any function or subquery. */
+  readonly namesakes = new Map<readonly RecordField[], ReachableRow['namesakes']>()
+  readonly #parts: StorerParts
+  #itemCount = 0
+  #nodeCount = 0
+
+  constructor(binding: Binding, notes: Notes, parts: StorerParts) {
+    this.binding = binding
+    this.notes = notes
+    this.#parts = parts
+  }
+
+  scalar(node: Node | undefined): Typed {
+    // BETWEEN and IN repeat their operand, which may hold another.
+    if (++this.#nodeCount > MAX_STATEMENT_TOKENS) throw sqlError('statement_too_complex', 'statement is too complex')
+    return this.#parts.scalar(required(node, 'an expression'), this)
+  }
+
+  query(node: Node | undefined): StoredSelect {
+    return this.#parts.query(unwrap(node, 'SelectStmt'), this)
+  }
+
+  nextItem(): ItemNumber {
+    return this.#itemCount++
+  }
+
+  /** Notes that the tree needs the object that has this id, or that the id is a part of. */
+  use(id: ObjectId): ObjectId {
+    const owner = this.binding.catalog.ownerOf(id)
+    if (owner && owner.kind !== 'schema') this.uses.add(owner.id)
+    return id
+  }
+
+  read({ origins, ...column }: Reachable): Typed {
+    for (const origin of origins) this.readOrigin(origin)
+    return column
+  }
+
+  readOrigin({ relationId, columnId }: ColumnOrigin): void {
+    this.reads.set(relationId, (this.reads.get(relationId) ?? new Set<ColumnNumber>()).add(columnId))
+  }
+
+  /** Makes the item's fields and its name lead to these nodes. */
+  declare({ fields }: RangeItem, row: ReachableRow): void {
+    for (const [index, field] of fields.entries()) this.columns.set(field, required(row.columns[index], 'a column'))
+    this.rows.set(fields, row)
+  }
+}
+
+export function typed(node: Scalar, type: SqlType, modifier: Modifier = NO_MODIFIER): Typed {
+  return { node, type, modifier }
+}
+
+export function nodesIn(values: readonly Typed[]): Scalar[] {
+  return values.map(({ node }) => node)
+}

@@ -1,0 +1,22 @@
+/**
+ * What a database needs of the release that opens it, beyond the format's version. Whatever an earlier release of the
+ * same format would misread or overlook gets a name here. The name is stored with the first object that needs it, and
+ * a release that does not know it refuses the database before it writes anything.
+ */
+import type { CatalogObject } from '../objects.ts'
+
+const FEATURES: Readonly<Record<string, (object: CatalogObject) => boolean>> = {
+  'enum types': ({ kind }) => kind === 'enum',
+  domains: ({ kind }) => kind === 'domain',
+  'SQL functions': ({ kind }) => kind === 'function',
+  triggers: (object) => object.kind === 'table' && object.triggers.length > 0,
+  'materialized views': (object) => object.kind === 'table' && object.materialized !== undefined,
+  'dropped columns': (object) => object.kind === 'table' && object.droppedSlots !== undefined,
+  'empty indexes': (object) => object.kind === 'table' && object.indexes.some(({ isEmpty }) => isEmpty),
+}
+
+export const KNOWN_FEATURES: readonly string[] = Object.keys(FEATURES)
+
+export function featuresOf(object: CatalogObject): string[] {
+  return KNOWN_FEATURES.filter((name) => FEATURES[name]?.(object))
+}
