@@ -35,7 +35,11 @@ export type Eventual<T> = T | Task<T>
 const GENERATOR_PROTOTYPE: object = Object.getPrototypeOf(finished.prototype)
 
 export function isTask<T>(eventual: Eventual<T>): eventual is Task<T> {
-  return Object.prototype.isPrototypeOf.call(GENERATOR_PROTOTYPE, eventual ?? 0)
+  return (
+    typeof eventual === 'object' &&
+    eventual !== null &&
+    Object.prototype.isPrototypeOf.call(GENERATOR_PROTOTYPE, eventual)
+  )
 }
 
 export function asTask<T>(eventual: Eventual<T>): Task<T> {
@@ -52,9 +56,25 @@ function* runThen<A, B>(first: Task<A>, rest: (value: A) => Eventual<B>): Task<B
   return isTask(eventual) ? yield* eventual : eventual
 }
 
+/** Runs `first`, and then a method. Unlike a closure, it costs nothing in a step that is run for each row and seldom waits. */
+export function after<Self, Args extends unknown[], T>(
+  first: Task<void>,
+  method: (this: Self, ...args: Args) => Eventual<T>,
+  self: Self,
+  ...args: Args
+): Task<T> {
+  return runThen(first, () => method.apply(self, args))
+}
+
 /** For two steps that have both been begun. */
-export function inTurn(first: Eventual<void>, second: Eventual<void>): Eventual<void> {
-  return second === undefined ? first : andThen(first, () => second)
+export function inTurn(first: Eventual<void>, second: Eventual<void>): Task<void> | undefined {
+  if (first === undefined) return second === undefined ? undefined : second
+  return second === undefined ? first : runBoth(first, second)
+}
+
+function* runBoth(first: Task<void>, second: Task<void>): Task<void> {
+  yield* first
+  yield* second
 }
 
 export function* pause(wait: Wait): Task<void> {

@@ -4,8 +4,9 @@
  */
 
 import { invariant } from '../../../context/invariant.ts'
-import { andThen, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
+import { after, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
+import type { RowLockMode } from '../../bind/relation.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
@@ -110,7 +111,8 @@ class RowChanger {
     // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
     const next = this.#assign && input.slice(0, width)
     const target = { key, input, next }
-    return andThen(next && this.#assign?.(input, next, this.#run), () => this.#lock(target))
+    const assigning = next && this.#assign?.(input, next, this.#run)
+    return assigning === undefined ? this.#lock(target) : after(assigning, this.#lock, this, target)
   }
 
   #lock(target: Target): Eventual<Row | undefined> {
@@ -118,13 +120,19 @@ class RowChanger {
     const { shape } = this.#writer
     const mode = shape.lockModeFor(target.input, target.next)
     const { mark } = execution.rowLocks
-    return andThen(lockRow(execution, shape, target.key, mode), () => {
-      const version = laterVersion(execution, shape, target.key, mode)
-      if (version === 'unchanged') return this.#fireTriggers(target)
-      if (version !== 'deleted') return this.#moveTo(version, target)
-      execution.rowLocks.releaseTo(mark)
-      return undefined
-    })
+    const wait = lockRow(execution, shape, target.key, mode)
+    return wait === undefined
+      ? this.#findVersion(target, mode, mark)
+      : after(wait, this.#findVersion, this, target, mode, mark)
+  }
+
+  #findVersion(target: Target, mode: RowLockMode, lockMark: number): Eventual<Row | undefined> {
+    const { execution } = this.#run
+    const version = laterVersion(execution, this.#writer.shape, target.key, mode)
+    if (version === 'unchanged') return this.#fireTriggers(target)
+    if (version !== 'deleted') return this.#moveTo(version, target)
+    execution.rowLocks.releaseTo(lockMark)
+    return undefined
   }
 
   /** Starts again from a newer version of the row, if that one still qualifies. */
@@ -140,17 +148,21 @@ class RowChanger {
   }
 
   #fireTriggers(target: Target): Eventual<Row | undefined> {
-    const { key, input, next } = target
     // A function in SET may just have changed the row itself.
-    if (this.#run.execution.wasChangedByRoutine(this.#writer.shape.space, key)) throw alreadyChanged()
-    const goesOn = this.triggers?.beforeRow({ key, row: input }, next) ?? true
-    return andThen(goesOn, (isKept) => (isKept ? this.#write(target) : undefined))
+    if (this.#run.execution.wasChangedByRoutine(this.#writer.shape.space, target.key)) throw alreadyChanged()
+    return this.triggers === undefined ? this.#write(target) : this.#writeIfKept(this.triggers, target)
+  }
+
+  *#writeIfKept(triggers: TableTriggers, target: Target): Task<Row | undefined> {
+    const isKept = yield* triggers.beforeRow({ key: target.key, row: target.input }, target.next)
+    return isKept ? yield* asTask(this.#write(target)) : undefined
   }
 
   #write({ key, input, next }: Target): Eventual<Row> {
     const old = { key, row: input.slice(0, this.#writer.shape.width) }
-    if (next === undefined) return andThen(this.#writer.delete(old), () => input)
-    return andThen(this.#writer.update(old, next), () => this.#copyColumns(next, input))
+    const writing = next === undefined ? this.#writer.delete(old) : this.#writer.update(old, next)
+    const from = next ?? input
+    return writing === undefined ? this.#copyColumns(from, input) : after(writing, this.#copyColumns, this, from, input)
   }
 
   #copyColumns(from: Row, to: Row): Row {

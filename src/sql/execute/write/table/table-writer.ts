@@ -5,7 +5,7 @@
  */
 
 import { required } from '../../../../context/invariant.ts'
-import { andThen, type Eventual, inTurn } from '../../../../context/task.ts'
+import { after, andThen, type Eventual, inTurn, type Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { TriggerOperation } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
@@ -43,7 +43,7 @@ export class TableWriter {
   }
 
   insert(row: Row): Eventual<void> {
-    return andThen(this.admit(row), () => this.insertAdmitted(row))
+    return this.#changeAfter(this.admit(row), undefined, row)
   }
 
   /** The first half of `insert`, after which the row's keys are known. */
@@ -57,21 +57,25 @@ export class TableWriter {
 
   update(old: StoredRow, row: Row): Eventual<void> {
     const rules = inTurn(this.shape.extend(old.row, old.row, this.#run), this.admit(row))
-    return andThen(rules, () => this.#change(old, row))
+    return this.#changeAfter(rules, old, row)
   }
 
   delete(old: StoredRow): Eventual<void> {
-    return andThen(this.shape.extend(old.row, old.row, this.#run), () => this.#change(old, undefined))
+    return this.#changeAfter(this.shape.extend(old.row, old.row, this.#run), old, undefined)
+  }
+
+  #changeAfter(first: Eventual<void>, old: StoredRow | undefined, row: Row | undefined): Eventual<void> {
+    return first === undefined ? this.#change(old, row) : after(first, this.#change, this, old, row)
   }
 
   #change(old: StoredRow | undefined, row: Row | undefined): Eventual<void> {
     const { shape } = this
     const settling = row && this.#lobs?.settle(row)
-    if (settling !== undefined) return andThen(settling, () => this.#change(old, row))
+    if (settling !== undefined) return this.#changeAfter(settling, old, row)
     if (old !== undefined && row !== undefined && shape.differ(shape.keyColumns, old.row, row)) {
       // The caller cannot foresee the value of a generated column, so its lock may be too weak.
       const wait = lockRow(this.#execution, shape, old.key, 'update')
-      if (wait !== undefined) return andThen(wait, () => this.#change(old, row))
+      if (wait !== undefined) return this.#changeAfter(wait, old, row)
     }
     return this.#changeFrom(0, old, row && { key: shape.keyFor(row, old, this.#execution), row })
   }
@@ -80,12 +84,12 @@ export class TableWriter {
     const { indexes } = this.shape
     for (let place = firstIndex; place < indexes.length; place++) {
       const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
-      if (obstacle !== undefined) return andThen(obstacle, this.#changeFrom.bind(this, place, old, next))
+      if (obstacle !== undefined) return after(obstacle, this.#changeFrom, this, place, old, next)
     }
     const watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
     this.#store(old, next)
     const { writes } = this.#execution
-    return writes.isFull ? andThen(watching, () => writes.spill()) : watching
+    return writes.isFull ? andThen(watching, writes.spill.bind(writes)) : watching
   }
 
   /** Either changes the entry, or gives what must happen before another try. */
@@ -138,10 +142,9 @@ export class TableWriter {
     }
     if (next === undefined || shape.table.foreignKeys.length === 0) return undefined
     this.#parentChecks ??= shape.table.foreignKeys.map((foreignKey) => new ParentCheck(shape, foreignKey, this.#run))
-    return this.#parentChecks.reduce<Eventual<void>>(
-      (earlier, check) => inTurn(earlier, check.note(old, next)),
-      undefined,
-    )
+    let checking: Task<void> | undefined
+    for (const check of this.#parentChecks) checking = inTurn(checking, check.note(old, next))
+    return checking
   }
 
   #deferrableKey(index: IndexShape): DeferrableKey {
