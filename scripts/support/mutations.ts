@@ -69,8 +69,8 @@ export const MUTATIONS: readonly Mutation[] = [
   {
     bug: 'commit a serializable transaction whose reads are stale',
     file: 'actors/transaction/store-commit.ts',
-    from: 'reads: fixedView?.reads',
-    to: 'reads: undefined',
+    from: 'const certified = certify(transaction)',
+    to: 'const certified = undefined',
   },
   {
     bug: 'release locks before the commit is published',

@@ -98,6 +98,7 @@ export interface Tuning extends LobTuning {
   readonly writeSetMemoryBytes?: number
   readonly workMemoryKilobytes?: number
   readonly lockEscalationThreshold?: number
+  readonly historyKeys?: number
 }
 
 /** The engine behind a `Database`. */

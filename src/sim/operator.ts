@@ -139,7 +139,7 @@ function tuningOf(dice: Dice): Tuning {
     ...dice.pick([{}, ...[500, 4000, 30_000].map((checkpointIntervalBytes) => ({ checkpointIntervalBytes }))]),
     ...dice.pick([{}, {}, { writeSetMemoryBytes: 600 }, { writeSetMemoryBytes: 8000 }]),
     ...dice.pick([{}, { workMemoryKilobytes: 1 }, { workMemoryKilobytes: 16 }]),
-    ...dice.pick([{}, {}, {}, { lockEscalationThreshold: 6 }]),
+    ...dice.pick([{}, {}, {}, { lockEscalationThreshold: 6, historyKeys: 0 }]),
     ...dice.pick([
       {},
       { lobInlineBytes: 8 },

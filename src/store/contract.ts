@@ -60,6 +60,16 @@ export interface Snapshot extends Reader, Resource {
   sizeOf(space: Space, shouldPause: () => boolean): Task<number>
 }
 
+/** Some keys of one space. */
+export interface KeySet {
+  readonly keys: ReadonlySet<Key>
+  /** In order, and apart from one another. */
+  readonly ranges: readonly KeyRange[]
+}
+
+/** What a transaction has read, or has written. It may hold more than that, but never less. */
+export type Footprint = ReadonlyMap<Space, KeySet>
+
 /** A transaction's private changes, in key order. */
 export interface WriteSet extends Resource {
   /** Counts changes; 0 while there are none. A savepoint is a position. */
@@ -75,6 +85,7 @@ export interface WriteSet extends Resource {
   refer(space: Space, root: Block, change: 1 | -1): void
   /** Whether the key has been put or deleted, at `position` or later. */
   changedSince(position: number, space: Space, key: Key): boolean
+  footprint(): Footprint
   rollbackTo(position: number): void
   spill(): Task<void>
   /** `base` with the changes before `position` laid over it, whatever is written later; without one, every change as it is made. */
@@ -87,6 +98,12 @@ export interface ReadSet {
   readonly reader: Reader
   /** Whether the key was looked up, or lies in a part of a range that was walked. Slow. */
   covers(space: Space, key: Key): boolean
+  /** Call it when nothing more will be read. */
+  footprint(): Footprint
+  /** Whether it has read any of the keys. It leaves out the scans that are under way. */
+  meets(keys: Footprint): boolean
+  /** Whether all that was read is the same in a later snapshot. */
+  isCurrent(newer: Snapshot, shouldPause: () => boolean): Task<boolean>
 }
 
 /** A temporary file for sorts and hash tables that outgrow memory. */
@@ -100,9 +117,7 @@ export interface ScratchFile extends Resource {
 /** Exactly one of the two callbacks is called. Neither may throw or call back into the store. */
 export interface CommitRequest {
   readonly writes: WriteSet
-  /** When given, the commit fails with 40001 if an earlier one changed anything that was read. */
-  readonly reads: ReadSet | undefined
-  /** Called in commit order, once durable, in the same synchronous step that makes the changes visible. */
+  /** Called in the order of the requests, once durable, in the same synchronous step that makes the changes visible. */
   published(): void
   failed(error: SqlError): void
 }

@@ -3,7 +3,7 @@
  * versions came before it. The history is serializable exactly when those dependencies have no cycle.
  */
 import { expect, test } from 'vitest'
-import { openTestDatabase } from '../support/database.ts'
+import { openTuned } from '../support/database.ts'
 import { seededRandom, testSeed } from '../support/seed.ts'
 
 const KEYS = 8
@@ -11,8 +11,8 @@ const CLIENTS = 6
 const TRANSACTIONS_EACH = 80
 
 /** A list is a row that does not exist until its first append, so range reads meet phantoms. */
-async function runHistory(isolation, seed) {
-  const db = await openTestDatabase()
+async function runHistory(isolation, seed, tuning = {}) {
+  const db = await openTuned(tuning)
   await db.exec('create table list (key int primary key, bucket int, items int[]); create index on list (bucket)')
   const committed = []
   let lastItem = 0
@@ -79,10 +79,10 @@ function unorderable({ committed, lists }) {
   return before.size
 }
 
-test('random histories at serializable have no cycle', async () => {
+test.each([{}, { historyKeys: 10 }])('random histories at serializable have no cycle, with %o', async (tuning) => {
   const seed = testSeed('serializable histories')
   for (let round = 0; round < 4; round++) {
-    const history = await runHistory('serializable', seed + round * CLIENTS)
+    const history = await runHistory('serializable', seed + round * CLIENTS, tuning)
     expect(history.committed.length).toBeGreaterThan(TRANSACTIONS_EACH)
     expect(unorderable(history)).toBe(0)
   }

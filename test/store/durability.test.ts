@@ -42,7 +42,7 @@ class Scenario {
       try {
         if (workload.chance(0.1)) await db.run(writes.spill())
         this.history.push(edits)
-        await db.commit(writes, undefined, () => {
+        await db.commit(writes, () => {
           this.acknowledged = this.history.indexOf(edits) + 1
         })
       } catch (error) {

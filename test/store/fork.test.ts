@@ -39,7 +39,7 @@ describe.each(['full', 'relaxed'] as const)('at %s durability', (durability) => 
         const late = workload.chance(0.2) && !edits.some((edit) => 'drop' in edit) ? workload.edits(2) : []
         applyEdits(writes, late)
         if (isAbandoned) writes.release()
-        else await db.commit(writes, undefined, () => models.push(newest().copy().apply(edits).apply(late)))
+        else await db.commit(writes, () => models.push(newest().copy().apply(edits).apply(late)))
       }
       let largeWriters = 2
       const writeLarge = async () => {

@@ -2,23 +2,18 @@ import { isDeepStrictEqual } from 'node:util'
 import { expect, test } from 'vitest'
 import { MemoryDisk } from '../../src/host/memory-disk.ts'
 import { ALL_KEYS, type Reader } from '../../src/store/contract.ts'
+import { footprintsMeet } from '../../src/store/writes/footprint.ts'
 import { seededRandom, testSeed } from '../support/seed.ts'
 import { applyEdits, type Edit, Workload } from './support/model.ts'
 import { bytesOf, numberKey, openTestStore, seededHost, textOf } from './support/test-store.ts'
 
 const seed = testSeed('read set')
 
-const codeOf = (commit: Promise<void>) =>
-  commit.then(
-    () => 'committed',
-    (error) => error.code,
-  )
-
-test('a commit fails exactly when what it read has changed', async () => {
+test('reads are current exactly while what was read is the same, and meet the writes that change it', async () => {
   const random = seededRandom(seed)
   const workload = new Workload(random, 300)
   const db = await openTestStore(seededHost(new MemoryDisk(), random), { cacheSizeBytes: 0 })
-  const outcomes = new Set<string>()
+  const outcomes = new Set<boolean>()
   for (let step = 0; step < 300; step++) {
     const [space, key, range, reverse] = [workload.space(), workload.key(), workload.range(), workload.chance(0.5)]
     const limit = workload.pick([0, 1, 20, 1000])
@@ -32,32 +27,20 @@ test('a commit fails exactly when what it read has changed', async () => {
     const reads = db.store.createReadSet(snapshot)
     const seen = read(reads.reader)
     const edits: Edit[] = workload.chance(0.01) ? [workload.drop()] : workload.edits(workload.pick([1, 30]))
-    await db.write((writes) => applyEdits(writes, edits))
-    const expected = isDeepStrictEqual(seen, read(db.store.latest)) ? 'committed' : '40001'
-    expect(await codeOf(db.write((writes) => writes.put(1, 'own', bytesOf('')), reads))).toBe(expected)
+    let written = new Map()
+    await db.write((writes) => {
+      applyEdits(writes, edits)
+      written = writes.footprint()
+    })
+    const newest = db.store.snapshot()
+    const expected = isDeepStrictEqual(seen, read(newest))
+    expect(await db.run(reads.isCurrent(newest, () => false))).toBe(expected)
+    if (!expected) expect(footprintsMeet(reads.footprint(), written)).toBe(true)
+    newest.release()
     outcomes.add(expected)
     snapshot.release()
   }
   expect(outcomes.size).toBe(2)
-  await db.close()
-})
-
-test('commits in one group are checked against those before them, but not those that failed', async () => {
-  const db = await openTestStore(seededHost(new MemoryDisk(), seededRandom(seed)))
-  const snapshot = db.store.snapshot()
-  const transaction = (read: (reader: Reader) => unknown, key: string) => {
-    const reads = db.store.createReadSet(snapshot)
-    read(reads.reader)
-    return codeOf(db.write((writes) => writes.put(1, key, bytesOf('')), reads))
-  }
-  const codes = await Promise.all([
-    transaction((reader) => reader.find(1, 'b'), 'a'),
-    transaction((reader) => reader.find(1, 'a'), 'b'),
-    transaction((reader) => reader.scan(1, { low: '', high: 'b' }, false).next(), 'c'),
-    transaction((reader) => reader.scan(1, { low: 'b', high: undefined }, false).next(), 'd'),
-  ])
-  expect(codes).toEqual(['committed', '40001', '40001', 'committed'])
-  snapshot.release()
   await db.close()
 })
 

@@ -66,7 +66,8 @@ export class LocalBackend implements Backend {
   }
 
   needsCommit(session: Session, transaction: Transaction): boolean {
-    return transaction.hasEffects || session.temporarySchema !== undefined || session.cursorCount > 0
+    const isCertified = transaction.fixedView?.participant !== undefined
+    return transaction.hasEffects || isCertified || session.temporarySchema !== undefined || session.cursorCount > 0
   }
 
   commit(session: Session, transaction: Transaction): Task<boolean> {

@@ -24,6 +24,7 @@ import type { Settings } from '../shared/settings.ts'
 import type { LobSupplies } from '../state/lob-handle.ts'
 import type { SessionSupplies } from '../state/session.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import { Certifier, HISTORY_KEYS } from '../transaction/serializable/certifier.ts'
 import { SharedData } from '../transaction/shared-data.ts'
 import { databaseChart, type Shutdown } from './database-chart.ts'
 import { SessionRegistry } from './session-registry.ts'
@@ -37,6 +38,7 @@ export interface EngineOptions {
   /** Makes the backend of a database whose data is elsewhere. */
   readonly backend?: ((local: Backend) => Backend) | undefined
   readonly lockEscalationThreshold?: number | undefined
+  readonly historyKeys?: number | undefined
   readonly log: (entry: LogEntry) => void
   /** Told when the database begins to stop, with a promise for the release of its directory. */
   readonly onStopping: (stopped: Promise<unknown>) => void
@@ -77,8 +79,9 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
     const { children } = this.#actor.getSnapshot()
     const locks = observed(required(children.locks, 'the lock actor'), host.observer?.watch('locks'))
     const local = new LocalBackend(this.routines)
+    const certifier = new Certifier(options.historyKeys ?? HISTORY_KEYS)
     this.host = host
-    this.data = new SharedData(store, required(children.storage, 'the storage actor'), catalog)
+    this.data = new SharedData(store, required(children.storage, 'the storage actor'), catalog, certifier)
     this.#backend = options.backend?.(local) ?? local
     this.#supplies = {
       host,
@@ -201,7 +204,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
     await new Promise<unknown>((done) => {
       this.data.storage.send({
         type: 'commit',
-        request: { writes, reads: undefined, published: () => done(undefined), failed: done },
+        request: { writes, published: () => done(undefined), failed: done },
       })
     })
     writes.release()

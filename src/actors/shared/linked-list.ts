@@ -1,3 +1,5 @@
+import { required } from '../../context/invariant.ts'
+
 export interface Link<T> {
   readonly value: T
   previous: Link<T> | undefined
@@ -13,12 +15,23 @@ export class LinkedList<T> {
     return this.#first
   }
 
+  get last(): Link<T> | undefined {
+    return this.#last
+  }
+
   append(value: T): Link<T> {
     return this.#insert({ value, previous: this.#last, next: undefined })
   }
 
   insertBefore(next: Link<T>, value: T): Link<T> {
     return this.#insert({ value, previous: next.previous, next })
+  }
+
+  /** The list must not be empty. */
+  shift(): T {
+    const first = required(this.#first, 'a value in the list')
+    this.remove(first)
+    return first.value
   }
 
   remove(link: Link<T>): void {

@@ -23,6 +23,7 @@ export class Settings {
   readonly errorFailsTransaction: boolean
   readonly defaultIsolation: Isolation
   readonly defaultReadOnly: boolean
+  readonly defaultDeferrable: boolean
   readonly #values: ReadonlyMap<string, string>
   readonly #defaults: Settings
 
@@ -40,6 +41,7 @@ export class Settings {
     this.errorFailsTransaction = value('on_error') === 'transaction'
     this.defaultIsolation = isolationOf(value('default_transaction_isolation'))
     this.defaultReadOnly = value('default_transaction_read_only') === 'on'
+    this.defaultDeferrable = value('default_transaction_deferrable') === 'on'
   }
 
   /** `overrides` are by lower-case name, and already as SHOW prints them. */

@@ -14,9 +14,14 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
   }
   if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
+  const { certifier, store } = execution.session.data
+  const participant = execution.transaction.fixedView?.participant
+  if (participant !== undefined && certifier.isBeyondHistory(participant)) {
+    yield* certifier.catchUp(participant, execution.own(store.snapshot()), () => execution.shouldPause())
+  }
   if (execution.transaction.writePosition === 0) return
   // Last, since other large commits wait from here until this one is stored.
-  const preparing = execution.session.data.store.prepare(execution.writes)
+  const preparing = store.prepare(execution.writes)
   if (preparing !== undefined) yield* preparing
 }
 

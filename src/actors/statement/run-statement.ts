@@ -70,12 +70,16 @@ class RunningStatement<T> {
   #prepare(): Eventual<T> {
     const session = this.#session
     if (session.routine !== undefined) requireSqlAllowed(session.routine, 'contains sql')
-    const preparation = this.#body.prepare?.()
+    const preparation = inTurn(this.#body.prepare?.(), this.#awaitSafeSnapshot())
     const isCancelled = session.control.isInterrupted && !this.#body.endsBlock
     if (!isCancelled && session.lifecycle.isFailed && !this.#body.endsFailure) throw session.abortedError()
     // The interruption is thrown in at the pause.
     const wait = isCancelled ? inTurn(pause(PAUSE), preparation) : preparation
     return wait === undefined ? this.#execute() : andThen(wait, () => this.#execute())
+  }
+
+  #awaitSafeSnapshot(): Eventual<void> {
+    return this.#transaction.isDeferrable && !this.#body.endsBlock ? this.#transaction.awaitSafeSnapshot() : undefined
   }
 
   #execute(): Eventual<T> {
@@ -136,6 +140,7 @@ function conclude(session: Session, transaction: Transaction, { kind, chain }: C
   if (!chain) return
   const next = session.beginTransaction(session.host.clock.nowMs())
   next.isolation = transaction.isolation
+  next.isDeferrable = transaction.isDeferrable
   next.change({ readOnly: transaction.state.readOnly })
   session.advance('begin')
 }

@@ -16,8 +16,9 @@ import { TABLE_MODES } from '../lock/modes.ts'
 import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/targets.ts'
 import type { Session } from '../state/session.ts'
 import { deferredChecksOf } from '../transaction/deferred-checks.ts'
+import { relyOn } from '../transaction/serializable/certifier.ts'
 import type { Published } from '../transaction/shared-data.ts'
-import type { Transaction, View } from '../transaction/transaction.ts'
+import type { Transaction } from '../transaction/transaction.ts'
 import { RESTART, staleViewError } from './restart-signal.ts'
 import type { RoutineInvoker } from './routine-invoker.ts'
 import { acquire, StatementRowLocks } from './statement-locks.ts'
@@ -62,17 +63,7 @@ export class StatementExecution extends StatementServices implements Execution {
     const { transaction } = this
     transaction.hasQueried = true
     if (transaction.isolation === 'read committed') this.#snapshot = this.own(this.session.data.store.snapshot())
-    else {
-      transaction.fixedView ??= this.#fixView()
-      this.#snapshot = transaction.fixedView.snapshot
-    }
-  }
-
-  #fixView(): View {
-    const { store } = this.session.data
-    const snapshot = this.transaction.context.own(store.snapshot())
-    const reads = this.isolation === 'serializable' ? store.createReadSet(snapshot) : undefined
-    return { snapshot, published: this.published, reads }
+    else this.#snapshot = (transaction.fixedView ?? transaction.fixView(this.published)).snapshot
   }
 
   get isolation(): Isolation {
@@ -93,7 +84,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   get #committed(): Reader {
-    return this.transaction.fixedView?.reads?.reader ?? this.snapshot
+    return this.transaction.fixedView?.participant?.reads.reader ?? this.snapshot
   }
 
   get reader(): Reader {
@@ -133,7 +124,12 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   hasRead(space: Space, key: Key): boolean {
-    return this.transaction.fixedView?.reads?.covers(space, key) ?? false
+    return this.transaction.fixedView?.participant?.reads.covers(space, key) ?? false
+  }
+
+  relyOnNewest(space: Space): void {
+    const participant = this.transaction.fixedView?.participant
+    if (participant !== undefined && this.isStale) relyOn(participant, space)
   }
 
   pinNewest(): Reader {

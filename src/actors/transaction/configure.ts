@@ -38,8 +38,7 @@ export function changeSetting(transaction: Transaction, { name, value }: Setting
       setReadOnly(transaction, value === undefined ? settings.defaultReadOnly : onOrOff(value, name) === 'on')
       break
     case 'transaction_deferrable':
-      // A read-only transaction never fails to serialize, which is all that DEFERRABLE asks for.
-      onOrOff(value ?? 'off', name)
+      transaction.isDeferrable = value === undefined ? settings.defaultDeferrable : onOrOff(value, name) === 'on'
       break
     default: {
       const changed = settings.with(name, value)

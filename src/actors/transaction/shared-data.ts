@@ -5,6 +5,7 @@ import type { CommitRequest } from '../../store/contract.ts'
 import { Channels } from '../notifications/channels.ts'
 import type { Address } from '../shared/address.ts'
 import { CounterTable } from '../shared/counter-table.ts'
+import type { Certifier } from './serializable/certifier.ts'
 
 /** What commits publish besides rows. It is replaced in the same step that makes the rows visible. */
 export interface Published {
@@ -21,9 +22,11 @@ export class SharedData {
   readonly storage: StorageAddress
   readonly counters: CounterTable
   readonly channels = new Channels()
+  readonly certifier: Certifier
   published: Published
 
-  constructor(store: StoreAccess, storage: StorageAddress, catalog: Catalog) {
+  constructor(store: StoreAccess, storage: StorageAddress, catalog: Catalog, certifier: Certifier) {
+    this.certifier = certifier
     this.store = store
     this.storage = storage
     this.counters = new CounterTable(store.latest)

@@ -2,17 +2,22 @@
 
 import { copyOf, type SqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
+import type { Footprint } from '../../store/contract.ts'
 import type { Inbox } from '../notifications/channels.ts'
+import type { PastCommit } from './serializable/history.ts'
 import type { Published } from './shared-data.ts'
 import type { Transaction, TransactionState } from './transaction.ts'
 
+const NO_WRITES: Footprint = new Map()
+
 /** False if there was nothing to store. Once this has begun, its outcome is always seen through and reported. */
 export function* storeCommit(transaction: Transaction, inbox: Inbox | undefined): Task<boolean> {
+  const certified = certify(transaction)
   if (transaction.writePosition === 0 && !transaction.hasMovedCounters) {
     transaction.deliver(inbox)
     return false
   }
-  const { data, writes, state, fixedView } = transaction
+  const { data, writes, state } = transaction
   let failure: SqlError | undefined
   yield {
     reason: 'its commit to be stored',
@@ -21,19 +26,30 @@ export function* storeCommit(transaction: Transaction, inbox: Inbox | undefined)
       const countersSaved = data.counters.saveWith(writes, state.droppedCounters)
       const published = (): void => {
         countersSaved()
+        if (certified !== undefined) data.certifier.settle(certified, 'published')
         data.published = publish(data.published, transaction)
         transaction.deliver(inbox)
         wake()
       }
       const failed = (error: SqlError): void => {
         failure = error
+        if (certified !== undefined) data.certifier.settle(certified, 'failed')
         wake()
       }
-      data.storage.send({ type: 'commit', request: { writes, reads: fixedView?.reads, published, failed } })
+      data.storage.send({ type: 'commit', request: { writes, published, failed } })
     },
   }
   if (failure !== undefined) throw copyOf(failure)
   return true
+}
+
+function certify(transaction: Transaction): PastCommit | undefined {
+  const participant = transaction.fixedView?.participant
+  if (participant === undefined) return undefined
+  const writes = transaction.writePosition > 0 ? transaction.writes.footprint() : NO_WRITES
+  const changesSchema = transaction.state.catalogChanges.size > 0
+  const isShielded = transaction.shield !== undefined && writes.size === 0
+  return transaction.data.certifier.certify({ participant, writes, changesSchema, isShielded })
 }
 
 function publish(before: Published, transaction: Transaction): Published {

@@ -4,6 +4,7 @@ import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { rollbackOrStop } from '../../context/rollback.ts'
 import { sqlError } from '../../context/sql-error.ts'
+import type { Eventual } from '../../context/task.ts'
 import { TransactionContext } from '../../context/transaction-context.ts'
 import type { ChannelCommand, Isolation } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
@@ -11,11 +12,12 @@ import { writeCatalogChanges } from '../../sql/catalog/catalog-store.ts'
 import type { CatalogChanges, ObjectId } from '../../sql/catalog/objects.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import type { Counters } from '../../sql/system/session-services.ts'
-import type { ReadSet, Snapshot, WriteSet } from '../../store/contract.ts'
+import type { Snapshot, WriteSet } from '../../store/contract.ts'
 import type { Inbox } from '../notifications/channels.ts'
 import { Outbox } from '../notifications/outbox.ts'
 import type { Settings } from '../shared/settings.ts'
 import { Handles } from './handles.ts'
+import type { Participant, Shield } from './serializable/certifier.ts'
 import type { SessionLocks } from './session-locks.ts'
 import type { Published, SharedData } from './shared-data.ts'
 
@@ -45,7 +47,7 @@ export interface View {
   readonly snapshot: Snapshot
   readonly published: Published
   /** Set at serializable. */
-  readonly reads: ReadSet | undefined
+  readonly participant: Participant | undefined
 }
 
 export interface NamedSavepoint {
@@ -68,6 +70,9 @@ export class Transaction implements Resource, Undoable {
   /** Whether it has run a query, after which its isolation is fixed. */
   hasQueried = false
   hasMovedCounters = false
+  isDeferrable: boolean
+  /** Set once it is serializable, read only and deferrable, and about to take its snapshot. */
+  shield: Shield | undefined
   hasEnded = false
   /** Above read committed, the one view that all its statements use. */
   fixedView: View | undefined
@@ -84,6 +89,7 @@ export class Transaction implements Resource, Undoable {
     this.#locks = locks
     this.startMs = startMs
     this.isolation = settings.defaultIsolation
+    this.isDeferrable = settings.defaultDeferrable
     this.state = initialState(settings)
     this.context.own(this)
   }
@@ -128,6 +134,25 @@ export class Transaction implements Resource, Undoable {
 
   get hasEffects(): boolean {
     return this.writePosition > 0 || this.hasMovedCounters || this.state.outboxLength > 0
+  }
+
+  /** Call before each statement that may take the transaction's snapshot. */
+  awaitSafeSnapshot(): Eventual<void> {
+    const isDue = this.isDeferrable && this.isolation === 'serializable' && this.state.readOnly
+    if (!isDue || this.fixedView !== undefined) return undefined
+    this.shield ??= this.context.own(this.data.certifier.shield())
+    return this.data.certifier.awaitSafeSnapshot()
+  }
+
+  /** The one view of a transaction above read committed. `published` must be the newest. */
+  fixView(published: Published): View {
+    const { store, certifier } = this.data
+    const snapshot = this.context.own(store.snapshot())
+    const participant =
+      this.isolation === 'serializable' ? this.context.own(certifier.enrol(store.createReadSet(snapshot))) : undefined
+    if (this.shield !== undefined) this.shield.participant = participant
+    this.fixedView = { snapshot, published, participant }
+    return this.fixedView
   }
 
   change(changes: Partial<TransactionState>): void {
@@ -186,7 +211,7 @@ export class Transaction implements Resource, Undoable {
     this.startMs = startMs
     this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
     this.hasEnded = this.hasQueried = this.hasMovedCounters = false
-    this.checks = this.fixedView = this.#writes = this.#handles = undefined
+    this.checks = this.shield = this.fixedView = this.#writes = this.#handles = undefined
   }
 
   /**

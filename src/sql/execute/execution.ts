@@ -89,6 +89,8 @@ export interface Execution extends SessionServices {
   pinNewest(): Reader
   /** Whether a serializable transaction has read the key, or its absence. Only `reader` records reads. */
   hasRead(space: Space, key: Key): boolean
+  /** Tells a serializable transaction that it went by `newest`, and so comes after those who wrote to the space. */
+  relyOnNewest(space: Space): void
 
   readonly writes: WriteSet
   /** The position of `writes` when the statement began. */

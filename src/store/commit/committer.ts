@@ -9,19 +9,17 @@
 import type { Condition } from '../../context/conditions.ts'
 import { invariant } from '../../context/invariant.ts'
 import type { Resource } from '../../context/resource.ts'
-import { copyOf, hasCondition, SqlError, sqlError } from '../../context/sql-error.ts'
+import { copyOf, hasCondition, SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import { runTask } from '../../host/task-runner.ts'
-import type { CommitRequest, Space } from '../contract.ts'
+import type { CommitRequest } from '../contract.ts'
 import { FrameBuilder, loggedBytesOf } from '../durability/log-records.ts'
 import { type StoreParts, unlessDiskIsFull } from '../durability/recovery.ts'
 import { listedRoots } from '../lob/ledger.ts'
 import { Tally } from '../lob/tally.ts'
 import { PAGE_BYTES } from '../pages/page.ts'
 import { State } from '../tree/state.ts'
-import { RecordingReadSet } from '../writes/read-set.ts'
 import { isBrief, replay, replayAtOnce, type Weight, weigh } from '../writes/replay.ts'
-import { SpaceChanges } from '../writes/space-changes.ts'
 import { PrivateWriteSet } from '../writes/write-set.ts'
 import { Fork } from './fork.ts'
 import type { FrameLimits } from './frame-limits.ts'
@@ -133,9 +131,8 @@ export class Committer {
     }
   }
 
-  *#commitGroup(group: readonly Commit[]): Task<void> {
+  *#commitGroup(commits: readonly Commit[]): Task<void> {
     this.#parts.health.check()
-    const commits = group.some(({ request }) => request.reads !== undefined) ? yield* this.#validate(group) : group
     if (commits.every(isEmpty)) return commits.forEach(acknowledge)
     if (!commits[0]?.isLarge && (this.#hasRoom(commits) || (yield* this.#makeRoom(commits)))) {
       return yield* this.#withTally(commits, this.#commitThroughLog(commits))
@@ -216,25 +213,6 @@ export class Committer {
     } finally {
       tally.release()
     }
-  }
-
-  /** Refuses the commits whose reads are out of date, and returns the others. */
-  *#validate(group: readonly Commit[]): Task<Commit[]> {
-    const { published, host } = this.#parts
-    const accepted: Commit[] = []
-    const pending = new Map<Space, SpaceChanges>()
-    for (const commit of group) {
-      const { reads } = commit.request
-      invariant(reads === undefined || reads instanceof RecordingReadSet, 'a read set made by the store')
-      if (reads === undefined || (yield* reads.isCurrent(published, pending, host.scheduler))) {
-        accepted.push(commit)
-        if (commit !== group.at(-1)) noteChanges(commit.writes, pending)
-      } else {
-        refuse(commit, serializationFailure())
-      }
-      if (this.#shouldPause()) yield PAUSE
-    }
-    return accepted
   }
 
   *#commitThroughLog(commits: readonly Commit[]): Task<void> {
@@ -321,24 +299,4 @@ function refuse(commit: Commit, error: SqlError): void {
   if (commit.isSettled) return
   commit.isSettled = true
   commit.request.failed(error)
-}
-
-function serializationFailure(): SqlError {
-  return sqlError(
-    'serialization_failure',
-    'could not serialize access due to read/write dependencies among transactions',
-    {
-      detail: 'Another transaction changed what this one had read, and committed first.',
-      hint: 'The transaction might succeed if retried.',
-    },
-  )
-}
-
-function noteChanges(writes: PrivateWriteSet, pending: Map<Space, SpaceChanges>): void {
-  for (const { space, table, dropPosition } of writes.changedSpaces()) {
-    const noted = pending.get(space) ?? new SpaceChanges(space)
-    pending.set(space, noted)
-    if (dropPosition !== undefined) noted.drop(0)
-    else for (const chunk of table.chunks) for (const change of chunk) noted.add({ ...change, previous: undefined })
-  }
 }

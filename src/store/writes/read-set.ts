@@ -1,18 +1,24 @@
-/**
- * What a serializable transaction has read. It is checked by value: if everything that it read is
- * the same in the state that it commits onto, it might as well have run at that moment. So the
- * store keeps no history of commits, however long a transaction stays open.
- */
-
+/** What a serializable transaction has read: each key that it looked up, and as much of each range as it walked. */
+import { invariant } from '../../context/invariant.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
-import type { Scheduler } from '../../host/host.ts'
 import { NO_BYTES } from '../bytes.ts'
-import type { Cursor, HeadTest, Key, KeyRange, Reader, ReadSet, Slice, Space } from '../contract.ts'
-import type { HeldSnapshot, StateReader } from '../tree/state.ts'
+import type {
+  Cursor,
+  Footprint,
+  HeadTest,
+  Key,
+  KeyRange,
+  KeySet,
+  Reader,
+  ReadSet,
+  Slice,
+  Snapshot,
+  Space,
+} from '../contract.ts'
+import { HeldSnapshot } from '../tree/state.ts'
 import type { TreeCursor } from '../tree/tree-cursor.ts'
-import { isInRange, keyAfter } from './change.ts'
-import { NO_LIMIT } from './overlay.ts'
-import type { SpaceChanges } from './space-changes.ts'
+import { keyAfter } from './change.ts'
+import { hasKey, keySetsMeet } from './footprint.ts'
 
 /** Past this many reads of one space, they are remembered as one range that spans them all. */
 const MAX_READS_PER_SPACE = 100_000
@@ -47,32 +53,41 @@ export class RecordingReadSet implements ReadSet, Reader {
 
   covers(space: Space, key: Key): boolean {
     const reads = this.#spaces.get(space)
-    return reads !== undefined && (reads.keys.has(key) || reads.ranges().some((range) => isInRange(key, range)))
+    return reads !== undefined && hasKey(reads.keySet('all'), key)
   }
 
-  /** Whether all that was read is the same in `newest`, and untouched by the changes about to be laid over it. */
-  *isCurrent(newest: StateReader, pending: ReadonlyMap<Space, SpaceChanges>, scheduler: Scheduler): Task<boolean> {
+  footprint(): Footprint {
+    const footprint = new Map<Space, KeySet>()
+    for (const [space, reads] of this.#spaces) footprint.set(space, reads.keySet('all'))
+    return footprint
+  }
+
+  meets(footprint: Footprint): boolean {
+    for (const [space, keys] of footprint) {
+      const reads = this.#spaces.get(space)
+      if (reads !== undefined && keySetsMeet(keys, reads.keySet('finished'))) return true
+    }
+    return false
+  }
+
+  /** It compares values, and skips the pages that the two snapshots share. */
+  *isCurrent(newest: Snapshot, shouldPause: () => boolean): Task<boolean> {
+    invariant(newest instanceof HeldSnapshot, 'a snapshot made by the store')
     const snapshot = this.#snapshot
     let steps = 0
     for (const [space, reads] of this.#spaces) {
-      const changes = pending.get(space)
-      const isSameTree = snapshot.state.spaces.get(space) === newest.state.spaces.get(space)
-      if (isSameTree && changes === undefined) continue
-      if (changes?.isDroppedBefore(NO_LIMIT)) return false
+      if (snapshot.state.spaces.get(space) === newest.state.spaces.get(space)) continue
       for (const key of reads.keys) {
-        if (changes?.table.newest(key) !== undefined) return false
-        if (!isSameTree && !isSameValue(snapshot, newest, space, key)) return false
-        if (++steps % STEPS_BETWEEN_PAUSES === 0 && scheduler.sliceExpired()) yield PAUSE
+        if (!isSameValue(snapshot, newest, space, key)) return false
+        if (++steps % STEPS_BETWEEN_PAUSES === 0 && shouldPause()) yield PAUSE
       }
-      for (const range of reads.ranges()) {
-        if (changes?.read({ range, reverse: false, limit: NO_LIMIT }).current !== undefined) return false
-        if (isSameTree) continue
+      for (const range of reads.keySet('all').ranges) {
         const before = snapshot.scan(space, range, false)
         const after = newest.scan(space, range, false)
         for (let hasEntry = true; hasEntry; ) {
           hasEntry = before.next()
           if (hasEntry !== after.next() || (hasEntry && !isSameEntry(before, after))) return false
-          if (++steps % STEPS_BETWEEN_PAUSES === 0 && scheduler.sliceExpired()) yield PAUSE
+          if (++steps % STEPS_BETWEEN_PAUSES === 0 && shouldPause()) yield PAUSE
         }
       }
     }
@@ -96,16 +111,16 @@ class SpaceReads {
   finished: KeyRange[] = []
   readonly unfinished = new Set<RecordingCursor>()
 
-  /** In order, and merged where they overlap, so that no entry is compared twice. */
-  ranges(): KeyRange[] {
-    const walked = [...this.finished, ...Array.from(this.unfinished, (cursor) => cursor.walkedRange())]
+  keySet(scans: 'all' | 'finished'): KeySet {
+    const walked = this.finished.slice()
+    if (scans === 'all') for (const cursor of this.unfinished) walked.push(cursor.walkedRange())
     const merged: KeyRange[] = []
     for (const range of walked.sort((a, b) => Number(a.low > b.low) - Number(a.low < b.low))) {
       const last = merged.at(-1)
       if (last === undefined || (last.high !== undefined && last.high < range.low)) merged.push(range)
       else merged[merged.length - 1] = spanOf(last, range)
     }
-    return merged
+    return { keys: this.keys, ranges: merged }
   }
 
   limitSize(): void {

@@ -9,12 +9,13 @@ import { type Grant, SMALL_BYTES } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import { NO_BYTES } from '../bytes.ts'
-import type { Key, Reader, ScratchFile, Slice, Space, WriteSet } from '../contract.ts'
+import type { Footprint, Key, Reader, ScratchFile, Slice, Space, WriteSet } from '../contract.ts'
 import type { LobStore } from '../lob/lob-store.ts'
 import type { Block } from '../lob/node.ts'
 import { References } from '../lob/references.ts'
 import type { ScratchArea } from '../scratch.ts'
 import { Change, putOf } from './change.ts'
+import { footprintOf } from './footprint.ts'
 import { OverflowFile } from './overflow-file.ts'
 import { type ChangedSpaces, NO_LIMIT, Overlay } from './overlay.ts'
 import type { Run } from './run.ts'
@@ -114,6 +115,10 @@ export class PrivateWriteSet implements WriteSet, ChangedSpaces {
     if (changes.continuesTail(key)) return (changes.dropPosition ?? -1) >= position
     const change = position >= this.#spilledPosition ? changes.table.newest(key) : changes.find(key, position, NO_LIMIT)
     return Math.max(change?.position ?? -1, changes.dropPosition ?? -1) >= position
+  }
+
+  footprint(): Footprint {
+    return footprintOf(this.#spaces)
   }
 
   rollbackTo(position: number): void {

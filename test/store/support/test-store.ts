@@ -13,14 +13,7 @@ import { finished, type Task, waitFor } from '../../../src/context/task.ts'
 import type { Disk } from '../../../src/host/disk.ts'
 import type { Host } from '../../../src/host/host.ts'
 import { runTask } from '../../../src/host/task-runner.ts'
-import {
-  ALL_KEYS,
-  type CommitRequest,
-  type Reader,
-  type ReadSet,
-  type Slice,
-  type WriteSet,
-} from '../../../src/store/contract.ts'
+import { ALL_KEYS, type CommitRequest, type Reader, type Slice, type WriteSet } from '../../../src/store/contract.ts'
 import { openStore, type StoreOptions } from '../../../src/store/store.ts'
 
 export type TestStore = Awaited<ReturnType<typeof openTestStore>>
@@ -59,10 +52,10 @@ export async function openTestStore(host: Host, options: Partial<StoreOptions> =
   const actor = createActor(storageLogic, {
     input: { store, host, onFailure: (error) => failures.push(error) },
   }).start()
-  const commit = (writes: WriteSet, reads?: ReadSet, onPublished?: () => void) =>
+  const commit = (writes: WriteSet, onPublished?: () => void) =>
     new Promise<void>((resolve, failed) => {
       const published = () => resolve(onPublished?.())
-      actor.send({ type: 'commit', request: { writes, reads, published, failed } })
+      actor.send({ type: 'commit', request: { writes, published, failed } })
     }).finally(() => writes.release())
   const verify = () => new Promise<string[]>((reply) => actor.send({ type: 'verify', reply }))
   const finish = () => new Promise<SqlError | undefined>((reply) => actor.send({ type: 'close', reply }))
@@ -83,10 +76,10 @@ export async function openTestStore(host: Host, options: Partial<StoreOptions> =
       )
     },
     run: <T>(task: Task<T>) => runTask(task, host.scheduler),
-    write(change: (writes: WriteSet) => void, reads?: ReadSet) {
+    write(change: (writes: WriteSet) => void) {
       const writes = store.createWriteSet()
       change(writes)
-      return commit(writes, reads)
+      return commit(writes)
     },
     async close() {
       expect(await verify()).toEqual([])

@@ -86,6 +86,7 @@ function* refuseChildren(
       if (child === undefined) continue
       if (action === 'no action' && link.parentIndex.findRow(execution.newest, child.parentKey) !== undefined) continue
       yield* lockRow(execution, link.child, child.rowKey, 'key share') ?? []
+      execution.relyOnNewest(link.child.space)
       if (currentChild(execution, link, child) !== undefined) {
         recordRead(execution, link.child.space, child.rowKey)
         throw stillReferenced(link, child.values, execution)

@@ -2,7 +2,7 @@
 
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import type { Eventual, Task } from '../../../../context/task.ts'
-import type { Key, Space } from '../../../../store/contract.ts'
+import type { Key, Reader, Space } from '../../../../store/contract.ts'
 import type { RowLockMode } from '../../../bind/relation.ts'
 import type { TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
@@ -81,5 +81,13 @@ export function concurrentChange(change: 'update' | 'delete'): SqlError {
  * serializable transaction's read set. An outcome that the caller learns with no lock kept does.
  */
 export function recordRead(execution: Execution, space: Space, key: Key): void {
-  if (execution.isolation === 'serializable') execution.reader.find(space, key)
+  if (execution.isolation !== 'serializable') return
+  execution.reader.find(space, key)
+  if (execution.isStale && storedAt(execution.ownView, space, key) !== storedAt(execution.newest, space, key))
+    execution.relyOnNewest(space)
+}
+
+function storedAt(reader: Reader, space: Space, key: Key): string | undefined {
+  const slice = reader.find(space, key)
+  return slice && bytesOf(slice)
 }
