@@ -2,7 +2,7 @@ import { sqlError } from '../../context/sql-error.ts'
 import { bindQuery } from '../../sql/bind/bind-query.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import { bindFunctionQuery } from '../../sql/bind/sql-function.ts'
-import type { Catalog } from '../../sql/catalog/catalog.ts'
+import type { Catalog, Lookups } from '../../sql/catalog/catalog.ts'
 import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
@@ -10,13 +10,17 @@ import { unknownType } from '../../sql/types/text.ts'
 import type { SqlType } from '../../sql/types/type.ts'
 import { ResultShape } from '../shared/results.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import type { SharedData } from '../transaction/shared-data.ts'
+import { PlanShelf } from './plan-shelf.ts'
 import { type LobParameter, lobParametersOf } from './receive-lobs.ts'
 
 export interface QueryStatement {
   readonly kind: 'query'
   readonly parsed: ParsedStatement
-  /** The latest plan. It is made again for another catalog or other settings. */
+  /** The plan that was used last. */
   plan: QueryPlan | undefined
+  /** Its plans for other search paths, time zones and temporary schemas. */
+  otherPlans?: Map<string, QueryPlan>
   /** The types that its caller gave its parameters, where 0 is none. */
   readonly declaredOids?: readonly number[]
   /** The function whose body it is in. */
@@ -25,7 +29,9 @@ export interface QueryStatement {
   declared?: QueryStatement
 }
 
-/** A query bound to one catalog. Any definition that commits makes a new catalog, and so outdates every plan. */
+const shelves = new WeakMap<SharedData, PlanShelf<QueryPlan>>()
+
+/** A bound query. It is good in every catalog that gives the same answers to all that was looked up to make it. */
 export class QueryPlan {
   readonly text: string
   readonly bound: BoundQuery
@@ -33,16 +39,16 @@ export class QueryPlan {
   /** What to call it when a read-only transaction refuses it; undefined if it only reads. */
   readonly writingAction: string | undefined
   readonly lobParameters: readonly LobParameter[]
-  readonly #catalog: Catalog
+  readonly #lookups: Lookups = new Map()
+  /** The catalog that was last found to agree. */
+  #catalog: Catalog
   readonly #routinesVersion: number
   readonly #settingsKey: string
   readonly #temporarySchema: string | undefined
   #prepared: PreparedQuery | undefined
 
   private constructor(statement: QueryStatement, execution: StatementExecution) {
-    const declared = statement.declaredOids?.map((oid) => declaredType(oid, execution.catalog))
-    const { parsed, partOf } = statement
-    const bound = partOf ? bindFunctionQuery(partOf, parsed, execution) : bindQuery(parsed, execution, declared)
+    const bound = execution.catalog.record(this.#lookups, () => bind(statement, execution))
     this.text = statement.parsed.text
     this.bound = bound
     this.#routinesVersion = execution.backend.routines.version
@@ -55,9 +61,10 @@ export class QueryPlan {
   }
 
   static of(statement: QueryStatement, execution: StatementExecution): QueryPlan {
-    if (statement.plan === undefined || !statement.plan.#suits(execution)) {
-      statement.plan = new QueryPlan(statement, execution)
-    }
+    const { plan } = statement
+    const candidate = plan === undefined || plan.#isFor(execution) ? plan : plan.#swap(statement, execution)
+    const isStale = candidate === undefined || !candidate.#isCurrent(execution)
+    statement.plan = isStale ? new QueryPlan(statement, execution) : candidate
     return statement.plan
   }
 
@@ -68,20 +75,54 @@ export class QueryPlan {
 
   /** Planning reads statistics, so it waits until the statement has its snapshot. */
   prepare(execution: StatementExecution): PreparedQuery {
-    if (this.#prepared === undefined || this.#prepared.isOutdated(execution.reader)) {
-      this.#prepared = prepareQuery(this.bound, execution)
-    }
+    const { catalog } = execution
+    // While this statement waited, another may have planned in a catalog that differs in what only planning looks up.
+    if (!this.#holdsIn(catalog)) return prepareQuery(this.bound, execution)
+    if (this.#prepared === undefined || this.#prepared.isOutdated(execution.reader))
+      this.#prepared = this.#planAgain(execution)
     return this.#prepared
   }
 
-  #suits(execution: StatementExecution): boolean {
-    return (
-      this.#catalog === execution.catalog &&
-      this.#routinesVersion === execution.backend.routines.version &&
-      this.#settingsKey === execution.session.settings.planKey &&
-      this.#temporarySchema === execution.temporarySchema
-    )
+  #planAgain(execution: StatementExecution): PreparedQuery {
+    return execution.catalog.record(this.#lookups, () => prepareQuery(this.bound, execution))
   }
+
+  #isFor({ session }: StatementExecution): boolean {
+    return this.#settingsKey === session.settings.planKey && this.#temporarySchema === session.temporarySchema
+  }
+
+  #isCurrent(execution: StatementExecution): boolean {
+    return this.#routinesVersion === execution.backend.routines.version && this.#holdsIn(execution.catalog)
+  }
+
+  #holdsIn(catalog: Catalog): boolean {
+    if (catalog !== this.#catalog && catalog.agreesWith(this.#lookups)) this.#catalog = catalog
+    return catalog === this.#catalog
+  }
+
+  /** Shelves this plan, and takes down the statement's plan for the session's settings, if there is one. */
+  #swap(statement: QueryStatement, { session }: StatementExecution): QueryPlan | undefined {
+    const shelf = shelves.get(session.data) ?? new PlanShelf()
+    shelves.set(session.data, shelf)
+    statement.plan = undefined
+    statement.otherPlans ??= new Map()
+    const wanted = shelf.take(statement.otherPlans, variantName(session.settings.planKey, session.temporarySchema))
+    shelf.put(statement.otherPlans, variantName(this.#settingsKey, this.#temporarySchema), this)
+    return wanted
+  }
+}
+
+function bind({ parsed, partOf, declaredOids }: QueryStatement, execution: StatementExecution): BoundQuery {
+  if (partOf !== undefined) return bindFunctionQuery(partOf, parsed, execution)
+  return bindQuery(
+    parsed,
+    execution,
+    declaredOids?.map((oid) => declaredType(oid, execution.catalog)),
+  )
+}
+
+function variantName(settingsKey: string, temporarySchema: string | undefined): string {
+  return temporarySchema === undefined ? settingsKey : `${temporarySchema}\n${settingsKey}`
 }
 
 function declaredType(oid: number, catalog: Catalog): SqlType | undefined {

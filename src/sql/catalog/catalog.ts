@@ -21,7 +21,7 @@ import {
   nameKey,
   UNBOUND_KEY,
 } from './lookup-keys.ts'
-import { byCreation, LookupTable } from './lookup-table.ts'
+import { byCreation, type LookupKey, LookupTable } from './lookup-table.ts'
 import {
   type CatalogChanges,
   type CatalogObject,
@@ -59,6 +59,11 @@ export interface Reference {
   readonly foreignKey: ForeignKeyDefinition
 }
 
+export type Lookups = Map<LookupKey, readonly CatalogObject[]>
+
+/** Stands in `Lookups` for a walk over every object, which no other catalog agrees with. */
+const EVERY_KEY: LookupKey = ''
+
 const INITIAL_SCHEMAS: readonly SchemaDefinition[] = [
   { kind: 'schema', id: SYSTEM_SCHEMA_ID, name: 'pg_catalog' },
   { kind: 'schema', id: PUBLIC_SCHEMA_ID, name: 'public', comment: 'standard public schema' },
@@ -94,6 +99,28 @@ export class Catalog {
     return new Catalog(this.builtins, this.#table.with(removed, added))
   }
 
+  /** Adds to `lookups` all that `work` looks up here, whether or not it is found. */
+  record<T>(lookups: Lookups, work: () => T): T {
+    const outer = this.#table.recording
+    this.#table.recording = lookups
+    try {
+      return work()
+    } finally {
+      this.#table.recording = outer
+      if (outer !== undefined) for (const [key, objects] of lookups) outer.set(key, objects)
+    }
+  }
+
+  /** Whether what was looked up in another catalog gives the very same objects here. */
+  agreesWith(lookups: Lookups): boolean {
+    for (const [key, objects] of lookups) {
+      const found = this.#table.get(key)
+      if (key === EVERY_KEY || found.length !== objects.length) return false
+      if (found !== objects && found.some((object, index) => object !== objects[index])) return false
+    }
+    return true
+  }
+
   get(id: ObjectId): CatalogObject | undefined {
     const object = this.ownerOf(id)
     return object?.id === id ? object : undefined
@@ -113,6 +140,7 @@ export class Catalog {
 
   /** In order of creation. */
   get objects(): readonly CatalogObject[] {
+    this.#table.recording?.set(EVERY_KEY, [])
     this.#objects ??= [...this.#table.entries()]
       .flatMap(([key, [object]]) => (object?.id === key ? object : []))
       .sort(byCreation)
@@ -247,7 +275,8 @@ export class Catalog {
 
   /** The foreign keys whose parent is this table, its own included, in order of creation. */
   referencesTo(tableId: ObjectId): readonly Reference[] {
-    const references = this.#references.get(tableId) ?? this.#findReferences(tableId)
+    const known = this.#table.recording === undefined ? this.#references.get(tableId) : undefined
+    const references = known ?? this.#findReferences(tableId)
     this.#references.set(tableId, references)
     return references
   }

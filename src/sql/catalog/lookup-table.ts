@@ -20,6 +20,8 @@ function bucketOf(key: LookupKey): number {
 }
 
 export class LookupTable {
+  /** While it is set, it gets each key that is looked up, with what was found. */
+  recording: Map<LookupKey, readonly CatalogObject[]> | undefined
   readonly #keysOf: (object: CatalogObject) => ReadonlySet<LookupKey>
   readonly #buckets: readonly (Bucket | undefined)[]
 
@@ -50,7 +52,9 @@ export class LookupTable {
   }
 
   get(key: LookupKey): readonly CatalogObject[] {
-    return this.#buckets[bucketOf(key)]?.get(key) ?? NONE
+    const objects = this.#buckets[bucketOf(key)]?.get(key) ?? NONE
+    this.recording?.set(key, objects)
+    return objects
   }
 
   *entries(): Iterable<[LookupKey, readonly CatalogObject[]]> {
