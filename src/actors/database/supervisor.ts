@@ -5,6 +5,7 @@ import { required } from '../../context/invariant.ts'
 import { copyOf, type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Host } from '../../host/host.ts'
+import { runTask } from '../../host/task-runner.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { dropTemporarySchemas } from '../../sql/execute/definition/index.ts'
 import type { Environment, JsForms } from '../../sql/types/type.ts'
@@ -26,6 +27,7 @@ import type { SessionSupplies } from '../state/session.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { Certifier, HISTORY_KEYS } from '../transaction/serializable/certifier.ts'
 import { SharedData } from '../transaction/shared-data.ts'
+import { closeAll } from './close-sessions.ts'
 import { databaseChart, type Shutdown } from './database-chart.ts'
 import { SessionRegistry } from './session-registry.ts'
 
@@ -56,6 +58,7 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
   readonly #actor: Actor<typeof databaseChart>
   readonly #stopped: Promise<unknown>
   readonly #releaseResources: () => Promise<void>
+  stopReason: SqlError | undefined
   #isRunning = true
   #failure: SqlError | undefined
   #closeError: SqlError | undefined
@@ -181,9 +184,8 @@ export class DatabaseSupervisor implements Supervisor<SessionActor>, Shutdown {
 
   async closeSessions(failure: SqlError | undefined): Promise<void> {
     const reason = failure ?? sqlError('admin_shutdown', 'the database was closed')
-    const close = (actor: SessionActor): Promise<void> =>
-      new Promise((reply) => actor.send({ type: 'close', error: copyOf(reason), isLogged: false, reply }))
-    await Promise.all(this.sessions.open.map(close))
+    this.stopReason = reason
+    await runTask(closeAll(this.sessions.open, reason, this.host.scheduler), this.host.scheduler)
     this.sessions.forgetSpares()
   }
 

@@ -15,6 +15,7 @@ import { isThenable } from '../shared/parameters.ts'
 import { type SqlAllowed, tighter } from '../shared/sql-allowed.ts'
 import type { NestedRequest, RoutineFrame, RoutineTraits } from '../state/parts.ts'
 import type { Session } from '../state/session.ts'
+import { RESTART } from '../statement/restart-signal.ts'
 import type { StatementServices } from '../statement/statement-services.ts'
 import type { TransactionState } from '../transaction/transaction.ts'
 import { reentryError, runAsRoutine } from './reentry.ts'
@@ -79,6 +80,10 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
       call.#leave()
       return value
     } catch (thrown) {
+      if (thrown === RESTART) {
+        caller.resources.releaseEarly(call)
+        throw thrown
+      }
       const error = session.unwind(thrown, call)
       error.position = undefined
       throw error

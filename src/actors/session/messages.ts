@@ -20,6 +20,8 @@ export type SessionMessage =
   | { readonly type: 'close'; readonly error: SqlError; readonly isLogged: boolean; readonly reply?: () => void }
 
 export interface Supervisor<SessionRef> {
+  /** Set once the database is closing its sessions, which for many of them takes several turns of the event loop. */
+  readonly stopReason: SqlError | undefined
   log(error: SqlError, sessionId: number): void
   /** Stops the database. */
   fail(error: SqlError): void

@@ -1,6 +1,6 @@
 import type { Resource } from '../../context/resource.ts'
 import type { SqlError } from '../../context/sql-error.ts'
-import type { Clock } from '../../host/host.ts'
+import type { Host } from '../../host/host.ts'
 
 /** Long enough for a body that is merely busy to meet the error itself, and to run its own cleanup. */
 const GRACE_MS = 1000
@@ -26,10 +26,12 @@ export class OpenBodies {
     this.#timer = undefined
   }
 
-  sessionEnded(reason: SqlError, clock: Clock): void {
+  sessionEnded(reason: SqlError, { clock, scheduler }: Host): void {
     if (this.#bodies.length === 0) return
-    this.#timer ??= clock.setTimer(GRACE_MS, () => {
+    const abandon = (): void => {
       for (const body of this.#bodies) body.abandon(reason)
-    })
+    }
+    // Thousands of these timers may be due at once, and the scheduler gives the event loop its turns.
+    this.#timer ??= clock.setTimer(GRACE_MS, () => scheduler.defer(abandon))
   }
 }

@@ -196,8 +196,11 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
   #accept(request: Request<unknown>): void {
     const { signal, timeout } = request.options
     const { endsBodyAt } = request
+    const { stopReason } = this.#supervisor
+    if (stopReason !== undefined && !this.#isEnding)
+      this.#close({ type: 'close', error: copyOf(stopReason), isLogged: false })
     if (endsBodyAt !== undefined) this.#queue.endBody(endsBodyAt)
-    if (this.session.lifecycle.isClosed || this.#closings !== undefined) request.reply.reject(this.#closedError())
+    if (this.#isEnding) request.reply.reject(this.#closedError())
     else if (signal?.aborted) {
       request.reply.reject(canceledError(signal.reason))
       if (request.isLast) this.#recycle()
@@ -217,7 +220,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     this.#isAwaitingBody = false
     this.#bodies ??= new OpenBodies()
     this.#bodies.enter(body)
-    if (lifecycle.isClosed) this.#bodies.sessionEnded(failure ?? sessionClosedError(), host.clock)
+    if (lifecycle.isClosed) this.#bodies.sessionEnded(failure ?? sessionClosedError(), host)
   }
 
   #expire(request: Request<unknown>, error: SqlError): void {
@@ -232,6 +235,10 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
 
   #refuseDeeperThan(depth: number, error: SqlError): void {
     for (const request of this.#queue.deeperThan(depth)) this.#refuse(request, copyOf(error))
+  }
+
+  get #isEnding(): boolean {
+    return this.session.lifecycle.isClosed || this.#closings !== undefined
   }
 
   get #canStart(): boolean {
@@ -316,7 +323,7 @@ export class SessionActor implements Handler<SessionMessage>, RequestControl, Ta
     const closings = this.#closings ?? []
     this.#closings = undefined
     if (!this.#queue.isEmpty || this.isManaged) this.#refuseDeeperThan(-1, this.#closedError())
-    this.#bodies?.sessionEnded(error, this.session.host.clock)
+    this.#bodies?.sessionEnded(error, this.session.host)
     if (isUnforeseen || closings[0]?.isLogged) this.#supervisor.log(error, this.session.id)
     const cleaned = this.#supervisor.closed(this)
     if (error.severity === 'database') this.#supervisor.fail(error)

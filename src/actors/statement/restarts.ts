@@ -5,6 +5,7 @@ import { asTask, type Eventual, isTask, PAUSE, type Task } from '../../context/t
 import type { Savepoint } from '../transaction/transaction.ts'
 import { RESTART, staleViewError } from './restart-signal.ts'
 import type { StatementExecution } from './statement-execution.ts'
+import { awaitSequence } from './statement-locks.ts'
 
 export interface Attempts<T> {
   /** May be run more than once. */
@@ -38,6 +39,8 @@ function* persevere<T>(
     }
     if (++restarts > MAX_RESTARTS) throw staleViewError(`The statement started again ${MAX_RESTARTS} times.`)
     start.undoChanges()
+    const { awaitedSequence } = execution.transaction
+    if (awaitedSequence !== undefined) yield* awaitSequence(execution, awaitedSequence)
     if (execution.shouldPause()) yield PAUSE
   }
 }

@@ -4,7 +4,7 @@ import type { ResourceScope } from '../../context/resource.ts'
 import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import type { FunctionDefinition, ObjectId } from '../../sql/catalog/objects.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../../sql/catalog/objects.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type {
   Activity,
@@ -23,7 +23,7 @@ import type { Published } from '../transaction/shared-data.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import type { StatementFrame } from './frame.ts'
 import { StatementLobs } from './statement-lobs.ts'
-import { advisoryLocksOf } from './statement-locks.ts'
+import { advisoryLocksOf, holdSequence } from './statement-locks.ts'
 
 export abstract class StatementServices implements SessionServices, StatementFrame {
   readonly session: Session
@@ -146,6 +146,10 @@ export abstract class StatementServices implements SessionServices, StatementFra
     this.isWriting = true
     if (!this.transaction.state.readOnly) return
     throw sqlError('read_only_sql_transaction', `cannot execute ${action} in a read-only transaction`)
+  }
+
+  holdSequence(sequence: SequenceDefinition): void {
+    holdSequence(this, sequence)
   }
 
   warn(warning: SqlWarning): void {

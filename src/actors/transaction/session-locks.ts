@@ -15,6 +15,14 @@ export interface LockService {
   readonly fences: Fences
 }
 
+/** More than one step takes. The most is an upsert's, which takes a key of each of its arbiters. */
+const MAX_AWAITED = 64
+
+interface AwaitedLock {
+  readonly target: LockTarget
+  readonly number: number
+}
+
 /** A request whose answer a task is waiting for. */
 class Question implements Wait {
   readonly number: number
@@ -52,6 +60,8 @@ export class SessionLocks implements Address<LockReply>, Resource {
   #lastGranted = 0
   #mayHoldSessionLocks = false
   #question: Question | undefined
+  /** The last few locks that it had to wait for, so that a step that is tried again needs no answer about them. */
+  #awaited: readonly AwaitedLock[] = []
 
   constructor({ address, fences }: LockService, clock: Clock) {
     this.fences = fences
@@ -75,7 +85,7 @@ export class SessionLocks implements Address<LockReply>, Resource {
     const number = ++this.#requestCount
     this.#mark = number
     this.#actor.send({ type: 'acquire', owner: this.owner, number, space, key, subject, mode, mayWait: false })
-    return this.#lastGranted === number
+    return this.#lastGranted === number || this.#hasAwaited(space, key, mode)
   }
 
   /** False if it is taken and `patienceMs` is 'nowait'. A patience of 0 has no end. */
@@ -87,9 +97,12 @@ export class SessionLocks implements Address<LockReply>, Resource {
     this.#mark = number
     this.#mayHoldSessionLocks ||= mode.outlastsTransaction
     this.#actor.send({ type: 'acquire', owner: this.owner, number, space, key, subject, mode, mayWait })
-    if (question.answer === undefined) yield* this.#await(question, statement, mayWait ? patienceMs : 0)
+    const mustWait = question.answer === undefined
+    if (mustWait) yield* this.#await(question, statement, mayWait ? patienceMs : 0)
     if (question.answer?.type === 'failed') throw question.answer.error
-    return question.answer?.type === 'granted'
+    const isGranted = question.answer?.type === 'granted'
+    if (mustWait && isGranted) this.#awaited = [...this.#awaited.slice(-MAX_AWAITED), { target, number }]
+    return isGranted
   }
 
   /** False if the session does not hold it. */
@@ -103,6 +116,7 @@ export class SessionLocks implements Address<LockReply>, Resource {
   releaseTo(mark: number): void {
     if (this.#mark <= mark) return
     this.#mark = mark
+    if (this.#awaited.length > 0) this.#awaited = this.#awaited.filter(({ number }) => number <= mark)
     this.#actor.send({ type: 'release', owner: this.owner, mark })
   }
 
@@ -110,6 +124,10 @@ export class SessionLocks implements Address<LockReply>, Resource {
     if (!this.#mayHoldSessionLocks) return
     this.#mayHoldSessionLocks = false
     this.#actor.send({ type: 'unlockAll', owner: this.owner })
+  }
+
+  #hasAwaited(space: number, key: LockKey, mode: LockMode): boolean {
+    return this.#awaited.some(({ target }) => target.space === space && target.key === key && target.mode === mode)
   }
 
   #nextQuestion(): Question {

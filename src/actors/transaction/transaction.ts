@@ -9,7 +9,7 @@ import { TransactionContext } from '../../context/transaction-context.ts'
 import type { ChannelCommand, Isolation } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { writeCatalogChanges } from '../../sql/catalog/catalog-store.ts'
-import type { CatalogChanges, ObjectId } from '../../sql/catalog/objects.ts'
+import type { CatalogChanges, ObjectId, SequenceDefinition } from '../../sql/catalog/objects.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import type { Counters } from '../../sql/system/session-services.ts'
 import type { Snapshot, WriteSet } from '../../store/contract.ts'
@@ -74,6 +74,9 @@ export class Transaction implements Resource, Undoable {
   /** Set once it is serializable, read only and deferrable, and about to take its snapshot. */
   shield: Shield | undefined
   hasEnded = false
+  /** Sequences that it is known to have locked, and the one that its statement must wait for before it starts again. */
+  heldSequences: readonly ObjectId[] = NONE
+  awaitedSequence: SequenceDefinition | undefined
   /** Above read committed, the one view that all its statements use. */
   fixedView: View | undefined
   readonly data: SharedData
@@ -209,6 +212,7 @@ export class Transaction implements Resource, Undoable {
     this.context.releaseAll()
     this.context.own(this)
     this.startMs = startMs
+    this.heldSequences = NONE
     this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
     this.hasEnded = this.hasQueried = this.hasMovedCounters = false
     this.checks = this.shield = this.fixedView = this.#writes = this.#handles = undefined
@@ -255,6 +259,7 @@ export class Savepoint implements Undoable {
 
   rollback(): void {
     this.undoChanges()
+    this.#transaction.heldSequences = NONE
     this.#locks.releaseTo(this.#lockMark)
   }
 

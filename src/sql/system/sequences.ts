@@ -1,4 +1,4 @@
-/** Drawing from a sequence. Its position is in counters, which no rollback takes back and no lock guards. */
+/** Drawing from a sequence. Its position is in counters, which no rollback takes back. */
 
 import { sqlError } from '../../context/sql-error.ts'
 import { columnById } from '../catalog/columns.ts'
@@ -39,6 +39,15 @@ export function sequenceById(session: SessionServices, id: ObjectId): SequenceDe
   throw sqlError('undefined_table', `could not open relation with OID ${id}`)
 }
 
+/** Its newest definition, whatever the statement's snapshot, since sequences are outside transactions. */
+function lockedSequence(session: SessionServices, id: ObjectId, action: string): SequenceDefinition {
+  const newest = session.newestCatalog.get(id)
+  const sequence = newest?.kind === 'sequence' ? newest : sequenceById(session, id)
+  session.requireWritable(action)
+  session.holdSequence(sequence)
+  return sequence
+}
+
 export function positionOf(
   { counters }: SessionServices,
   sequence: SequenceDefinition,
@@ -59,8 +68,7 @@ export function setPosition(
 }
 
 export function nextValue(session: SessionServices, id: ObjectId): Integer {
-  const sequence = sequenceById(session, id)
-  session.requireWritable('nextval()')
+  const sequence = lockedSequence(session, id, 'nextval()')
   const { value, isCalled } = positionOf(session, sequence)
   const next = isCalled ? successor(sequence, value) : value
   setPosition(session.counters, sequence, next, true)
@@ -84,8 +92,7 @@ function successor(sequence: SequenceDefinition, value: Integer): Integer {
 }
 
 export function setValue(session: SessionServices, id: ObjectId, value: Integer, isCalled: boolean): Integer {
-  const sequence = sequenceById(session, id)
-  session.requireWritable('setval()')
+  const sequence = lockedSequence(session, id, 'setval()')
   const { minimum, maximum } = limitsOf(sequence)
   if (value < minimum || value > maximum) {
     const message = `setval: value ${value} is out of bounds for sequence "${sequence.name}" (${minimum}..${maximum})`

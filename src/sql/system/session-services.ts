@@ -2,7 +2,7 @@ import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Space } from '../../store/contract.ts'
 import type { Catalog, NamePath } from '../catalog/catalog.ts'
-import type { FunctionDefinition, ObjectId } from '../catalog/objects.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../catalog/objects.ts'
 import type { Routine } from '../functions/routine.ts'
 import type { Environment, Row, Value } from '../types/type.ts'
 
@@ -98,6 +98,11 @@ export interface SessionServices extends Environment, NamePath {
   readonly activity: Activity
   /** Throws 25006 in a read-only transaction; `action` is as in "cannot execute INSERT". */
   requireWritable(action: string): void
+  /**
+   * Locks a sequence against ALTER and DROP until the transaction ends. A function that is called for each row cannot
+   * wait, so if the lock is taken, the statement waits for it and then starts again.
+   */
+  holdSequence(sequence: SequenceDefinition): void
   warn(warning: SqlWarning): void
   /** The functions of this name that the application has registered. They count as being in `public`. */
   hostFunctions(name: string): readonly Routine<SessionServices>[]

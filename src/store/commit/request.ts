@@ -21,7 +21,7 @@ export function* commitAlone(
         failure = error
         wake()
       }
-      send({ writes, reads: undefined, published, failed })
+      send({ writes, published, failed })
     },
   }
   if (failure !== undefined) throw copyOf(failure)

@@ -4,6 +4,11 @@ import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
 import { bindCopyTarget } from '../../../sql/bind/copy/queries.ts'
+import type { Expression } from '../../../sql/bind/expression.ts'
+import type { BoundQuery } from '../../../sql/bind/relation.ts'
+import { visit } from '../../../sql/bind/walk.ts'
+import type { Catalog } from '../../../sql/catalog/catalog.ts'
+import type { SequenceDefinition } from '../../../sql/catalog/objects.ts'
 import { RowReader } from '../../../sql/execute/copy/row-reader.ts'
 import { BATCH_ROWS } from '../../../sql/execute/operator.ts'
 import { prepareQuery } from '../../../sql/execute/prepare.ts'
@@ -11,6 +16,7 @@ import { lockTables } from '../../query/run-query.ts'
 import { commandResult, type QueryResult } from '../../shared/results.ts'
 import { RESTART, staleViewError } from '../../statement/restart-signal.ts'
 import type { StatementExecution } from '../../statement/statement-execution.ts'
+import { awaitSequence } from '../../statement/statement-locks.ts'
 import type { CopyChannel } from './channel.ts'
 
 export function* copyFrom(
@@ -28,6 +34,7 @@ export function* copyFrom(
   const bound = target.insertOf(reader)
   // Whatever could make the statement start again happens first, since its input can be read only once.
   for (const { parentId } of target.table.foreignKeys) yield* execution.lockObject(parentId, 'row share')
+  for (const sequence of sequencesDrawnBy(bound, execution.newestCatalog)) yield* awaitSequence(execution, sequence)
   yield* lockTables({ bound, writingAction: 'COPY FROM' }, execution) ?? []
   execution.openSnapshot()
   const inserts = prepareQuery(bound, execution).start(execution)
@@ -45,4 +52,16 @@ export function* copyFrom(
     execution.warn({ level: 'notice', code: '00000', message: `${count} skipped due to data type incompatibility` })
   }
   return { ...commandResult('COPY', execution), rowCount }
+}
+
+function sequencesDrawnBy({ relation }: BoundQuery, catalog: Catalog): SequenceDefinition[] {
+  const sequences: SequenceDefinition[] = []
+  visit(relation, {
+    expression(node: Expression): void {
+      const [argument] = node.kind === 'call' && node.routine.name === 'nextval' ? node.args : []
+      const object = argument?.kind === 'constant' ? catalog.get(Number(argument.value)) : undefined
+      if (object?.kind === 'sequence') sequences.push(object)
+    },
+  })
+  return sequences
 }

@@ -130,6 +130,7 @@ export class Upserts extends RowFeed {
     for (let obstacle: Obstacle | undefined = first; obstacle !== undefined; obstacle = this.#findObstacle(row)) {
       const { index, encoded, owner } = obstacle
       if (owner === undefined) {
+        if (yield* execution.rowLocks.lock(shape.table, index.definition.id, encoded, 'update', false)) continue
         // Waiting with nothing held avoids deadlocks, but waiters who always let go could pass keys round for ever.
         const place = this.#arbiters.indexOf(index)
         if (place <= awaitedPlace) execution.rowLocks.releaseTo(mark)
