@@ -4,6 +4,7 @@
  */
 import { randomUUID } from 'node:crypto'
 import pg from 'pg'
+import { FIRST_OBJECT_ID } from '../../src/sql/catalog/objects.ts'
 import type { Engine, EngineSession, Notice, Outcome } from '../../test/support/engine.ts'
 
 /**
@@ -16,8 +17,8 @@ const LOCK_WAITS = `
   where datname = $1 and not granted and waitstart < clock_timestamp() - interval '150 ms'
     and cardinality(pg_blocking_pids(pid)) > 0`
 
-export async function postgresEngine(): Promise<Engine> {
-  const admin = new pg.Client()
+export async function postgresEngine(server: pg.ClientConfig = {}): Promise<Engine> {
+  const admin = new pg.Client(server)
   await admin.connect().catch((cause: unknown) => {
     throw new Error('cannot reach PostgreSQL: set PGHOST, PGPORT and PGUSER to name a server and a superuser', {
       cause,
@@ -28,7 +29,7 @@ export async function postgresEngine(): Promise<Engine> {
   const clients: pg.Client[] = []
   return {
     async session(): Promise<EngineSession> {
-      const client = new pg.Client({ database, options: SESSION_OPTIONS })
+      const client = new pg.Client({ ...server, database, options: SESSION_OPTIONS })
       clients.push(client)
       await client.connect()
       return new PostgresSession(client)
@@ -45,6 +46,8 @@ export async function postgresEngine(): Promise<Engine> {
 const SET_ON_ERROR = /^set\s+(?:session\s+)?on_error\s*(?:=|to)\s*'?(statement|transaction)\b/i
 const CANNOT_NEST = /^(?:begin|start|savepoint|set\s+(?:local\s+)?transaction)/i
 const ENDS_SAVEPOINTS = /^(?:commit|end|abort|rollback|release)\b/i
+/** Without a schema, as Furlong names the type of a field. */
+const TYPE_NAME = `select regexp_replace(format_type($1, null), '^[a-z_]+[.]', '') as name`
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
 
 class PostgresSession implements EngineSession {
@@ -107,9 +110,9 @@ class PostgresSession implements EngineSession {
   }
 
   async #typeName(oid: number): Promise<string> {
-    const name: string =
-      this.#typeNames.get(oid) ?? (await this.#client.query('select format_type($1, null) as name', [oid])).rows[0].name
-    this.#typeNames.set(oid, name)
+    const name: string = this.#typeNames.get(oid) ?? (await this.#client.query(TYPE_NAME, [oid])).rows[0].name
+    // A type of the database's own can be renamed.
+    if (oid < FIRST_OBJECT_ID) this.#typeNames.set(oid, name)
     return name
   }
 }

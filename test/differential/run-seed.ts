@@ -1,6 +1,6 @@
 import { describeDifference } from '../support/difference.ts'
 import type { EngineSession } from '../support/engine.ts'
-import { statementText, workload } from './workload.ts'
+import { type Statement, statementText, workload } from './workload.ts'
 
 export interface SeedReport {
   readonly statements: number
@@ -10,12 +10,17 @@ export interface SeedReport {
 }
 
 /** Puts a seed's statements to two empty databases. */
-export async function runSeed(seed: number, postgres: EngineSession, furlong: EngineSession): Promise<SeedReport> {
+export async function runSeed(
+  seed: number,
+  postgres: EngineSession,
+  furlong: EngineSession,
+  statementsOf: (seed: number) => Iterable<Statement> = workload,
+): Promise<SeedReport> {
   const differences: string[] = []
   let statements = 0
   let queriesWithRows = 0
   await furlong.run("set on_error = 'transaction'")
-  for (const { sql, parameters, kind, isOrdered = false } of workload(seed)) {
+  for (const { sql, parameters, kind, isOrdered = false } of statementsOf(seed)) {
     const expected = await postgres.run(sql, parameters)
     const actual = await furlong.run(sql, parameters)
     statements++

@@ -1,6 +1,8 @@
 /** Calls of functions, with their sort orders and windows. */
+
 import type { FuncCall, Node, WindowDef } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import { withoutImplicitCasts } from '../../catalog/print/operator.ts'
 import type { Callee, CallNode, FrameEdge, KeyTerm, Scalar, SortTerm, WindowTree } from '../../catalog/stored-sql.ts'
 import { LOCATOR_ROUTINES } from '../../functions/lob/locators.ts'
 import type { Callable } from '../../system/routines.ts'
@@ -28,7 +30,10 @@ export function storeCall(node: FuncCall, storer: Storer): CallNode | undefined 
     args.push({ kind: 'array', typeOid: arrayTypeOf(repeated).oid, elements: args.splice(routine.args.length - 1) })
   }
   const sorted = node.agg_within_group ? args.shift() : undefined
-  const order = storeOrder(node.agg_order, (key) => sorted ?? settled(storer.scalar(key), storer).node)
+  const order = storeOrder(
+    node.agg_order,
+    (key) => sorted ?? asArgument(settled(storer.scalar(key), storer).node, args),
+  )
   return {
     kind: 'call',
     callee: calleeOf(node, routine, storer),
@@ -51,6 +56,11 @@ function storeArgument(node: Node, index: number, { routine, args }: NotedCall, 
   return isTakenAsItIs ? value.node : implicitly(value, type, storer).node
 }
 
+/** An aggregate that is sorted by one of its arguments is sorted by it as converted. */
+function asArgument(key: Scalar, args: readonly Scalar[]): Scalar {
+  return args.find((arg) => JSON.stringify(withoutImplicitCasts(arg)) === JSON.stringify(key)) ?? key
+}
+
 function formOf(node: FuncCall): CallNode['form'] {
   if (node.agg_within_group) return 'within group'
   if (node.agg_star) return 'star'
@@ -67,8 +77,18 @@ function calleeOf(node: FuncCall, routine: Callable, storer: Storer): Callee {
   return { name: written, schema: schema === 'pg_catalog' && !isHidden ? undefined : schema }
 }
 
+/** PostgreSQL drops a key that repeats an earlier one. */
+export function distinctBy<T>(items: readonly T[], identityOf: (item: T) => unknown): T[] {
+  const seen = new Set<string>()
+  return items.filter((item) => seen.size < seen.add(JSON.stringify(identityOf(item))).size)
+}
+
 export function storeOrder(terms: readonly Node[] | undefined, keyOf: (node: Node) => KeyTerm): SortTerm[] {
-  return nodesOf(terms, 'SortBy').map((by) => ({ key: keyOf(required(by.node, 'a sort key')), ...directionOf(by) }))
+  const stored = nodesOf(terms, 'SortBy').map((by) => ({
+    key: keyOf(required(by.node, 'a sort key')),
+    ...directionOf(by),
+  }))
+  return distinctBy(stored, ({ key }) => key)
 }
 
 export function storeWindow(node: WindowDef, storer: Storer): WindowTree {
@@ -86,7 +106,7 @@ export function storeWindow(node: WindowDef, storer: Storer): WindowTree {
   }
   return {
     base: node.refname,
-    partition: (node.partitionClause ?? []).map(treeOf),
+    partition: distinctBy((node.partitionClause ?? []).map(treeOf), (key) => key),
     order: storeOrder(node.orderClause, treeOf),
     frame: hasFrameClause(node) ? frame : undefined,
   }

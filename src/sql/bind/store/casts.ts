@@ -61,7 +61,7 @@ function convertTo(value: Typed, target: ModifiedType, isImplicit: boolean, stor
     return read.node.kind === 'constant' ? { ...read, node: { ...read.node, wasUntyped: true } } : read
   }
   const isSameType = value.type.oid === type.oid && value.domain === undefined
-  if (isSameType && (isImplicit || modifier === value.modifier)) return value
+  if (isSameType && (modifier === value.modifier || (isImplicit && modifier === NO_MODIFIER))) return value
   const isCall = (modifier !== NO_MODIFIER && !type.element) || isDoneByCall(value.type, type)
   const typeOid = storer.use(type.oid)
   return typed({ kind: 'cast', operand: node, typeOid, modifier, isImplicit, isCall }, type, modifier)
@@ -69,6 +69,10 @@ function convertTo(value: Typed, target: ModifiedType, isImplicit: boolean, stor
 
 export function implicitly(value: Typed, type: SqlType, storer: Storer): Typed {
   return convertTo(value, { type, modifier: NO_MODIFIER }, true, storer)
+}
+
+export function assigned(value: Typed, column: ModifiedType, storer: Storer): Typed {
+  return convertTo(value, column, true, storer)
 }
 
 export function explicitly(value: Typed, target: TypeOrDomain, storer: Storer): Typed {

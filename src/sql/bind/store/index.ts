@@ -3,6 +3,7 @@
 import type { Node } from 'libpg-query'
 import { CONDITIONS } from '../../../context/conditions.ts'
 import { SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
+import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import { anySession, expressionText } from '../../catalog/print/index.ts'
 import type { Style } from '../../catalog/print/printer.ts'
@@ -14,13 +15,14 @@ import { bindTopLevel } from '../bind-query.ts'
 import { startBinding } from '../binders.ts'
 import type { Source } from '../binding.ts'
 import type { Expression } from '../expression.ts'
+import { visitProperties } from '../nodes.ts'
 import { Notes } from '../notes.ts'
 import type { BoundQuery } from '../relation.ts'
 import type { RangeItem } from '../scope.ts'
 import { parseStored, parseStoredQuery } from '../stored.ts'
 import type { Purpose } from '../table-expressions.ts'
 import { bindTableExpression } from '../table-expressions.ts'
-import { settled } from './casts.ts'
+import { assigned, settled } from './casts.ts'
 import { storeSelect } from './query.ts'
 import { storeScalar } from './scalar.ts'
 import type { Reachable, StorerParts } from './storer.ts'
@@ -47,10 +49,24 @@ export function storeExpression(
   if (table) for (const item of items) declareRow(item, table, kind === 'trigger', storer)
   if (kind !== 'trigger' && [...notes.references.values()].some((reference) => 'row' in reference))
     throw unsupported("a reference to the whole row in a table's expression")
-  const { node: tree } = settled(storer.scalar(node), storer, target?.modifier)
-  const stored = { tree, uses: [...storer.uses], columnIds: [...(storer.reads.get(table?.id ?? 0) ?? [])] }
+  const value = settled(storer.scalar(node), storer, target?.modifier)
+  const { node: tree } = target ? assigned(value, target, storer) : value
+  const stored = { tree, uses: [...storer.uses], columnIds: columnsIn(tree) }
   checkReadBack(() => bindTableExpression(parseStored(stored, table, session.catalog), { stored }, session, purpose))
   return { stored, expression }
+}
+
+/** In order of first appearance, which is how PostgreSQL lists those of a check. */
+function columnsIn(tree: Scalar): ColumnNumber[] {
+  const ids = new Set<ColumnNumber>()
+  visitProperties(tree, (_, node) => {
+    if (isAttribute(node)) ids.add(node.columnId)
+  })
+  return [...ids]
+}
+
+function isAttribute(node: unknown): node is Scalar & { kind: 'attribute' } {
+  return typeof node === 'object' && node !== null && 'kind' in node && node.kind === 'attribute'
 }
 
 function declareRow(item: RangeItem, table: TableDefinition, isTrigger: boolean, storer: Storer): void {
@@ -61,7 +77,7 @@ function declareRow(item: RangeItem, table: TableDefinition, isTrigger: boolean,
     return {
       ...typed(node, catalog.typeByOid(column.typeOid), column.modifier),
       domain: catalog.domainOf(column),
-      origins: [{ relationId: table.id, columnId: column.id }],
+      origins: [],
     }
   })
   storer.declare(item, { node: { kind: 'triggerRow', row }, columns, namesakes: [] })

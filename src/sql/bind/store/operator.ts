@@ -1,4 +1,5 @@
 /** Operators, and the syntax that PostgreSQL reduces to them: IN, BETWEEN, IS DISTINCT FROM and the comparison of rows. */
+
 import type { A_Expr, Node, RowExpr, SubLink } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { Scalar } from '../../catalog/stored-sql.ts'
@@ -7,10 +8,9 @@ import { isLobType } from '../../types/lob/lob.ts'
 import { isRecordType } from '../../types/record.ts'
 import { unknownType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import { isKind, itemsOf, namesOf } from '../nodes.ts'
+import { isKind, itemsOf, namesOf, visitProperties } from '../nodes.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { findCommonType } from '../typing/common-type.ts'
-import { freeColumns } from '../walk.ts'
 import { constantOf, implicitly } from './casts.ts'
 import { operandsFor, operandTypes } from './operands.ts'
 import { storeEntry } from './references.ts'
@@ -146,17 +146,22 @@ function quantified(symbol: string, isAny: boolean, left: Typed, array: Typed, s
   }
 }
 
-/** Two or more items that read no column become one array. Each of the others is compared on its own. */
+/** Two or more items that read no column of their own query become one array. Each of the others is compared on its own. */
 function storeIn(symbol: string, { lexpr, rexpr }: A_Expr, storer: Storer): Scalar {
   const items = itemsOf(rexpr)
-  const fixed = items.filter((item) => {
-    const bound = storer.notes.expressions.get(item)
-    return bound !== undefined && freeColumns(bound).size === 0
-  })
+  const fixed = items.filter((item) => !isKind(item, 'RowExpr') && !readsOwnQuery(storer.scalar(item).node, storer))
   const list = fixed.length > 1 ? storeList(symbol, lexpr, fixed, storer) : undefined
   const listed = new Set(list ? fixed : [])
   const others = items.filter((item) => !listed.has(item)).map((item) => storeBinary(symbol, lexpr, item, storer))
   return joined(symbol === '=' ? 'OR' : 'AND', list ? [list, ...others] : others, true)
+}
+
+function readsOwnQuery(tree: Scalar, { ownItems }: Storer): boolean {
+  let reads = false
+  visitProperties(tree, (key, value) => {
+    reads ||= key === 'columnId' || (key === 'item' && ownItems.has(Number(value)))
+  })
+  return reads
 }
 
 function storeList(

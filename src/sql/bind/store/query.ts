@@ -8,7 +8,7 @@ import { textType } from '../../types/text.ts'
 import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
 import { LockRequests } from '../query/locking.ts'
 import { isUnknown } from '../typing/coerce.ts'
-import { storeOrder, storeWindow } from './call.ts'
+import { distinctBy, storeOrder, storeWindow } from './call.ts'
 import { settled, storeCondition } from './casts.ts'
 import { columnsOfItem, storeFromItem } from './from.ts'
 import { storeEntry } from './references.ts'
@@ -29,10 +29,7 @@ export function storeSelect(node: SelectStmt, storer: Storer): StoredSelect {
   const tree: QueryTree = {
     ...body,
     with: tables,
-    order: distinctBy(
-      storeOrder(node.sortClause, (key) => storeKey(key, storer)),
-      ({ key }) => key,
-    ),
+    order: storeOrder(node.sortClause, (key) => storeKey(key, storer)),
     offset: count(node.limitOffset),
     limit: limit && { count: limit, withTies: node.limitOption === 'LIMIT_OPTION_WITH_TIES' },
   }
@@ -43,11 +40,6 @@ export function storeSelect(node: SelectStmt, storer: Storer): StoredSelect {
     domain: values[index]?.domain,
   }))
   return { tree, outputs }
-}
-
-function distinctBy<T>(items: readonly T[], identityOf: (item: T) => unknown): T[] {
-  const seen = new Set<string>()
-  return items.filter((item) => seen.size < seen.add(JSON.stringify(identityOf(item))).size)
 }
 
 function storeKey(node: Node, storer: Storer): KeyTerm {

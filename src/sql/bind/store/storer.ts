@@ -66,6 +66,8 @@ export class Storer {
   readonly rows = new Map<readonly Field[], ReachableRow>()
   /** By a row type's list of fields, which follows its values through any function or subquery. */
   readonly namesakes = new Map<readonly RecordField[], ReachableRow['namesakes']>()
+  /** The FROM items of the query being stored, without those of the queries around it or inside it. */
+  ownItems = new Set<ItemNumber>()
   readonly #parts: StorerParts
   #itemCount = 0
   #nodeCount = 0
@@ -83,10 +85,15 @@ export class Storer {
   }
 
   query(node: Node | undefined): StoredSelect {
-    return this.#parts.query(unwrap(node, 'SelectStmt'), this)
+    const around = this.ownItems
+    this.ownItems = new Set()
+    const stored = this.#parts.query(unwrap(node, 'SelectStmt'), this)
+    this.ownItems = around
+    return stored
   }
 
   nextItem(): ItemNumber {
+    this.ownItems.add(this.#itemCount)
     return this.#itemCount++
   }
 

@@ -8,6 +8,7 @@ import { unknownType } from '../../types/text.ts'
 import { formatType } from '../names.ts'
 import type { Constant, Scalar, UnboundText } from '../stored-sql.ts'
 import type { Printer } from './printer.ts'
+import { isReadBack } from './printer.ts'
 
 export function constantValue({ typeOid, text, bytes }: Constant, { scope }: Printer): string | undefined {
   if (bytes === undefined) return text
@@ -23,7 +24,8 @@ export function constantText(node: Constant, printer: Printer, label: 'never' | 
   // PostgreSQL leaves backslashes alone, as they mean nothing in a standard string.
   const quoted = value === undefined ? 'NULL' : `'${value.replaceAll("'", "''")}'`
   if (printer.style === 'loose' && node.wasUntyped) return quoted
-  const isLabelled = label === 'always' || (label === 'needed' && plain === undefined && typeOid !== unknownType.oid)
+  const isUntyped = typeOid === unknownType.oid && (value !== undefined || isReadBack(printer))
+  const isLabelled = label === 'always' || (label === 'needed' && plain === undefined && !isUntyped)
   return (plain ?? quoted) + (isLabelled ? `::${formatType(printer.scope, typeOid, modifier)}` : '')
 }
 

@@ -32,7 +32,9 @@ export function* changeType(execution: Execution, table: TableDefinition, step: 
   const retyped = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
   checkDefault(execution, retyped, position, step)
   const altered = mapExpressions(retyped, execution.catalog, (stored, purpose) =>
-    stored.columnIds.includes(column.id) ? restate(stored, table, execution, purpose) : stored,
+    stored === (column.default ?? column.generated) || stored.columnIds.includes(column.id)
+      ? restate(stored, table, execution, purpose)
+      : stored,
   )
   for (const { parts } of altered.indexes) checkParts(execution, altered, parts)
   const sequence = identitySequence(execution, column)

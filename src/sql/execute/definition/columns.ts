@@ -83,8 +83,8 @@ export function* filledColumn(
   const written = fill.kind === 'serial' ? yield* serialDefault(execution, table, position) : fill.expression
   const kind = fill.kind === 'generated' ? 'generated' : 'default'
   const { stored } = storeExpression(written, execution, { kind, table, target })
-  // As in PostgreSQL, a null is a default only if it overrides a domain's or has a modifier to pass.
-  const isNone = isNullConstant(stored.tree) && column.domainId === undefined && column.modifier === NO_MODIFIER
+  // As in PostgreSQL, a null is a default only if it overrides a domain's, or must be cast to fit a modifier.
+  const isNone = isNullConstant(stored.tree) && column.domainId === undefined
   return kind === 'generated' ? { ...column, generated: stored } : { ...column, default: isNone ? undefined : stored }
 }
 

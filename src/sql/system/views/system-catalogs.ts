@@ -79,8 +79,8 @@ const EXPRESSION_COLUMN = { name: 'expr', typeOid: unknownType.oid, modifier: NO
 const int2Array = columnOf(arrayOf(int2Type))
 const textArray = columnOf(arrayOf(textType))
 
-function attributeNumbers(ids: readonly ColumnNumber[]): SqlArray {
-  return SqlArray.of([...ids])
+function attributeNumbers(ids: readonly ColumnNumber[]): SqlArray | undefined {
+  return ids.length > 0 ? SqlArray.of([...ids]) : undefined
 }
 
 /** Its parts, and then the columns after INCLUDE. */
