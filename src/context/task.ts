@@ -46,7 +46,10 @@ export function asTask<T>(eventual: Eventual<T>): Task<T> {
   return isTask(eventual) ? eventual : finished(eventual)
 }
 
-/** Goes on at once if `first` has its value, and otherwise after it. This is how a hot path is written only once. */
+/**
+ * Goes on at once if `first` has its value, and otherwise after it, so that no step is written both with and without a
+ * generator. A closure for `rest` is paid for even when nothing waits, so hot steps test `first`, and `bind` if they must.
+ */
 export function andThen<A, B>(first: Eventual<A>, rest: (value: A) => Eventual<B>): Eventual<B> {
   return isTask(first) ? runThen(first, rest) : rest(first)
 }
@@ -54,16 +57,6 @@ export function andThen<A, B>(first: Eventual<A>, rest: (value: A) => Eventual<B
 function* runThen<A, B>(first: Task<A>, rest: (value: A) => Eventual<B>): Task<B> {
   const eventual = rest(yield* first)
   return isTask(eventual) ? yield* eventual : eventual
-}
-
-/** Runs `first`, and then a method. Unlike a closure, it costs nothing in a step that is run for each row and seldom waits. */
-export function after<Self, Args extends unknown[], T>(
-  first: Task<void>,
-  method: (this: Self, ...args: Args) => Eventual<T>,
-  self: Self,
-  ...args: Args
-): Task<T> {
-  return runThen(first, () => method.apply(self, args))
 }
 
 /** For two steps that have both been begun. */

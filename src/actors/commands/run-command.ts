@@ -162,7 +162,7 @@ function* lockTable({ tables, mode, nowait }: CommandOf<'lock'>, execution: Stat
     if (nowait && !(yield* acquire(execution, target, false))) {
       throw sqlError('lock_not_available', `could not obtain lock on relation "${table.name}"`)
     }
-    yield* execution.lockObject(table.id, mode)
+    yield* execution.schema.lockObject(table.id, mode)
     if (mode === 'access exclusive') yield* acquire(execution, { ...target, mode: FENCE_MODE }, true)
   }
 }

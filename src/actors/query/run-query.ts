@@ -1,6 +1,6 @@
 /** SELECT, INSERT, UPDATE and DELETE: bind, lock the tables, take the snapshot, and pull the rows. */
 
-import { andThen, type Eventual, PAUSE, type Task } from '../../context/task.ts'
+import { andThen, type Eventual, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
@@ -13,6 +13,7 @@ import { ResultRows } from '../shared/result-rows.ts'
 import type { QueryResult, ResultOptions } from '../shared/results.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
+import { tryLockTable } from '../statement/statement-schema.ts'
 import { QueryPlan, type QueryStatement } from './query-plan.ts'
 import { ReceivedLob } from './receive-lobs.ts'
 
@@ -25,14 +26,15 @@ export function runQuery(
   execution: StatementExecution,
 ): Eventual<QueryResult<object>> {
   const plan = QueryPlan.of(statement, execution)
-  const run = (): Eventual<QueryResult<object>> => runPlan(plan, parameters, options, execution)
-  return andThen(readyToRun(plan, parameters, execution), run)
+  const wait = readyToRun(plan, parameters, execution)
+  if (wait === undefined) return runPlan(plan, parameters, options, execution)
+  return andThen(wait, runPlan.bind(undefined, plan, parameters, options, execution))
 }
 
 /** Takes in the large objects first, since it may wait for as long as a source likes, and then locks the tables. */
 export function readyToRun(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Eventual<void> {
   if (plan.lobParameters.length === 0) return lockTables(plan, execution)
-  return andThen(receiveLobs(plan, parameters, execution), () => lockTables(plan, execution))
+  return andThen(receiveLobs(plan, parameters, execution), lockTables.bind(undefined, plan, execution))
 }
 
 function runPlan(
@@ -44,7 +46,9 @@ function runPlan(
   const prepared = startQuery(plan, parameters, execution)
   if (options.stats) return analyze(prepared, plan, options, execution)
   if (prepared.single === undefined) return collect(prepared.start(execution), plan, options, execution)
-  return andThen(prepared.single(execution), (row) => resultOfRow(row, plan, options, execution))
+  const row = prepared.single(execution)
+  if (!isTask(row)) return resultOfRow(plan, options, execution, row)
+  return andThen(row, resultOfRow.bind(undefined, plan, options, execution))
 }
 
 export function* receiveLobs(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Task<void> {
@@ -88,10 +92,9 @@ export function lockTables({ bound, writingAction }: TableUses, execution: State
 function lockEach(uses: BoundQuery['tables'], execution: StatementExecution): Eventual<void> {
   for (const use of uses) {
     const mode = TABLE_LOCKS[use.access]
-    if (!needsLock(use, execution) || execution.tryLockTable(use.table, mode)) continue
-    return andThen(execution.lockObject(use.table.id, mode), () =>
-      lockEach(uses.slice(uses.indexOf(use) + 1), execution),
-    )
+    if (!needsLock(use, execution) || tryLockTable(execution, use.table, mode)) continue
+    const rest = uses.slice(uses.indexOf(use) + 1)
+    return andThen(execution.schema.lockObject(use.table.id, mode), lockEach.bind(undefined, rest, execution))
   }
   return requireNewestCatalog(execution)
 }
@@ -117,10 +120,10 @@ function resultOf(
 }
 
 function resultOfRow(
-  row: Row | undefined,
   plan: QueryPlan,
   options: ResultOptions,
   execution: StatementExecution,
+  row: Row | undefined,
 ): Eventual<QueryResult<object>> {
   if (row === undefined || !plan.bound.returnsRows) return resultOf(plan, [], row === undefined ? 0 : 1, execution)
   if (plan.shape.isLight(row)) return resultOf(plan, [plan.shape.toJs(row, options, execution)], 1, execution)

@@ -1,5 +1,6 @@
 import type { ResourceScope } from '../../context/resource.ts'
 import type { Session } from '../state/session.ts'
+import type { Published } from '../transaction/shared-data.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 
 /** Where a statement runs, which is all that most of its parts need to know of it. */
@@ -9,4 +10,10 @@ export interface StatementFrame {
   readonly transaction: Transaction
   /** The statement's context, or a cursor's scope. */
   readonly resources: ResourceScope
+}
+
+/** A frame with the catalog that one attempt at the statement goes by. */
+export interface AttemptFrame extends StatementFrame {
+  readonly published: Published
+  restart(): never
 }

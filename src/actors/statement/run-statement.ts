@@ -6,7 +6,17 @@
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { StatementContext } from '../../context/statement-context.ts'
-import { andThen, asTask, type Eventual, FIRM_PAUSE, inTurn, PAUSE, pause, type Task } from '../../context/task.ts'
+import {
+  andThen,
+  asTask,
+  type Eventual,
+  FIRM_PAUSE,
+  inTurn,
+  isTask,
+  PAUSE,
+  pause,
+  type Task,
+} from '../../context/task.ts'
 import type { Conclusion } from '../../sql/bind/command.ts'
 import { timeoutError } from '../shared/abort.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
@@ -64,7 +74,7 @@ class RunningStatement<T> {
 
   start(): Eventual<T> {
     const mustYield = this.#session.host.scheduler.sliceExpired(this.#startMs)
-    return mustYield ? andThen(pause(FIRM_PAUSE), () => this.#prepare()) : this.#prepare()
+    return mustYield ? andThen(pause(FIRM_PAUSE), this.#prepare.bind(this)) : this.#prepare()
   }
 
   #prepare(): Eventual<T> {
@@ -75,7 +85,7 @@ class RunningStatement<T> {
     if (!isCancelled && session.lifecycle.isFailed && !this.#body.endsFailure) throw session.abortedError()
     // The interruption is thrown in at the pause.
     const wait = isCancelled ? inTurn(pause(PAUSE), preparation) : preparation
-    return wait === undefined ? this.#execute() : andThen(wait, () => this.#execute())
+    return wait === undefined ? this.#execute() : andThen(wait, this.#execute.bind(this))
   }
 
   #awaitSafeSnapshot(): Eventual<void> {
@@ -86,12 +96,17 @@ class RunningStatement<T> {
     const session = this.#session
     const execution = new StatementExecution(session, this.#backend, this.#transaction, this.#context, this.#startMs)
     const { lobMark } = session
-    return andThen(withRestarts(this.#body, execution, this.#transaction.savepoint()), (result) => {
-      const copiesLobs = session.hasLobs && !session.isInTransaction
-      const copying = copiesLobs ? session.lobs.detachResults(lobMark) : undefined
-      const commits = this.#conclusion?.kind === 'commit' && this.#backend.needsCommit(session, this.#transaction)
-      return andThen(commits ? inTurn(copying, this.#commit(execution)) : copying, () => this.#end(result))
-    })
+    const eventual = withRestarts(this.#body, execution, this.#transaction.savepoint())
+    if (!isTask(eventual)) return this.#finish(execution, lobMark, eventual)
+    return andThen(eventual, this.#finish.bind(this, execution, lobMark))
+  }
+
+  #finish(execution: StatementExecution, lobMark: number, result: T): Eventual<T> {
+    const session = this.#session
+    const copying = session.hasLobs && !session.isInTransaction ? session.lobs.detachResults(lobMark) : undefined
+    const commits = this.#conclusion?.kind === 'commit' && this.#backend.needsCommit(session, this.#transaction)
+    const rest = commits ? inTurn(copying, this.#commit(execution)) : copying
+    return rest === undefined ? this.#end(result) : andThen(rest, this.#end.bind(this, result))
   }
 
   *#commit(execution: StatementExecution): Task<void> {

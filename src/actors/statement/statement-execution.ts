@@ -1,27 +1,31 @@
-/** One attempt at a statement: its view of the data, and its way to locks and the transaction. */
+/** One attempt at a statement: its view of the data. What only writes and definitions need is made when they ask. */
 
 import { required } from '../../context/invariant.ts'
 import { StatementMemory } from '../../context/memory.ts'
 import type { Resource, ResourceScope } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
-import type { Isolation, TableLockMode } from '../../sql/bind/command.ts'
-import type { Catalog } from '../../sql/catalog/catalog.ts'
-import type { CatalogChanges, FunctionDefinition, ObjectId, TableDefinition } from '../../sql/catalog/objects.ts'
-import type { DeferredChecks, Execution, RowLocks, Triggers } from '../../sql/execute/execution.ts'
+import type { Isolation } from '../../sql/bind/command.ts'
+import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
+import type {
+  Conflicts,
+  DeferredChecks,
+  Execution,
+  RowLocks,
+  SchemaAccess,
+  Triggers,
+} from '../../sql/execute/execution.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
-import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
-import { TABLE_MODES } from '../lock/modes.ts'
-import { NAME_LOCKS, OBJECT_LOCKS } from '../lock/targets.ts'
+import type { Reader, ScratchFile, Snapshot, WriteSet } from '../../store/contract.ts'
 import type { Session } from '../state/session.ts'
 import { deferredChecksOf } from '../transaction/deferred-checks.ts'
-import { relyOn } from '../transaction/serializable/certifier.ts'
-import type { Published } from '../transaction/shared-data.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import { RESTART, staleViewError } from './restart-signal.ts'
 import type { RoutineInvoker } from './routine-invoker.ts'
-import { acquire, StatementRowLocks } from './statement-locks.ts'
+import { StatementConflicts } from './statement-conflicts.ts'
+import { StatementRowLocks } from './statement-locks.ts'
+import { StatementSchema } from './statement-schema.ts'
 import { StatementServices } from './statement-services.ts'
 
 /** What the life of a statement needs of a `Backend`. */
@@ -46,6 +50,7 @@ export class StatementExecution extends StatementServices implements Execution {
   #ownView: Reader | undefined
   #newest: Reader | undefined
   #rowLocks: RowLocks | undefined
+  #conflicts: Conflicts | undefined
 
   constructor(
     session: Session,
@@ -123,13 +128,13 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.backend.routines.triggersFor(this)
   }
 
-  hasRead(space: Space, key: Key): boolean {
-    return this.transaction.fixedView?.participant?.reads.covers(space, key) ?? false
+  get schema(): SchemaAccess {
+    return new StatementSchema(this)
   }
 
-  relyOnNewest(space: Space): void {
-    const participant = this.transaction.fixedView?.participant
-    if (participant !== undefined && this.isStale) relyOn(participant, space)
+  get conflicts(): Conflicts {
+    this.#conflicts ??= new StatementConflicts(this)
+    return this.#conflicts
   }
 
   pinNewest(): Reader {
@@ -146,74 +151,9 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.own(this.session.data.store.createScratchFile())
   }
 
-  tryLockTable(table: TableDefinition, mode: TableLockMode): boolean {
-    if (!this.session.locks.tryAcquire(OBJECT_LOCKS, table.id, table, TABLE_MODES[mode])) return false
-    this.#requireCurrent(table.id)
-    return true
-  }
-
-  *lockObject(id: ObjectId, mode: TableLockMode): Task<void> {
-    const subject = this.catalog.get(id) ?? this.newestCatalog.get(id) ?? { id, name: String(id) }
-    yield* acquire(this, { space: OBJECT_LOCKS, key: id, subject, mode: TABLE_MODES[mode] }, true)
-    this.#requireCurrent(id)
-  }
-
-  #requireCurrent(id: ObjectId): void {
-    const newest = this.session.data.published.catalog
-    const used = this.published.catalog
-    if (newest === used) return
-    // A new foreign key changes what a write to its parent must check, though the parent's definition stays.
-    const referencesIn = (catalog: Catalog): string =>
-      catalog
-        .referencesTo(id)
-        .map(({ foreignKey }) => foreignKey.id)
-        .join()
-    if (newest.get(id) !== used.get(id) || referencesIn(newest) !== referencesIn(used)) this.restart()
-  }
-
-  *lockName(schemaId: ObjectId, name: string): Task<void> {
-    const key = `${schemaId}.${name}`
-    yield* acquire(this, { space: NAME_LOCKS, key, subject: { name }, mode: TABLE_MODES.exclusive }, true)
-    const holdersIn = ({ catalog }: Published): string => catalog.holdersOf(schemaId, name).join()
-    if (holdersIn(this.session.data.published) !== holdersIn(this.published)) this.restart()
-  }
-
   restart(): never {
     if (this.transaction.fixedView === undefined) throw RESTART
     throw staleViewError()
-  }
-
-  noteKeyChange({ id }: TableDefinition): void {
-    const { tablesWithKeyChanges } = this.transaction.state
-    if (!tablesWithKeyChanges.includes(id))
-      this.transaction.change({ tablesWithKeyChanges: [...tablesWithKeyChanges, id] })
-  }
-
-  keysChanged({ id }: TableDefinition): boolean {
-    return this.session.data.published.keyChanges.get(id) !== this.published.keyChanges.get(id)
-  }
-
-  wasChangedByRoutine(space: Space, key: Key): boolean {
-    const bounds = this.routineWrites
-    if (bounds === undefined) return false
-    // Counts the bounds before the key's last change. An odd number puts that change inside a routine.
-    let [low, high] = [0, bounds.length]
-    while (low < high) {
-      const middle = (low + high) >>> 1
-      if (this.writes.changedSince(required(bounds[middle], 'a position'), space, key)) low = middle + 1
-      else high = middle
-    }
-    return low % 2 === 1
-  }
-
-  changeCatalog(changes: CatalogChanges): void {
-    for (const id of changes.keys()) this.session.routine?.requireNotInUse(id)
-    this.transaction.changeCatalog(this.published.catalog, changes)
-  }
-
-  useTemporarySchema(): string {
-    this.session.temporarySchema ??= `pg_temp_${this.session.id}`
-    return this.session.temporarySchema
   }
 
   /** The same statement, with another owner for what it takes. */

@@ -66,6 +66,32 @@ export interface Triggers {
   call(firing: TriggerFiring): Task<RowChanges | undefined>
 }
 
+/** What a write must know of the changes that others have made to its rows. */
+export interface Conflicts {
+  /** Whether a serializable transaction has read the key, or its absence. Only `reader` records reads. */
+  hasRead(space: Space, key: Key): boolean
+  /** Tells a serializable transaction that it went by `newest`, and so comes after those who wrote to the space. */
+  relyOnNewest(space: Space): void
+  /** Records that a row got a new primary key, so that a statement that waited for it does not take it for deleted. */
+  noteKeyChange(table: TableDefinition): void
+  /** Whether such a change has committed since the snapshot. */
+  keysChanged(table: TableDefinition): boolean
+  /** For a key that has changed since the statement began: whether a routine that it called did that. */
+  wasChangedByRoutine(space: Space, key: Key): boolean
+}
+
+/** What definitions need. A write needs only to lock the tables that its foreign keys lead to. */
+export interface SchemaAccess {
+  /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
+  lockObject(id: ObjectId, mode: TableLockMode): Task<void>
+  /** Reserves a name for creation; calls `restart` if it has changed hands since `catalog`. */
+  lockName(schemaId: ObjectId, name: string): Task<void>
+  /** Stores the changes, and `catalog` shows them at once. They commit and roll back with the transaction. */
+  change(changes: CatalogChanges): void
+  /** Chooses the session's `temporarySchema` if it has none yet. The session drops that schema when it ends. */
+  useTemporarySchema(): string
+}
+
 /** One attempt at a statement. Queries need only its first members; the parts below them are for writes and definitions. */
 export interface Execution extends SessionServices {
   readonly parameters: readonly Value[]
@@ -87,10 +113,6 @@ export interface Execution extends SessionServices {
   readonly isStale: boolean
   /** Like `newest`, but fixed, so that it can be scanned across waits. Held until the statement ends. */
   pinNewest(): Reader
-  /** Whether a serializable transaction has read the key, or its absence. Only `reader` records reads. */
-  hasRead(space: Space, key: Key): boolean
-  /** Tells a serializable transaction that it went by `newest`, and so comes after those who wrote to the space. */
-  relyOnNewest(space: Space): void
 
   readonly writes: WriteSet
   /** The position of `writes` when the statement began. */
@@ -104,24 +126,9 @@ export interface Execution extends SessionServices {
   readonly rowLocks: RowLocks
   readonly deferredChecks: DeferredChecks
   readonly triggers: Triggers
+  readonly conflicts: Conflicts
+  readonly schema: SchemaAccess
 
-  /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
-  lockObject(id: ObjectId, mode: TableLockMode): Task<void>
-  /** Reserves a name for creation; calls `restart` if it has changed hands since `catalog`. */
-  lockName(schemaId: ObjectId, name: string): Task<void>
   /** Undoes the statement and runs it again on a new snapshot and catalog; above read committed, throws 40001. */
   restart(): never
-
-  /** Records that a row got a new primary key, so that a statement that waited for it does not take it for deleted. */
-  noteKeyChange(table: TableDefinition): void
-  /** Whether such a change has committed since the snapshot. */
-  keysChanged(table: TableDefinition): boolean
-
-  /** For a key that has changed since the statement began: whether a routine that it called did that. */
-  wasChangedByRoutine(space: Space, key: Key): boolean
-
-  /** Stores the changes, and `catalog` shows them at once. They commit and roll back with the transaction. */
-  changeCatalog(changes: CatalogChanges): void
-  /** Chooses the session's `temporarySchema` if it has none yet. The session drops that schema when it ends. */
-  useTemporarySchema(): string
 }

@@ -33,7 +33,7 @@ export function* copyFrom(
   const reader = new RowReader(target, command.options, execution, () => source(execution))
   const bound = target.insertOf(reader)
   // Whatever could make the statement start again happens first, since its input can be read only once.
-  for (const { parentId } of target.table.foreignKeys) yield* execution.lockObject(parentId, 'row share')
+  for (const { parentId } of target.table.foreignKeys) yield* execution.schema.lockObject(parentId, 'row share')
   for (const sequence of sequencesDrawnBy(bound, execution.newestCatalog)) yield* awaitSequence(execution, sequence)
   yield* lockTables({ bound, writingAction: 'COPY FROM' }, execution) ?? []
   execution.openSnapshot()

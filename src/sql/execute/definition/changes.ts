@@ -17,15 +17,15 @@ export function* save(execution: Execution, ...objects: CatalogObject[]): Task<v
   for (const object of objects) {
     const before = execution.catalog.get(object.id)
     const known = new Set(before && dependenciesOf(before))
-    yield* execution.lockObject(object.id, before ? 'share update exclusive' : 'access exclusive')
+    yield* execution.schema.lockObject(object.id, before ? 'share update exclusive' : 'access exclusive')
     for (const id of new Set(dependenciesOf(object))) {
       const needed = known.has(id) ? undefined : execution.catalog.ownerOf(id)
       if (needed === undefined || needed.kind === 'schema') continue
-      yield* execution.lockObject(needed.id, 'access share')
-      yield* execution.lockObject(needed.schemaId, 'access share')
+      yield* execution.schema.lockObject(needed.id, 'access share')
+      yield* execution.schema.lockObject(needed.schemaId, 'access share')
     }
   }
-  execution.changeCatalog(new Map(objects.map((object) => [object.id, object])))
+  execution.schema.change(new Map(objects.map((object) => [object.id, object])))
   if (execution.shouldPause()) yield PAUSE
 }
 

@@ -91,7 +91,7 @@ function* recheckForeignKeys(execution: Execution, table: TableDefinition, colum
     .filter(({ foreignKey }) => foreignKey.parentColumnIds.includes(columnId))
   for (const { table: child, foreignKey } of [...outgoing, ...incoming]) {
     for (const id of [child.id, foreignKey.parentId]) {
-      yield* execution.lockObject(id, 'access exclusive')
+      yield* execution.schema.lockObject(id, 'access exclusive')
       requireNoDeferredChecks(execution, execution.catalog.table(id), 'ALTER TABLE')
     }
     yield* checkForeignKey(execution, child, foreignKey)

@@ -55,7 +55,7 @@ export function* validateConstraint(execution: Execution, table: TableDefinition
     yield* validateTable(table, { checks: [constraint] }, execution)
     yield* save(execution, { ...table, checks: edited(table.checks, constraint, { validated: true }) })
   } else {
-    yield* execution.lockObject(constraint.parentId, 'row share')
+    yield* execution.schema.lockObject(constraint.parentId, 'row share')
     yield* validateForeignKey(table, constraint, execution)
     yield* save(execution, { ...table, foreignKeys: edited(table.foreignKeys, constraint, { validated: true }) })
   }

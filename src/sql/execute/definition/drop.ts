@@ -99,7 +99,7 @@ function* gather(execution: Execution, targets: readonly Target[]): Task<Map<str
     const isKnown = doomed.has(identityOf(target))
     if (!isKnown || cause === undefined) doomed.set(identityOf(target), next)
     if (isKnown) continue
-    yield* execution.lockObject(ownerOf(target).id, 'access exclusive')
+    yield* execution.schema.lockObject(ownerOf(target).id, 'access exclusive')
     const { owned, blocking } = findDependents(execution, target)
     for (const dependent of owned.toReversed()) waiting.push({ target: dependent, cause: undefined })
     for (const dependent of blocking.toReversed()) waiting.push({ target: dependent, cause: target })

@@ -108,6 +108,6 @@ export function* lockExtension(execution: Execution, extension: string): Task<Fu
   if (functions.length === 0 && extension !== PREINSTALLED && !WITHOUT_EFFECT.has(extension)) {
     throw sqlError('undefined_object', `extension "${extension}" does not exist`)
   }
-  for (const { id } of functions) yield* execution.lockObject(id, 'share update exclusive')
+  for (const { id } of functions) yield* execution.schema.lockObject(id, 'share update exclusive')
   return functions
 }

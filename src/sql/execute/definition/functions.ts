@@ -21,7 +21,7 @@ function sameSignature(
 }
 
 export function* claimSignature(execution: Execution, definition: FunctionDefinition): Task<void> {
-  yield* execution.lockName(definition.schemaId, definition.name)
+  yield* execution.schema.lockName(definition.schemaId, definition.name)
   if (sameSignature(execution, definition) === undefined) return
   throw sqlError('duplicate_function', `function "${definition.name}" already exists with same argument types`)
 }

@@ -80,7 +80,7 @@ export function* lockRelation(
   if (isTemporarySchema(schemaName) && schemaName !== execution.temporarySchema) {
     throw sqlError('feature_not_supported', 'cannot access temporary tables of other sessions')
   }
-  yield* execution.lockObject(owner.id, mode)
+  yield* execution.schema.lockObject(owner.id, mode)
   return found
 }
 
@@ -125,7 +125,7 @@ export function* lockEnum(execution: Execution, name: QualifiedName, mode: Table
   if (type === undefined) throw sqlError('undefined_object', `type "${spell(name)}" does not exist`)
   const object = catalog.get(type.oid)
   if (object?.kind !== 'enum') throw sqlError('wrong_object_type', `${type.name} is not an enum`)
-  yield* execution.lockObject(object.id, mode)
+  yield* execution.schema.lockObject(object.id, mode)
   return object
 }
 
@@ -163,12 +163,12 @@ export function* lockNamed(
       const domain = execution.catalog.findDomain(target.name.schema, target.name.name, execution)
       const found = domain ?? (yield* lockEnum(execution, target.name, mode))
       if (target.kind === 'domain' && !domain) throw sqlError('wrong_object_type', `"${found.name}" is not a domain`)
-      yield* execution.lockObject(found.id, mode)
+      yield* execution.schema.lockObject(found.id, mode)
       return found
     }
     case 'function': {
       const found = findFunction(execution, target)
-      yield* execution.lockObject(found.id, mode)
+      yield* execution.schema.lockObject(found.id, mode)
       return found
     }
     case 'schema': {
@@ -176,7 +176,7 @@ export function* lockNamed(
       if (isSystemSchema(schema) || isTemporarySchema(schema.name)) {
         throw sqlError('insufficient_privilege', `permission denied: "${schema.name}" is a system schema`)
       }
-      yield* execution.lockObject(schema.id, mode)
+      yield* execution.schema.lockObject(schema.id, mode)
       return schema
     }
     default:

@@ -31,12 +31,12 @@ export function* creationSchema(execution: Execution, name: QualifiedName & Part
     throw sqlError('invalid_table_definition', 'cannot create temporary relation in non-temporary schema')
   if (isSystemSchema(schema))
     throw sqlError('insufficient_privilege', `permission denied to create "${chosen}.${name.name}"`)
-  yield* execution.lockObject(schema.id, 'access share')
+  yield* execution.schema.lockObject(schema.id, 'access share')
   return schema
 }
 
 function* ownTemporarySchema(execution: Execution): Task<SchemaDefinition> {
-  const name = execution.useTemporarySchema()
+  const name = execution.schema.useTemporarySchema()
   if (execution.catalog.findSchema(name) === undefined) {
     yield* save(execution, { kind: 'schema', id: execution.counters.nextObjectId(), name })
   }
@@ -52,7 +52,7 @@ export function* isAlreadyThere(
 ): Task<boolean> {
   if (!ifNotExists) return false
   const exists = (): boolean => execution.catalog.named('relation', schemaId, name).length > 0
-  if (!exists()) yield* execution.lockName(schemaId, name)
+  if (!exists()) yield* execution.schema.lockName(schemaId, name)
   if (exists()) notice(execution, `relation "${name}" already exists, skipping`, 'duplicate_table')
   return exists()
 }
@@ -64,7 +64,7 @@ export function* claimName(
   schemaId: ObjectId,
   name: string,
 ): Task<void> {
-  yield* execution.lockName(schemaId, name)
+  yield* execution.schema.lockName(schemaId, name)
   const [relation] = execution.catalog.named('relation', schemaId, name)
   if (relation && !isTypeKind(kind)) throw sqlError('duplicate_table', `relation "${name}" already exists`)
   const isRowType = relation?.name === name && relation.kind !== 'sequence'
@@ -110,6 +110,6 @@ export function* claimSchemaName(execution: Execution, name: string): Task<void>
     const detail = 'The prefix "pg_" is reserved for system schemas.'
     throw sqlError('reserved_name', `unacceptable schema name "${name}"`, { detail })
   }
-  if (!execution.catalog.findSchema(name)) yield* execution.lockName(NO_SCHEMA, name)
+  if (!execution.catalog.findSchema(name)) yield* execution.schema.lockName(NO_SCHEMA, name)
   if (execution.catalog.findSchema(name)) throw sqlError('duplicate_schema', `schema "${name}" already exists`)
 }

@@ -49,7 +49,7 @@ function* lockParents(execution: Execution, targets: readonly Target[]): Task<vo
     const own = target.kind === 'object' && target.object.kind === 'table' ? target.object.foreignKeys : []
     const keys = target.kind === 'part' && 'parentId' in target.part ? [target.part] : own
     for (const { parentId } of keys) {
-      yield* execution.lockObject(parentId, 'access exclusive')
+      yield* execution.schema.lockObject(parentId, 'access exclusive')
       requireNoDeferredChecks(execution, execution.catalog.table(parentId), 'ALTER TABLE')
     }
   }
@@ -62,7 +62,7 @@ function removeObjects(execution: Execution, objects: readonly CatalogObject[]):
     requireNoDeferredChecks(execution, object, 'DROP TABLE')
     dropSpaces(execution, object)
   }
-  if (objects.length > 0) execution.changeCatalog(new Map(objects.map(({ id }) => [id, undefined])))
+  if (objects.length > 0) execution.schema.change(new Map(objects.map(({ id }) => [id, undefined])))
 }
 
 function* removeParts(execution: Execution, table: TableDefinition, members: readonly Member[]): Task<void> {

@@ -91,7 +91,7 @@ export function* setSchema(
   if (schema.id === found.schemaId) return
   const moving = found.kind === 'table' ? [found, ...sequencesOf(execution, found)] : [found]
   for (const object of moving) {
-    yield* execution.lockObject(object.id, 'access exclusive')
+    yield* execution.schema.lockObject(object.id, 'access exclusive')
     yield* claimPlace(execution, object, schema.id, object.name)
   }
   for (const { name } of found.kind === 'table' ? found.indexes : [])

@@ -106,7 +106,7 @@ export function* alterSequence(
   sequence: SequenceDefinition,
   options: SequenceOptions,
 ): Task<void> {
-  yield* execution.lockObject(sequence.id, 'share row exclusive')
+  yield* execution.schema.lockObject(sequence.id, 'share row exclusive')
   const bounds = chooseBounds(execution, options, sequence)
   const restart = options.restart === null ? BigInt(bounds.start) : options.restart
   requireWithin(bounds, 'RESTART', restart ?? BigInt(positionOf(execution, sequence).value))

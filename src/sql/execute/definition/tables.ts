@@ -129,7 +129,8 @@ export function* createTableAs(execution: Execution, statement: CreateTableAs): 
 /** Gives the number of rows. */
 export function* fill(execution: Execution, table: TableDefinition, query: BoundQuery): Task<number> {
   for (const { table, access } of query.tables) {
-    if (access !== 'read') yield* execution.lockObject(table.id, access === 'write' ? 'row exclusive' : 'row share')
+    if (access !== 'read')
+      yield* execution.schema.lockObject(table.id, access === 'write' ? 'row exclusive' : 'row share')
   }
   const source = prepareQuery(insertionInto(table, query), execution).start(execution)
   let rowCount = 0

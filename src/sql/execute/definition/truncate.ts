@@ -25,7 +25,7 @@ export function* truncate(execution: Execution, statement: Extract<Definition, {
           hint: `Truncate table "${child.name}" at the same time, or use TRUNCATE ... CASCADE.`,
         })
       }
-      yield* execution.lockObject(child.id, 'access exclusive')
+      yield* execution.schema.lockObject(child.id, 'access exclusive')
       notice(execution, `truncate cascades to table "${child.name}"`)
       tables.add(child)
     }

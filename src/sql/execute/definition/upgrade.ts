@@ -27,7 +27,7 @@ export function* upgradeCatalog(execution: Execution, outdatedIds: readonly Obje
     upgraded.set(object.id, bound.kind === 'table' ? withTrigramClasses(bound, execution) : bound)
     if (execution.shouldPause()) yield PAUSE
   }
-  execution.changeCatalog(upgraded)
+  execution.schema.change(upgraded)
 }
 
 export function* bindWhatIsLeft(execution: Execution): Task<void> {

@@ -33,7 +33,7 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
     return yield* save(execution, { kind: 'view', id, schemaId, name: name.name, query, columns })
   }
   if (existing.kind !== 'view') throw notA('view', name.name)
-  yield* execution.lockObject(existing.id, 'access exclusive')
+  yield* execution.schema.lockObject(existing.id, 'access exclusive')
   checkReplacement(execution, existing, columns)
   yield* requireNoCycle(execution, existing, uses)
   const commented = columns.map((column, position) => existing.columns[position] ?? column)
@@ -66,7 +66,7 @@ function* requireNoCycle(execution: Execution, view: ViewDefinition, uses: reado
       throw sqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${view.name}"`)
     const object = execution.catalog.get(id)
     if (object?.kind !== 'view') continue
-    yield* execution.lockObject(id, 'access share')
+    yield* execution.schema.lockObject(id, 'access share')
     for (const next of object.query.uses) reached.add(next)
   }
 }

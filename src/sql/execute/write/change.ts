@@ -4,7 +4,7 @@
  */
 
 import { invariant } from '../../../context/invariant.ts'
-import { after, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
+import { andThen, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
 import type { RowLockMode } from '../../bind/relation.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
@@ -105,14 +105,14 @@ class RowChanger {
     const key = input[width]
     invariant(typeof key === 'string', 'a row key')
     if (execution.writes.changedSince(execution.startPosition, space, key)) {
-      if (execution.wasChangedByRoutine(space, key)) throw alreadyChanged()
+      if (execution.conflicts.wasChangedByRoutine(space, key)) throw alreadyChanged()
       return undefined
     }
     // The new values decide the lock's strength, and asking for a stronger one later would invite deadlocks.
     const next = this.#assign && input.slice(0, width)
     const target = { key, input, next }
     const assigning = next && this.#assign?.(input, next, this.#run)
-    return assigning === undefined ? this.#lock(target) : after(assigning, this.#lock, this, target)
+    return assigning === undefined ? this.#lock(target) : andThen(assigning, this.#lock.bind(this, target))
   }
 
   #lock(target: Target): Eventual<Row | undefined> {
@@ -123,7 +123,7 @@ class RowChanger {
     const wait = lockRow(execution, shape, target.key, mode)
     return wait === undefined
       ? this.#findVersion(target, mode, mark)
-      : after(wait, this.#findVersion, this, target, mode, mark)
+      : andThen(wait, this.#findVersion.bind(this, target, mode, mark))
   }
 
   #findVersion(target: Target, mode: RowLockMode, lockMark: number): Eventual<Row | undefined> {
@@ -149,7 +149,7 @@ class RowChanger {
 
   #fireTriggers(target: Target): Eventual<Row | undefined> {
     // A function in SET may just have changed the row itself.
-    if (this.#run.execution.wasChangedByRoutine(this.#writer.shape.space, target.key)) throw alreadyChanged()
+    if (this.#run.execution.conflicts.wasChangedByRoutine(this.#writer.shape.space, target.key)) throw alreadyChanged()
     return this.triggers === undefined ? this.#write(target) : this.#writeIfKept(this.triggers, target)
   }
 
@@ -162,7 +162,9 @@ class RowChanger {
     const old = { key, row: input.slice(0, this.#writer.shape.width) }
     const writing = next === undefined ? this.#writer.delete(old) : this.#writer.update(old, next)
     const from = next ?? input
-    return writing === undefined ? this.#copyColumns(from, input) : after(writing, this.#copyColumns, this, from, input)
+    return writing === undefined
+      ? this.#copyColumns(from, input)
+      : andThen(writing, this.#copyColumns.bind(this, from, input))
   }
 
   #copyColumns(from: Row, to: Row): Row {

@@ -108,7 +108,7 @@ class Merges extends RowFeed {
     const action = yield* this.#choose(this.#clauses.matched, input)
     if (action === undefined) return false
     const next = action.operation === 'UPDATE' ? yield* this.#newValues(action, input) : undefined
-    if (execution.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
+    if (execution.conflicts.wasChangedByRoutine(shape.space, key)) throw alreadyChanged()
     if (execution.writes.changedSince(execution.startPosition, shape.space, key)) {
       throw sqlError('cardinality_violation', 'MERGE command cannot affect row a second time', {
         hint: 'Ensure that not more than one source row matches any one target row.',

@@ -27,7 +27,7 @@ export function findChildren(
 ): Iterable<Child | undefined> {
   const { childIndex } = link
   const view = execution.pinNewest()
-  execution.relyOnNewest(link.child.space)
+  execution.conflicts.relyOnNewest(link.child.space)
   // An index on only some of the columns could have the same long range read for every parent.
   return childIndex !== undefined && (childIndex.hasEveryColumn || parents.hasOneKey)
     ? lookUp(execution, view, link, childIndex, parents)

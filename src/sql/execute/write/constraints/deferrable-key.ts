@@ -32,7 +32,7 @@ export class DeferrableKey {
   /** Called once the entry is written. */
   added(encoded: Key): void {
     const { execution } = this.#run
-    execution.relyOnNewest(this.#index.space)
+    execution.conflicts.relyOnNewest(this.#index.space)
     const isLocked = tryLockUniqueKey(execution, this.#shape, this.#index, encoded)
     if (isLocked && this.#index.findDuplicate(execution.newest, encoded) === undefined) return
     if (this.#doubtful === undefined) {
@@ -61,7 +61,7 @@ function* checkKeys(execution: Execution, shape: TableShape, indexId: ObjectId, 
   for (const [encoded] of keys.entries(execution)) {
     const wait = lockUniqueKey(execution, shape, index, encoded)
     if (wait !== undefined) yield* wait
-    execution.relyOnNewest(index.space)
+    execution.conflicts.relyOnNewest(index.space)
     const rowKey = index.findDuplicate(execution.newest, encoded)
     if (rowKey !== undefined) {
       throw uniqueViolation(shape, index, required(shape.read(execution.newest, rowKey), 'indexed row'), execution)

@@ -54,7 +54,7 @@ export class ParentCheck {
 
   *#checkFirst(next: StoredRow): Task<void> {
     const { execution } = this.#run
-    yield* execution.lockObject(this.#foreignKey.parentId, 'row share')
+    yield* execution.schema.lockObject(this.#foreignKey.parentId, 'row share')
     this.#link = required(findLink(this.#foreignKey.id, execution), 'foreign key')
     this.#check(this.#link, next)
   }

@@ -39,7 +39,10 @@ export function* runAction(
 ): Task<void> {
   const { execution } = run
   const action = event === 'delete' ? foreignKey.onDelete : foreignKey.onUpdate
-  yield* execution.lockObject(table.id, action === 'no action' || action === 'restrict' ? 'row share' : 'row exclusive')
+  yield* execution.schema.lockObject(
+    table.id,
+    action === 'no action' || action === 'restrict' ? 'row share' : 'row exclusive',
+  )
   if (action === 'no action') return queueCheck(run, noOrphans(foreignKey, parents))
   const link = required(findLink(foreignKey.id, execution), 'foreign key')
   if (action === 'restrict') yield* refuseChildren(execution, link, parents, action)
@@ -86,7 +89,7 @@ function* refuseChildren(
       if (child === undefined) continue
       if (action === 'no action' && link.parentIndex.findRow(execution.newest, child.parentKey) !== undefined) continue
       yield* lockRow(execution, link.child, child.rowKey, 'key share') ?? []
-      execution.relyOnNewest(link.child.space)
+      execution.conflicts.relyOnNewest(link.child.space)
       if (currentChild(execution, link, child) !== undefined) {
         recordRead(execution, link.child.space, child.rowKey)
         throw stillReferenced(link, child.values, execution)
@@ -116,7 +119,7 @@ function* changeChildren(
     if (isBehind(execution) && hasChanged(execution, shape, child.rowKey)) throw concurrentChange('update')
     const row = currentChild(execution, link, child)
     if (row === undefined) {
-      if (execution.keysChanged(shape.table)) execution.restart()
+      if (execution.conflicts.keysChanged(shape.table)) execution.restart()
       continue
     }
     const next = reassign && row.slice()

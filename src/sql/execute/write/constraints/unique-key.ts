@@ -39,7 +39,7 @@ export function claimKey(run: Run, shape: TableShape, index: IndexShape, encoded
   const wait = lockUniqueKey(execution, shape, index, encoded)
   if (wait !== undefined) return wait
   if (execution.newest.find(index.space, encoded) !== undefined) {
-    if (execution.hasRead(index.space, encoded) && index.findRow(execution.ownView, encoded) === undefined) {
+    if (execution.conflicts.hasRead(index.space, encoded) && index.findRow(execution.ownView, encoded) === undefined) {
       throw sqlError(
         'serialization_failure',
         'could not serialize access due to read/write dependencies among transactions',

@@ -61,7 +61,7 @@ export function laterVersion(
     const seen = shape.read(execution.ownView, key)
     if (seen !== undefined && !shape.differ(shape.keyColumns, seen, newest)) return 'unchanged'
   }
-  const mayHaveMoved = execution.keysChanged(shape.table)
+  const mayHaveMoved = execution.conflicts.keysChanged(shape.table)
   if (execution.isolation !== 'read committed') {
     throw concurrentChange(newest === undefined && !mayHaveMoved ? 'delete' : 'update')
   }
@@ -84,7 +84,7 @@ export function recordRead(execution: Execution, space: Space, key: Key): void {
   if (execution.isolation !== 'serializable') return
   execution.reader.find(space, key)
   if (execution.isStale && storedAt(execution.ownView, space, key) !== storedAt(execution.newest, space, key))
-    execution.relyOnNewest(space)
+    execution.conflicts.relyOnNewest(space)
 }
 
 function storedAt(reader: Reader, space: Space, key: Key): string | undefined {

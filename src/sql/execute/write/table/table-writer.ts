@@ -5,7 +5,7 @@
  */
 
 import { required } from '../../../../context/invariant.ts'
-import { after, andThen, type Eventual, inTurn, type Task } from '../../../../context/task.ts'
+import { andThen, type Eventual, inTurn, type Task } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { TriggerOperation } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
@@ -65,7 +65,7 @@ export class TableWriter {
   }
 
   #changeAfter(first: Eventual<void>, old: StoredRow | undefined, row: Row | undefined): Eventual<void> {
-    return first === undefined ? this.#change(old, row) : after(first, this.#change, this, old, row)
+    return first === undefined ? this.#change(old, row) : andThen(first, this.#change.bind(this, old, row))
   }
 
   #change(old: StoredRow | undefined, row: Row | undefined): Eventual<void> {
@@ -84,7 +84,7 @@ export class TableWriter {
     const { indexes } = this.shape
     for (let place = firstIndex; place < indexes.length; place++) {
       const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
-      if (obstacle !== undefined) return after(obstacle, this.#changeFrom, this, place, old, next)
+      if (obstacle !== undefined) return andThen(obstacle, this.#changeFrom.bind(this, place, old, next))
     }
     const watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
     this.#store(old, next)
@@ -125,7 +125,7 @@ export class TableWriter {
     this.#lobs?.noteChange(old?.key, next?.row)
     if (old !== undefined && old.key !== next?.key) {
       execution.writes.delete(space, old.key)
-      if (next !== undefined) execution.noteKeyChange(table)
+      if (next !== undefined) execution.conflicts.noteKeyChange(table)
     }
     if (next !== undefined) execution.writes.put(space, next.key, codec.encode(next.row, revision))
   }
