@@ -53,13 +53,17 @@ export class Admission {
     return true
   }
 
-  *enter(client: object, owner: ResourceScope): Task<void> {
+  /** `onEntry` is called at the moment it is let in, which is some time before it runs. */
+  *enter(client: object, owner: ResourceScope, onEntry: () => void): Task<void> {
     owner.own({ release: () => this.#leave(client) })
     yield {
       reason: 'memory',
       interruptible: true,
       begin: (wake) => {
-        this.#waiting.set(client, wake)
+        this.#waiting.set(client, () => {
+          onEntry()
+          wake()
+        })
         this.#keepTime()
       },
     }

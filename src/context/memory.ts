@@ -20,6 +20,7 @@ export const SMALL_BYTES = 32 * 1024
 const LEAST_SPILL_BYTES = 256 * 1024
 const CROWDED_SHARE = 1 / 2
 const SPILLING_SHARE = 3 / 4
+const RESERVED_SHARE = 1 / 8
 const OVERDRAWN_SHARE = 5 / 4
 
 class Tally {
@@ -168,8 +169,20 @@ export class StatementMemory extends Grant {
 
   /** Counts rows on their way between steps: the heaviest batch so far, and as much again for what is made from it. */
   carry(batchBytes: number): void {
+    const { bytes } = this.#batches
+    if (2 * batchBytes > bytes) this.#batches.require(2 * batchBytes - bytes)
+  }
+
+  get #batches(): Grant {
     this.#inFlight ??= this.part('a batch of rows')
-    if (2 * batchBytes > this.#inFlight.bytes) this.#inFlight.require(2 * batchBytes - this.#inFlight.bytes)
+    return this.#inFlight
+  }
+
+  /** Makes a statement that has just been admitted show at once, so that not too many others follow it in. */
+  #reserve(batchBytes: number): void {
+    this.#batches.resize(
+      Math.max(this.#batches.bytes, Math.min(2 * batchBytes, Math.floor(this.budget.limitBytes * RESERVED_SHARE))),
+    )
   }
 
   /** Call it before making a value of this size. */
@@ -182,10 +195,13 @@ export class StatementMemory extends Grant {
   admit(comingBytes = 0): Task<void> | undefined {
     const { statement } = this.#client
     if (this.bytes + comingBytes <= SMALL_BYTES || statement === undefined) return undefined
-    if (this.budget.admission.tryEnter(this.#client, statement)) return undefined
+    if (this.budget.admission.tryEnter(this.#client, statement)) {
+      this.#reserve(comingBytes)
+      return undefined
+    }
     // Those who wait hold a little each, and there is no end to their number.
     if (this.budget.bytes > this.budget.limitBytes * OVERDRAWN_SHARE) throw outOfMemory(this, 0)
-    return this.budget.admission.enter(this.#client, statement)
+    return this.budget.admission.enter(this.#client, statement, () => this.#reserve(comingBytes))
   }
 
   /** For good: what its grants do from now on counts for nothing. */

@@ -1,5 +1,6 @@
 /** The rows of one result as the caller will get them, counted as they are gathered. */
-import { describeUse, formatBytes, type Grant, SMALL_BYTES } from '../../context/memory.ts'
+import { MAX_RESULT_BYTES } from '../../context/limits.ts'
+import { describeUse, formatBytes, type Grant, type MemoryBudget, SMALL_BYTES } from '../../context/memory.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
@@ -10,6 +11,9 @@ import { jsonbType, jsonType } from '../../sql/types/json.ts'
 import { ARRAY_BYTES, sizeOfAll } from '../../sql/types/size.ts'
 import type { Row } from '../../sql/types/type.ts'
 import type { ResultOptions, ResultShape } from './results.ts'
+
+/** Results leave the rest of the budget to the rows on their way, so that one too large fails as a result. */
+const RESULT_SHARE = 7 / 8
 
 export class ResultRows {
   readonly rows: object[] = []
@@ -59,7 +63,11 @@ export class ResultRows {
 
   #count(): void {
     this.#grant ??= this.#execution.memory.part('a result')
-    if (!this.#grant.hasRoomFor(this.bytes - this.#grant.bytes)) throw tooLarge(this.bytes, this.#grant)
+    const { budget } = this.#grant
+    const sharedBytes = budget.limitBytes * RESULT_SHARE
+    const limitBytes = Math.min(MAX_RESULT_BYTES, sharedBytes)
+    if (this.bytes > limitBytes) throw tooLarge(formatBytes(limitBytes), budget)
+    if (budget.bytes + this.bytes - this.#grant.bytes > sharedBytes) throw tooLarge('the memory that is left', budget)
     this.#grant.resize(this.bytes)
   }
 
@@ -75,8 +83,7 @@ export class ResultRows {
   }
 }
 
-function tooLarge(bytes: number, { limitBytes, budget }: Grant): SqlError {
-  const limit = bytes > limitBytes ? formatBytes(limitBytes) : 'the memory that is left'
+function tooLarge(limit: string, budget: MemoryBudget): SqlError {
   return sqlError('program_limit_exceeded', `result is larger than ${limit}`, {
     detail: describeUse(budget),
     hint: 'Read it with stream(), or in pages.',

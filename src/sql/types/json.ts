@@ -27,6 +27,13 @@ function textOfParameter(value: unknown): string {
   }
 }
 
+function compareJsonb(left: Jsonb, right: Jsonb): number {
+  if (left.text === right.text) return 0
+  const leftKey = left.key
+  const rightKey = right.key
+  return leftKey === rightKey ? 0 : leftKey < rightKey ? -1 : 1
+}
+
 export const jsonType: SqlType<string> = {
   name: 'json',
   internalName: 'json',
@@ -49,7 +56,7 @@ export const jsonbType: SqlType<Jsonb> = {
   category: 'user',
   preferred: false,
   ordering: {
-    compare: (left, right) => (left.text === right.text || left.key === right.key ? 0 : left.key < right.key ? -1 : 1),
+    compare: compareJsonb,
     encodeKey: ({ key }) => key,
     hashKey: ({ key }) => key,
   },

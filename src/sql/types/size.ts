@@ -1,6 +1,6 @@
 /** What values take on the heap, going by the layout of V8's objects on a 64-bit machine. */
 import { SqlArray } from './array/sql-array.ts'
-import { Jsonb } from './json/jsonb.ts'
+import { Jsonb, KEEPS_KEY_LENGTH } from './json/jsonb.ts'
 import { Decimal } from './numeric/decimal.ts'
 import { SqlRecord } from './record.ts'
 import type { SqlType, Value } from './type.ts'
@@ -47,7 +47,7 @@ function sizeOfBigint(value: bigint): number {
 
 function sizeOfObject(value: object): number {
   if (value instanceof Decimal) return WRAPPER_BYTES - 2 * SLOT_BYTES + sizeOf(value.coefficient)
-  if (value instanceof Jsonb) return WRAPPER_BYTES + sizeOf(value.text)
+  if (value instanceof Jsonb) return WRAPPER_BYTES + sizeOf(value.text) * (value.text.length > KEEPS_KEY_LENGTH ? 1 : 2)
   if (value instanceof Uint8Array) return BUFFER_BYTES + value.length
   if (value instanceof SqlArray) {
     value.knownBytes ??= 3 * WRAPPER_BYTES + sizeOfAll(value.elements)

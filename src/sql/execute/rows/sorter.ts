@@ -6,9 +6,10 @@
 import type { Grant } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
 import type { Layout } from '../../plan/plan.ts'
+import { Jsonb } from '../../types/json/jsonb.ts'
 import { jsonbType } from '../../types/json.ts'
 import { merge, readArray } from '../../types/merge.ts'
-import { ARRAY_BYTES, sizeOf, sizeOfAll } from '../../types/size.ts'
+import { ARRAY_BYTES, sizeOfAll } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BucketSort } from './bucket-sort.ts'
@@ -25,15 +26,14 @@ const MAX_BOUND = 2048
 const MERGED_BLOCKS = 32
 /** What a bucket sort takes for each row, in place of the row's own array. */
 const PLACE_BYTES = 24
-/** A jsonb value that has been compared keeps its key, which is up to twice its size. */
-const KEY_GROWTH = 2
 
 export class Sorter {
   readonly #execution: Execution
   readonly #order: RowOrder
   #bound: number
   readonly #grant: Grant
-  readonly #growingKeys: readonly number[]
+  /** The positions of the keys that are jsonb. */
+  readonly #documentKeys: readonly number[]
   readonly #file: SpillFile
   #runs: Spool[] = []
   #slices: RowReader[] = []
@@ -57,8 +57,8 @@ export class Sorter {
     this.#width = layout.length
     this.#bound = bound
     this.#grant = grant
-    this.#growingKeys = order.keys
-      .filter(({ column: { type } }) => (type.element ?? type).oid === jsonbType.oid)
+    this.#documentKeys = order.keys
+      .filter(({ column: { type } }) => type.oid === jsonbType.oid)
       .map(({ position }) => position)
     this.#file = new SpillFile(execution, layout)
   }
@@ -100,8 +100,10 @@ export class Sorter {
   #weigh(rows: readonly Row[]): number {
     let bytes = (PLACE_BYTES - ARRAY_BYTES) * rows.length
     for (const row of rows) bytes += sizeOfAll(row)
-    for (const position of this.#growingKeys)
-      for (const row of rows) bytes += KEY_GROWTH * sizeOf(row[position] ?? null)
+    // Documents compare by their index keys. Making those now spreads the work, which a sort would do in one step.
+    for (const position of this.#documentKeys) {
+      for (const { [position]: value } of rows) if (value instanceof Jsonb) bytes += value.key.length
+    }
     return bytes
   }
 
@@ -140,7 +142,7 @@ export class Sorter {
   /** Each run that is being read holds a block, and the row at its head. */
   *#reduceRuns(): Task<void> {
     const grant = this.#grant
-    const runBytes = (2 + this.#growingKeys.length * KEY_GROWTH) * this.#file.largestBlockBytes
+    const runBytes = (2 + this.#documentKeys.length) * this.#file.largestBlockBytes
     const width = Math.max(2, Math.floor(grant.bufferBytes / runBytes))
     grant.add(Math.min(width, this.#runs.length) * runBytes)
     while (this.#runs.length > width) {

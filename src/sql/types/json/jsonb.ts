@@ -17,6 +17,8 @@ import { endOfString, endOfValue, isOpening, OPEN_ARRAY, OPEN_OBJECT, stringAt }
 const GAP = SEPARATOR.length
 /** A longer container notes where its children start once it has been searched twice. */
 const UNINDEXED_LENGTH = 1024
+/** The key of a longer value is kept only until the heap is collected, so that whoever holds the value need not count it. */
+export const KEEPS_KEY_LENGTH = 512
 
 export class Jsonb {
   static readonly NULL: Jsonb = new Jsonb('null')
@@ -24,7 +26,7 @@ export class Jsonb {
   static readonly EMPTY_OBJECT: Jsonb = new Jsonb('{}')
 
   readonly text: string
-  #key: Key | undefined
+  #key: Key | WeakRef<{ readonly key: Key }> | undefined
   #starts: Offsets | 'searched' | undefined
 
   /** `text` is in normal form already. */
@@ -68,8 +70,12 @@ export class Jsonb {
   }
 
   get key(): Key {
-    this.#key ??= keyOfText(this.text)
-    return this.#key
+    if (typeof this.#key === 'string') return this.#key
+    const known = this.#key?.deref()
+    if (known !== undefined) return known.key
+    const key = keyOfText(this.text)
+    this.#key = this.text.length > KEEPS_KEY_LENGTH ? new WeakRef({ key }) : key
+    return key
   }
 
   member(key: string): Jsonb | undefined {
