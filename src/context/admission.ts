@@ -12,8 +12,8 @@ export interface Timers {
 
 interface Pressure {
   readonly bytes: number
-  readonly isCrowded: boolean
   readonly spareBytes: number
+  isCrowdedBy(statements: number): boolean
 }
 
 /** This many always get in, so that one large statement holds up nobody. */
@@ -70,7 +70,7 @@ export class Admission {
   }
 
   get #hasRoom(): boolean {
-    return this.#inside.size < ALWAYS_ADMITTED || !this.#pressure.isCrowded
+    return this.#inside.size < ALWAYS_ADMITTED || !this.#pressure.isCrowdedBy(this.#inside.size)
   }
 
   #leave(client: object): void {

@@ -48,8 +48,9 @@ export class MemoryBudget extends Tally {
     this.admission = new Admission(this, timers)
   }
 
-  get isCrowded(): boolean {
-    return this.bytes > this.limitBytes * CROWDED_SHARE
+  /** Statements that have only just begun hold little, but each may come to hold what it takes to spill and merge. */
+  isCrowdedBy(statements: number): boolean {
+    return Math.max(this.bytes, statements * 2 * LEAST_SPILL_BYTES) > this.limitBytes * CROWDED_SHARE
   }
 
   /** What is left for work that can spill. It is negative when other work has gone further. */

@@ -6,11 +6,13 @@ import {
   PreparedStatement,
   PreparedStatements,
   placeInScript,
+  planInPieces,
   type QueryResult,
   runStatement,
   type Session,
   type Statement,
   type StatementExecution,
+  withDeclaredTypes,
 } from '../actors/index.ts'
 import { MAX_PORTALS } from '../context/limits.ts'
 import { SqlError, sqlError } from '../context/sql-error.ts'
@@ -108,6 +110,13 @@ export class Conversation {
   *#parse(name: string, text: string, declaredOids: readonly number[]): Task<void> {
     this.#statements.remove('')
     const statement = this.#backend.classify(text)
+    if (statement.kind === 'query' && statement.pieces !== undefined) {
+      const query = withDeclaredTypes(statement, declaredOids)
+      yield* runStatement(this.#session, this.#backend, {
+        text,
+        attempt: (execution) => planInPieces(query, execution),
+      })
+    }
     const prepared = yield* this.#withCatalog(
       text,
       statement,

@@ -7,6 +7,7 @@ import {
   commandResult,
   describeStatement,
   type Parameters,
+  planInPieces,
   QueryPlan,
   type QueryResult,
   type QueryStatement,
@@ -83,6 +84,7 @@ export class PortalRun extends SqlStatement {
     parameters: Parameters,
     execution: StatementExecution,
   ): Task<QueryResult<object>> {
+    yield* asTask(planInPieces(query, execution))
     const plan = QueryPlan.of(query, execution)
     if (!plan.bound.returnsRows) return yield* asTask(super.runQuery(query, parameters, execution))
     const isWhole = this.#rowLimit === Infinity

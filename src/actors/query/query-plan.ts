@@ -5,6 +5,7 @@ import { bindFunctionQuery } from '../../sql/bind/sql-function.ts'
 import type { Catalog, Lookups } from '../../sql/catalog/catalog.ts'
 import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
+import type { ValuesPiece } from '../../sql/parse/long-values.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { unknownType } from '../../sql/types/text.ts'
 import type { SqlType } from '../../sql/types/type.ts'
@@ -23,6 +24,8 @@ export interface QueryStatement {
   otherPlans?: Map<string, QueryPlan>
   /** The types that its caller gave its parameters, where 0 is none. */
   readonly declaredOids?: readonly number[]
+  /** Set if it has a long VALUES list. */
+  readonly pieces?: readonly ValuesPiece[] | undefined
   /** The function whose body it is in. */
   readonly partOf?: FunctionDefinition
   /** The same query with the types that were last declared for it. */
@@ -46,9 +49,10 @@ export class QueryPlan {
   readonly #settingsKey: string
   readonly #temporarySchema: string | undefined
   #prepared: PreparedQuery | undefined
+  #pieces: readonly QueryPlan[] | undefined
 
-  private constructor(statement: QueryStatement, execution: StatementExecution) {
-    const bound = execution.catalog.record(this.#lookups, () => bind(statement, execution))
+  private constructor(statement: QueryStatement, execution: StatementExecution, joined?: BoundQuery) {
+    const bound = joined ?? execution.catalog.record(this.#lookups, () => bind(statement, execution))
     this.text = statement.parsed.text
     this.bound = bound
     this.#routinesVersion = execution.backend.routines.version
@@ -66,6 +70,18 @@ export class QueryPlan {
     const isStale = candidate === undefined || !candidate.#isCurrent(execution)
     statement.plan = isStale ? new QueryPlan(statement, execution) : candidate
     return statement.plan
+  }
+
+  /** For a query that was bound in pieces. It lasts as long as all of their plans would. */
+  static joining(
+    statement: QueryStatement,
+    pieces: readonly QueryPlan[],
+    bound: BoundQuery,
+    execution: StatementExecution,
+  ): QueryPlan {
+    const plan = new QueryPlan(statement, execution, bound)
+    plan.#pieces = pieces
+    return plan
   }
 
   /** For the query inside a command, such as EXPLAIN. */
@@ -92,6 +108,7 @@ export class QueryPlan {
   }
 
   #isCurrent(execution: StatementExecution): boolean {
+    if (this.#pieces?.some((piece) => !piece.#isCurrent(execution))) return false
     return this.#routinesVersion === execution.backend.routines.version && this.#holdsIn(execution.catalog)
   }
 
@@ -123,6 +140,12 @@ function bind({ parsed, partOf, declaredOids }: QueryStatement, execution: State
 
 function variantName(settingsKey: string, temporarySchema: string | undefined): string {
   return temporarySchema === undefined ? settingsKey : `${temporarySchema}\n${settingsKey}`
+}
+
+/** After a wait, the snapshot about to be taken may be newer than the catalog. */
+export function requireNewestCatalog(execution: StatementExecution): void {
+  const { published } = execution.session.data
+  if (execution.transaction.fixedView === undefined && published !== execution.published) execution.restart()
 }
 
 function declaredType(oid: number, catalog: Catalog): SqlType | undefined {

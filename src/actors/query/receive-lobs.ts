@@ -27,6 +27,7 @@ export interface LobParameter {
 }
 
 export function lobParametersOf({ parameterTypes, relation }: BoundQuery): LobParameter[] {
+  if (!parameterTypes.some(isLobType)) return []
   return parameterTypes.flatMap((type, index) => {
     if (!isLobType(type)) return []
     const isIt = (node: Expression | undefined): boolean => node?.kind === 'parameter' && node.index === index

@@ -14,12 +14,24 @@ import type { QueryResult, ResultOptions } from '../shared/results.ts'
 import { requireSqlAllowed } from '../shared/sql-allowed.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import { tryLockTable } from '../statement/statement-schema.ts'
-import { QueryPlan, type QueryStatement } from './query-plan.ts'
+import { planInPieces } from './plan-in-pieces.ts'
+import { QueryPlan, type QueryStatement, requireNewestCatalog } from './query-plan.ts'
 import { ReceivedLob } from './receive-lobs.ts'
 
 const TABLE_LOCKS = { read: 'access share', lock: 'row share', write: 'row exclusive' } as const
 
 export function runQuery(
+  statement: QueryStatement,
+  parameters: Parameters,
+  options: ResultOptions,
+  execution: StatementExecution,
+): Eventual<QueryResult<object>> {
+  const planning = planInPieces(statement, execution)
+  if (planning === undefined) return runBound(statement, parameters, options, execution)
+  return andThen(planning, () => runBound(statement, parameters, options, execution))
+}
+
+function runBound(
   statement: QueryStatement,
   parameters: Parameters,
   options: ResultOptions,
@@ -102,12 +114,6 @@ function lockEach(uses: BoundQuery['tables'], execution: StatementExecution): Ev
 /** Readers need no lock, as a snapshot keeps its own catalog. Only an explicit LOCK TABLE holds them up. */
 function needsLock({ table, access }: BoundQuery['tables'][number], { session }: StatementExecution): boolean {
   return access !== 'read' || session.locks.fences.has(table.id)
-}
-
-/** After a wait, the snapshot about to be taken may be newer than the catalog. */
-function requireNewestCatalog(execution: StatementExecution): void {
-  const { published } = execution.session.data
-  if (execution.transaction.fixedView === undefined && published !== execution.published) execution.restart()
 }
 
 function resultOf(

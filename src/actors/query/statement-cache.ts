@@ -1,8 +1,10 @@
 /** Parsed statements and their plans, by text, shared by every session. */
 
-import { sqlError } from '../../context/sql-error.ts'
+import { required } from '../../context/invariant.ts'
+import { SqlError, sqlError } from '../../context/sql-error.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
 import { bindCommand, type Command } from '../../sql/bind/command.ts'
+import { cutLongValues } from '../../sql/parse/long-values.ts'
 import { type ParsedStatement, parseStatements } from '../../sql/parse/parse.ts'
 import type { QueryStatement } from './query-plan.ts'
 
@@ -32,7 +34,7 @@ export class StatementCache {
       entry.wasReused = true
       return entry.statement
     }
-    const statement = classify(text)
+    const statement = longQuery(text) ?? classify(text)
     if (statement.kind !== 'definition' && text.length <= MAX_STATEMENT_CHARACTERS) {
       this.#makeRoom(text.length)
       // A slice of a script would keep the whole script alive.
@@ -56,8 +58,41 @@ export class StatementCache {
 export function withDeclaredTypes(statement: QueryStatement, declaredOids: readonly number[]): QueryStatement {
   if (declaredOids.every((oid) => oid === 0)) return statement
   if (statement.declared?.declaredOids?.join() !== declaredOids.join()) statement.declared = undefined
-  statement.declared ??= { kind: 'query', parsed: statement.parsed, plan: undefined, declaredOids }
+  statement.declared ??= {
+    kind: 'query',
+    parsed: statement.parsed,
+    plan: undefined,
+    declaredOids,
+    pieces: statement.pieces,
+  }
   return statement.declared
+}
+
+/** Only its first piece is parsed now. The whole is parsed if its pieces cannot stand for it. */
+function longQuery(text: string): QueryStatement | undefined {
+  const pieces = cutLongValues(text)
+  try {
+    if (pieces?.[0] === undefined || classify(pieces[0].text).kind !== 'query') return undefined
+  } catch (thrown) {
+    if (thrown instanceof SqlError) return undefined
+    throw thrown
+  }
+  let whole: ParsedStatement | undefined
+  const parse = (): ParsedStatement => {
+    whole ??= required(parseStatements(text)[0], 'a long statement')
+    return whole
+  }
+  const parsed: ParsedStatement = {
+    text,
+    get location(): ParsedStatement['location'] {
+      return parse().location
+    },
+    get node(): ParsedStatement['node'] {
+      return parse().node
+    },
+    positionOf: (location) => parse().positionOf(location),
+  }
+  return { kind: 'query', parsed, plan: undefined, pieces }
 }
 
 function classify(text: string): Statement {

@@ -9,15 +9,9 @@ import { buildExpand } from './operators/expand.ts'
 import { buildHashJoin } from './operators/hash-join.ts'
 import { buildLoopJoin } from './operators/loop-join.ts'
 import { buildScan } from './operators/scan.ts'
-import {
-  buildAppend,
-  buildLimit,
-  buildProject,
-  buildSystemView,
-  buildValues,
-  filterOperator,
-} from './operators/simple.ts'
+import { buildAppend, buildLimit, buildProject, buildValues, filterOperator } from './operators/simple.ts'
 import { buildSort } from './operators/sort.ts'
+import { buildFilteredView, buildSystemView } from './operators/system-view.ts'
 import { buildWindow } from './window/window.ts'
 import { buildWrite } from './write/index.ts'
 
@@ -35,8 +29,10 @@ function build(node: PlanNode, builder: PlanBuilder): Operator {
       return { open: () => node.source }
     case 'values':
       return buildValues(node, builder)
-    case 'filter':
-      return filterOperator(builder.operator(node.input), builder.condition(node, node.predicate, node.columns))
+    case 'filter': {
+      const input = node.input.kind === 'systemView' ? buildFilteredView(node, builder) : builder.operator(node.input)
+      return filterOperator(input, builder.condition(node, node.predicate, node.columns))
+    }
     case 'project':
       return buildProject(node, builder)
     case 'expand':

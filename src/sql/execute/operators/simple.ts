@@ -16,11 +16,21 @@ import { type Demand, forward, type Producer, ProducerSource, StepSource, source
 
 const NO_ROW: Row = []
 
+type Tuple = readonly Expression[]
+type RowMaker = (row: Row, run: Run) => Row
+
 export function buildValues({ tuples, columns }: NodeOf<'values'>, builder: Builder): Operator {
-  const compiled = tuples.map((tuple) => tuple.map((expression) => builder.expression(expression, [])))
-  const makers = compiled.flatMap((evaluators, i) => {
-    const functions = directFunctions(evaluators)
-    return functions === undefined ? [] : [parameterCopier(tuples[i] ?? []) ?? rowMaker(functions)]
+  const compiled = new Map<Tuple, Evaluator[]>()
+  const compile = (tuple: Tuple): Evaluator[] => {
+    const evaluators = compiled.get(tuple) ?? tuple.map((expression) => builder.expression(expression, []))
+    compiled.set(tuple, evaluators)
+    return evaluators
+  }
+  const makers = tuples.flatMap((tuple) => {
+    const maker = parameterCopier(tuple) ?? plainMaker(tuple)
+    if (maker !== undefined) return maker
+    const functions = directFunctions(compile(tuple))
+    return functions === undefined ? [] : rowMaker(functions)
   })
   if (makers.length === tuples.length) {
     const bulk = bulkOf(columns)
@@ -32,8 +42,9 @@ export function buildValues({ tuples, columns }: NodeOf<'values'>, builder: Buil
       single: makers.length <= 1 ? (run) => makers[0]?.(NO_ROW, run) : undefined,
     }
   }
+  const rows = tuples.map(compile)
   function* produce(run: Run): Producer {
-    for (const evaluators of compiled) {
+    for (const evaluators of rows) {
       yield [yield* evaluateAll(evaluators, NO_ROW, run)]
       if (run.execution.shouldPause()) yield PAUSE
     }
@@ -42,7 +53,7 @@ export function buildValues({ tuples, columns }: NodeOf<'values'>, builder: Buil
 }
 
 /** A tuple of consecutive parameters, as a bulk INSERT has, is a slice of the statement's. */
-function parameterCopier(tuple: readonly Expression[]): ((row: Row, run: Run) => Row) | undefined {
+function parameterCopier(tuple: Tuple): RowMaker | undefined {
   const [first] = tuple
   if (first?.kind !== 'parameter') return undefined
   const start = first.index
@@ -51,20 +62,11 @@ function parameterCopier(tuple: readonly Expression[]): ((row: Row, run: Run) =>
   return (_row, run) => run.execution.parameters.slice(start, end)
 }
 
-export function buildSystemView({ view }: NodeOf<'systemView'>): Operator {
-  return {
-    open({ execution }: Run): RowSource {
-      const rows = view.rows(execution)[Symbol.iterator]()
-      return sourceOf(
-        () => {
-          const step = rows.next()
-          return step.done ? undefined : step.value.slice()
-        },
-        undefined,
-        execution,
-      )
-    },
-  }
+/** Constants and parameters are not worth compiling one by one, which a long list would take long over. */
+function plainMaker(tuple: Tuple): RowMaker | undefined {
+  if (!tuple.every((item) => item.kind === 'constant' || item.kind === 'parameter')) return undefined
+  return (_row, { execution }) =>
+    tuple.map((item) => (item.kind === 'constant' ? item.value : (execution.parameters[item.index] ?? null)))
 }
 
 export function filterOperator(input: Operator, predicate: Evaluator): Operator {

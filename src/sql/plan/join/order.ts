@@ -3,7 +3,9 @@
  * to each set of inputs, and only the most promising sets of each size: all of them for a small join,
  * and just one for a very large join.
  */
+
 import type { Expression } from '../../bind/expression.ts'
+import { findsByKey } from '../access/usable-index.ts'
 import { COSTS, costOfFirst } from '../costs.ts'
 import type { Estimate, PlanNode } from '../plan.ts'
 import type { InputSet, JoinInput, Link } from './graph.ts'
@@ -16,6 +18,11 @@ const MAX_FREE_INPUTS = 100
 const NEXT_INPUTS = 8
 /** So that between equals the rows come in the order of the left side. */
 const SWAP_COST = 50
+/**
+ * A loop that reads all of its inner side again is charged for at least this many outer rows. An estimate of one row is
+ * often just the product of several guesses, and if it is wrong such a loop takes quadratic time, where a hash join never does.
+ */
+const LEAST_RESCANS = 20
 
 export interface Addition {
   readonly input: JoinInput
@@ -136,9 +143,23 @@ function extend(
   const probe = early ? undefined : plans.probe(input, on)
   if (probe !== undefined) {
     const costPerRow = costOfFirst(probe, type === 'semi' || type === 'anti' ? 1 : undefined)
-    offer('loop', probe, order.startupCost, order.cost + order.rows * costPerRow)
+    const isRescan = input.lateral === 0n && probe.cost >= plan.cost && !givesOneRow(order)
+    const loops = isRescan ? Math.max(order.rows, LEAST_RESCANS) : order.rows
+    offer('loop', probe, order.startupCost, order.cost + loops * costPerRow)
   }
   return options
+}
+
+/** Whether that is certain, as for a look-up by a unique key. */
+function givesOneRow({ previous, addition: { plan } }: JoinOrder): boolean {
+  if (previous !== undefined) return false
+  if (plan.kind !== 'scan')
+    return plan.kind === 'values' ? plan.tuples.length <= 1 : plan.kind === 'aggregate' && plan.groups.length === 0
+  return (
+    plan.rows <= 1 &&
+    plan.paths.length > 0 &&
+    plan.paths.every(({ index, ranges }) => ranges.every(({ matches }) => findsByKey(index, matches)))
+  )
 }
 
 function joinedRows(type: JoinInput['type'], leftRows: number, pairs: number): number {
