@@ -132,4 +132,10 @@ export const MUTATIONS: readonly Mutation[] = [
     from: 'this.#spillFile?.scratch.release()',
     to: '',
   },
+  {
+    bug: "keep a statement's memory when it ends",
+    file: 'context/memory.ts',
+    from: '    super.release()\n',
+    to: '',
+  },
 ]

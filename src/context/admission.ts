@@ -37,8 +37,9 @@ export class Admission {
     this.#timers = timers
   }
 
-  get isEmpty(): boolean {
-    return this.#inside.size === 0 && this.#waiting.size === 0
+  /** Those inside and those who wait. */
+  get size(): number {
+    return this.#inside.size + this.#waiting.size
   }
 
   /** The client stays inside until `owner` ends. Asking again meanwhile shows that it is at work. */

@@ -27,6 +27,7 @@ export interface Hardware {
   readonly device: Device
   readonly random: Random
   readonly tuning: Tuning
+  readonly memoryBudgetBytes: number | undefined
   /** Takes down whatever else lived in the process. */
   crashed(): void
 }
@@ -60,8 +61,8 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
   }
 
   async start(options: OpenOptions): Promise<DatabaseSupervisor> {
-    const { random, tuning } = this.#hardware
-    const memory = new MemoryBudget(MEMORY_BUDGET_BYTES, this.#world.loop).forDatabase()
+    const { random, tuning, memoryBudgetBytes = MEMORY_BUDGET_BYTES } = this.#hardware
+    const memory = new MemoryBudget(memoryBudgetBytes, this.#world.loop).forDatabase()
     const host = { disk: this.disk, clock: this.#world.loop, scheduler: this, random, memory, observer: this.watchers }
     const logger = (entry: LogEntry): void => {
       if (entry.severity === 'database' && !this.hasCrashed && !this.#isStopping) {

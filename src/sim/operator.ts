@@ -1,4 +1,5 @@
 /** Keeps the database up, as an operator would: whenever the engine crashes or stops, it is opened again. */
+
 import type { DatabaseSupervisor } from '../actors/index.ts'
 import { Database } from '../client/database.ts'
 import type { Tuning } from '../client/open.ts'
@@ -9,6 +10,7 @@ import type { Dice } from './dice.ts'
 import { Device } from './disk/simulated-disk.ts'
 import { type Hardware, Life } from './life.ts'
 import type { Image } from './prepared.ts'
+import type { EngineScenario } from './scenario.ts'
 import { remainsOf } from './watch/findings.ts'
 import type { World } from './world.ts'
 
@@ -35,14 +37,20 @@ export class Operator {
   #life: Life | undefined
   #isWanted = true
 
-  constructor(world: World, options: OpenOptions, image: Image | undefined) {
+  constructor(world: World, { options = {}, memoryBudgetBytes }: EngineScenario, image: Image | undefined) {
     this.#world = world
     this.#options = options
     const device = new Device(world.dice('latency'))
     const crashed = (): void => {
       for (const listener of [...this.#crashListeners]) listener()
     }
-    this.#hardware = { device, random: world.dice('engine'), tuning: tuningOf(world.dice('tuning')), crashed }
+    this.#hardware = {
+      device,
+      random: world.dice('engine'),
+      tuning: tuningOf(world.dice('tuning')),
+      memoryBudgetBytes,
+      crashed,
+    }
     this.#isPrepared = image !== undefined
     if (image === undefined) return
     device.media = image.media.copy()

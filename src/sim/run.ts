@@ -69,7 +69,7 @@ class Run {
     this.#scenario = scenario
     this.#world = world
     this.#isPrepared = image !== undefined
-    this.operator = new Operator(world, scenario.options ?? {}, image)
+    this.operator = new Operator(world, scenario, image)
   }
 
   async perform(maxSteps: number): Promise<void> {

@@ -30,6 +30,11 @@ export interface Scenario<State = unknown> {
   check?(db: Database, state: State, tools: Tools): unknown
 }
 
+/** One of the engine's own workloads, which may set what users cannot. */
+export interface EngineScenario<State = unknown> extends Scenario<State> {
+  readonly memoryBudgetBytes?: number
+}
+
 /** Declared as a method, so that a scenario with any state is a `Scenario`. */
 export type Host<State = unknown> = {
   answer(request: Request, context: HostContext<State>): Response | PromiseLike<Response>

@@ -71,7 +71,7 @@ test('sorts that would not fit together take turns, and all succeed', async () =
   const results = await Promise.all(Array.from({ length: 40 }, () => db.query(SORT)))
   expect(results.map((result) => result.rows)).toEqual(results.map(() => rows))
   expect(watch.peak).toBeLessThan(1.25 * budget.limitBytes)
-  expect(budget.admission.isEmpty).toBe(true)
+  expect(budget.admission.size).toBe(0)
 })
 
 test('a subquery that is left unfinished for each row holds the memory of one run', async () => {
@@ -109,7 +109,7 @@ describe('while the budget is crowded', () => {
     controller.abort()
     expect(await waiting).toBe('57014')
     await end()
-    expect(budget.admission.isEmpty).toBe(true)
+    expect(budget.admission.size).toBe(0)
   })
 
   test('nobody waits for ever behind statements that stand still', async () => {

@@ -136,7 +136,7 @@ export function fetchBatches(): Fetch<object[]> {
     const copiesLobs =
       !execution.session.isInTransaction && cursor.plan.bound.columns.some(({ type }) => isLobType(type))
     const rows = yield* cursor.next(copiesLobs ? DETACHED_BATCH_ROWS : batchRows)
-    const batch = new ResultRows(cursor.plan.shape, options, execution)
+    const batch = new ResultRows(cursor.plan.shape, options, execution, 'batch')
     yield* batch.addAll(rows)
     const rowBytes = (batch.bytes + 1) / Math.max(1, rows.length)
     batchRows = Math.min(BATCH_ROWS, Math.ceil(STREAM_BATCH_BYTES / rowBytes))

@@ -14,6 +14,8 @@ import type { ResultOptions, ResultShape } from './results.ts'
 
 /** Results leave the rest of the budget to the rows on their way, so that one too large fails as a result. */
 const RESULT_SHARE = 7 / 8
+/** A result within this share is not to blame if memory runs out. Nor is a batch of a stream. */
+const BLAMELESS_SHARE = 1 / 16
 
 export class ResultRows {
   readonly rows: object[] = []
@@ -21,11 +23,13 @@ export class ResultRows {
   readonly #shape: ResultShape
   readonly #options: ResultOptions
   readonly #execution: Execution
+  readonly #kind: 'result' | 'batch'
   readonly #scales = new JsScales()
   /** Most results are too small to need one. */
   #grant: Grant | undefined
 
-  constructor(shape: ResultShape, options: ResultOptions, execution: Execution) {
+  constructor(shape: ResultShape, options: ResultOptions, execution: Execution, kind: 'result' | 'batch' = 'result') {
+    this.#kind = kind
     this.#shape = shape
     this.#options = options
     this.#execution = execution
@@ -64,11 +68,16 @@ export class ResultRows {
   #count(): void {
     this.#grant ??= this.#execution.memory.part('a result')
     const { budget } = this.#grant
+    if (this.#kind === 'result' && this.bytes > Math.min(MAX_RESULT_BYTES, budget.limitBytes * BLAMELESS_SHARE))
+      this.#checkSize(this.#grant)
+    this.#grant.require(this.bytes - this.#grant.bytes)
+  }
+
+  #checkSize({ budget, bytes: countedBytes }: Grant): void {
     const sharedBytes = budget.limitBytes * RESULT_SHARE
     const limitBytes = Math.min(MAX_RESULT_BYTES, sharedBytes)
     if (this.bytes > limitBytes) throw tooLarge(formatBytes(limitBytes), budget)
-    if (budget.bytes + this.bytes - this.#grant.bytes > sharedBytes) throw tooLarge('the memory that is left', budget)
-    this.#grant.resize(this.bytes)
+    if (budget.bytes + this.bytes - countedBytes > sharedBytes) throw tooLarge('the memory that is left', budget)
   }
 
   *#addInSteps(row: Row): Task<void> {

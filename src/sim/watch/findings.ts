@@ -8,7 +8,9 @@ const MAX_SESSIONS_DESCRIBED = 20
 /** What a database that has no calls in flight still holds. Idle sessions may remain. */
 export function holdingsOf(supervisor: DatabaseSupervisor, life: Life): string | undefined {
   const { sessions: _, ...counts } = inspect(supervisor)
-  const held = Object.entries(counts).filter(([, count]) => count !== 0)
+  const held = Object.entries({ ...counts, admitted: supervisor.host.memory.budget.admission.size }).filter(
+    ([, count]) => count !== 0,
+  )
   const busy = describeSessions(supervisor, life)
   if (held.length + busy.length === 0) return undefined
   return [held.map(([name, count]) => `${name}: ${count}`).join(', '), ...busy].join('\n')

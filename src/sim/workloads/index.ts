@@ -1,10 +1,12 @@
 /** The engine's own scenarios. Each checks it against a model that shares no code with it. */
+
 import { required } from '../../context/invariant.ts'
 import type { Scenario } from '../scenario.ts'
 import { cursors } from './cursors.ts'
 import { definitions } from './definitions.ts'
 import { largeObjects } from './large-objects.ts'
 import { listAppend } from './list-append.ts'
+import { memory } from './memory.ts'
 import { savepoints } from './savepoints.ts'
 import { transfers } from './transfers.ts'
 import { triggers } from './triggers.ts'
@@ -17,6 +19,7 @@ export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario
   ['triggers', triggers],
   ['cursors', cursors],
   ['lobs', largeObjects],
+  ['memory', memory],
 ])
 
 /** They take turns. */
