@@ -127,6 +127,30 @@ export const MUTATIONS: readonly Mutation[] = [
     to: 'syncThrough(0)',
   },
   {
+    bug: 'publish a fork without the commits that came before its turn',
+    file: 'store/commit/fork.ts',
+    from: 'yield* diff.eachChange((key, _, value) => this.#follow(space, key, value))',
+    to: '',
+  },
+  {
+    bug: 'leak the pages that others added to the trees of a fork',
+    file: 'store/commit/fork.ts',
+    from: 'this.pages.notePublished(number, birth)',
+    to: 'void [number, birth]',
+  },
+  {
+    bug: 'record the new place of a block before its copy is synced',
+    file: 'store/compaction/lob-compaction.ts',
+    from: 'yield* file.syncThrough(file.writtenBytes)',
+    to: '',
+  },
+  {
+    bug: 'finish a concurrent index without its last changes',
+    file: 'sql/execute/write/maintenance/build-concurrently.ts',
+    from: 'yield* build.catchUp(execution.writes)',
+    to: '',
+  },
+  {
     bug: 'leak a spill file',
     file: 'store/writes/write-set.ts',
     from: 'this.#spillFile?.scratch.release()',

@@ -4,7 +4,7 @@
  */
 import type { Resource } from '../context/resource.ts'
 import type { SqlError } from '../context/sql-error.ts'
-import type { Task } from '../context/task.ts'
+import type { Eventual, Task } from '../context/task.ts'
 import type { Key, Slice } from './bytes.ts'
 import type { Block } from './lob/node.ts'
 
@@ -50,6 +50,9 @@ export interface Reader {
   estimateCount(space: Space): number
 }
 
+/** The values are good until the visit has ended. */
+export type ChangeVisitor = (key: Key, before: Slice | undefined, after: Slice | undefined) => Eventual<void>
+
 /** The database as of one commit. */
 export interface Snapshot extends Reader, Resource {
   /** Counts commits. Equal versions are equal contents. */
@@ -58,6 +61,8 @@ export interface Snapshot extends Reader, Resource {
   keyAt(space: Space, fraction: number): Key | undefined
   /** The bytes of the pages that a space takes, in linear time. */
   sizeOf(space: Space, shouldPause: () => boolean): Task<number>
+  /** Visits each key of a space whose entry differs in an older snapshot, in time that follows the size of the change. */
+  changesSince(older: Snapshot, space: Space, shouldPause: () => boolean, visit: ChangeVisitor): Task<void>
 }
 
 /** Some keys of one space. */

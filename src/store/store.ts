@@ -219,10 +219,11 @@ export class Store implements StoreAccess {
   }
 
   /** Stops whatever is still running at its next step, before the files close under it. */
-  dispose(): Promise<void> {
+  async dispose(): Promise<void> {
     this.health.onFailure = undefined
     this.health.fail(sqlError('admin_shutdown', 'the database is closed'))
     this.#committer.cancelTimer()
-    return this.#scratch.close()
+    await this.#scratch.close()
+    await this.lobs.file.idle()
   }
 }

@@ -78,6 +78,19 @@ describe('VACUUM FULL', () => {
     }
   })
 
+  test('removes the values of dropped columns', async () => {
+    const directory = testDirectory()
+    const db = await openTestDatabase(directory)
+    await db.exec(`create table t (id serial, body text, data blob); create index on t (id);
+      insert into t (body, data) select repeat('x', 9000), repeat('y', 9000)::bytea from generate_series(1, 300);
+      alter table t drop body, drop data`)
+    expect(sizeOf(directory)).toBeGreaterThan(5 * MB)
+    await db.query('vacuum full t')
+    expect(sizeOf(directory)).toBeLessThan(MB / 2)
+    await db.query('insert into t default values')
+    expect(await column(db, 'select sum(id) from t where id >= 300')).toEqual([601])
+  })
+
   test('says so when a snapshot keeps the old pages, and does not grow the file', async () => {
     const directory = testDirectory()
     const db = await openTestDatabase(directory)

@@ -21,9 +21,9 @@ import type { StatementExecution } from '../statement/statement-execution.ts'
 import { storeCommit } from '../transaction/store-commit.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import type { Backend, StatementCall } from './backend.ts'
-import { vacuumFull } from './maintenance/vacuum-full.ts'
 import { RegistryInvoker } from './registry-invoker.ts'
 import { runCommand } from './run-command.ts'
+import { vacuumFull } from './vacuum-full.ts'
 
 export class LocalBackend implements Backend {
   readonly routines: RoutineInvoker<StatementExecution>

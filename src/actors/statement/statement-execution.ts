@@ -14,6 +14,7 @@ import type {
   SchemaAccess,
   Triggers,
 } from '../../sql/execute/execution.ts'
+import type { OnlineWork } from '../../sql/execute/write/maintenance/online-work.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
@@ -21,6 +22,7 @@ import type { Reader, ScratchFile, Snapshot, WriteSet } from '../../store/contra
 import type { Session } from '../state/session.ts'
 import { deferredChecksOf } from '../transaction/deferred-checks.ts'
 import type { Transaction } from '../transaction/transaction.ts'
+import { StatementOnlineWork } from './online-work.ts'
 import { RESTART, staleViewError } from './restart-signal.ts'
 import type { RoutineInvoker } from './routine-invoker.ts'
 import { StatementConflicts } from './statement-conflicts.ts'
@@ -122,6 +124,10 @@ export class StatementExecution extends StatementServices implements Execution {
 
   get deferredChecks(): DeferredChecks {
     return deferredChecksOf(this.transaction)
+  }
+
+  get onlineWork(): OnlineWork | undefined {
+    return this.session.isInTransaction ? undefined : new StatementOnlineWork(this)
   }
 
   get triggers(): Triggers {

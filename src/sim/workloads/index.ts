@@ -10,6 +10,7 @@ import { memory } from './memory.ts'
 import { savepoints } from './savepoints.ts'
 import { transfers } from './transfers.ts'
 import { triggers } from './triggers.ts'
+import { upkeep } from './upkeep.ts'
 
 export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario>([
   ['transfers', transfers],
@@ -20,6 +21,7 @@ export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario
   ['cursors', cursors],
   ['lobs', largeObjects],
   ['memory', memory],
+  ['upkeep', upkeep],
 ])
 
 /** They take turns. */

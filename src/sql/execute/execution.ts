@@ -16,6 +16,7 @@ import type {
 } from '../catalog/objects.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import type { Row, SqlType, Value } from '../types/type.ts'
+import type { OnlineWork } from './write/maintenance/online-work.ts'
 
 export type { Isolation, TableLockMode }
 
@@ -126,6 +127,8 @@ export interface Execution extends SessionServices {
   readonly rowLocks: RowLocks
   readonly deferredChecks: DeferredChecks
   readonly triggers: Triggers
+  /** Undefined inside a transaction block or a routine. */
+  readonly onlineWork: OnlineWork | undefined
   readonly conflicts: Conflicts
   readonly schema: SchemaAccess
 

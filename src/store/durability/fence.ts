@@ -19,6 +19,7 @@ const TOKEN_BYTES = 12
 const MARK_BYTES = TOKEN_BYTES + 4
 /** How long a write that has just passed the old owner's check is given to land. */
 const GRACE_MS = 20
+const MAX_READS = 3
 
 export class Fence {
   readonly #file: StoreFile
@@ -45,8 +46,11 @@ export class Fence {
   /** Throws an error that stops the database, if it has been opened again. */
   check(): void {
     const found = this.#found
-    if (!this.#file.read(OFFSET, found)) throw this.#file.damaged('it has been cut short')
-    if (found.equals(this.#expected)) return
+    // One read may have met another owner's write half way, or have been garbled.
+    for (let reads = 0; reads < MAX_READS; reads++) {
+      if (!this.#file.read(OFFSET, found)) throw this.#file.damaged('it has been cut short')
+      if (found.equals(this.#expected)) return
+    }
     if (!found.equals(markOf(found.subarray(0, TOKEN_BYTES))))
       throw this.#file.damaged("its owner's mark is not intact")
     throw sqlError('io_error', `file "${this.#file.path}" has been opened by another process, which now owns it`, {

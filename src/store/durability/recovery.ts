@@ -15,6 +15,7 @@ import { type Chain, pagesOfChain } from '../pages/chain.ts'
 import { STAMP_MASK } from '../pages/page.ts'
 import { PageCache } from '../pages/page-cache.ts'
 import { Pager } from '../pages/pager.ts'
+import { withoutProvisionalSpaces } from '../provisional.ts'
 import type { StoreFile } from '../store-file.ts'
 import { Published, State } from '../tree/state.ts'
 import { TreeWriter } from '../tree/tree-writer.ts'
@@ -77,7 +78,8 @@ export function* recover(
 
   cache.starvation = yield* unlessDiskIsFull(header.settle())
   const writer = new TreeWriter(pager, scheduler)
-  const state = yield* replayLog(log.readFrom(header.current.log), durable, writer, scheduler)
+  const replayed = yield* replayLog(log.readFrom(header.current.log), durable, writer, scheduler)
+  const state = yield* withoutProvisionalSpaces(replayed, pager, writer)
   if ((yield* unlessDiskIsFull(checkpointer.write(state))) !== undefined) {
     // Readers are about to see what was replayed, so it must last even without the checkpoint.
     yield* unlessDiskIsFull(log.readFrom(header.current.log).rewriteFrames(scheduler))

@@ -143,6 +143,11 @@ export class LobFile {
     }
   }
 
+  /** Resolves once no sync is under way. One whose statement was cancelled has nobody else to wait for it. */
+  async idle(): Promise<void> {
+    await this.#sync
+  }
+
   /** Gives the free end of the file back to the system. */
   shrinkSoon(): void {
     if (this.#isShrinking) return

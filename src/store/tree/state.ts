@@ -2,11 +2,12 @@
 
 import { invariant } from '../../context/invariant.ts'
 import type { Task } from '../../context/task.ts'
-import type { HeadTest, Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
+import type { ChangeVisitor, HeadTest, Key, KeyRange, Reader, Slice, Snapshot, Space } from '../contract.ts'
 import { type Pager, Version } from '../pages/pager.ts'
 import { findInTree, keyAtFraction } from './search.ts'
 import type { Spaces } from './spaces.ts'
 import { TreeCursor } from './tree-cursor.ts'
+import { TreeDiff } from './tree-diff.ts'
 import { sizeOfTree } from './tree-walk.ts'
 
 /** Its pages stay as they are only while the pager holds it, or until the next change. */
@@ -81,6 +82,13 @@ export class HeldSnapshot extends StateReader implements Snapshot {
   *sizeOf(space: Space, shouldPause: () => boolean): Task<number> {
     const tree = this.state.spaces.get(space)
     return tree === undefined ? 0 : yield* sizeOfTree(this.pager.cache, tree, shouldPause)
+  }
+
+  *changesSince(older: Snapshot, space: Space, shouldPause: () => boolean, visit: ChangeVisitor): Task<void> {
+    invariant(older instanceof HeldSnapshot, 'a snapshot made by the store')
+    const [before, after] = [older.state.spaces.get(space), this.state.spaces.get(space)]
+    const diff = yield* TreeDiff.between(this.pager.cache, before, after, shouldPause)
+    yield* diff.eachChange(visit)
   }
 
   release(): void {

@@ -3,8 +3,9 @@
  * for life, so the walk goes down level by level and drops the pointers that both sides have. Its cost follows the
  * size of the change, not that of the tree. Both versions must be held throughout.
  */
-import { PAUSE, type Task } from '../../context/task.ts'
+import { isTask, PAUSE, type Task } from '../../context/task.ts'
 import { type Key, type Slice, sliceOf } from '../bytes.ts'
+import type { ChangeVisitor } from '../contract.ts'
 import { type Chain, readChain, visitChain } from '../pages/chain.ts'
 import { BRANCH, Page, type PagePointer } from '../pages/page.ts'
 import type { PageCache } from '../pages/page-cache.ts'
@@ -20,9 +21,6 @@ import {
   valueFieldOf,
   valueStartOf,
 } from './node.ts'
-
-/** The values are good until the visit has ended. It may give a task, which is then run. */
-export type ChangeVisitor = (key: Key, before: Slice | undefined, after: Slice | undefined) => Task<void> | undefined
 
 /** The nodes that only one side has. */
 interface Unshared {
@@ -80,7 +78,7 @@ export class TreeDiff {
       const current = after.key === key ? after : undefined
       const isChanged = old === undefined || current === undefined || !old.storesSameAs(current)
       const visiting = isChanged ? visit(key, old?.value(), current?.value()) : undefined
-      if (visiting !== undefined) yield* visiting
+      if (isTask(visiting)) yield* visiting
       old?.advance()
       current?.advance()
       if ((isChanged || step % 64 === 0) && this.#shouldPause()) yield PAUSE

@@ -84,7 +84,6 @@ insert into t (id) values (1);
 
 -- These are accepted, with a notice, because no result depends on them.
 [differs] create index concurrently covering on t (a) include (b) with (fillfactor = 50);
-> NOTICE: CONCURRENTLY has no effect: writers wait while the index is built
 > NOTICE: WITH (…) has no effect: storage needs no tuning
 [differs] create index by_tag on t using gin (tags);
 > NOTICE: USING gin has no effect: the index is recorded, but no query will use it

@@ -153,6 +153,7 @@ export interface NewIndexPart {
 
 export interface CreateIndex {
   readonly kind: 'createIndex'
+  readonly concurrently: boolean
   readonly name: string | undefined
   readonly table: QualifiedName
   readonly ifNotExists: boolean

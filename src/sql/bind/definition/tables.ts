@@ -79,11 +79,11 @@ export function bindCreateIndex(node: IndexStmt, context: DefinitionContext): Cr
   if (unique && !method.canBeUnique) {
     throw sqlError('feature_not_supported', `access method "${method.name}" does not support unique indexes`)
   }
-  if (node.concurrent) context.passOver('CONCURRENTLY', 'writers wait while the index is built')
   if (node.options) context.passOverStorage('WITH (…)')
   return {
     kind: 'createIndex',
     name: node.idxname,
+    concurrently: node.concurrent ?? false,
     table: relationName(node.relation),
     ifNotExists: node.if_not_exists ?? false,
     method,

@@ -28,6 +28,7 @@ import { truncate } from './truncate.ts'
 import { bindWhatIsLeft } from './upgrade.ts'
 import { createView } from './views.ts'
 
+export { purgeDroppedColumns } from './storage.ts'
 export { dropTemporarySchemas, finishTemporaryTables } from './temporary.ts'
 export { upgradeCatalog } from './upgrade.ts'
 

@@ -15,6 +15,7 @@ import type { IndexDefinition, IndexPart, TableDefinition } from '../../catalog/
 import type { SqlType } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { buildIndex, validateTable } from '../write/index.ts'
+import type { OnlineWork } from '../write/maintenance/online-work.ts'
 import { edited, notice, requireNoDeferredChecks, save } from './changes.ts'
 import { columnOf, firstRepeated, lockIndexable } from './lookup.ts'
 import { claimName, generateName, isAlreadyThere, requireFreeConstraintName } from './naming.ts'
@@ -23,7 +24,10 @@ import { isClustering, rewrite } from './storage.ts'
 export type IndexShape = Omit<IndexDefinition, 'id' | 'space' | 'name'>
 
 export function* createIndex(execution: Execution, index: CreateIndex): Task<void> {
-  const table = yield* lockIndexable(execution, index.table, 'share row exclusive')
+  const online = index.concurrently ? execution.onlineWork : undefined
+  if (index.concurrently && !online)
+    notice(execution, 'CONCURRENTLY has no effect in a transaction: writers wait until it ends')
+  const table = yield* lockIndexable(execution, index.table, online ? 'share update exclusive' : 'share row exclusive')
   requireNoDeferredChecks(execution, table, 'CREATE INDEX')
   const { name, method, unique, nullsNotDistinct } = index
   const parts = index.parts.map((part) => bindPart(execution, table, method, part))
@@ -41,7 +45,7 @@ export function* createIndex(execution: Execution, index: CreateIndex): Task<voi
     method: method === BTREE ? undefined : method.name,
     isEmpty: method.isBuilt ? undefined : true,
   }
-  yield* addIndex(execution, table, name, [...index.parts.map(({ label }) => label), ...index.included], shape)
+  yield* addIndex(execution, table, name, [...index.parts.map(({ label }) => label), ...index.included], shape, online)
 }
 
 function columnIds(table: TableDefinition, names: readonly string[], complaint: string): ColumnNumber[] {
@@ -92,6 +96,7 @@ export function* addIndex(
   givenName: string | undefined,
   labels: readonly string[],
   shape: IndexShape,
+  online?: OnlineWork,
 ): Task<void> {
   checkParts(execution, table, shape.parts)
   const name = givenName ?? indexName(execution, table, labels, shape)
@@ -103,7 +108,7 @@ export function* addIndex(
   const indexed = withKeyNotNull({ ...table, indexes: [...table.indexes, index] }, index)
   if (isClustering(index)) return yield* rewrite(execution, table, indexed)
   yield* save(execution, indexed)
-  if (!index.isEmpty) yield* buildIndex(indexed, index, execution)
+  if (!index.isEmpty) yield* buildIndex(indexed, index, execution, online)
   yield* validateKeyNotNull(execution, indexed, index)
 }
 

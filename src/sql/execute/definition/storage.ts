@@ -53,3 +53,10 @@ export function* rewrite(
   yield* rewriteTable(from, moved, values, execution)
   dropSpaces(execution, from)
 }
+
+/** Rewrites a table without the values that its rows still have for columns that were dropped. */
+export function* purgeDroppedColumns(execution: Execution, id: TableDefinition['id']): Task<void> {
+  yield* execution.schema.lockObject(id, 'access exclusive')
+  const table = execution.catalog.get(id)
+  if (table?.kind === 'table' && table.droppedSlots !== undefined) yield* rewrite(execution, table, table)
+}

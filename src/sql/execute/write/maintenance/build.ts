@@ -14,10 +14,18 @@ import type { IndexShape } from '../table/index-shape.ts'
 import { RowLobs } from '../table/row-lobs.ts'
 import { sliceOf } from '../table/stored-bytes.ts'
 import { TableShape } from '../table/table-shape.ts'
+import { buildIndexConcurrently } from './build-concurrently.ts'
 import { eachEntry } from './each-entry.ts'
+import type { OnlineWork } from './online-work.ts'
 import { existingRowSteps } from './validate.ts'
 
-export function buildIndex(table: TableDefinition, definition: IndexDefinition, execution: Execution): Task<void> {
+export function buildIndex(
+  table: TableDefinition,
+  definition: IndexDefinition,
+  execution: Execution,
+  online: OnlineWork | undefined,
+): Task<void> {
+  if (online !== undefined) return buildIndexConcurrently(table, definition, execution, online)
   const shape = new TableShape({ ...table, indexes: [definition] }, execution)
   const index = shape.index(definition.id)
   const run = createRun(execution)
