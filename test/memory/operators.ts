@@ -3,7 +3,7 @@
 const between = (random, scale, low, high) => Math.ceil(scale * (low + random() * (high - low)))
 
 /** A `scale` of 1 makes values of up to about a megabyte. `bytes` is the least that one value takes in memory. `small` reads a little of it, and `grown` makes another. */
-const KINDS = {
+export const KINDS = {
   texts(random, scale) {
     const repeats = between(random, scale, 4000, 30_000)
     const [letter, width] = random() < 0.5 ? ['x', 1] : ['ж', 2]
@@ -150,10 +150,10 @@ export const OPERATORS = {
 }
 
 /** Makes a table of each kind, whose values all differ and together take `totalBytes`. */
-export async function createTables(db, random, scale, totalBytes) {
+export async function createTables(db, random, scale, totalBytes, names = Object.keys(KINDS)) {
   db.function('nothing', { returns: 'trigger' }, () => {})
-  const tables = Object.entries(KINDS).map(([name, make]) => {
-    const kind = make(random, scale)
+  const tables = names.map((name) => {
+    const kind = KINDS[name](random, scale)
     return { name, ...kind, rows: Math.ceil(totalBytes / kind.bytes) }
   })
   for (const { name, type, value, rows } of tables) {

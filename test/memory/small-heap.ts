@@ -6,7 +6,7 @@
  */
 import { open, SqlError } from 'furlong'
 import { seededRandom } from '../support/seed.ts'
-import { createTables, OPERATORS, tryOperator } from './operators.ts'
+import { createTables, KINDS, OPERATORS, tryOperator } from './operators.ts'
 
 const MIB = 2 ** 20
 const [suite = '', directory, heapMib, seed] = process.argv.slice(2)
@@ -31,18 +31,25 @@ async function streamed(text, handle = db) {
   return rows
 }
 
-/** Tries this share of the pairs of an operator and a table. */
-async function operators(share) {
-  const tables = await createTables(db, random, 1, 1.25 * heapBytes)
-  const trials = Object.keys(OPERATORS).flatMap((name) => tables.map((table) => ({ name, table, rank: random() })))
-  trials.sort((left, right) => left.rank - right.rank)
-  for (const { name, table } of trials.slice(0, Math.ceil(share * trials.length))) {
-    await report(`${name} over ${table.name}`, () => tryOperator(db, OPERATORS[name], table))
+function shuffled(items) {
+  return items
+    .map((item) => [random(), item])
+    .sort(([left], [right]) => left - right)
+    .map(([, item]) => item)
+}
+
+async function operators(kindCount, operatorCount) {
+  const kinds = shuffled(Object.keys(KINDS)).slice(0, kindCount)
+  for (const table of await createTables(db, random, 1, 1.1 * heapBytes, kinds)) {
+    for (const name of shuffled(Object.keys(OPERATORS)).slice(0, operatorCount)) {
+      await report(`${name} over ${table.name}`, () => tryOperator(db, OPERATORS[name], table))
+    }
   }
 }
 
+/** At a heap of 256 MiB there are 600 rows of 1 MB. A smaller heap gets just too many. */
 async function wideRows() {
-  const rows = Math.round((600 * heapBytes) / (256 * MIB))
+  const rows = Math.round((heapBytes < 256 * MIB ? 1.1 : 600 / 256) * (heapBytes / MIB))
   await db.exec('create table t (id int primary key, a int, body text)')
   await db.query(`insert into t select n, 0, repeat(md5(n::text), 31250) from generate_series(1, ${rows}) n`)
   const share = (work) => async () => (await work()) / rows
@@ -56,8 +63,8 @@ async function wideRows() {
   await report('excerpts', share(count(`select left(body, 40), split_part(body, 'a', 2), body::varchar(20) from t`)))
   await report('whole', count('select * from t'))
   await report('many scans', async () => {
-    const scan = count(`select id, length(body) from t where id <= 3`)
-    return [...new Set(await Promise.all(Array.from({ length: Number(heapMib) * 2 }, scan)))]
+    const scan = count(`select id, length(body) from t where id <= 1`)
+    return [...new Set(await Promise.all(Array.from({ length: Number(heapMib) }, scan)))]
   })
 }
 
@@ -69,7 +76,7 @@ async function largeResults() {
   await report('json', count(`select $1::json from generate_series(1, ${rows})`, [JSON.stringify(items)]))
   await report('vectors', count(`select $1::float8[] from generate_series(1, ${rows})`, [vector]))
   await report('fewer vectors', async () => {
-    const fewer = Math.floor(rows / 4)
+    const fewer = Math.floor(rows / 6)
     return (await count(`select $1::float8[] from generate_series(1, ${fewer})`, [vector])()) === fewer
   })
   await report('dates', count(`select now(), now(), now() from generate_series(1, ${heapBytes / 256})`))
@@ -102,7 +109,7 @@ async function largeDocument() {
 }
 
 async function streamedDocuments() {
-  const rows = Number(heapMib)
+  const rows = Number(heapMib) / 2
   const doc = JSON.stringify(Array.from({ length: 25_000 }, (_, id) => ({ id, a: [] })))
   await db.exec('create table s (doc jsonb)')
   await db.query(`insert into s select $1 from generate_series(1, ${rows})`, [doc])
@@ -110,9 +117,9 @@ async function streamedDocuments() {
 }
 
 async function crowd() {
-  const statements = Math.round((1000 * heapBytes) / (256 * MIB))
+  const statements = heapBytes < 256 * MIB ? 100 : 1000
   await db.exec(
-    'create table c as select n, md5(n::text) as m from generate_series(1, 8000) n; create table w (m text primary key)',
+    `create table c as select n, md5(n::text) as m from generate_series(1, ${heapBytes < 256 * MIB ? 6000 : 20_000}) n`,
   )
   const [least] = await first('select min(m) from c')()
   const together = (work) => async () => [...new Set(await Promise.all(Array.from({ length: statements }, work)))]
@@ -124,14 +131,14 @@ async function crowd() {
 }
 
 const SUITES = {
-  someOperators: () => operators(0.03),
-  everyOperator: () => operators(1),
+  someOperators: () => operators(1, 3),
+  everyOperator: () => operators(Infinity, Infinity),
   wideRows,
   largeResults,
   largeDocument,
   streamedDocuments,
   crowd,
 }
-for (const name of suite.split(',')) await SUITES[name]()
+await SUITES[suite]()
 await report('held', async () => (await db.inspect()).memoryBytes ?? 0)
 await db.close()

@@ -3,6 +3,7 @@
  * new snapshot. Any other function only reads, and sees what its caller sees.
  */
 
+import { SMALL_BYTES } from '../../context/memory.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
@@ -123,5 +124,9 @@ function* collect(
     if (mayContainLobs(plan.bound.columns)) for (const lob of lobsIn(rows.flat())) caller.lobs.keep(lob)
     result.push(...rows)
   }
+  // The caller goes through the rows after this statement has ended.
+  const { bytes } = grant
+  grant.release()
+  if (bytes > SMALL_BYTES) caller.memory.carry(Math.ceil(bytes / 2))
   return result
 }

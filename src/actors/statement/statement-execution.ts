@@ -123,7 +123,7 @@ export class StatementExecution extends StatementServices implements Execution {
   }
 
   get deferredChecks(): DeferredChecks {
-    return deferredChecksOf(this.transaction)
+    return deferredChecksOf(this.transaction, this.session.host.memory)
   }
 
   get onlineWork(): OnlineWork | undefined {

@@ -1,5 +1,6 @@
 /** A transaction's private state, and how to take it back to an earlier point. */
 
+import type { Grant } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { rollbackOrStop } from '../../context/rollback.ts'
@@ -66,6 +67,7 @@ export class Transaction implements Resource, Undoable {
   isolation: Isolation
   state: TransactionState
   checks: CheckList | undefined
+  checkMemory: Grant | undefined
   savepoints: NamedSavepoint[] | undefined
   /** Whether it has run a query, after which its isolation is fixed. */
   hasQueried = false
@@ -215,7 +217,7 @@ export class Transaction implements Resource, Undoable {
     this.heldSequences = NONE
     this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
     this.hasEnded = this.hasQueried = this.hasMovedCounters = false
-    this.checks = this.shield = this.fixedView = this.#writes = this.#handles = undefined
+    this.checks = this.checkMemory = this.shield = this.fixedView = this.#writes = this.#handles = undefined
   }
 
   /**

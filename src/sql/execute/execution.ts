@@ -1,6 +1,6 @@
 /** What a running statement may ask of its session and transaction. The session actor implements it. */
 
-import type { StatementMemory } from '../../context/memory.ts'
+import type { Grant, StatementMemory } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
@@ -58,6 +58,8 @@ export interface DeferredChecks {
   /** Runs the check at commit, or when SET CONSTRAINTS asks. A rollback to a savepoint forgets it. */
   add(check: PendingCheck): void
   hasAnyOn(tableId: ObjectId): boolean
+  /** Counts what the checks keep. The transaction's context takes it back. */
+  memory(): Grant
 }
 
 export interface Triggers {

@@ -2,16 +2,20 @@
  * Statistics that need no ANALYZE: a table's size comes from the store, and a column's distribution
  * from a small sample, taken when a plan first needs it and again when the table has changed enough.
  */
+
 import type { Reader, Snapshot, Space } from '../../store/contract.ts'
 import type { ColumnId } from '../bind/expression.ts'
 import type { TableScan } from '../bind/relation.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { TableDefinition } from '../catalog/objects.ts'
+import { sizeOf } from '../types/size.ts'
 import type { Datum, Ordering } from '../types/type.ts'
 
 const SAMPLE_ROWS = 128
 /** Sampling stops early when rows are this large in all. */
 const SAMPLE_BYTES = 1 << 20
+/** A sample is kept for long, so a column with a larger value goes without one. */
+const SAMPLED_VALUE_BYTES = 16 * 1024
 const RESAMPLE_AFTER_COMMITS = 1000
 /** Sizes within this factor, or both under `SMALL_ROWS`, lead to much the same plans. */
 const SIZE_TOLERANCE = 3
@@ -127,18 +131,21 @@ export class Statistics {
 
   #takeSample(table: TableDefinition, position: number, ordering: Ordering<Datum>, rows: number): ColumnSample {
     const { snapshot, catalog } = this.#source
-    const decode = catalog.codecOf(table).decoder([position])
+    const codec = catalog.codecOf(table)
+    const decode = codec.decoder([position])
+    const suffices = codec.headTest([position])
     const keys = new Set<string>()
     const values: Datum[] = []
     let bytes = 0
     for (let i = 1; i <= Math.min(SAMPLE_ROWS, 2 * rows) && bytes < SAMPLE_BYTES; i++) {
       // Multiples of the golden ratio spread evenly without falling in step with periodic data.
       const key = snapshot.keyAt(table.space, (i * 0.6180339887498949) % 1)
-      const stored = key === undefined || keys.has(key) ? undefined : snapshot.find(table.space, key)
+      const stored = key === undefined || keys.has(key) ? undefined : snapshot.find(table.space, key, suffices)
       if (key === undefined || stored === undefined) continue
       keys.add(key)
       bytes += stored.end - stored.start
       const value = decode(stored)[0] ?? null
+      if (sizeOf(value) > SAMPLED_VALUE_BYTES) return { values: [], size: 0, ordering, distinctCount: rows }
       if (value !== null) values.push(value)
     }
     values.sort((left, right) => ordering.compare(left, right))

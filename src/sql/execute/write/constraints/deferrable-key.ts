@@ -7,7 +7,7 @@ import type { Execution, PendingCheck } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 import { shapeOf, type TableShape } from '../table/table-shape.ts'
-import { queueCheck } from './follow-ups.ts'
+import { grantForKeys, queueCheck } from './follow-ups.ts'
 import { lockUniqueKey, tryLockUniqueKey } from './unique-key.ts'
 import { uniqueViolation } from './violations.ts'
 import { WorkList } from './work-list.ts'
@@ -36,17 +36,21 @@ export class DeferrableKey {
     const isLocked = tryLockUniqueKey(execution, this.#shape, this.#index, encoded)
     if (isLocked && this.#index.findDuplicate(execution.newest, encoded) === undefined) return
     if (this.#doubtful === undefined) {
-      this.#doubtful = new WorkList([])
+      this.#doubtful = new WorkList([], grantForKeys(this.#run, constraintOf(this.#index)))
       queueCheck(this.#run, uniquenessCheck(this.#shape.table.id, this.#index, this.#doubtful))
     }
     this.#doubtful.add(execution, encoded)
   }
 }
 
-function uniquenessCheck(tableId: ObjectId, { definition }: IndexShape, keys: WorkList): PendingCheck {
-  const { id } = definition
+function constraintOf({ definition }: IndexShape): PendingCheck['constraint'] {
+  return { ...required(definition.constraint, 'constraint'), id: definition.id }
+}
+
+function uniquenessCheck(tableId: ObjectId, index: IndexShape, keys: WorkList): PendingCheck {
+  const { id } = index.definition
   return {
-    constraint: { ...required(definition.constraint, 'constraint'), id },
+    constraint: constraintOf(index),
     tableId,
     *run(execution: Execution): Task<void> {
       const table = execution.catalog.ownerOf(id)

@@ -3,6 +3,7 @@
  * they arose, and may queue more: a cascade of any depth is a loop. Checks see what they leave,
  * and AFTER triggers come last.
  */
+import type { Grant } from '../../../../context/memory.ts'
 import type { Task } from '../../../../context/task.ts'
 import type { PendingCheck } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
@@ -26,6 +27,12 @@ export function queueCheck(run: Run, check: PendingCheck): void {
   const { execution } = run
   if (execution.deferredChecks.isDeferred(check.constraint)) execution.deferredChecks.add(check)
   else queuesOf(run).checks.push(() => check.run(execution))
+}
+
+/** For the keys of a constraint's check, which outlive the statement if it is deferred. */
+export function grantForKeys({ execution }: Run, constraint: PendingCheck['constraint']): Grant {
+  const { deferredChecks } = execution
+  return (deferredChecks.isDeferred(constraint) ? deferredChecks.memory() : execution.memory).part('keys to check')
 }
 
 export function queueTriggers(run: Run, level: 'row' | 'statement', fire: FollowUp): void {

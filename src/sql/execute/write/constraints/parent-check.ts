@@ -13,7 +13,7 @@ import type { Execution, PendingCheck } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
 import { concurrentChange, isBehind, lockRow, recordRead } from '../table/row-versions.ts'
 import type { StoredRow, TableShape } from '../table/table-shape.ts'
-import { queueCheck } from './follow-ups.ts'
+import { grantForKeys, queueCheck } from './follow-ups.ts'
 import { type ForeignKeyLink, findLink } from './foreign-key-link.ts'
 import { missingParent } from './violations.ts'
 import { WorkList } from './work-list.ts'
@@ -62,7 +62,7 @@ export class ParentCheck {
   #check(link: ForeignKeyLink, { key, row }: StoredRow): void {
     if (link.exempts(row) || (!this.#postponesAll && this.#tryHoldParent(link, row))) return
     if (this.#unchecked === undefined) {
-      this.#unchecked = new WorkList([])
+      this.#unchecked = new WorkList([], grantForKeys(this.#run, this.#foreignKey))
       queueCheck(this.#run, parentsExist(this.#child.table.id, this.#foreignKey, this.#unchecked))
     }
     this.#unchecked.add(this.#run.execution, key)

@@ -8,7 +8,7 @@ import type { Row } from '../../../types/type.ts'
 import type { Run } from '../../operator.ts'
 import type { IndexShape } from '../table/index-shape.ts'
 import type { TableShape } from '../table/table-shape.ts'
-import { queueAction } from './follow-ups.ts'
+import { grantForKeys, queueAction } from './follow-ups.ts'
 import { type OpenWriter, runAction } from './referential-actions.ts'
 import { WorkList } from './work-list.ts'
 
@@ -53,7 +53,10 @@ export class RemovedKeys {
 
   #startList({ reference, parentColumns }: Watched, event: 'update' | 'delete'): WorkList {
     const types = parentColumns.map((position) => required(this.#parent.types[position], 'type'))
-    const keys = new WorkList(event === 'delete' ? types : [...types, ...types])
+    const keys = new WorkList(
+      event === 'delete' ? types : [...types, ...types],
+      grantForKeys(this.#run, reference.foreignKey),
+    )
     queueAction(this.#run, () => runAction(this.#run, reference, event, keys, this.#openWriter))
     return keys
   }

@@ -2,22 +2,25 @@
  * Keys that await a check or an action, each with a few values. A long list overflows into a space
  * of its own in the write set, which spills to disk and outlives the statement, as a deferred check must.
  */
+import type { Grant } from '../../../../context/memory.ts'
 import { ALL_KEYS, type Key, type Space } from '../../../../store/contract.ts'
 import { RowCodec } from '../../../types/row-codec.ts'
 import type { Row, SqlType } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
+import { sizeOfEntry } from '../../rows/hash-key.ts'
 
 const KEYS_IN_MEMORY = 10_000
-const KEY_BYTES_IN_MEMORY = 1 << 20
+const BYTES_IN_MEMORY = 2 << 20
 const NO_VALUES: Row = []
 
 export class WorkList {
   readonly #types: readonly SqlType[]
   readonly #first = new Map<Key, Row>()
-  #keyBytes = 0
+  readonly #grant: Grant
   #overflow: { readonly space: Space; readonly codec: RowCodec } | undefined
 
-  constructor(types: readonly SqlType[]) {
+  constructor(types: readonly SqlType[], grant: Grant) {
+    this.#grant = grant
     this.#types = types
   }
 
@@ -27,9 +30,9 @@ export class WorkList {
 
   add(execution: Execution, key: Key, values: Row = NO_VALUES): void {
     if (this.#first.has(key)) return
-    if (this.#first.size < KEYS_IN_MEMORY && this.#keyBytes < KEY_BYTES_IN_MEMORY) {
+    if (this.#overflow === undefined && this.#first.size < KEYS_IN_MEMORY && !this.#grant.isFull(BYTES_IN_MEMORY)) {
       this.#first.set(key, values)
-      this.#keyBytes += key.length
+      this.#grant.add(sizeOfEntry(key, values))
       return
     }
     this.#overflow ??= { space: execution.counters.nextObjectId(), codec: new RowCodec(this.#types) }
@@ -52,6 +55,7 @@ export class WorkList {
 
   /** A rollback to a savepoint undoes this, so a deferred check can run again. */
   discard(execution: Execution): void {
+    this.#grant.release()
     if (this.#overflow !== undefined) execution.writes.dropSpace(this.#overflow.space)
   }
 }
