@@ -97,19 +97,22 @@ class RunningStatement<T> {
     const execution = new StatementExecution(session, this.#backend, this.#transaction, this.#context, this.#startMs)
     const { lobMark } = session
     const eventual = withRestarts(this.#body, execution, this.#transaction.savepoint())
-    if (!isTask(eventual)) return this.#finish(execution, lobMark, eventual)
-    return andThen(eventual, this.#finish.bind(this, execution, lobMark))
+    if (!isTask(eventual)) return this.#detachLobs(execution, lobMark, eventual)
+    return andThen(eventual, this.#detachLobs.bind(this, execution, lobMark))
   }
 
-  #finish(execution: StatementExecution, lobMark: number, result: T): Eventual<T> {
+  #detachLobs(execution: StatementExecution, lobMark: number, result: T): Eventual<T> {
     const session = this.#session
-    const copying = session.hasLobs && !session.isInTransaction ? session.lobs.detachResults(lobMark) : undefined
-    const commits = this.#conclusion?.kind === 'commit' && this.#backend.needsCommit(session, this.#transaction)
-    const rest = commits ? inTurn(copying, this.#commit(execution)) : copying
-    return rest === undefined ? this.#end(result) : andThen(rest, this.#end.bind(this, result))
+    if (!session.hasLobs || session.isInTransaction) return this.#commitIfDue(execution, result)
+    return andThen(session.lobs.detachResults(lobMark), this.#commitIfDue.bind(this, execution, result))
   }
 
-  *#commit(execution: StatementExecution): Task<void> {
+  #commitIfDue(execution: StatementExecution, result: T): Eventual<T> {
+    const commits = this.#conclusion?.kind === 'commit' && this.#backend.needsCommit(this.#session, this.#transaction)
+    return commits ? this.#commit(execution, result) : this.#end(result)
+  }
+
+  *#commit(execution: StatementExecution, result: T): Task<T> {
     const session = this.#session
     const transaction = this.#transaction
     this.#context.savepoint = undefined
@@ -121,6 +124,7 @@ class RunningStatement<T> {
     if (yield* this.#backend.commit(session, transaction)) announceCommit(session, transaction)
     keepHeldCursors(session)
     session.onError = 'goes on'
+    return this.#end(result)
   }
 
   #end(result: T): T {

@@ -50,7 +50,11 @@ export class StatementSchema implements SchemaAccess {
 
 /** False settles nothing, so the caller goes on to `lockObject`. */
 export function tryLockTable(attempt: AttemptFrame, table: TableDefinition, mode: TableLockMode): boolean {
-  if (!attempt.session.locks.tryAcquire(OBJECT_LOCKS, table.id, table, TABLE_MODES[mode])) return false
+  const { session, transaction } = attempt
+  const isWrite = mode === 'row exclusive'
+  const isHeld = isWrite && transaction.writtenTableId === table.id
+  if (!isHeld && !session.locks.tryAcquire(OBJECT_LOCKS, table.id, table, TABLE_MODES[mode])) return false
+  if (isWrite) transaction.writtenTableId = table.id
   requireCurrent(attempt, table.id)
   return true
 }

@@ -76,6 +76,8 @@ export class Transaction implements Resource, Undoable {
   /** Set once it is serializable, read only and deferrable, and about to take its snapshot. */
   shield: Shield | undefined
   hasEnded = false
+  /** The table that it last locked for writing, which its next statement need not ask for again. */
+  writtenTableId: ObjectId | undefined
   /** Sequences that it is known to have locked, and the one that its statement must wait for before it starts again. */
   heldSequences: readonly ObjectId[] = NONE
   awaitedSequence: SequenceDefinition | undefined
@@ -191,6 +193,12 @@ export class Transaction implements Resource, Undoable {
     this.#outbox?.deliver(this.state.outboxLength, this.#locks.owner.sessionId, inbox, this.data.channels)
   }
 
+  /** Call when locks on catalog objects may have been given back. */
+  forgetLocks(): void {
+    this.heldSequences = NONE
+    this.writtenTableId = undefined
+  }
+
   savepoint(): Savepoint {
     return new Savepoint(this, this.#locks)
   }
@@ -214,7 +222,7 @@ export class Transaction implements Resource, Undoable {
     this.context.releaseAll()
     this.context.own(this)
     this.startMs = startMs
-    this.heldSequences = NONE
+    this.forgetLocks()
     this.state = { ...initialState(this.state.settings), lastingSettings: this.state.lastingSettings }
     this.hasEnded = this.hasQueried = this.hasMovedCounters = false
     this.checks = this.checkMemory = this.shield = this.fixedView = this.#writes = this.#handles = undefined
@@ -261,7 +269,7 @@ export class Savepoint implements Undoable {
 
   rollback(): void {
     this.undoChanges()
-    this.#transaction.heldSequences = NONE
+    this.#transaction.forgetLocks()
     this.#locks.releaseTo(this.#lockMark)
   }
 
