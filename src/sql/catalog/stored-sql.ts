@@ -110,6 +110,8 @@ export type Scalar =
       readonly left: Scalar
       readonly array: Scalar
       readonly isList: boolean
+      /** The array's type, if it is a subquery, which without a cast would be read as the rows to compare with. */
+      readonly subqueryTypeOid?: number
     }
   | {
       readonly kind: 'rowComparison'

@@ -159,6 +159,17 @@ select pg_get_viewdef('aggregates', true);
 > pg_get_viewdef
 > " SELECT t.small,\n    count(*) AS count,\n    count(DISTINCT t.v) AS c2,\n    min(t.v::text) AS min,\n    sum(t.small) FILTER (WHERE t.b) AS sum,\n    avg(t.f4) AS avg,\n    string_agg(t.v::text, ','::text ORDER BY (t.v::text) DESC, t.id) AS string_agg,\n    array_agg(t.p) AS array_agg,\n    json_object_agg(t.v, t.id) AS json_object_agg,\n    percentile_cont(0.5::double precision) WITHIN GROUP (ORDER BY (t.id::double precision)) AS percentile_cont,\n    GROUPING(t.small, t.r) AS \"grouping\",\n    rank() OVER w AS rank,\n    sum(count(*)) OVER (w ROWS BETWEEN 1 PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE TIES) AS s2,\n    lag(t.r, 1, 'x'::text) OVER (PARTITION BY t.r ORDER BY t.small RANGE 2 PRECEDING) AS lag\n   FROM t\n  GROUP BY GROUPING SETS ((t.small, t.r), (t.small), ()), ROLLUP(t.m, (t.b, t.d))\n HAVING count(*) > 1\n  WINDOW w AS (ORDER BY t.small)\n  ORDER BY (count(*)) DESC NULLS LAST, (sum(t.n) + 1::numeric)\n OFFSET 1\n FETCH FIRST (3) ROWS WITH TIES;"
 
+create view more as select extract(timezone_hour from at), substring(r from 'a.'), r is nfc normalized as n, id = any ((select array[1])::int[]) as a, tag
+from t, unnest(tags) tag;
+select pg_get_viewdef('more');
+> pg_get_viewdef
+> " SELECT EXTRACT(timezone_hour FROM t.at) AS \"extract\",\n    \"substring\"(t.r, 'a.'::text) AS \"substring\",\n    (t.r IS NFC NORMALIZED) AS n,\n    (t.id = ANY (( SELECT ARRAY[1] AS \"array\")::integer[])) AS a,\n    tag.tag\n   FROM t,\n    LATERAL unnest(t.tags) tag(tag);"
+-- There is no type jsonpath, so a path is printed as it was written, which PostgreSQL can load.
+create view paths as select jsonb_path_exists(j, '$.a') as a, j @? '$.b' as b from t;
+[differs] select pg_get_viewdef('paths');
+> pg_get_viewdef
+> " SELECT jsonb_path_exists(t.j, '$.a') AS a,\n    (t.j @? '$.b') AS b\n   FROM t;"
+
 -- Queries.
 create table s (id int, t_id int8, note varchar);
 create function notes() returns setof s language sql stable as 'table s';

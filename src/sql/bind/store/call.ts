@@ -14,6 +14,7 @@ import { writtenArguments } from '../scalar/function-call.ts'
 import { directionOf } from '../scalar/sort-key.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { implicitly, settled, storeCondition } from './casts.ts'
+import { takesJsonPath } from './operands.ts'
 import type { Storer } from './storer.ts'
 
 /** Undefined if the name turned out to be a type's, and the call a cast. */
@@ -52,6 +53,7 @@ function storeArgument(node: Node, index: number, { routine, args }: NotedCall, 
   const declared = routine.args[Math.min(position, routine.args.length - 1)]
   const value = storer.scalar(named?.arg ?? node)
   const { type } = required(args[position], 'an argument')
+  if (takesJsonPath(routine.name, position)) return value.node
   const isTakenAsItIs = declared === 'any' || (typeof declared === 'string' && type.oid === value.type.oid)
   return isTakenAsItIs ? value.node : implicitly(value, type, storer).node
 }

@@ -17,6 +17,7 @@ import { columnNameOf } from '../column-name.ts'
 import { isKind, namesOf, unwrap } from '../nodes.ts'
 import type { Field, RangeItem } from '../scope.ts'
 import { settled, storeCondition } from './casts.ts'
+import { readsOwnQuery } from './references.ts'
 import { returnedRelation, storeFunction } from './scalar.ts'
 import type { Reachable, Storer, Typed } from './storer.ts'
 import { typed } from './storer.ts'
@@ -146,7 +147,8 @@ function storeFunctions(node: RangeFunction, storer: Storer): StoredItem {
     return { call, columns: source?.columns ?? { names }, definitions: hasDefinitions ? definitions : undefined }
   })
   const name = columnNameOf(required(functions[0], 'a function').node)
-  const { lateral: isLateral = false, ordinality: hasOrdinality = false } = node
+  const isLateral = node.lateral ?? calls.some(({ call }) => readsOwnQuery(call, storer))
+  const hasOrdinality = node.ordinality ?? false
   return declared(
     node,
     { kind: 'function', ...aliasOf(node, storer), name, calls, isLateral, hasOrdinality },

@@ -9,6 +9,7 @@ import { OBJECT_NAME_TYPES } from '../../system/object-name-types.ts'
 import { dateType } from '../../types/date.ts'
 import { float4Type, float8Type } from '../../types/float.ts'
 import { int2Type, int4Type, int8Type, oidType } from '../../types/integer.ts'
+import { jsonbType } from '../../types/json.ts'
 import { cidrType, inetType } from '../../types/network.ts'
 import { isRecordType } from '../../types/record.ts'
 import { nameType, textType, varcharType } from '../../types/text.ts'
@@ -31,6 +32,11 @@ const FAMILIES: readonly (readonly SqlType[])[] = [
 ]
 const ARITHMETIC = ['+', '-', '*', '/']
 
+/** A JSON path is text here and has a type of its own in PostgreSQL. A literal without a type suits both. */
+export function takesJsonPath(name: string, position: number): boolean {
+  return position === 1 && /^(jsonb_path_\w+|@[?@])$/.test(name)
+}
+
 function comparedAs(type: SqlType): SqlType {
   if (type === varcharType) return textType
   return type === cidrType ? inetType : type
@@ -43,6 +49,7 @@ export function operandTypes(symbol: string, actual: readonly SqlType[], { bindi
   const spansFamily = isComparison(symbol) || (ARITHMETIC.includes(symbol) && chosen.every(isNumber))
   return chosen.map((type, index) => {
     const own = required(actual[index], 'an operand')
+    if (isUnknown(own) && takesJsonPath(symbol, index) && actual[0] === jsonbType) return own
     return spansFamily && FAMILIES.some((family) => family.includes(own) && family.includes(type)) ? own : type
   })
 }

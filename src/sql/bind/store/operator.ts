@@ -8,12 +8,12 @@ import { isLobType } from '../../types/lob/lob.ts'
 import { isRecordType } from '../../types/record.ts'
 import { unknownType } from '../../types/text.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
-import { isKind, itemsOf, namesOf, visitProperties } from '../nodes.ts'
+import { isKind, itemsOf, namesOf } from '../nodes.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { findCommonType } from '../typing/common-type.ts'
 import { constantOf, implicitly } from './casts.ts'
 import { operandsFor, operandTypes } from './operands.ts'
-import { storeEntry } from './references.ts'
+import { readsOwnQuery, storeEntry } from './references.ts'
 import type { Storer, Typed } from './storer.ts'
 import { typed } from './storer.ts'
 
@@ -136,13 +136,15 @@ function storeBetween({ lexpr, rexpr }: A_Expr, isNegated: boolean, isSymmetric:
 function quantified(symbol: string, isAny: boolean, left: Typed, array: Typed, storer: Storer, isList = false): Scalar {
   const element = array.type.element ?? unknownType
   const [leftType = left.type, rightType = element] = operandTypes(symbol, [left.type, element], storer)
+  const { node, type } = implicitly(array, arrayTypeOf(rightType), storer)
   return {
     kind: 'quantified',
     symbol,
     quantifier: isAny ? 'ANY' : 'ALL',
     left: implicitly(left, leftType, storer).node,
-    array: implicitly(array, arrayTypeOf(rightType), storer).node,
+    array: node,
     isList,
+    subqueryTypeOid: node.kind === 'subquery' && node.form === 'value' ? type.oid : undefined,
   }
 }
 
@@ -154,14 +156,6 @@ function storeIn(symbol: string, { lexpr, rexpr }: A_Expr, storer: Storer): Scal
   const listed = new Set(list ? fixed : [])
   const others = items.filter((item) => !listed.has(item)).map((item) => storeBinary(symbol, lexpr, item, storer))
   return joined(symbol === '=' ? 'OR' : 'AND', list ? [list, ...others] : others, true)
-}
-
-function readsOwnQuery(tree: Scalar, { ownItems }: Storer): boolean {
-  let reads = false
-  visitProperties(tree, (key, value) => {
-    reads ||= key === 'columnId' || (key === 'item' && ownItems.has(Number(value)))
-  })
-  return reads
 }
 
 function storeList(

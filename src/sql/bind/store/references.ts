@@ -1,11 +1,12 @@
 /** Columns, stars, whole rows, and the fields and elements of a value. */
+
 import type { A_Indices, A_Indirection, ColumnRef, Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { Scalar } from '../../catalog/stored-sql.ts'
 import { int4Type } from '../../types/integer.ts'
 import type { RecordField } from '../../types/record.ts'
 import { isRecordType, recordType } from '../../types/record.ts'
-import { isKind, unwrap } from '../nodes.ts'
+import { isKind, unwrap, visitProperties } from '../nodes.ts'
 import { endsInStar } from '../scalar/column-reference.ts'
 import type { RangeItem } from '../scope.ts'
 import { constantOf, settled } from './casts.ts'
@@ -88,4 +89,12 @@ function subscripted(container: Typed, indices: readonly A_Indices[], storer: St
   }))
   const type = isSlice ? container.type : (container.type.element ?? container.type)
   return typed({ kind: 'subscript', container: container.node, indexes }, type, container.modifier)
+}
+
+export function readsOwnQuery(tree: Scalar, { ownItems }: Storer): boolean {
+  let reads = false
+  visitProperties(tree, (key, value) => {
+    reads ||= key === 'columnId' || (key === 'item' && ownItems.has(Number(value)))
+  })
+  return reads
 }

@@ -19,7 +19,7 @@ const SYNTAXES: Readonly<Record<string, string>> = {
   'position 2': 'POSITION((2) IN (1))',
   'substring 2': 'SUBSTRING(1 FROM 2)',
   'substring 3': 'SUBSTRING(1 FROM 2 FOR 3)',
-  'substring similar': 'SUBSTRING(1 SIMILAR 2 ESCAPE 3)',
+  'substring 3 pattern': 'SUBSTRING(1 SIMILAR 2 ESCAPE 3)',
   'btrim 1': 'TRIM(BOTH FROM 1)',
   'btrim 2': 'TRIM(BOTH 2 FROM 1)',
   'ltrim 1': 'TRIM(LEADING FROM 1)',
@@ -55,24 +55,27 @@ export function printCall(node: CallNode, printer: Printer): void {
 /** False if the call has no such form here. */
 function printSyntax({ callee, args }: CallNode, printer: Printer): boolean {
   if (!('name' in callee)) return false
-  const [first, second, third] = args
+  const [first, second] = args
   const word = (node: Scalar | undefined): string | undefined =>
-    node?.kind === 'constant' && /^[a-z]+$/i.test(node.text ?? '') ? node.text : undefined
-  const isSimilar = callee.name === 'substring' && third?.kind === 'constant' && third.typeOid === textType.oid
+    node?.kind === 'constant' && /^[a-z_]+$/i.test(node.text ?? '') ? node.text : undefined
+  const isText = (node: Scalar | undefined): boolean =>
+    node !== undefined && 'typeOid' in node && node.typeOid === textType.oid
+  const isPattern = callee.name === 'substring' && isText(second)
   const templates: Readonly<Record<string, string | undefined>> = {
     ...SYNTAXES,
     'extract 2': word(first) && `EXTRACT(${word(first)} FROM 2)`,
     'normalize 1': 'NORMALIZE(1)',
     'normalize 2': word(second) && `NORMALIZE(1, ${word(second)})`,
-    'is_normalized 1': '((1) IS NORMALIZED)',
-    'is_normalized 2': word(second) && `((1) IS ${word(second)} NORMALIZED)`,
+    'is_normalized 1': '(1 IS NORMALIZED)',
+    'is_normalized 2': word(second) && `(1 IS ${word(second)} NORMALIZED)`,
   }
-  const template = templates[`${callee.name} ${isSimilar ? 'similar' : args.length}`]
+  const template = templates[`${callee.name} ${args.length}${isPattern ? ' pattern' : ''}`]
   for (const piece of template?.split(/(\d)/) ?? []) {
     const arg = /^\d$/.test(piece) ? args[Number(piece) - 1] : undefined
     if (arg === undefined) printer.out.write(piece)
     else {
-      const isLoose = callee.name === 'timezone' && printer.style === 'pretty' && !standsAlone(arg, arg)
+      const isLoose =
+        ['timezone', 'is_normalized'].includes(callee.name) && printer.style === 'pretty' && !standsAlone(arg, arg)
       inBrackets(printer, isLoose, () => printBare(arg, printer))
     }
   }

@@ -84,10 +84,10 @@ export function looksLikeCall({ kind }: Scalar): boolean {
   return kind === 'call' || kind === 'form' || kind === 'keyword'
 }
 
-/** FROM takes a cast only in the form that looks like a call. */
+/** FROM takes only what looks like a call. */
 function printFunction(node: Scalar, printer: Printer): void {
   if (node.kind !== 'cast' && node.kind !== 'constant') {
-    printShown(node, printer)
+    printShown(looksLikeCall(node) ? node : { kind: 'form', keyword: 'COALESCE', args: [node] }, printer)
     return
   }
   printer.out.write('CAST(')

@@ -66,7 +66,7 @@ export function printJunction(node: NodeOf<'AND' | 'OR'>, printer: Printer): voi
 }
 
 export function printQuantified(node: NodeOf<'quantified'>, printer: Printer): void {
-  const { left, symbol, quantifier, array } = node
+  const { left, symbol, quantifier, array, subqueryTypeOid } = node
   const list = withoutImplicitCasts(array)
   if (node.isList && isReadBack(printer) && list.kind === 'array') {
     printer.out.write('(')
@@ -75,7 +75,8 @@ export function printQuantified(node: NodeOf<'quantified'>, printer: Printer): v
     printList(list.elements, printer)
     printer.out.write('))')
   } else {
-    printPhrase(node, printer, 'shown', left, ` ${symbol} ${quantifier} (`, array, ')')
+    const cast = subqueryTypeOid === undefined ? '' : `::${formatType(printer.scope, subqueryTypeOid, NO_MODIFIER)}`
+    printPhrase(node, printer, 'shown', left, ` ${symbol} ${quantifier} (`, array, `${cast})`)
   }
 }
 
