@@ -171,6 +171,30 @@ describe.skipIf(!['initdb', 'psql', 'pg_dump'].every(postgresTool))('with Postgr
     expect(psql('casts', 'table v')).toBe('a::clob|2\n')
   })
 
+  test('stored SQL of every form is dumped so that both engines read it back as it was', async () => {
+    const script = readFileSync(new URL('../sql/schema/printed-definitions.sql', import.meta.url), 'utf8')
+    const original = workspace()
+    const created = await original.furlong(
+      '-q',
+      '-f',
+      original.file(
+        'all.sql',
+        script.replace(/^(>|select|\[).*;?$/gm, (line) => (line.startsWith('select distinct') ? line : '')),
+      ),
+    )
+    expect(created.code, created.stderr).toBe(0)
+    const dump = await dumpOf(original, '--schema-only')
+    const restored = workspace()
+    await restored.furlong('-q', '-f', restored.file('dump.sql', dump))
+    expect(await dumpOf(restored, '--schema-only')).toBe(dump)
+    psql('postgres', 'create database printed')
+    psql('printed', dump)
+    const definitions = `copy (select indexdef from pg_indexes where tablename = 't'
+      union all select pg_get_constraintdef(oid) from pg_constraint where conrelid = 't'::regclass and conname <> 't_v_check'
+      union all select definition from pg_views where viewname in ('calls', 'aggregates', 'queries', 'sets') order by 1) to stdout`
+    expect(psql('printed', definitions)).toBe((await original.furlong('-c', definitions)).stdout)
+  })
+
   test('a dump loads there, with the same contents', async () => {
     const original = await loaded(readFileSync(SHOP, 'utf8'))
     psql('postgres', 'create database target')
