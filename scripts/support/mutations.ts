@@ -73,6 +73,12 @@ export const MUTATIONS: readonly Mutation[] = [
     to: 'const certified = undefined',
   },
   {
+    bug: 'put a serializable transaction ahead of one that read what it overwrites',
+    file: 'actors/transaction/serializable/certifier.ts',
+    from: 'this.#history.hasReaderFrom(place, writes)',
+    to: 'false',
+  },
+  {
     bug: 'release locks before the commit is published',
     file: 'actors/statement/run-statement.ts',
     from: 'if (yield* this.#backend.commit(session, transaction))',
