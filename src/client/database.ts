@@ -27,6 +27,11 @@ export function supervisorOf(db: Database): DatabaseSupervisor {
   return withOwnData(supervisor, 'serving', 'connect to that server itself')
 }
 
+/** Lets `proxy` be given wherever `db` could be. */
+export function standFor(proxy: Database, db: Database): void {
+  supervisors.set(proxy, supervisorOf(db))
+}
+
 function withOwnData(supervisor: DatabaseSupervisor, feature: string, reason: string): DatabaseSupervisor {
   if (supervisor.holdsData) return supervisor
   throw sqlError('feature_not_supported', `${feature} is not supported for a database on a server: ${reason}`)

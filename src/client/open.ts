@@ -9,6 +9,7 @@ import {
 import type { Host } from '../host/host.ts'
 import { createMemoryHost, createNodeHost } from '../host/node-host.ts'
 import { createScratchDirectory } from '../host/scratch-directory.ts'
+import { simulation } from '../host/simulation.ts'
 import { canonicalTimeZone } from '../sql/types/time-zone.ts'
 import type { LobTuning } from '../store/lob/sizes.ts'
 import { Database } from './database.ts'
@@ -44,9 +45,13 @@ export async function open(first?: string | URL | OpenOptions, second: OpenOptio
   if (first === undefined) return openOn(createMemoryHost(), MEMORY_DIRECTORY, second)
   if (typeof first === 'object' && !(first instanceof URL)) return openOn(createMemoryHost(), MEMORY_DIRECTORY, first)
   if (isServerUrl(first)) return openRemote(String(first), second)
-  const directory = directoryOf(first)
+  const openIt = (): Promise<Database> => openDirectory(directoryOf(first), second)
+  return simulation.current === undefined ? openIt() : simulation.current.reachDirectory(openIt)
+}
+
+async function openDirectory(directory: string, options: OpenOptions): Promise<Database> {
   await stopping.get(directory)
-  return openOn(createNodeHost(), directory, second, (stopped) => {
+  return openOn(createNodeHost(), directory, options, (stopped) => {
     stopping.set(
       directory,
       stopped.finally(() => stopping.delete(directory)),
@@ -58,7 +63,7 @@ export async function open(first?: string | URL | OpenOptions, second: OpenOptio
 async function openRemote(url: string, options: RemoteOptions): Promise<Database> {
   const { poolSize = 10, connectTimeout = 10_000, ...common } = checkOptions(options, REMOTE_RULES)
   const { connectPool, RemoteBackend } = await import('../remote/index.ts')
-  const pool = await connectPool(url, createNodeHost().clock, {
+  const pool = await connectPool(url, createMemoryHost().clock, {
     size: poolSize,
     connectTimeoutMs: timeoutOrNone(connectTimeout),
     lockTimeoutMs: timeoutOrNone(common.lockTimeout ?? LOCK_TIMEOUT_MS),

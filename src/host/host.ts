@@ -37,6 +37,8 @@ export interface Scheduler {
    * An urgent callback may go first, so that a cancellation does not wait for every long statement's slice.
    */
   defer(callback: () => void, isUrgent?: boolean): void
+  /** Carries a result that is no answer to a request to its caller. The simulator's withholds it from a dead service. */
+  relay?<T>(result: Promise<T>): Promise<T>
 }
 
 export interface Random {

@@ -7,6 +7,7 @@ import { nodeDisk } from './node-disk.ts'
 import { nodeMemory } from './node-memory.ts'
 import { nodeRandom } from './node-random.ts'
 import { nodeScheduler } from './node-scheduler.ts'
+import { simulation } from './simulation.ts'
 
 export function createNodeHost(): Host {
   return {
@@ -19,5 +20,5 @@ export function createNodeHost(): Host {
 }
 
 export function createMemoryHost(): Host {
-  return { ...createNodeHost(), disk: new MemoryDisk() }
+  return simulation.current?.memoryHost() ?? { ...createNodeHost(), disk: new MemoryDisk() }
 }

@@ -3,6 +3,7 @@
  * and closes only when the loop has come round, so it also spans a chain of short statements that
  * are joined by nothing but promises.
  */
+import { AsyncResource } from 'node:async_hooks'
 import timers from 'node:timers'
 import type { Scheduler } from './host.ts'
 import { nodeClock } from './node-clock.ts'
@@ -10,6 +11,8 @@ import { nodeClock } from './node-clock.ts'
 const SLICE_MS = 2
 
 const { setImmediate } = timers
+/** A slice belongs to no caller. A simulated run would adopt the immediate of one that it opened, and might never run it. */
+const OWN_SCOPE = new AsyncResource('furlong')
 const RESOLVED = Promise.resolve()
 
 class NodeScheduler implements Scheduler {
@@ -25,7 +28,7 @@ class NodeScheduler implements Scheduler {
     if (this.#isSliceOpen) return Math.abs(nowMs - this.#sliceStartMs) >= SLICE_MS
     this.#isSliceOpen = true
     this.#sliceStartMs = nowMs
-    setImmediate(this.#closeSlice)
+    OWN_SCOPE.runInAsyncScope(setImmediate, undefined, this.#closeSlice)
     return false
   }
 

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs'
 import { mkdtemp } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { simulation } from './simulation.ts'
 
 export interface ScratchDirectory {
   readonly path: string
@@ -25,8 +26,9 @@ function removeAll(): void {
   for (const path of live) remove(path)
 }
 
-/** Undefined where the temporary directory cannot be written to, as in some containers. */
+/** Undefined where the temporary directory cannot be written to, as in some containers, and in a simulated run. */
 export async function createScratchDirectory(): Promise<ScratchDirectory | undefined> {
+  if (simulation.current?.memoryHost() !== undefined) return undefined
   const path = await mkdtemp(join(tmpdir(), 'furlong-scratch-')).catch(() => undefined)
   if (path === undefined) return undefined
   if (live.add(path).size === 1) process.on('exit', removeAll)

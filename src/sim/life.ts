@@ -13,6 +13,7 @@ import type { Random, Scheduler } from '../host/host.ts'
 import { Store } from '../store/store.ts'
 import { type Device, type DiskOwner, SimulatedDisk } from './disk/simulated-disk.ts'
 import type { Strike } from './faults.ts'
+import { currentParty } from './party.ts'
 import { tapStore } from './watch/evidence.ts'
 import type { Interruption, SessionWatcher, WatchedLife } from './watch/session-watcher.ts'
 import { Watchers } from './watch/watchers.ts'
@@ -98,6 +99,10 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
     const delayMs = strike.dice.spread(0.05, 20)
     strike.report('database', `a message is held up for ${delayMs.toFixed(2)} ms`)
     loop.setTimer(delayMs, callback)
+  }
+
+  relay<T>(result: Promise<T>): Promise<T> {
+    return currentParty()?.relay(result) ?? result
   }
 
   interrupt(sessionId: number, how: Interruption): void {

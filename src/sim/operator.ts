@@ -28,6 +28,7 @@ export class Operator {
   readonly preparations: ((db: Database) => void)[] = []
   /** The latest, whether or not it still runs. */
   latest: Running | undefined
+  onOpen: ((db: Database) => void) | undefined
   readonly #world: World
   readonly #options: OpenOptions
   readonly #hardware: Hardware
@@ -124,6 +125,7 @@ export class Operator {
       const db = new Database(supervisor)
       for (const prepare of this.preparations) prepare(db)
       this.latest = { life, supervisor, db }
+      this.onOpen?.(db)
       if (life.isServing) this.#world.trace.record('database', 'note', 'is open')
       for (const resolve of this.#waiting.splice(0)) resolve()
       return true

@@ -89,6 +89,17 @@ export class Party {
     return this.world.loop.addTimer(kind, delayMs, wake, this.role === 'client')
   }
 
+  /** For a service, the same result in a step of its own, or never if it has died by then. */
+  relay<T>(result: Promise<T>): Promise<T> {
+    if (this.role !== 'service') return result
+    return new Promise((resolve, reject) => {
+      result.then(
+        (value) => this.after(0, 'the database', () => resolve(value), 'work'),
+        (error: unknown) => this.after(0, 'the database', () => reject(error), 'work'),
+      )
+    })
+  }
+
   /** Only at the start of a step. */
   wake(awaited: string, action: () => void): void {
     if (this.isDead) return

@@ -2,7 +2,7 @@
  * The `db` that a scenario gets. Like a service's pool, it outlives the engine behind it: a call
  * made while the database is down waits for it, and its routines are registered again each time.
  */
-import type { Database } from '../client/database.ts'
+import { type Database, standFor } from '../client/database.ts'
 import { Queryable } from '../client/queryable.ts'
 import { callRoute, type Lease, leaseOf, type Route } from '../client/route.ts'
 import { Subscription } from '../client/subscription.ts'
@@ -49,33 +49,26 @@ export function pooledDatabase(operator: Operator, first: Database): Database {
       if (party?.role === 'service' && (key === 'close' || key === Symbol.asyncDispose)) return Promise.resolve()
       const result = operator.whenUp(({ db }) => isDeadService(party) || callOn(db)).catch(rethrowCrash)
       if (party?.role !== 'service') return result
-      return whileAlive(party, key === 'listen' ? result.then((heard) => listenWhileAlive(party, heard)) : result)
+      return party.relay(key === 'listen' ? result.then((heard) => listenWhileAlive(party, heard)) : result)
     }
     callOn(operator.latest?.db ?? first)
     operator.preparations.push(callOn)
     return undefined
   }
-  return new Proxy(first, {
+  const pooled = new Proxy(first, {
     get(target, key): unknown {
       const value: unknown = Reflect.get(target, key)
       if (typeof value !== 'function' || key in Object.prototype) return value
       return (...args: unknown[]) => forward(key, args)
     },
   })
+  standFor(pooled, first)
+  operator.onOpen = (db): void => standFor(pooled, db)
+  return pooled
 }
 
 function isDeadService(party: Party | undefined): boolean {
   return party?.role === 'service' && party.isDead
-}
-
-/** Settles in a step of its own, and never if the service has died by then. */
-function whileAlive<T>(party: Party, promise: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    promise.then(
-      (value) => party.after(0, 'the database', () => resolve(value), 'work'),
-      (error: unknown) => party.after(0, 'the database', () => reject(error), 'work'),
-    )
-  })
 }
 
 /** Notifications are no answers to requests, so nothing else keeps them, and the end of their session, from the dead. */
@@ -85,7 +78,7 @@ function listenWhileAlive(party: Party, subscription: unknown): unknown {
   subscription[Symbol.asyncIterator] = () => {
     const iterator = iterate()
     const next = iterator.next.bind(iterator)
-    return Object.assign(iterator, { next: () => whileAlive(party, next()) })
+    return Object.assign(iterator, { next: () => party.relay(next()) })
   }
   return subscription
 }

@@ -2,7 +2,8 @@
 import { checkOptions } from '../client/options.ts'
 import { required } from '../context/invariant.ts'
 import { withVirtualGlobals } from './ambient/index.ts'
-import { type FaultPlan, faultName } from './faults.ts'
+import { Errands, type Helpers, type Trial } from './errands.ts'
+import { faultName } from './faults.ts'
 import {
   checkScenario,
   EXPLORE_RULES,
@@ -27,25 +28,17 @@ const DEFAULT_SEEDS = 100
 /** One bug fails many seeds, and the first few say all that there is to say. */
 const FAILURES_SHRUNK = 3
 const FAILURES_WITH_TRACES = 50
+/** Randomness that the seed does not decide is taken for harmless once this many runs that drew some have replayed. */
+const UNSEEDED_RUNS_REPLAYED = 10
 
 export const REPLAY_DIFFERS =
   'The same seed ran differently the second time, so the scenario escapes the simulation and cannot be replayed ' +
   `exactly (it is not deterministic). ${ESCAPE_ADVICE}`
 
-export interface Trial {
-  readonly seed: number
-  readonly plan: FaultPlan
-}
-
-/** Others who can make runs of the same scenario. */
-export interface Helpers {
-  /** Calls `next` whenever one of them is free. A run that is not finished must resolve to undefined. */
-  enlist(next: () => { readonly trial: Trial; done(outcome: Outcome | undefined): void } | undefined): void
-}
-
 export class Simulator {
   readonly #scenarioFor: (seed: number) => Scenario
   readonly #command: string
+  #harmlessCount = 0
 
   /** `command` is how the scenario is run from a shell, up to the options. */
   constructor(scenarioFor: (seed: number) => Scenario, command: string) {
@@ -106,45 +99,21 @@ export class Simulator {
     const { maxFailures = Number.POSITIVE_INFINITY, signal, onProgress } = options
     const tally = new Tally()
     const { failures } = tally
-    const begun = new Map<number, Promise<Outcome | undefined>>()
-    const finished = new Set<number>()
-    let begunCount = 0
-    helpers?.enlist(() => {
-      if (begunCount >= total) return undefined
-      const index = begunCount++
-      let settle = (_outcome: Outcome | undefined): void => {}
-      begun.set(
-        index,
-        new Promise((resolve) => {
-          settle = resolve
-        }),
-      )
-      return {
-        trial: trialAt(index),
-        done: (outcome) => {
-          finished.add(index)
-          settle(outcome)
-        },
-      }
-    })
+    const errands = new Errands(total, trialAt)
+    const scout = async (trial: Trial): Promise<Outcome> => outcomeOf(await this.#run(trial, options, false))
+    helpers?.enlist(() => errands.next())
     while (tally.runs < total && failures.length < maxFailures && !signal?.aborted) {
-      const index = tally.runs
-      // While a helper has the next run in hand, this process takes a later one.
-      while (begun.has(index) && !finished.has(index) && begunCount < total) {
-        const later = begunCount++
-        begun.set(later, Promise.resolve(outcomeOf(await this.#run(trialAt(later), options, false))))
-        finished.add(later)
-      }
-      begunCount = Math.max(begunCount, index + 1)
-      const scouted = await begun.get(index)
-      begun.delete(index)
-      finished.delete(index)
-      if (scouted?.needsLook === false) tally.add(scouted)
-      else await this.#runAndCount(trialAt(index), tally, options)
+      const scouted = await errands.outcomeAt(tally.runs, scout)
+      if (scouted === undefined || this.#needsLook(scouted))
+        await this.#runAndCount(trialAt(tally.runs), tally, options)
+      else tally.add(scouted)
       onProgress?.(tally.summary, total)
     }
-    begunCount = total
     return tally.summary
+  }
+
+  #needsLook({ hasFailed, isUnseeded }: Outcome): boolean {
+    return hasFailed || (isUnseeded && this.#harmlessCount < UNSEEDED_RUNS_REPLAYED)
   }
 
   async #runAndCount(trial: Trial, tally: Tally, options: SweepOptions): Promise<void> {
@@ -152,7 +121,7 @@ export class Simulator {
     const world = await this.#run(trial, options, false)
     const outcome = outcomeOf(world)
     tally.add(outcome)
-    if (!outcome.needsLook) return
+    if (!this.#needsLook(outcome)) return
     const report = await this.#report(
       world,
       trial,
@@ -163,16 +132,19 @@ export class Simulator {
 
   async #report(first: World, trial: Trial, options: SimulateOptions): Promise<Report> {
     if (first.problem?.kind === 'escape') return this.#failed(first, first, first.problem)
-    if (!outcomeOf(first).needsLook) return reportOf(first)
+    if (!this.#needsLook(outcomeOf(first))) return reportOf(first)
     let [earlier, world] = [first, await this.#run(trial, options, true)]
     // A module's first use may fill its caches, so the second run and the third are the ones that must agree.
     if (!areAlike(earlier, world)) [earlier, world] = [world, await this.#run(trial, options, true)]
     const isReplayed = areAlike(earlier, world) && (world.problem !== undefined || first.problem === undefined)
     if (!isReplayed) {
       const message = [first.problem?.message ?? [], describeDifference(first, world)].flat().join('\n')
-      return this.#failed(first, first, { ...first.problem, kind: 'escape', message })
+      return this.#failed(first, world.problem ? world : first, { ...first.problem, kind: 'escape', message })
     }
-    if (world.problem === undefined) return reportOf(world)
+    if (world.problem === undefined) {
+      this.#harmlessCount++
+      return reportOf(world)
+    }
     const replay = (names: readonly string[], isTold = false): Promise<World> =>
       this.#run({ seed: trial.seed, plan: { kind: 'listed', names } }, options, isTold)
     const fewest = options.shrink === false ? world.faults.struck : await shrink(world, replay)

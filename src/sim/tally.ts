@@ -6,8 +6,9 @@ import type { World } from './world.ts'
 const MAX_WARNINGS = 20
 
 export interface Outcome {
-  /** Whether it failed, or has yet to show that it can be replayed. */
-  readonly needsLook: boolean
+  readonly hasFailed: boolean
+  /** Whether it drew randomness that the seed does not decide. */
+  readonly isUnseeded: boolean
   readonly faults: FaultCounts
   readonly activity: Activity
   readonly warnings: readonly Warning[]
@@ -19,7 +20,14 @@ export function outcomeOf({ problem, unseededCall, faults, activity, warnings, c
   const counts: FaultCounts = {}
   for (const kind of faults.struck.map(kindOfFault).filter(isFaultKind)) counts[kind] = (counts[kind] ?? 0) + 1
   const commonError = problem !== undefined || clientEndings.includes(undefined) ? undefined : clientEndings[0]
-  return { needsLook: (problem ?? unseededCall) !== undefined, faults: counts, activity, warnings, commonError }
+  return {
+    hasFailed: problem !== undefined,
+    isUnseeded: unseededCall !== undefined,
+    faults: counts,
+    activity,
+    warnings,
+    commonError,
+  }
 }
 
 export class Tally {

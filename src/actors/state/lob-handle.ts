@@ -110,7 +110,7 @@ export class LobHandle {
     this.#pendingCount++
     const outcome = pending?.then(() => this.#start(work, options)) ?? this.#start(work, options)
     this.#lastOperation = outcome.catch(() => {})
-    return outcome
+    return this.#supplies.scheduler.relay?.(outcome) ?? outcome
   }
 
   requireWritable(): void {

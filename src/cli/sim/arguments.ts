@@ -16,6 +16,7 @@ Options:
                        default,bitFlip or none
       --only LIST      exactly these faults, as a failure names them
       --workload NAME  just one of the engine's workloads
+      --jobs N         how many processes share the runs (one for each core)
       --keep-going     do not stop at the first failure
       --no-shrink      do not look for the fewest faults behind a failure
       --html FILE      write the timeline of the first failure, or else of the
@@ -32,6 +33,7 @@ export interface SimRequest {
   readonly seeds: number | undefined
   readonly faults: Readonly<Record<string, number | boolean>> | undefined
   readonly only: readonly string[] | undefined
+  readonly jobs: number | undefined
   readonly keepsGoing: boolean
   readonly shrink: boolean
   readonly html: string | undefined
@@ -44,6 +46,7 @@ const OPTIONS = {
   faults: { type: 'string' },
   only: { type: 'string' },
   workload: { type: 'string' },
+  jobs: { type: 'string' },
   'keep-going': { type: 'boolean', default: false },
   'no-shrink': { type: 'boolean', default: false },
   html: { type: 'string' },
@@ -72,7 +75,11 @@ function toRequest(args: readonly string[]): SimRequest {
   if (values.sweep && seeds !== undefined) throw simMisuse('--sweep takes one --seed, not --seeds')
   if (only && mode !== 'one') throw simMisuse('--only names the faults of one --seed')
   const faults = values.faults === undefined ? undefined : ratesIn(values.faults)
-  const flags = { keepsGoing: values['keep-going'], shrink: !values['no-shrink'] }
+  const flags = {
+    jobs: wholeNumber('--jobs', values.jobs, 1),
+    keepsGoing: values['keep-going'],
+    shrink: !values['no-shrink'],
+  }
   return { mode: values.help ? 'help' : mode, file, workload, seed: seed ?? 1, seeds, faults, only, html, ...flags }
 }
 

@@ -1,22 +1,26 @@
 /** `furlong sim`: runs a scenario, or the engine's own workloads, and tells what failed. */
 import { writeFile } from 'node:fs/promises'
+import { availableParallelism } from 'node:os'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { checkOptions } from '../../client/options.ts'
 import { SqlError } from '../../context/sql-error.ts'
+import { withVirtualGlobals } from '../../sim/ambient/index.ts'
 import { FAULT_KINDS } from '../../sim/faults.ts'
 import { planOf, SIMULATE_RULES } from '../../sim/options.ts'
-import type { FaultCounts, Report, Scenario, Summary } from '../../sim/scenario.ts'
+import type { Report, Scenario, Summary } from '../../sim/scenario.ts'
 import { REPLAY_DIFFERS, Simulator } from '../../sim/simulator.ts'
 import { timelinePage } from '../../sim/timeline/page.ts'
-import { WORKLOADS, workloadOf } from '../../sim/workloads/index.ts'
+import { WORKLOADS, workloadsInTurn } from '../../sim/workloads/index.ts'
 import { EXIT_FAILURE, systemCode, UsageError } from '../errors.ts'
 import { type Io, writeLines } from '../io.ts'
 import { parseSimArguments, SIM_HELP, type SimRequest, simMisuse } from './arguments.ts'
+import { HelperProcesses, isHelper, serveAsHelper } from './helpers.ts'
 
 const STORIES_TOLD = 3
 const REDRAW_EVERY_MS = 100
 const LOG_EVERY_MS = 10_000
+const HELPERS_AFTER_MS = 1000
 
 export async function runSim(args: readonly string[], io: Io): Promise<number> {
   const request = parseSimArguments(args)
@@ -29,12 +33,21 @@ export async function runSim(args: readonly string[], io: Io): Promise<number> {
     ])
     return 0
   }
+  asMisuse(() => planOf(checkOptions({ faults: request.faults, only: request.only }, SIMULATE_RULES)))
+  // They are in place while the scenario loads, so that a module which keeps a function for later keeps the virtual one.
+  return withVirtualGlobals(async () => {
+    const simulator = await simulatorFor(request)
+    if (!isHelper()) return runAndTell(simulator, request, args, io)
+    await serveAsHelper(simulator)
+    return 0
+  })
+}
+
+async function runAndTell(simulator: Simulator, request: SimRequest, args: readonly string[], io: Io): Promise<number> {
   const { seed, faults, only, shrink, html } = request
-  asMisuse(() => planOf(checkOptions({ faults, only }, SIMULATE_RULES)))
-  const simulator = await simulatorFor(request)
   const runFirst = (): Promise<Report> =>
     simulator.simulate({ seed, faults: request.mode === 'sweep' ? 'none' : faults, only, shrink })
-  const failures = request.mode === 'one' ? await runOne(runFirst, io) : await runMany(simulator, request, io)
+  const failures = request.mode === 'one' ? await runOne(runFirst, io) : await runMany(simulator, request, args, io)
   await writeLines(io.stdout, failures.flatMap(tell))
   const [first] = failures
   // A failure that cannot be replayed says so itself. For a pass, only a second run can show it.
@@ -49,13 +62,14 @@ export async function runSim(args: readonly string[], io: Io): Promise<number> {
 async function runOne(run: () => Promise<Report>, io: Io): Promise<Report[]> {
   const report = await run()
   const verdict = `Seed ${report.seed} ${report.ok ? 'passed' : 'failed'}; digest ${report.digest}`
-  await writeLines(io.stdout, [verdict, describeFaults(report.faults)])
+  await writeLines(io.stdout, [verdict, ...describeWork(report)])
   return report.ok ? [] : [report]
 }
 
 async function runMany(
   simulator: Simulator,
-  { mode, seed, seeds, faults, shrink, keepsGoing }: SimRequest,
+  { mode, seed, seeds, faults, shrink, keepsGoing, jobs }: SimRequest,
+  args: readonly string[],
   io: Io,
 ): Promise<Report[]> {
   const isTerminal = 'isTTY' in io.stderr && io.stderr.isTTY === true
@@ -67,19 +81,29 @@ async function runMany(
     io.stderr.write(`${runs}/${total} runs, ${failures.length} failed${isTerminal ? '\r' : '\n'}`)
   }
   const options = { seed, faults, shrink, onProgress, signal: io.stop, maxFailures: keepsGoing ? undefined : 1 }
-  const summary = await (mode === 'sweep' ? simulator.sweep(options) : simulator.explore({ ...options, seeds }))
+  // A command that is run inside another program cannot start more of itself.
+  const helperCount = io.stdout === process.stdout ? (jobs ?? availableParallelism()) - 1 : 0
+  const helpers = new HelperProcesses(helperCount, jobs === undefined ? HELPERS_AFTER_MS : 0, args)
+  const running =
+    mode === 'sweep' ? simulator.sweep(options, helpers) : simulator.explore({ ...options, seeds }, helpers)
+  const summary = await running.finally(() => helpers.dismiss())
   if (isTerminal) io.stderr.write('\x1b[K')
   const { runs, failures } = summary
   const seconds = (performance.now() - startMs) / 1000
   const pace = `in ${seconds.toFixed(1)} s (${Math.round(runs / seconds)} a second)`
   const verdict = `${runs} ${runs === 1 ? 'run' : 'runs'} ${pace}: ${runs - failures.length} passed, ${failures.length} failed`
-  await writeLines(io.stdout, [verdict, describeFaults(summary.faults)])
+  await writeLines(io.stdout, [verdict, ...describeWork(summary)])
   return failures
 }
 
-function describeFaults(counts: FaultCounts): string {
-  const struck = FAULT_KINDS.flatMap((kind) => (counts[kind] ? [`${kind} ${counts[kind]}`] : []))
-  return `Faults: ${struck.join(', ') || 'none'}`
+function describeWork({ faults, activity, warnings }: Report | Summary): string[] {
+  const struck = FAULT_KINDS.flatMap((kind) => (faults[kind] ? [`${kind} ${faults[kind]}`] : []))
+  const errors = Object.entries(activity.errors).map(([code, count]) => `${code} ${count}`)
+  return [
+    `Faults: ${struck.join(', ') || 'none'}`,
+    `Activity: ${activity.statements} statements, ${activity.commits} commits; errors: ${errors.sort().join(', ') || 'none'}`,
+    ...warnings.map(({ kind, message }) => `Warning (${kind}): ${message}`),
+  ]
 }
 
 function tell({ seed, failure }: Report, index: number): string[] {
@@ -108,7 +132,7 @@ async function simulatorFor({ file, workload }: SimRequest): Promise<Simulator> 
     const scenario = await loadScenario(file)
     return asMisuse(() => Simulator.of(scenario, `furlong sim ${quotedForShell(file)}`))
   }
-  if (workload === undefined) return new Simulator(workloadOf, 'furlong sim')
+  if (workload === undefined) return new Simulator(await workloadsInTurn(), 'furlong sim')
   const scenario = WORKLOADS.get(workload)
   if (scenario !== undefined) return Simulator.of(scenario, `furlong sim --workload ${workload}`)
   throw simMisuse(`unknown workload "${workload}"; the workloads are ${[...WORKLOADS.keys()].join(', ')}`)

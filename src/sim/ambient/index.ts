@@ -9,6 +9,7 @@ import { Party } from '../party.ts'
 import { CallSite } from './call-site.ts'
 import { patchClock } from './clock.ts'
 import { followMarks, outside } from './context.ts'
+import { patchDatabases } from './databases.ts'
 import { ESCAPING_RESOURCES, mayWaitOutside, patchEscapes, reportEscape } from './escapes.ts'
 import { Patches } from './patches.ts'
 import { patchProcess } from './process.ts'
@@ -32,6 +33,7 @@ const PATCHERS = [
   patchProcess,
   patchEscapes,
   patchNetwork,
+  patchDatabases,
 ]
 const CRYPTO_JOB = /^(?!HTTP)[A-Z0-9]+REQUEST$/
 const RANDOM_JOB = /^(RANDOM|KEYGEN|KEYPAIRGEN)/

@@ -137,7 +137,7 @@ export class Plug {
 /** A connection dies with whoever opened it, so a pool that outlives them would wait on it for ever. */
 function refuseHeirloom(owner: Party): void {
   const heir = currentParty()
-  if (heir === undefined || heir.isDead || owner.role === 'engine') return
+  if (heir === undefined || heir.isDead || heir.role === 'engine' || owner.role === 'engine') return
   const when = owner.world === heir.world ? 'before it died' : 'in another run'
   const what = `${new CallSite().describe('socket.write')} uses a connection that ${owner.lane} opened ${when}`
   heir.world.fail({ kind: 'escape', message: `${heir.title} escaped the simulation: ${what}. ${ESCAPE_ADVICE}` })

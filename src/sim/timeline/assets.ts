@@ -36,6 +36,9 @@ main { flex: 1; overflow: auto; border-top: 1px solid var(--line) }
 .transaction { background: #c7dcf8 }
 .statement { background: #c4e9cc }
 .lob { background: #e2d3f5 }
+.call { background: #fbdcb4 }
+.bar[data-values] { cursor: pointer; border-bottom: 2px solid #1d243088 }
+.bar:focus { outline: 2px solid #1d2430; z-index: 2 }
 .wait { background: repeating-linear-gradient(135deg, #fdf0c4 0 5px, #fae5a2 5px 10px) }
 .io { background: #d3eef0 }
 .note { background: #fff }
@@ -49,6 +52,8 @@ main { flex: 1; overflow: auto; border-top: 1px solid var(--line) }
 .strike { top: 26px; bottom: 0; border-left: 2px dashed var(--red); pointer-events: none }
 .fault { top: 3px; z-index: 1; max-width: calc(var(--w) * var(--zoom) * 1px); padding: 1px 5px; overflow: hidden;
   white-space: nowrap; text-overflow: ellipsis; color: #fff; background: var(--red); border-radius: 0 3px 3px 0 }
+aside { padding: 2px 16px; border-top: 1px solid #c9cfd8; background: #fffdf3 }
+aside button { float: right; margin-top: 4px; font: inherit; font-size: 12px }
 footer { height: 62px; padding: 6px 16px; overflow: auto; white-space: pre-wrap; font-size: 12px;
   border-top: 1px solid #c9cfd8; background: #f8f9fb }
 `
@@ -70,6 +75,13 @@ main.onmouseover = ({ target }) => {
   const described = target.closest('[title]')
   if (described) document.querySelector('footer').textContent = described.title
 }
+const aside = document.querySelector('aside')
+main.addEventListener('focusin', ({ target }) => {
+  if (!target.dataset.values) return
+  aside.hidden = false
+  aside.querySelector('pre').textContent = [target.title, target.dataset.values].join('\\n')
+})
+aside.querySelector('button').onclick = () => { aside.hidden = true }
 if (faults.length > 0) show(faults[0])
 else if (document.querySelector('.failed')) main.scrollLeft = main.scrollWidth
 `

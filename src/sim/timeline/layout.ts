@@ -6,7 +6,8 @@ import type { TraceEvent } from '../trace.ts'
 
 const CHARACTER_PX = 6.7
 const TICK_EVERY_PX = 160
-const SERVICE_LANES: readonly string[] = ['locks', 'storage', 'disk', 'database']
+const LANE_ORDER = [/^prepare$/, /^setup$/, /^client \d/, /^service \d/, /^check$/, /^actor \d/]
+const ENGINE_LANES: readonly string[] = ['locks', 'storage', 'disk', 'database']
 
 export interface Bar {
   readonly kind: string
@@ -14,6 +15,9 @@ export interface Bar {
   readonly left: number
   right: number | undefined
   readonly text: string
+  readonly values: string[]
+  /** For a request, who made it. */
+  readonly from: string | undefined
   readonly startMs: number
   endMs: number | undefined
   /** The error that unwound it. */
@@ -52,7 +56,7 @@ export function layOut(events: readonly TraceEvent[]): Layout {
     const lane = lanes.get(event.lane) ?? { name: event.lane, bars: [], open: [], rows: 1 }
     lanes.set(lane.name, lane)
     if (left >= (ticks.at(-1)?.left ?? -TICK_EVERY_PX) + TICK_EVERY_PX) ticks.push({ left, event })
-    if (event.kind === 'message') messages.push({ left, event })
+    if (event.kind === 'message' || event.kind === 'call') messages.push({ left, event })
     if (event.kind === 'fault') faults.push({ left, event })
     left += place(event, lane, left)
   }
@@ -61,15 +65,20 @@ export function layOut(events: readonly TraceEvent[]): Layout {
 
 /** Returns the room that the event takes. */
 function place(event: TraceEvent, lane: Lane, left: number): number {
-  const { kind, text, context, timeMs } = event
+  const { kind, text, context, timeMs, from, values = [] } = event
+  const isScenario = !lane.name.startsWith('actor ') && !ENGINE_LANES.includes(lane.name)
   const begin = (barKind: string, barText: string): Bar => {
-    const row = (lane.open.at(-1)?.row ?? -1) + 1
+    // Contexts nest, but requests overlap as they like.
+    const free = [...lane.open.keys(), lane.open.length].find((each) => lane.open.every((bar) => bar.row !== each))
+    const row = isScenario ? (free ?? 0) : (lane.open.at(-1)?.row ?? -1) + 1
     const bar = {
       kind: barKind,
       row,
       left,
       right: undefined,
       text: barText,
+      values: [...values],
+      from,
       startMs: timeMs,
       endMs: undefined,
       error: undefined,
@@ -88,13 +97,28 @@ function place(event: TraceEvent, lane: Lane, left: number): number {
     begin(kind, barText).right = left + width - 2
     return width
   }
-  const isScenario = !lane.name.startsWith('actor') && !SERVICE_LANES.includes(lane.name)
-  if (isScenario) {
+  if (isScenario && from === undefined && (kind === 'note' || kind === 'error')) {
     if (text === 'starts') lane.open.push(begin('code', lane.name))
-    else end('code', kind === 'error' ? text : undefined)
+    else if (text.startsWith('throws')) return label(text, 24)
+    else {
+      const error = kind === 'error' || text === 'dies' ? text : undefined
+      while (text === 'dies' && lane.open.some((bar) => bar.kind === 'call')) end('call', error)
+      end('code', error)
+    }
     return 6
   }
   switch (kind) {
+    case 'call':
+      lane.open.push(begin('call', text))
+      return roomFor(text, 20)
+    case 'answer': {
+      const index = lane.open.findIndex((bar) => bar.kind === 'call' && bar.from === from && text.endsWith(bar.text))
+      for (const bar of index < 0 ? [] : lane.open.splice(index, 1)) {
+        Object.assign(bar, { right: left + 3, endMs: timeMs, error: text.startsWith('no answer') ? text : undefined })
+        bar.values.push(`answer: ${text.slice(0, text.indexOf(' to '))}`, ...values)
+      }
+      return 8
+    }
     case 'push':
       lane.open.push(begin(context ?? kind, text))
       return context === 'statement' ? roomFor(text, 16) : 4
@@ -112,7 +136,7 @@ function place(event: TraceEvent, lane: Lane, left: number): number {
       return label(text.replace('furlong.', ''), 13)
     case 'error':
     case 'note':
-      return label(text, lane.name === 'database' ? 24 : 7)
+      return label(text, lane.name === 'database' || isScenario ? 24 : 7)
     default:
       return 8
   }
@@ -123,7 +147,11 @@ function roomFor(text: string, maxCharacters: number): number {
 }
 
 function inLaneOrder(left: Lane, right: Lane): number {
-  const rankOf = ({ name }: Lane): number =>
-    ['setup', 'client', 'check', 'actor', ...SERVICE_LANES].findIndex((prefix) => name.startsWith(prefix))
+  const rankOf = ({ name }: Lane): number => {
+    if (ENGINE_LANES.includes(name)) return LANE_ORDER.length + ENGINE_LANES.indexOf(name)
+    const rank = LANE_ORDER.findIndex((pattern) => pattern.test(name))
+    // Any other name is a host's, and hosts come just after the services.
+    return rank < 0 ? LANE_ORDER.findIndex((pattern) => pattern.test('service 0')) + 0.5 : rank
+  }
   return rankOf(left) - rankOf(right) || left.name.length - right.name.length || (left.name < right.name ? -1 : 1)
 }

@@ -9,7 +9,7 @@ const MAX_EVENTS = 20_000
 const MAX_FAULT_BUTTONS = 24
 const LANE_PADDING_PX = 3
 const HEADING_PX = 24
-const LEGEND = ['session', 'transaction', 'statement', 'lob', 'wait', 'unwound']
+const LEGEND = ['call', 'session', 'transaction', 'statement', 'lob', 'wait', 'unwound']
 
 export function timelinePage({ ok, seed, digest, failure, trace }: Report): string {
   const layout = layOut(trace.slice(-MAX_EVENTS))
@@ -36,7 +36,8 @@ ${buttons.map((name) => `<button>${escaped(name)}</button>`).join('')}
 ${LEGEND.map((kind) => `<span class="bar ${kind}">${kind}</span>`).join('')}
 </nav>
 <main>${sheet(layout)}</main>
-<footer>Point at a bar or an arrow to read all of it.</footer>
+<aside hidden><button>close</button><pre></pre></aside>
+<footer>Point at a bar or an arrow to read all of it. Click a statement or a request to see its values.</footer>
 <script>${SCRIPT}</script>
 </html>
 `
@@ -63,7 +64,7 @@ function sheet({ lanes, messages, faults, ticks, width }: Layout): string {
     row('faults', HEADING_PX, flags),
     ...lanes.map((lane) =>
       row(
-        lane.name.replace('actor', 'session actor'),
+        lane.name.replace(/^actor /, 'session actor '),
         heightOf(lane),
         lane.bars.map((each) => bar(each, width)),
       ),
@@ -82,12 +83,13 @@ function row(name: string, heightPx: number, shapes: readonly string[]): string 
   return `<div class="lane" style="height:${heightPx}px"><div class="name">${escaped(name)}</div>${shapes.join('')}</div>`
 }
 
-function bar({ kind, row, left, right, text, startMs, endMs, error }: Bar, sheetWidth: number): string {
+function bar({ kind, row, left, right, text, values, startMs, endMs, error }: Bar, sheetWidth: number): string {
   const span = milliseconds(startMs) + (endMs === undefined ? '' : ` to ${milliseconds(endMs)}`)
   const title = [`${span}, ${kind}`, text, ...(error === undefined ? [] : [`unwound: ${error}`])].join('\n')
   const style = `--x:${left};--w:${(right ?? sheetWidth) - left};top:${LANE_PADDING_PX + row * ROW_PX}px`
   const classes = `bar ${kind}${error === undefined ? '' : ' unwound'}`
-  return `<div class="${classes}" style="${style}" title="${escaped(title)}"><span>${escaped(text)}</span></div>`
+  const data = values.length === 0 ? '' : ` data-values="${escaped(values.join('\n'))}" tabindex="0"`
+  return `<div class="${classes}" style="${style}"${data} title="${escaped(title)}"><span>${escaped(text)}</span></div>`
 }
 
 /** A message whose sender is unknown is just an arrowhead on its receiver. */

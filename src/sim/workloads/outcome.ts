@@ -22,8 +22,13 @@ const MISHAPS: readonly Condition[] = [
   'invalid_locator_specification',
   'serialization_failure',
   'deadlock_detected',
+  'lock_not_available',
+  'sqlclient_unable_to_establish_sqlconnection',
+  'connection_failure',
+  'transaction_resolution_unknown',
+  'too_many_connections',
 ]
-const MISHAP_CODES: ReadonlySet<string> = new Set(MISHAPS.map((condition) => CONDITIONS[condition].code))
+export const MISHAP_CODES: ReadonlySet<string> = new Set(MISHAPS.map((condition) => CONDITIONS[condition].code))
 
 /** Thrown by a body that wants to roll back. */
 export const CHANGE_OF_MIND: Error = new Error('the client changed its mind')
@@ -38,13 +43,14 @@ export function isSurvivable(error: unknown): boolean {
   return error === CHANGE_OF_MIND || (isMishap(error) && error.severity === 'statement')
 }
 
-/** Only the database's own failure leaves a commit in doubt. An error that no fault explains fails the run. */
+/** Only the database's own failure, or a lost connection, leaves a commit in doubt. An error that no fault explains fails the run. */
 export async function outcomeOf(work: () => Promise<unknown>): Promise<Outcome> {
   try {
     await work()
     return 'committed'
   } catch (error) {
     if (error === CHANGE_OF_MIND) return 'failed'
+    if (hasCondition(error, 'transaction_resolution_unknown')) return 'in doubt'
     if (isMishap(error)) return error.severity === 'database' ? 'in doubt' : 'failed'
     if (error instanceof SqlError) throw new Error(`unexpected ${error.code}: ${error.message}`, { cause: error })
     throw error
