@@ -16,7 +16,10 @@ const BREAKAGE_CODES: ReadonlySet<unknown> = new Set([
 ])
 /** `pg` and axios give these no code of their own. */
 const BREAKAGE_MESSAGE = /^(Connection terminated|Client has encountered a connection error|stream has been aborted)/
-const TIMEOUT = /timeout|timed ?out|^AbortError/i
+/** By name or code, and by message only for `pg`'s own: a scenario's "timed out waiting for the order" is a finding. */
+const TIMEOUT_NAME = /timeout|^(AbortError|ETIMEDOUT|ECONNABORTED|57014|55P03|25P03)$/i
+const TIMEOUT_MESSAGE =
+  /^(timeout exceeded when trying to connect|timeout expired|Query read timeout|.* due to connection timeout)$/
 const CONFLICT_CODES: ReadonlySet<unknown> = new Set(
   codesOf('serialization_failure', 'deadlock_detected', 'lock_not_available'),
 )
@@ -30,7 +33,9 @@ export function isExplained(error: unknown, { struckAtMs }: Faults, sinceMs: num
   if (kinds.length === 0 || chain.some(({ name }) => name === 'AssertionError')) return false
   return chain.some((link) => {
     const isBreakage = BREAKAGE_CODES.has(codeOf(link)) || BREAKAGE_MESSAGE.test(link.message)
-    return (hasBroken && isBreakage) || [link.name, codeOf(link), link.message].some((text) => TIMEOUT.test(`${text}`))
+    const isTimeout =
+      [link.name, codeOf(link)].some((name) => TIMEOUT_NAME.test(`${name}`)) || TIMEOUT_MESSAGE.test(link.message)
+    return (hasBroken && isBreakage) || isTimeout
   })
 }
 

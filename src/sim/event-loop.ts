@@ -125,9 +125,7 @@ export class EventLoop implements Clock {
     this.#realWork.push(work)
     return (finish = (): void => {}) => {
       work.finish = finish
-      // A run that is over has no more use for order, and a module may be waiting for the result.
-      if (!this.#realWork.includes(work)) finish()
-      else if (work === this.#realWork[0]) this.#resume?.()
+      if (work === this.#realWork[0]) this.#resume?.()
     }
   }
 
@@ -173,13 +171,14 @@ export class EventLoop implements Clock {
     const turn = (): void => {
       this.#isInStep = true
       if (Math.max(this.steps, this.#realWorkCount) >= lastStep) this.#halt ??= 'out of steps'
-      if (this.#halt === undefined && !this.#isBatchOver) enter(step)
+      if (this.#realWorkCount >= lastStep) this.#realWork.length = 0
+      if (!this.#isOver && !this.#isBatchOver) enter(step)
     }
     return new Promise((resolve) => {
       const endBatch = (): void => {
         const [work] = this.#realWork
         this.#isInStep = this.#isBatchOver = false
-        if (this.#halt !== undefined) resolve(this.#halt)
+        if (this.#halt !== undefined && this.#isOver) resolve(this.#halt)
         else if (work !== undefined && work.finish === undefined) this.#awaitRealWork(work, endBatch)
         else if (this.#isLastCallDue) this.#makeLastCall(endBatch)
         else takeTurns(STEPS_PER_BATCH, turn, endBatch)
@@ -190,8 +189,6 @@ export class EventLoop implements Clock {
 
   stop(): void {
     this.#halt = 'stopped'
-    for (const { finish } of this.#realWork.splice(0)) finish?.()
-    this.#resume?.()
   }
 
   /** Waits in real time, and says whether anything outside gave the loop more to do. */
@@ -205,8 +202,17 @@ export class EventLoop implements Clock {
     })
   }
 
+  /** What follows from real work must not outlast the virtual globals, so a loop that has halted still sees it through. */
+  get #isOver(): boolean {
+    return this.#halt !== undefined && this.#realWork.length === 0
+  }
+
   #awaitRealWork({ site }: RealWork, then: () => void): void {
-    const timer = nodeClock.setTimer(LONGEST_REAL_WORK_MS, () => this.#listener.overdue(site))
+    const timer = nodeClock.setTimer(LONGEST_REAL_WORK_MS, () => {
+      this.#listener.overdue(site)
+      this.#realWork.length = 0
+      this.#resume?.()
+    })
     this.#resume = (): void => {
       this.#resume = undefined
       timer.release()

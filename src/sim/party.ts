@@ -15,6 +15,9 @@ export type Role = 'setup' | 'client' | 'check' | 'service' | 'host' | 'engine'
 
 const NOTHING: Resource = { release(): void {} }
 
+/** Above any that a system gives out. */
+const FIRST_PID = 5_000_000
+
 let partyCount = 0
 
 export function currentParty(): Party | undefined {
@@ -29,6 +32,8 @@ export class Party {
   readonly role: Role
   readonly lane: string
   readonly startMs: number
+  /** Its `process.pid`. */
+  readonly pid: number
   isDead = false
   onListening: (() => void) | undefined
   readonly #threw: (error: unknown) => void
@@ -44,6 +49,7 @@ export class Party {
     this.role = role
     this.lane = lane
     this.startMs = world.loop.monotonicMs()
+    this.pid = FIRST_PID + world.partyCount++
     this.#threw = threw
     this.#ending = role === 'engine' ? NOTHING : world.onEnd(() => this.die())
   }
@@ -69,6 +75,7 @@ export class Party {
 
   /** Runs a callback of its own, as Node's event loop would. */
   attempt(action: () => void): void {
+    if (this.isDead) return
     try {
       this.run(action)
     } catch (error) {
@@ -129,10 +136,7 @@ export class Party {
     const error = new Error(`process.exit(${code}) was called`, { cause: this.#lastUncaught })
     if (this.isDead) return error
     if (code !== 0 || this.role !== 'service') this.#threw(error)
-    else {
-      this.world.trace.record(this.lane, 'note', 'exits')
-      this.die()
-    }
+    else this.die()
     return error
   }
 

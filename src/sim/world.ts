@@ -34,6 +34,7 @@ export class World {
   troubledUntilMs = 0
   /** The first draw of randomness that the seed does not decide. It matters only if the run does not replay. */
   unseededCall: CallSite | undefined
+  partyCount = 0
   readonly #sharedDice = new Map<string, Dice>()
   readonly #endings = new Set<() => void>()
 
@@ -50,7 +51,6 @@ export class World {
       overdue: (site) => {
         const what = site?.describe() ?? 'an import'
         this.fail({ kind: 'escape', message: `The scenario escaped the simulation: ${what} does not finish.` })
-        this.loop.stop()
       },
       unannouncedWork: testRunnerImports,
     })

@@ -2,6 +2,8 @@ import { execFile } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
+import { shopScenario } from '../../examples/shop/scenario.mjs'
+import { explore } from '../../src/sim/index.ts'
 import { workspace } from '../cli/run.ts'
 import { buildProgram } from '../support/program.ts'
 
@@ -14,6 +16,44 @@ test('a seed has the same digest in separate processes', async () => {
   const { stdout } = await promisify(execFile)(process.execPath, [buildProgram('src/cli/main.ts'), ...args])
   expect(stdout).toMatch(/^Seed 42 passed; digest [0-9a-f]{16}\nFaults: \w+ \d+/)
   expect(await workspace().start(args).done).toEqual({ code: 0, stdout, stderr: '' })
+})
+
+test("the shop's bug replays in another process, and processes that share the seeds agree with one", async () => {
+  const program = buildProgram('src/cli/main.ts')
+  const run = (...args) =>
+    promisify(execFile)(process.execPath, [program, 'sim', ...args], {
+      env: { ...process.env, SHOP_BUG: 'double-charge' },
+    })
+      .catch((failure) => failure)
+      .then(({ stdout }) => stdout)
+  const { failures } = await explore(shopScenario('double-charge'), { faults: ['responseLost'], maxFailures: 1 })
+  const { story, replay } = failures[0].failure
+  const path = 'examples/shop/scenario.mjs'
+  expect(await run(path, ...replay.split(' ').slice(3))).toContain(story.replace('<scenario-file>', path))
+
+  // The first process is kept busy until its helper has made a run.
+  const { file, directory, start } = workspace()
+  const shared = file(
+    'shared.mjs',
+    `import { existsSync, writeFileSync } from 'node:fs'
+    import { stat } from 'node:fs/promises'
+    const mark = ${JSON.stringify(directory)}
+    export default {
+      async setup() {
+        if (process.send) writeFileSync(mark, '')
+        while (!existsSync(mark)) await stat('.')
+      },
+      async client(db, { random }) {
+        await db.query('select 1')
+        if (random() < 0.1) throw new Error('unlucky')
+      },
+    }`,
+  )
+  const args = [shared, '--seeds', '40', '--keep-going']
+  const together = await run(...args, '--jobs', '2')
+  const alone = await start(['sim', ...args]).done
+  const gist = (output) => output.replace(/^.*?: /, '').replaceAll(shared, 'shared.mjs')
+  expect([gist(together), alone.code]).toEqual([gist(alone.stdout), 1])
 })
 
 test('many seeds show progress and a summary', async () => {

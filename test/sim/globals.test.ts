@@ -10,7 +10,9 @@ import { setInterval as every, setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import { gunzip, gzip } from 'node:zlib'
 import { describe, expect, test, vi } from 'vitest'
+import { open } from '../../src/index.ts'
 import { explore, simulate } from '../../src/sim/index.ts'
+import { testDirectory } from '../support/database.ts'
 
 const START = Date.UTC(2030, 0, 1)
 const earlyTimeout = promisify(setTimeout)
@@ -222,6 +224,7 @@ test.each([
     /randomBytes\(\) at \S*globals\.test\.ts:\d+ drew randomness/,
     (db) => db.query('insert into t values ($1)', [earlyRandomBytes(8)]),
   ],
+  [/open\(\) at \S*globals\.test\.ts:\d+ opens a real directory/, () => open(testDirectory())],
 ])('an escape says %s, though the client hides the error', async (message, leave) => {
   const scenario = {
     setup: (db) => db.exec('create table t (v bytea)'),

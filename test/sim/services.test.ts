@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { drizzle } from 'drizzle-orm/node-postgres'
 import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { open } from '../../src/index.ts'
 import { explore, simulate, sweep } from '../../src/sim/index.ts'
 
 const brief = { duration: 50, settle: 1000 }
@@ -22,6 +23,7 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
       const pool = new pg.Pool({ connectionString: url }).on('error', () => mark('pool error'))
       const timer = setInterval(() => mark('timer'), 10)
       process.on('exit', () => mark('exit'))
+      const remote = await open(url)
       const heard = await db.listen('news')
       void (async () => {
         for await (const _ of heard) mark('news')
@@ -30,9 +32,11 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
         await db.transaction(async (tx) => {
           await tx.query('update t set n = n + 1')
           await sleep(5)
+          await (await tx.createBlob()).setBytes(1, new Uint8Array(200))
           await tx.query('notify news')
         })
         await pool.query('update t set n = n + 1')
+        await remote.query('update t set n = n + 1')
       } catch {
         mark('catch')
       } finally {
@@ -138,6 +142,25 @@ test('a client may end with an error that a fault caused, however it is wrapped,
     kind: 'client',
     message: expect.stringContaining('by zero'),
   })
+})
+
+test("a client's own complaint about time fails the run, whatever fault has struck", async () => {
+  const client = (db) =>
+    db.query('select 1').catch(() => Promise.reject(new Error('timeout: the order was never paid')))
+  expect(await failureOf({ client }, { only: ['cancel@1'] })).toMatchObject({ kind: 'client' })
+})
+
+test('each life of a service has a process id of its own, the same in every run, and can signal itself', async () => {
+  const scenario = {
+    ...brief,
+    setup: () => [],
+    service(_db, { state }) {
+      process.once('SIGTERM', () => process.kill(process.pid, 'SIGKILL'))
+      if (state.push(process.pid) === 1) process.kill(process.pid, 'SIGTERM')
+    },
+    check: (_db, state) => expect(state).toEqual([5_000_002, 5_000_003]),
+  }
+  expect((await failureOf(scenario))?.story).toBeUndefined()
 })
 
 test('explore warns when every client of every run ended in an error', async () => {

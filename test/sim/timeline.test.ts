@@ -18,7 +18,12 @@ test('the timeline works in a browser, and SQL in it stays text', async ({ skip 
   if (executablePath === undefined) skip('chromium is not on the PATH')
   const scenario = {
     setup: (db) => db.exec('create table t (n int)'),
-    client: (db) => db.query(STATEMENT).catch(() => expect.fail(MARKUP)),
+    hosts: { 'pay.example': () => new Response(MARKUP) },
+    service: (db, { note }) => db.query('select $1::text as markup', [MARKUP]).then(() => note(MARKUP)),
+    async client(db) {
+      await fetch('https://pay.example/', { method: 'POST', body: MARKUP })
+      await db.query(STATEMENT).catch(() => expect.fail(MARKUP))
+    },
   }
   const path = join(testDirectory(), 'timeline.html')
   writeFileSync(path, timelinePage(await simulate(scenario, { only: ['powerLoss@1'] })))
@@ -36,7 +41,7 @@ test('the timeline works in a browser, and SQL in it stays text', async ({ skip 
   await page.goto(pathToFileURL(path).href)
 
   expect(await page.locator('.name').allTextContents()).toEqual(
-    expect.arrayContaining(['client 0', 'session actor 1', 'locks', 'storage', 'disk']),
+    expect.arrayContaining(['client 0', 'service 0', 'pay.example', 'session actor 1', 'locks', 'storage', 'disk']),
   )
   expect(await page.locator('img').count()).toBe(0)
   expect(await page.locator('header > pre').textContent()).toContain(MARKUP)
@@ -64,5 +69,9 @@ test('the timeline works in a browser, and SQL in it stays text', async ({ skip 
   expect(await page.locator('footer').textContent()).toContain(`${STATEMENT}\nunwound: 57P02`)
   await page.getByLabel('zoom').fill('1')
   expect((await boxOf('.statement.unwound')).width).toBeCloseTo(statement.width * 2, 0)
-  expect(unexpected).toEqual([])
+  await page.locator('main .statement', { hasText: 'as markup' }).focus()
+  expect(await page.locator('aside pre').textContent()).toContain(`read markup = '${MARKUP}'`)
+  await page.locator('main .call').click({ position: { x: 30, y: 8 } })
+  expect(await page.locator('aside pre').textContent()).toContain(`${MARKUP}\nanswer: 200\n${MARKUP}`)
+  expect([await page.locator('img').count(), unexpected]).toEqual([0, []])
 })

@@ -1,7 +1,8 @@
-/** Each party has a `process` to itself, as far as its end goes: uncaught errors, `exit` and their listeners. */
+/** Each party has a `process` to itself, with its own id, uncaught errors, signals and `exit`. */
 import { constants } from 'node:os'
 import { currentParty, Party } from '../party.ts'
 import { markOf } from './context.ts'
+import { mayWaitOutside, reportEscape } from './escapes.ts'
 import { isObject, type Patches } from './patches.ts'
 
 const ERROR_EVENTS: readonly unknown[] = ['uncaughtException', 'uncaughtExceptionMonitor', 'unhandledRejection']
@@ -32,6 +33,31 @@ export function patchProcess(patches: Patches): void {
   patches.replace(process, 'exit', ({ party, args: [code = 0] }) => {
     throw party.exit(Number(code))
   })
+  patches.replace(process, 'kill', ({ party, args: [pid, signal = 'SIGTERM'], real }) => {
+    if (pid !== party.pid && mayWaitOutside(party)) return real(pid, signal)
+    if (pid !== party.pid) throw new Error(reportEscape(party, 'signals another process', 'process.kill'))
+    const isHeard = signal === 0 || (signal !== 'SIGKILL' && party.process.listenerCount(String(signal)) > 0)
+    if (!isHeard) throw party.exit(0)
+    party.after(0, 'a signal', () => party.process.emit(String(signal), signal))
+    return true
+  })
+  patchPid(patches)
+  patchErrorEvents(patches)
+}
+
+/** Workers often name themselves by it, in rows that the digest covers. */
+function patchPid(patches: Patches): void {
+  const { pid } = process
+  const before = Object.getOwnPropertyDescriptor(process, 'pid') ?? {}
+  const get = (): number => {
+    const party = currentParty()
+    return party?.role === 'service' || party?.role === 'client' ? party.pid : pid
+  }
+  if (Reflect.defineProperty(process, 'pid', { get }))
+    patches.onUndo(() => Object.defineProperty(process, 'pid', before))
+}
+
+function patchErrorEvents(patches: Patches): void {
   const { emit } = process
   patches.set(process, 'emit', function (this: unknown, ...args: unknown[]): unknown {
     const [event, error, promise] = args

@@ -45,12 +45,12 @@ export function patchLoaderHooks(patches: Patches): void {
   })
 }
 
-function inOrder({ world }: Party, work: Promise<unknown>): Promise<unknown> {
-  const done = world.loop.holdStill(new CallSite())
+function inOrder(party: Party, work: Promise<unknown>): Promise<unknown> {
+  const done = party.world.loop.holdStill(new CallSite())
   return new Promise((resolve, reject) => {
     work.then(
-      (value) => done(() => resolve(value)),
-      (error: unknown) => done(() => reject(error)),
+      (value) => done(() => party.attempt(() => resolve(value))),
+      (error: unknown) => done(() => party.attempt(() => reject(error))),
     )
   })
 }

@@ -20,6 +20,8 @@ export interface StatementRecord {
   readonly writes: Write[]
   /** The moment whose data it saw. */
   viewMs: number
+  /** Whether or not it found rows to change. */
+  isWrite: boolean
   hasRows: boolean
   error: string | undefined
 }

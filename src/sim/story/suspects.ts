@@ -98,7 +98,9 @@ function racesAmong(all: readonly TransactionRecord[], writers: readonly Transac
       const rivalReader = lateReader(rival, actor)
       const unseen = missed(reader, rival)
       const overwritten = rowsOf(actor).filter((row) => unseen.some(({ identity }) => identity === row.identity))
-      if (overwritten.length === 0 && rivalReader === undefined) return []
+      // Statements that one caller ran in a row are no rivals of each other.
+      const areRivals = actor.who !== rival.who || (reader === actor && rivalReader === rival)
+      if (overwritten.length === 0 && (rivalReader === undefined || !areRivals)) return []
       const rows = overwritten.length > 0 ? overwritten : [...unseen, ...missed(rivalReader ?? rival, actor)]
       return [{ transactions: [reader, actor, rival, rivalReader ?? rival], rows }]
     }),
@@ -116,7 +118,7 @@ function readsBefore(writer: TransactionRecord, all: readonly TransactionRecord[
 
 /** The rows of `writer` that `reader` looked for too early to see. A statement that writes waits for its rows. */
 function missed(reader: TransactionRecord, writer: TransactionRecord): RowName[] {
-  const early = reader.statements.filter(({ viewMs, writes }) => writes.length === 0 && viewMs < writer.endMs)
+  const early = reader.statements.filter(({ viewMs, isWrite }) => !isWrite && viewMs < writer.endMs)
   const reads = early.flatMap((statement) => statement.reads)
   if (reads.length === 0) return []
   return writer.statements.flatMap(({ writes }) =>

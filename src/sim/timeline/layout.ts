@@ -2,8 +2,10 @@
  * Turns a trace into shapes. Events go from left to right in their order, each with the room that its
  * label needs: on a true time scale, a statement would be a speck beside a sync, and a sync beside a timeout.
  */
+import { CONDITIONS } from '../../context/conditions.ts'
 import type { TraceEvent } from '../trace.ts'
 
+const CLOSED = CONDITIONS.connection_does_not_exist.code
 const CHARACTER_PX = 6.7
 const TICK_EVERY_PX = 160
 const LANE_ORDER = [/^prepare$/, /^setup$/, /^client \d/, /^service \d/, /^check$/, /^actor \d/]
@@ -124,7 +126,8 @@ function place(event: TraceEvent, lane: Lane, left: number): number {
       return context === 'statement' ? roomFor(text, 16) : 4
     case 'pop':
     case 'unwind':
-      end(context ?? kind, kind === 'unwind' ? text : undefined)
+      // A session that is simply closed is unwound too, which is no failure.
+      end(context ?? kind, kind === 'unwind' && !(context === 'session' && text.startsWith(CLOSED)) ? text : undefined)
       return kind === 'unwind' ? 12 : 4
     case 'wait':
       lane.open.push(begin('wait', `waits for ${text}`))

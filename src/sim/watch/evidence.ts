@@ -46,7 +46,15 @@ export class Evidence {
   }
 
   statementBegan(event: StatementRecord['event'], who: string): void {
-    const statement = { event, reads: [], writes: [], viewMs: event.timeMs, hasRows: false, error: undefined }
+    const statement = {
+      event,
+      reads: [],
+      writes: [],
+      viewMs: event.timeMs,
+      isWrite: false,
+      hasRows: false,
+      error: undefined,
+    }
     if (this.#transaction === undefined) {
       this.#transaction = {
         who,
@@ -87,6 +95,7 @@ export class Evidence {
     const { values } = statement.event
     const parameters = bound.parameterTypes.map((type, index) => ({ name: `$${index + 1}`, type }))
     this.#execution = execution
+    statement.isWrite = bound.command !== 'SELECT'
     // A statement that starts again is told by its last attempt.
     values.length = statement.reads.length = statement.writes.length = 0
     this.#shown = { read: 0, wrote: 0 }

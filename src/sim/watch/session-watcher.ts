@@ -94,7 +94,8 @@ export class SessionWatcher implements ActorObserver {
       this.#isPreparing = message instanceof MessageRequest && message.isPreparatory
       this.#awaitAnswer(message, party)
     }
-    this.#world.trace.record(this.lane, 'message', message.type, undefined, party?.lane)
+    if (message instanceof MessageRequest) this.#world.trace.recordOnce(this.lane, 'message', message.type, party?.lane)
+    else this.#world.trace.record(this.lane, 'message', message.type, undefined, party?.lane)
   }
 
   pushed(context: Context): void {
