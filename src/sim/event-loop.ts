@@ -122,7 +122,8 @@ export class EventLoop implements Clock {
   holdStill(site: CallSite | undefined): (finish?: () => void) => void {
     const work: RealWork = { site, finish: undefined }
     this.noteActivity()
-    this.#realWork.push(work)
+    // Unannounced work may be waiting for this, so it stays last.
+    this.#realWork.splice(this.#realWork.findLastIndex((each) => each.site !== undefined) + 1, 0, work)
     return (finish = (): void => {}) => {
       work.finish = finish
       if (work === this.#realWork[0]) this.#resume?.()

@@ -75,7 +75,6 @@ export class Party {
 
   /** Runs a callback of its own, as Node's event loop would. */
   attempt(action: () => void): void {
-    if (this.isDead) return
     try {
       this.run(action)
     } catch (error) {

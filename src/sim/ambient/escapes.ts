@@ -11,7 +11,6 @@ import type { Patches } from './patches.ts'
 /** By the type that `async_hooks` gives their resources. These are caught however the function was obtained. */
 export const ESCAPING_RESOURCES: ReadonlyMap<string, string> = new Map([
   ['WORKER', 'starts a thread'],
-  ['MESSAGEPORT', 'opens a message channel'],
   ['PROCESSWRAP', 'starts a process'],
   ['FSEVENTWRAP', 'watches a file'],
   ['STATWATCHER', 'watches a file'],

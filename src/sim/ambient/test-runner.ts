@@ -10,12 +10,13 @@ export function testRunnerImports(): Promise<void> | undefined {
   const resolving: unknown = runner?.resolvingModules
   if (!(resolving instanceof Set) || resolving.size === 0) return undefined
   const modules: unknown = runner.evaluatedModules?.idToModuleMap
-  const evaluating = (): unknown[] =>
-    [...(modules instanceof Map ? modules.values() : [])].filter(({ promise, evaluated }) => promise && !evaluated)
-  // The module that started the run may itself be waiting for it.
-  const earlier = new Set(evaluating())
+  // A module that Vitest runs itself may wait at its top level for the run. One that it leaves to Node cannot be seen to.
+  const loading = (): unknown[] =>
+    [...(modules instanceof Map ? modules.values() : [])].filter(
+      ({ promise, evaluated, meta }) => promise && !evaluated && meta?.externalize,
+    )
   return outside(async () => {
     do await setTimeout(1)
-    while (resolving.size > 0 || evaluating().some((module) => !earlier.has(module)))
+    while (resolving.size > 0 || loading().length > 0)
   })
 }

@@ -45,12 +45,13 @@ export function patchLoaderHooks(patches: Patches): void {
   })
 }
 
+/** Even the dead get a file's result, since a module's loading may be waiting for it, and with it the whole process. */
 function inOrder(party: Party, work: Promise<unknown>): Promise<unknown> {
   const done = party.world.loop.holdStill(new CallSite())
   return new Promise((resolve, reject) => {
     work.then(
-      (value) => done(() => party.attempt(() => resolve(value))),
-      (error: unknown) => done(() => party.attempt(() => reject(error))),
+      (value) => done(() => resolve(value)),
+      (error: unknown) => done(() => reject(error)),
     )
   })
 }
