@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib'
 import { beforeAll, expect, test } from 'vitest'
+import { FORMAT_VERSION } from '../../src/store/durability/header.ts'
 import { seededRandom, testSeed } from '../support/seed.ts'
 import { FaultyDisk } from './support/faulty-disk.ts'
 import { bytesOf, entriesOf, numberKey, openTestStore, seededHost, type TestStore } from './support/test-store.ts'

@@ -12,7 +12,8 @@ test.each(['full', 'relaxed'] as const)(
       const random = seededRandom(seed + round)
       const options = { durability, cacheSizeBytes: 0, checkpointIntervalBytes: 5000 }
       const disk = new FaultyDisk(random)
-      const open = () => openTestStore(seededHost(new FaultyDisk(random, disk.media), random), options)
+      const time = { ms: 0 }
+      const open = () => openTestStore(seededHost(new FaultyDisk(random, disk.media), random, time), options)
       const acknowledged: string[] = []
       const write = async (db: TestStore, key: string) => {
         await db.write((writes) => writes.put(1, key, bytesOf('v'.repeat(random() < 0.2 ? 20_000 : 900))))

@@ -97,8 +97,8 @@ test.each(['import', 'update', 'drop'])('the turn of a large %s touches only a f
   disk.intercept = () => operations++
   await db.commit(writes)
   expect(smallCount).toBeGreaterThan(0)
-  // The large commit has over 300 pages, and each write counts twice, with the fence's read.
-  expect(operations).toBeLessThan(200)
+  // The large commit has over 300 pages.
+  expect(operations).toBeLessThan(150)
   expect(db.store.latest.estimateCount(smallSpace)).toBe(smallCount + (kind === 'drop' ? 0 : 40_000))
   await db.close()
 })

@@ -12,6 +12,8 @@ import { ownedWorkload } from './owned.ts'
 
 const OWNERS = 2
 const ROWS = 30
+/** Long enough to be kept outside its row. */
+const LONG_NOTE = 2100
 const INDEXES: readonly string[] = [
   'unique index concurrently by_code on item (owner, code)',
   'index concurrently by_count on item (count) where count % 2 = 0',
@@ -29,10 +31,12 @@ interface Item {
 const OF_OWNER = 'owner = $1 and id / 2 = any($2)'
 
 const writers: Scenario = ownedWorkload<readonly Item[]>({
-  initial: range(ROWS).map(newItem),
+  initial: range(ROWS).map((place) => ({ ...newItem(place), note: place === ROWS - 1 ? 'n'.repeat(LONG_NOTE) : '' })),
   create: (db) =>
     db.exec(`create table item (id int primary key, owner int, code int, count int, note clob, pad text);
-      insert into item select id, id % 2, id / 2, 0, '', repeat('p', 400) from generate_series(0, ${OWNERS * ROWS - 1}) id`),
+      insert into item select id, id % 2, id / 2, 0, '', repeat('p', 400) from generate_series(0, ${OWNERS * ROWS - 1}) id;
+      update item set note = repeat('n', ${LONG_NOTE})::clob where id / 2 in (0, ${ROWS - 1});
+      update item set note = '' where id / 2 = 0`),
 
   async read(tx, owner): Promise<readonly Item[]> {
     const text = 'select id / 2 as place, code, count, note::text from item where owner = $1 order by id'
@@ -56,7 +60,7 @@ async function change(tx: Transaction, owner: number, items: readonly Item[], di
       await tx.query(`update item set count = count + 1 where ${OF_OWNER}`, [owner, places])
       return edit(places, ({ count }) => ({ count: count + 1 }))
     case 'note': {
-      const [letter, length] = [dice.pick(['a', 'b', 'c']), dice.pick([0, 100, 2100])]
+      const [letter, length] = [dice.pick(['a', 'b', 'c']), dice.pick([0, 100, LONG_NOTE])]
       await tx.query(`update item set note = (id / 2 || $3)::clob where ${OF_OWNER}`, [
         owner,
         few,

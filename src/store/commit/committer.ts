@@ -229,7 +229,9 @@ export class Committer {
     yield* log.append(this.#frame.frame())
     if (this.#durability === 'full') yield* log.sync(commits.length === 1)
     else this.#syncSoon()
-    fence?.check()
+    // A read would be a tenth of a relaxed commit, which may be lost with its machine in any case.
+    if (this.#durability === 'full') fence?.check()
+    else fence?.checkLease()
     for (const commit of commits) {
       if (commit.writes.position > 0) {
         // Readers run during a pause, so the state that they see must be kept from changing in place.

@@ -90,6 +90,7 @@ export class Fork implements Staging {
     for (let round = 0, leafCount = Number.POSITIVE_INFINITY; round < MAX_ROUNDS; round++) {
       if (leafCount <= SHORT_ROUND_LEAVES) break
       yield* this.#writePages()
+      yield* this.#keepReserve()
       yield* this.#parts.checkpointer.writeAhead()
       this.#unsyncedPages = 0
       leafCount = yield* this.#catchUp()
@@ -123,6 +124,7 @@ export class Fork implements Staging {
   #end(): void {
     this.#hasEnded = true
     this.#writes.staging = undefined
+    this.pages.close()
     this.#parts.pager.release(this.#seen)
     this.#parts.pager.release(this.#base)
     this.#onEnd()

@@ -26,6 +26,7 @@ export class ForkPages extends PageSource {
   constructor(pager: Pager) {
     super(pager.cache)
     this.#pager = pager
+    pager.loans.add(this.#own)
   }
 
   get lostCount(): number {
@@ -89,6 +90,11 @@ export class ForkPages extends PageSource {
 
   abandon(): void {
     for (const number of this.#own.numbers()) this.#pager.takeBack(number)
+  }
+
+  /** After `publish` or `abandon`. */
+  close(): void {
+    this.#pager.loans.delete(this.#own)
   }
 
   protected create(): Page {

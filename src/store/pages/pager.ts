@@ -40,8 +40,9 @@ export interface Allocation {
 export class Pager extends PageSource {
   pageCount: number
   lentCount = 0
+  /** The pages that each open fork has been lent. */
+  readonly loans = new Set<PageSet>()
   readonly #live: PageSet
-  readonly #lent = new PageSet()
   readonly #free = new FreePages()
   /** How often each page has become live again after it was retired. It is free once it has left every list that has it. */
   readonly #revivals = new Map<number, number>()
@@ -89,20 +90,17 @@ export class Pager extends PageSource {
 
   /** A new page that is not live, so no checkpoint includes it. */
   lend(): Page {
-    const page = this.#take()
-    this.#lent.add(page.number)
     this.lentCount++
-    return page
+    return this.#take()
   }
 
   takeBack(number: number): void {
-    this.adopt(number)
-    this.discard(number)
+    this.lentCount--
+    this.#reclaim(number)
   }
 
   /** Makes a lent page live. */
   adopt(number: number): void {
-    this.#lent.delete(number)
     this.lentCount--
     this.#live.add(number)
   }
@@ -176,7 +174,7 @@ export class Pager extends PageSource {
 
   /** The pages that are free, lent or retired, each as often as it is listed. */
   unusedPages(): number[] {
-    const numbers = [...this.#free.numbers, ...this.#lent.numbers()]
+    const numbers = [...this.#free.numbers, ...[...this.loans].flatMap((loan) => loan.numbers())]
     const revivals = new Map(this.#revivals)
     for (let version = this.#newestHeld; version !== undefined; version = version.older) {
       takeBornAfter(

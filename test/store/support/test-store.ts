@@ -18,12 +18,16 @@ import { openStore, type StoreOptions } from '../../../src/store/store.ts'
 
 export type TestStore = Awaited<ReturnType<typeof openTestStore>>
 
-/** Pauses and timers come at times that only `random` decides. */
-export function seededHost(disk: Disk, random: () => number): Host {
-  const setTimer = (_delayMs: number, callback: () => void) => {
+/** Pauses and timers come at times that only `random` decides. Time passes as timers fire, for all hosts that share `time`. */
+export function seededHost(disk: Disk, random: () => number, time = { ms: 0 }): Host {
+  const setTimer = (delayMs: number, callback: () => void) => {
     let turns = random() * 300
     let isReleased = false
-    const tick = () => (turns-- > 0 ? void Promise.resolve().then(tick) : isReleased || callback())
+    const fire = () => {
+      time.ms += delayMs
+      callback()
+    }
+    const tick = () => (turns-- > 0 ? void Promise.resolve().then(tick) : isReleased || fire())
     void Promise.resolve().then(tick)
     return {
       release: () => {
@@ -33,7 +37,7 @@ export function seededHost(disk: Disk, random: () => number): Host {
   }
   return {
     disk,
-    clock: { nowMs: () => 0, monotonicMs: () => 0, setTimer, setBackgroundTimer: setTimer },
+    clock: { nowMs: () => 0, monotonicMs: () => time.ms, setTimer, setBackgroundTimer: setTimer },
     scheduler: { sliceExpired: () => random() < 0.3, defer: (callback) => void Promise.resolve().then(callback) },
     memory: new MemoryBudget(2 ** 30, { setTimer }).forDatabase(),
     random: { next: random, bytes: (count) => Uint8Array.from({ length: count }, () => random() * 256) },
