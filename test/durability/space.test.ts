@@ -126,16 +126,17 @@ describe('on a full disk', () => {
   test.each([
     ['delete from t', 'at once'],
     ['delete from t', 'after reopening'],
+    ['delete from t where id % 3 > 0', 'at once'],
     ['truncate t', 'at once'],
     [`drop table t; ${SCHEMA}`, 'after reopening'],
     ['batches', 'at once'],
   ])('%s makes room, %s', async (wayOut, when) => {
     const disk = new FaultyDisk(seededRandom(seed))
-    disk.freeBytes = 8 * MB
+    disk.freeBytes = 4 * MB
     let db = await openOn(disk)
     await db.exec(SCHEMA)
     let count = 0
-    for (const size of [500, 20]) {
+    for (const size of [200, 20]) {
       const failure = await failureOf(
         (async () => {
           for (;;) count += (await db.query(fill(size))).rowCount
@@ -143,7 +144,7 @@ describe('on a full disk', () => {
       )
       expect(failure.code).toBe('53100')
     }
-    expect(count).toBeGreaterThan(5000)
+    expect(count).toBeGreaterThan(2000)
     if (when === 'after reopening') await db.close()
     disk.freeBytes = 0
     if (when === 'after reopening') db = await openOn(disk)
@@ -158,7 +159,7 @@ describe('on a full disk', () => {
     }
     for (let batch = 0; batch < 5; batch++) await db.query(fill(200))
     await db.query('vacuum full')
-    expect(disk.freeBytes).toBeGreaterThan(MB)
+    expect(disk.freeBytes).toBeGreaterThan(MB / 2)
     const digest = await column(db, DIGEST)
     expect(await column(await openOn(disk.afterPowerLoss()), DIGEST)).toEqual(digest)
   })

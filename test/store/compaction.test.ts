@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { seededRandom, testSeed } from '../support/seed.ts'
 import { FaultyDisk } from './support/faulty-disk.ts'
 import { applyEdits, type Edit, Model, Workload } from './support/model.ts'
-import { openTestStore, seededHost } from './support/test-store.ts'
+import { entriesOf, openTestStore, seededHost } from './support/test-store.ts'
 
 const seed = testSeed('compaction')
 const ROUNDS = Number(process.env.ROUNDS ?? 4)
@@ -19,7 +19,7 @@ test.each(Array.from({ length: ROUNDS }, (_, round) => round))(
     const commit = (edits: Edit[]) => {
       const writes = db.store.createWriteSet()
       applyEdits(writes, edits)
-      return db.commit(writes, undefined, () => models.push((models.at(-1) as Model).copy().apply(edits)))
+      return db.commit(writes, () => models.push((models.at(-1) as Model).copy().apply(edits)))
     }
     const keys = Array.from({ length: 1500 }, (_, number) => workload.key(number))
     const [dropped, thinned, kept] = workload.spaces as [number, number, number]
@@ -49,12 +49,11 @@ test.each(Array.from({ length: ROUNDS }, (_, round) => round))(
 
     for (const [crashed, acknowledged] of crashes) {
       const recovered = await openTestStore(seededHost(crashed, random), options)
-      try {
-        ;(models[acknowledged] as Model).expectAllOf(recovered.store.latest, workload.spaces)
-      } catch {
-        // The commit that was in flight may be there too.
-        ;(models[acknowledged + 1] as Model).expectAllOf(recovered.store.latest, workload.spaces)
-      }
+      // The commit that was in flight may be there too.
+      const contentsOf = (read: (space: number) => unknown) => JSON.stringify(workload.spaces.map(read))
+      const found = contentsOf((space) => entriesOf(recovered.store.latest, space))
+      const possible = models.slice(acknowledged, acknowledged + 2)
+      expect(possible.some((model) => contentsOf((space) => model.entries(space)) === found)).toBe(true)
       await recovered.close()
     }
   },

@@ -253,11 +253,19 @@ export class Committer {
 
   *#commitAsFork(commit: Commit): Task<void> {
     const { checkpointer, health, log, published } = this.#parts
-    const { writes } = commit
+    const { writes, weight } = commit
     health.check()
     if (!checkpointer.canWritePages) yield* checkpointer.catchUp(published.state)
     const fork = writes.staging instanceof Fork ? writes.staging : new Fork(this.#parts, writes)
-    yield* fork.commit()
+    const refusal = yield* unlessDiskIsFull(fork.commit())
+    if (refusal !== undefined) {
+      if (!weight.hasRemoval || fork.isCompaction || log.isShrunk) throw refusal
+      // The log's space is a second reserve, for a DELETE that has to copy more pages than the first one holds.
+      fork.release()
+      yield* checkpointer.write(published.state)
+      yield* log.shrink()
+      yield* new Fork(this.#parts, writes).commit()
+    }
     acknowledge(commit)
     if (fork.shrinksLog) yield* unlessDiskIsFull(log.shrink())
   }

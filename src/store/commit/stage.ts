@@ -1,6 +1,6 @@
 /** Decides which commits are large, and lets them build their forks one at a time, before they are queued. */
 import type { Task } from '../../context/task.ts'
-import type { StoreParts } from '../durability/recovery.ts'
+import { type StoreParts, unlessDiskIsFull } from '../durability/recovery.ts'
 import { hasMorePages } from '../tree/tree-walk.ts'
 import { weigh } from '../writes/replay.ts'
 import type { PrivateWriteSet } from '../writes/write-set.ts'
@@ -52,7 +52,11 @@ export class Stage {
     if (writes.references !== undefined) yield* writes.references.sync()
     writes.staging?.release()
     const fork = yield* this.fork(writes)
-    yield* fork.prepare()
+    const refusal = yield* unlessDiskIsFull(fork.prepare())
+    if (refusal === undefined) return
+    if (!weigh(writes).hasRemoval) throw refusal
+    // The committer can make more room for one that removes something, and then starts again.
+    fork.release()
   }
 
   #dropsMuch(writes: PrivateWriteSet): boolean {

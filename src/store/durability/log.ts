@@ -65,6 +65,10 @@ export class Log {
     return { salt: this.#salt, fileIndex: this.#fileIndex, offset: this.#offset, sequence: this.#sequence }
   }
 
+  get isShrunk(): boolean {
+    return this.#files.every(({ sizeBytes }) => sizeBytes === MIN_LOG_BYTES)
+  }
+
   hasRoom(payloadBytes: number): boolean {
     return this.#endOf(payloadBytes) <= this.#current().sizeBytes
   }
