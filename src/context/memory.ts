@@ -194,10 +194,10 @@ export class StatementMemory extends Grant {
 
   /** Sources of rows ask before each batch. Gives a task if the statement has outgrown small work and must wait its turn. */
   admit(comingBytes = 0): Task<void> | undefined {
-    const { statement } = this.#client
-    if (this.bytes + comingBytes <= SMALL_BYTES || statement === undefined) return undefined
+    const statement = this.bytes + comingBytes > SMALL_BYTES ? this.#client.statement : undefined
+    if (statement === undefined) return undefined
     if (this.budget.admission.tryEnter(this.#client, statement)) {
-      this.#reserve(comingBytes)
+      if (comingBytes > 0) this.#reserve(comingBytes)
       return undefined
     }
     // Those who wait hold a little each, and there is no end to their number.

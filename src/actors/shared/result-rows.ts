@@ -55,13 +55,10 @@ export class ResultRows {
 
   #sizeOf(row: Row): number {
     if (this.#options.convertRow !== undefined) return sizeOfAll(row)
-    const isRaw = this.#options.raw === true
-    let bytes = ARRAY_BYTES
-    let position = 0
-    for (const { type } of this.#shape.columns) {
-      const value = row[position++] ?? null
-      bytes += isRaw ? this.#scales.sizeOfText(value) : this.#scales.sizeOf(value, type)
-    }
+    const scales = this.#scales
+    if (this.#options.raw) return row.reduce<number>((bytes, value) => bytes + scales.sizeOfText(value), ARRAY_BYTES)
+    let bytes = ARRAY_BYTES + this.#shape.fixedBytes
+    for (const { position, type } of this.#shape.varying) bytes += scales.sizeOf(row[position] ?? null, type)
     return bytes
   }
 

@@ -3,6 +3,7 @@
 import type { SqlWarning } from '../../context/sql-error.ts'
 import { type Bulk, bulkOf } from '../../sql/execute/rows/batch.ts'
 import type { OperatorStatistics } from '../../sql/execute/statistics.ts'
+import { fixedJsSizeOf } from '../../sql/types/js-size.ts'
 import type { Environment, JsForms, Modifier, Row, SqlType, Value } from '../../sql/types/type.ts'
 
 export interface Field {
@@ -49,6 +50,9 @@ export class ResultShape {
 
   readonly fields: readonly Field[]
   readonly columns: readonly ResultColumn[]
+  /** What the columns of a fixed size take in each converted row, and the other columns. */
+  readonly fixedBytes: number
+  readonly varying: readonly { readonly position: number; readonly type: SqlType }[]
   readonly #bulk: Bulk | undefined
   /** A row starts as a copy of this, so all have one layout, and `__proto__` is an own property like any other. */
   readonly #template: Readonly<Record<string, unknown>>
@@ -56,6 +60,10 @@ export class ResultShape {
   constructor(columns: readonly ResultColumn[]) {
     this.columns = columns
     this.#bulk = bulkOf(columns)
+    this.fixedBytes = columns.reduce((bytes, { type }) => bytes + (fixedJsSizeOf(type) ?? 0), 0)
+    this.varying = columns.flatMap(({ type }, position) =>
+      fixedJsSizeOf(type) === undefined ? { position, type } : [],
+    )
     this.fields = Object.freeze(columns.map(({ name, type }) => Object.freeze({ name, type: type.name })))
     this.#template = Object.fromEntries(columns.map(({ name }) => [name, null]))
   }

@@ -14,7 +14,7 @@ import {
   skipSpace,
 } from './json/valid-text.ts'
 import { jsonType } from './json.ts'
-import { ARRAY_BYTES, bytesPerCharacter, NUMBER_BYTES, SLOT_BYTES, STRING_BYTES, sizeOf } from './size.ts'
+import { ARRAY_BYTES, bytesPerCharacter, fixedSizeOf, NUMBER_BYTES, SLOT_BYTES, STRING_BYTES, sizeOf } from './size.ts'
 import type { SqlType, Value } from './type.ts'
 
 const DATE_BYTES = 112
@@ -26,12 +26,24 @@ const EMPTY_OBJECT_BYTES = 56
 /** A key that V8 has not seen needs a string, and a hidden class or an entry in a dictionary. */
 const NEW_KEY_BYTES = 120
 const KNOWN_KEYS = 512
-const SMALL_INTEGER = /^(?:-?\d{1,9}|true|false|null)$/
+/** An integer with no more digits fits in its slot. */
+const SMALL_INTEGER_DIGITS = 9
+/** Of the documents up to this length, only some are measured, and the others are taken to be like them. */
+const SHORT_DOCUMENT_LENGTH = 1024
+const MEASURED_EVERY = 13
+
+/** Undefined unless all the values of the type take about the same. */
+export function fixedJsSizeOf(type: SqlType): number | undefined {
+  return type.category === 'datetime' ? SLOT_BYTES + DATE_BYTES : fixedSizeOf(type)
+}
 
 /** Serves one result, since rows that repeat the keys of earlier ones take less. */
 export class JsScales {
   /** Hashes, each in the place that its low bits give. */
   #knownKeys: number[] | undefined
+  #shortDocuments = 0
+  #measuredLength = 0
+  #measuredBytes = 0
 
   sizeOf(value: Value, type: SqlType): number {
     if (value === null) return SLOT_BYTES
@@ -57,6 +69,17 @@ export class JsScales {
   }
 
   #sizeOfJson(text: string): number {
+    if (text.length > SHORT_DOCUMENT_LENGTH) return this.#measure(text)
+    const count = this.#shortDocuments++
+    if (count > MEASURED_EVERY && count % MEASURED_EVERY !== 0)
+      return Math.ceil((text.length * this.#measuredBytes) / this.#measuredLength)
+    const bytes = this.#measure(text)
+    this.#measuredLength += text.length
+    this.#measuredBytes += bytes
+    return bytes
+  }
+
+  #measure(text: string): number {
     const width = bytesPerCharacter(text)
     let bytes = 0
     for (let at = 0; at < text.length; at++) {
@@ -73,7 +96,7 @@ export class JsScales {
         bytes += SLOT_BYTES + (code === OPEN_ARRAY ? ARRAY_BYTES : objectBytes)
       } else {
         const end = endOfValue(text, at)
-        bytes += end - at < 3 || SMALL_INTEGER.test(text.slice(at, end)) ? SLOT_BYTES : SLOT_BYTES + NUMBER_BYTES
+        bytes += fitsInSlot(text, at, end) ? SLOT_BYTES : SLOT_BYTES + NUMBER_BYTES
         at = end - 1
       }
     }
@@ -92,4 +115,11 @@ export class JsScales {
     this.#knownKeys[place] = hash
     return isNew
   }
+}
+
+/** For a number, `true`, `false` or `null`. */
+function fitsInSlot(text: string, start: number, end: number): boolean {
+  if (text.charAt(start) > '9') return true
+  for (let at = start; at < end; at++) if (text[at] === '.' || text.charAt(at) > '9') return false
+  return end - start <= SMALL_INTEGER_DIGITS
 }

@@ -1,7 +1,10 @@
 /** What values take on the heap, going by the layout of V8's objects on a 64-bit machine. */
+
 import { SqlArray } from './array/sql-array.ts'
+import { int2Type, int4Type } from './integer.ts'
 import { Jsonb, KEEPS_KEY_LENGTH } from './json/jsonb.ts'
 import { Decimal } from './numeric/decimal.ts'
+import { numericType } from './numeric.ts'
 import { SqlRecord } from './record.ts'
 import type { SqlType, Value } from './type.ts'
 import { uuidType } from './uuid.ts'
@@ -46,7 +49,8 @@ function sizeOfBigint(value: bigint): number {
 }
 
 function sizeOfObject(value: object): number {
-  if (value instanceof Decimal) return WRAPPER_BYTES - 2 * SLOT_BYTES + sizeOf(value.coefficient)
+  if (value instanceof Decimal)
+    return WRAPPER_BYTES + (typeof value.coefficient === 'bigint' ? sizeOfBigint(value.coefficient) : 0)
   if (value instanceof Jsonb) return WRAPPER_BYTES + sizeOf(value.text) * (value.text.length > KEEPS_KEY_LENGTH ? 1 : 2)
   if (value instanceof Uint8Array) return BUFFER_BYTES + value.length
   if (value instanceof SqlArray) {
@@ -62,6 +66,25 @@ function sizeOfObject(value: object): number {
 export function canBeLarge({ category, oid }: SqlType): boolean {
   if (category === 'user') return oid !== uuidType.oid
   return ['string', 'unknown', 'array', 'composite', 'pseudo'].includes(category)
+}
+
+/** Undefined unless all the values of the type take about the same. */
+export function fixedSizeOf(type: SqlType): number | undefined {
+  if (type === int4Type || type === int2Type || type.category === 'boolean') return SLOT_BYTES
+  const isNumber = type.category === 'datetime' || (type.category === 'numeric' && type.oid !== numericType.oid)
+  return isNumber ? SLOT_BYTES + NUMBER_BYTES : undefined
+}
+
+/** Gives the size of the values of a row, and looks only at those that vary. */
+export function rowScales(columns: readonly { readonly type: SqlType }[]): (row: readonly Value[]) => number {
+  const sizes = columns.map(({ type }) => fixedSizeOf(type))
+  const fixedBytes = sizes.reduce<number>((bytes, size) => bytes + (size ?? 0), 0)
+  const positions = sizes.flatMap((size, position) => (size === undefined ? position : []))
+  return (row) => {
+    let bytes = fixedBytes
+    for (let index = 0; index < positions.length; index++) bytes += sizeOf(row[positions[index] ?? 0] ?? null)
+    return bytes
+  }
 }
 
 /** Whether a part that a function cuts from this value should be `detached`. */

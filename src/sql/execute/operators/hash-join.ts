@@ -10,8 +10,8 @@ import { ARRAY_BYTES } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { attempt } from '../compile/evaluate.ts'
-import { BATCH_BYTES, BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
-import { Batch, type Bulk, bulkOf } from '../rows/batch.ts'
+import { BATCH_ROWS, type Evaluator, type Operator, type RowSource, type Run } from '../operator.ts'
+import { Batch, type Bulk, bulkOf, LIGHT_ROW_BYTES } from '../rows/batch.ts'
 import { type KeyReader, keyReader, sizeOfEntry } from '../rows/hash-key.ts'
 import { fieldsOf } from '../rows/layout.ts'
 import { Pacer } from '../rows/pacer.ts'
@@ -20,8 +20,6 @@ import { Partitions } from '../rows/spill.ts'
 import { Pairing } from './join.ts'
 import { JoinTable, NO_MATCH } from './join-table.ts'
 
-/** A whole batch of these is within a batch's weight. */
-const LIGHT_ROW_BYTES = BATCH_BYTES / BATCH_ROWS
 const STEPS_PER_CHECK = 1024
 
 class HashJoin implements Operator {

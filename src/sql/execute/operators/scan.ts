@@ -212,18 +212,29 @@ class ScanSource implements RowSource {
   /** Reads at most a batch of entries, by number or by weight, however few of them pass the filter. */
   #fill(rows: Row[], wanted: number): void {
     const run = this.#run
-    const { filter, bulk } = this.#scan
+    const { filter, bulk, decode, givesKey, table } = this.#scan
+    const isPlain = this.#space === table.space && this.#seen === undefined
     let readBytes = 0
     let keptBytes = 0
     for (let steps = 0; steps < BATCH_ROWS && rows.length < wanted && readBytes < BATCH_BYTES; steps++) {
-      const row = this.#step()
+      const cursor = this.#postponed === undefined ? this.#cursor : undefined
+      let row: Row | undefined
+      let bytes = 0
+      if (cursor !== undefined && !cursor.next()) this.#cursor = undefined
+      else if (cursor !== undefined && isPlain && cursor.end - cursor.start <= WEIGHED_ROW_BYTES) {
+        row = decode(cursor)
+        if (givesKey) row.push(cursor.key())
+      } else {
+        row = cursor === undefined ? this.#begin() : this.#read(cursor)
+        if (row !== undefined && this.#rowBytes > WEIGHED_ROW_BYTES) {
+          bytes = bulk?.(row) ?? 0
+          readBytes += Math.max(this.#rowBytes, bytes)
+        }
+      }
       if (row === undefined) {
         if (this.#postponed !== undefined || (this.#cursor === undefined && this.#spans.length === 0)) break
         continue
       }
-      const storedBytes = this.#rowBytes
-      const bytes = storedBytes > WEIGHED_ROW_BYTES && bulk !== undefined ? bulk(row) : 0
-      readBytes += Math.max(storedBytes, bytes)
       if (filter === undefined || filter(row, run) === true) {
         rows.push(row)
         keptBytes += bytes
@@ -233,29 +244,24 @@ class ScanSource implements RowSource {
     if (keptBytes > SMALL_BYTES) run.execution.memory.carry(keptBytes)
   }
 
-  /** Gives the row of the next entry, if this step finds one. */
-  #step(): Row | undefined {
-    const scan = this.#scan
-    const cursor = this.#cursor
-    if (this.#postponed !== undefined) {
-      const { key } = this.#postponed
-      this.#postponed = undefined
-      return this.#decode(findIndexed(scan, this.#run, key), key)
-    }
-    if (cursor === undefined) return this.#begin(this.#spans.pop())
-    if (!cursor.next()) {
-      this.#cursor = undefined
-      return undefined
-    }
-    if (this.#space !== scan.table.space) return this.#follow(rowKeyIn(cursor))
+  /** The row of the cursor's entry, unless it has been found before or must wait. */
+  #read(cursor: Cursor): Row | undefined {
+    const { table, givesKey, decode } = this.#scan
+    if (this.#space !== table.space) return this.#follow(rowKeyIn(cursor))
     this.#rowBytes = cursor.end - cursor.start
-    if (this.#seen === undefined && !scan.givesKey && this.#rowBytes <= SMALL_BYTES) return scan.decode(cursor)
+    if (this.#seen === undefined && !givesKey && this.#rowBytes <= SMALL_BYTES) return decode(cursor)
     const key = cursor.key()
     return this.#isNew(key) ? this.#decode(cursor, key) : undefined
   }
 
-  /** Opens a cursor on a range, or gives the row of a whole key. */
-  #begin(span: Span | undefined): Row | undefined {
+  /** Opens a cursor on a range, or gives the row of a whole key, or the one that had to wait. */
+  #begin(): Row | undefined {
+    if (this.#postponed !== undefined) {
+      const { key } = this.#postponed
+      this.#postponed = undefined
+      return this.#decode(findIndexed(this.#scan, this.#run, key), key)
+    }
+    const span = this.#spans.pop()
     if (span === undefined) return undefined
     const { reader } = this.#run.execution
     const { table, reverse, suffices } = this.#scan

@@ -21,7 +21,7 @@ export function buildSort(node: NodeOf<'sort'>, builder: Builder): Operator {
     for (let rows = yield* source.next(BATCH_ROWS); rows !== undefined; rows = yield* source.next(BATCH_ROWS)) {
       yield* sorter.add(rows)
     }
-    yield* forward(sourceOf(yield* sorter.finish(), bulk, run.execution), demand)
+    yield* forward(sourceOf(yield* sorter.finish(), sorter.hasOnlyLightRows ? undefined : bulk, run.execution), demand)
     sorter.release()
   }
   return { open: (run) => new ProducerSource((demand) => produce(run, demand)) }

@@ -5,6 +5,9 @@ import type { Row, SqlType } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_BYTES, BATCH_ROWS } from '../operator.ts'
 
+/** A whole batch of these is within a batch's weight. */
+export const LIGHT_ROW_BYTES: number = BATCH_BYTES / BATCH_ROWS
+
 /** Tells how much the large values of a row weigh, roughly and at little cost. */
 export type Bulk = (row: Row) => number
 

@@ -1,5 +1,6 @@
 import { orderingOf } from '../../plan/expressions.ts'
 import type { Layout, SortColumn } from '../../plan/plan.ts'
+import { rowScales } from '../../types/size.ts'
 import type { Datum, Row, Value } from '../../types/type.ts'
 import { positionOf } from './layout.ts'
 
@@ -32,6 +33,7 @@ export function rowComparator(layout: Layout, keys: readonly SortColumn[]): Comp
 
 export interface RowOrder {
   readonly compare: Comparator
+  readonly weigh: (row: Row) => number
   readonly keys: readonly (SortColumn & {
     readonly position: number
     readonly compare: ReturnType<typeof valueComparator>
@@ -41,6 +43,7 @@ export interface RowOrder {
 export function rowOrder(layout: Layout, keys: readonly SortColumn[]): RowOrder {
   return {
     compare: rowComparator(layout, keys),
+    weigh: rowScales(layout),
     keys: keys.map((key) => ({ ...key, position: positionOf(layout, key.column), compare: valueComparator(key) })),
   }
 }

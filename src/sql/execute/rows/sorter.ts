@@ -9,9 +9,9 @@ import type { Layout } from '../../plan/plan.ts'
 import { Jsonb } from '../../types/json/jsonb.ts'
 import { jsonbType } from '../../types/json.ts'
 import { merge, readArray } from '../../types/merge.ts'
-import { ARRAY_BYTES, sizeOfAll } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
+import { LIGHT_ROW_BYTES } from './batch.ts'
 import { BucketSort } from './bucket-sort.ts'
 import type { RowOrder } from './comparator.ts'
 import type { RowReader } from './sources.ts'
@@ -28,6 +28,8 @@ const MERGED_BLOCKS = 32
 const PLACE_BYTES = 24
 
 export class Sorter {
+  /** While this holds, its sorted rows need not be weighed again, which would cost a cache miss each. */
+  hasOnlyLightRows = true
   readonly #execution: Execution
   readonly #order: RowOrder
   #bound: number
@@ -67,9 +69,10 @@ export class Sorter {
     const threshold = this.#threshold
     const wanted = threshold === undefined ? rows : rows.filter((row) => this.#order.compare(row, threshold) < 0)
     for (const row of wanted) this.#filling.push(row)
-    this.#grant.add(this.#weigh(wanted))
-    if (this.#bound <= MAX_BOUND) {
-      if (this.#filling.length > 2 * this.#bound) this.#keepFirst()
+    const isBounded = this.#bound <= MAX_BOUND
+    if (isBounded && this.#filling.length > 2 * this.#bound) this.#keepFirst()
+    else this.#grant.add(this.#weigh(wanted))
+    if (isBounded) {
       if (!this.#isFull) return
       // Even the first rows are too large to keep.
       this.#bound = Number.POSITIVE_INFINITY
@@ -98,8 +101,13 @@ export class Sorter {
   }
 
   #weigh(rows: readonly Row[]): number {
-    let bytes = (PLACE_BYTES - ARRAY_BYTES) * rows.length
-    for (const row of rows) bytes += sizeOfAll(row)
+    const { weigh } = this.#order
+    let bytes = PLACE_BYTES * rows.length
+    for (const row of rows) {
+      const rowBytes = weigh(row)
+      if (rowBytes > LIGHT_ROW_BYTES) this.hasOnlyLightRows = false
+      bytes += rowBytes
+    }
     // Documents compare by their index keys. Making those now spreads the work, which a sort would do in one step.
     for (const position of this.#documentKeys) {
       for (const { [position]: value } of rows) if (value instanceof Jsonb) bytes += value.key.length

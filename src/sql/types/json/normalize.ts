@@ -16,6 +16,8 @@ export const SEPARATOR = ', '
 const PLAIN_NUMBER = /^(?!-0(?:\.0*)?$)[-\d.]{1,100}$/
 
 const output = new ByteWriter()
+/** For each member of the objects that are open: where it starts, where its key ends, and how long that is unescaped. */
+const members = new Offsets()
 
 export function normalNumber(literal: string): string {
   return PLAIN_NUMBER.test(literal) ? literal : Decimal.parse(literal).toString()
@@ -34,18 +36,17 @@ export function normalize(text: string): string {
     return normal
   } finally {
     output.reset()
+    members.reset()
   }
 }
 
-/** A member is known by the index of its first entry in `#members`. These are the others. */
+/** A member is known by the index of its first entry in `members`. These are the others. */
 const KEY_END = 1
 const KEY_BYTES = 2
 const MEMBER_ENTRIES = 3
 
 class Normalizer {
   readonly #scanner: JsonScanner
-  /** For each member of the objects that are open: where it starts, where its key ends, and how long that is unescaped. */
-  readonly #members = new Offsets()
 
   constructor(text: string) {
     this.#scanner = new JsonScanner(text)
@@ -84,7 +85,6 @@ class Normalizer {
   }
 
   #object(): void {
-    const members = this.#members
     const first = members.length
     let isSorted = true
     output.text('{')
@@ -106,14 +106,14 @@ class Normalizer {
 
   /** Writes the members again in order, and moves that copy into their place. Of those with one key, the last wins. */
   #sortFrom(first: number): void {
-    const members = this.#members
     const order: number[] = []
     for (let member = first; member < members.length; member += MEMBER_ENTRIES) order.push(member)
     order.sort((left, right) => this.#compare(left, right))
     const end = output.end
     members.push(end)
-    for (const [place, member] of order.entries()) {
-      const next = order[place + 1]
+    let place = 0
+    for (const member of order) {
+      const next = order[++place]
       if (next === undefined || this.#compare(member, next) !== 0)
         output.repeat(members.at(member), members.at(member + MEMBER_ENTRIES))
     }
@@ -123,11 +123,11 @@ class Normalizer {
 
   /** As `compareKeys` does. */
   #compare(left: number, right: number): number {
-    const members = this.#members
     const { bytes } = output
     const difference = members.at(left + KEY_BYTES) - members.at(right + KEY_BYTES)
     if (difference !== 0) return difference
-    const [leftStart, rightStart] = [members.at(left), members.at(right)]
+    const leftStart = members.at(left)
+    const rightStart = members.at(right)
     for (let offset = 1; offset <= members.at(left + KEY_BYTES); offset++) {
       const one = bytes[leftStart + offset] ?? 0
       const other = bytes[rightStart + offset] ?? 0
@@ -138,8 +138,6 @@ class Normalizer {
   }
 
   #keyOf(member: number): string {
-    return String(
-      JSON.parse(output.bytes.toString('utf8', this.#members.at(member), this.#members.at(member + KEY_END))),
-    )
+    return String(JSON.parse(output.bytes.toString('utf8', members.at(member), members.at(member + KEY_END))))
   }
 }

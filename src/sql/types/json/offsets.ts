@@ -1,4 +1,5 @@
 const INITIAL_CAPACITY = 16
+const RETAINED_CAPACITY = 4096
 
 /** A list of positions or counts. It lies outside the heap, since a large document has millions. */
 export class Offsets {
@@ -14,6 +15,12 @@ export class Offsets {
     }
     this.#items[this.length] = item
     return this.length++
+  }
+
+  /** Empties it, and lets go of the room that a large document needed. */
+  reset(): void {
+    if (this.#items.length > RETAINED_CAPACITY) this.#items = new Uint32Array(INITIAL_CAPACITY)
+    this.length = 0
   }
 
   at(index: number): number {
