@@ -168,6 +168,11 @@ export class StatementMemory extends Grant {
     return grant
   }
 
+  /** Batches are lighter while this holds, so that more statements and open cursors fit. */
+  get isShort(): boolean {
+    return this.budget.isCrowdedBy(0)
+  }
+
   /** Counts rows on their way between steps: the heaviest batch so far, and as much again for what is made from it. */
   carry(batchBytes: number): void {
     const { bytes } = this.#batches

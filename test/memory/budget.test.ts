@@ -83,6 +83,16 @@ test('a subquery that is left unfinished for each row holds the memory of one ru
   expect(watch.peak).toBeLessThan(MIB / 4)
 })
 
+test('cursors that stand open leave room for more', async () => {
+  const { db, budget } = await openWithBudget(4 * MIB)
+  await db.exec(`create table t as select n, repeat('x', 1000) v from generate_series(1, 600) n`)
+  await using session = await db.session()
+  await session.exec('begin')
+  for (let index = 0; index < 40; index++)
+    await session.exec(`declare c${index} cursor for select * from t; move 300 in c${index}`)
+  expect(budget.bytes).toBeLessThan(0.75 * budget.limitBytes)
+})
+
 test('open transactions spill their changes once the budget is short', async () => {
   const { db, budget } = await openWithBudget(4 * MIB)
   await db.exec('create table t (m text primary key, v text)')

@@ -13,16 +13,8 @@ import { sizeOf } from '../../types/size.ts'
 import type { Row } from '../../types/type.ts'
 import type { PlanBuilder } from '../builder.ts'
 import { directFunctions, evaluateAll } from '../compile/evaluate.ts'
-import {
-  BATCH_BYTES,
-  BATCH_ROWS,
-  type Evaluator,
-  type Operator,
-  type RowFunction,
-  type RowSource,
-  type Run,
-} from '../operator.ts'
-import { type Bulk, bulkOf } from '../rows/batch.ts'
+import { BATCH_ROWS, type Evaluator, type Operator, type RowFunction, type RowSource, type Run } from '../operator.ts'
+import { type Bulk, bulkOf, isHeavyEnough } from '../rows/batch.ts'
 import { KEY_BYTES } from '../rows/hash-key.ts'
 import { Pacer } from '../rows/pacer.ts'
 import { singleRowSource } from '../rows/sources.ts'
@@ -216,7 +208,11 @@ class ScanSource implements RowSource {
     const isPlain = this.#space === table.space && this.#seen === undefined
     let readBytes = 0
     let keptBytes = 0
-    for (let steps = 0; steps < BATCH_ROWS && rows.length < wanted && readBytes < BATCH_BYTES; steps++) {
+    for (
+      let steps = 0;
+      steps < BATCH_ROWS && rows.length < wanted && !isHeavyEnough(readBytes, run.execution);
+      steps++
+    ) {
       const cursor = this.#postponed === undefined ? this.#cursor : undefined
       let row: Row | undefined
       let bytes = 0

@@ -25,6 +25,11 @@ export function bulkOf(layout: readonly { readonly type: SqlType }[]): Bulk | un
   }
 }
 
+/** Whether a batch of this weight should take no more rows. */
+export function isHeavyEnough(bytes: number, execution: Execution): boolean {
+  return bytes >= SMALL_BYTES / 2 && (bytes >= BATCH_BYTES || execution.memory.isShort)
+}
+
 /** Gathers one batch after another. */
 export class Batch {
   readonly #bulk: Bulk | undefined
@@ -44,7 +49,7 @@ export class Batch {
   /** True when it is time to `take` the rows. */
   add(row: Row, wanted: number = BATCH_ROWS): boolean {
     if (this.#bulk !== undefined) this.#bytes += this.#bulk(row)
-    return this.#rows.push(row) >= wanted || this.#bytes >= BATCH_BYTES
+    return this.#rows.push(row) >= wanted || isHeavyEnough(this.#bytes, this.#execution)
   }
 
   take(): Row[] {
