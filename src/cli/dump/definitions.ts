@@ -9,8 +9,6 @@ import { formatType, qualifiedText } from '../../sql/catalog/names.ts'
 import {
   type CatalogObject,
   type ColumnDefinition,
-  type DomainDefinition,
-  type EnumDefinition,
   type FunctionDefinition,
   PUBLIC_SCHEMA_ID,
   type SequenceDefinition,
@@ -21,7 +19,7 @@ import {
 import { anySession, expressionText, queryText } from '../../sql/catalog/print/index.ts'
 import type { PrintScope } from '../../sql/catalog/print/printer.ts'
 import type { StoredExpression } from '../../sql/catalog/stored-sql.ts'
-import { isUserType } from '../../sql/catalog/user-types.ts'
+import { isRowType } from '../../sql/catalog/user-types.ts'
 import { constraintText, indexText, triggerText } from '../../sql/system/definition-text.ts'
 import { isIdentitySequence } from '../../sql/system/sequences.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
@@ -53,24 +51,6 @@ export class Definitions {
     return (this.#isForPostgres && LOB_STAND_INS[text.replace(/\(.*/, '')]) || text
   }
 
-  enum(definition: EnumDefinition): string {
-    const labels = definition.labels.map(({ name }) => quoteLiteral(name))
-    return `CREATE TYPE ${this.name(definition)} AS ENUM (${labels.join(', ')});`
-  }
-
-  domain(domain: DomainDefinition): string {
-    const definition = phrase(
-      this.type(domain.typeOid, domain.modifier),
-      domain.default && `DEFAULT ${this.#operand(domain.default)}`,
-      domain.notNull && 'NOT NULL',
-      ...domain.checks.map(
-        ({ name, expression }) =>
-          `CONSTRAINT ${quoteIdentifier(name)} CHECK (${expressionText(this.#scope, expression, 'domain', 'exact')})`,
-      ),
-    )
-    return `CREATE DOMAIN ${this.name(domain)} AS ${definition};`
-  }
-
   sequence(sequence: SequenceDefinition): string {
     return `CREATE SEQUENCE ${this.name(sequence)} AS ${this.type(sequence.typeOid)} ${sequenceOptions(sequence)};`
   }
@@ -89,13 +69,13 @@ export class Definitions {
       return `CREATE EXTENSION IF NOT EXISTS ${quoteIdentifier(extension)} WITH SCHEMA ${schema};`
     }
     const inputs = args.map(({ name, typeOid, default: given }) =>
-      phrase(name && quoteIdentifier(name), this.type(typeOid), given && `DEFAULT ${this.#operand(given)}`),
+      phrase(name && quoteIdentifier(name), this.type(typeOid), given && `DEFAULT ${this.operand(given)}`),
     )
     const outputs = returnColumns?.map(({ name, typeOid }) => `${quoteIdentifier(name)} ${this.type(typeOid)}`)
     const parameters = outputs && !returnsSet ? [...inputs, ...outputs.map((output) => `OUT ${output}`)] : inputs
     const result = outputs
       ? returnsSet && `RETURNS TABLE (${outputs.join(', ')})`
-      : phrase('RETURNS', returnsSet && 'SETOF', this.#resultType(definition))
+      : phrase('RETURNS', returnsSet && 'SETOF', this.type(definition.returnTypeOid))
     const traits = phrase(
       result,
       'LANGUAGE sql',
@@ -122,7 +102,7 @@ export class Definitions {
   lateDefaults(table: TableDefinition): string[] {
     return table.columns.flatMap(({ name, default: given }) =>
       given && this.#isLate(given)
-        ? `ALTER TABLE ${this.name(table)} ALTER ${quoteIdentifier(name)} SET DEFAULT ${this.#operand(given)};`
+        ? `ALTER TABLE ${this.name(table)} ALTER ${quoteIdentifier(name)} SET DEFAULT ${this.operand(given)};`
         : [],
     )
   }
@@ -162,11 +142,11 @@ export class Definitions {
       object.kind === 'function' ? `(${object.args.map(({ typeOid }) => this.type(typeOid)).join(', ')})` : ''
     const keyword = nounOf(object).toUpperCase()
     const comments = comment(`${keyword} ${name}${signature}`, object)
-    if (object.kind !== 'table' && object.kind !== 'view') return comments
+    if (!isRowType(object)) return comments
     comments.push(
       ...object.columns.flatMap((column) => comment(`COLUMN ${name}.${quoteIdentifier(column.name)}`, column)),
     )
-    if (object.kind === 'view') return comments
+    if (object.kind !== 'table') return comments
     const indexes = object.indexes.filter(({ constraint }) => constraint === undefined)
     return [
       ...comments,
@@ -192,18 +172,13 @@ export class Definitions {
       .map((name) => `CREATE EXTENSION IF NOT EXISTS ${name};`)
   }
 
-  #resultType({ returnRelationId, returnTypeOid }: FunctionDefinition): string {
-    const relation = returnRelationId === undefined ? undefined : this.catalog.get(returnRelationId)
-    return relation?.kind === 'table' || relation?.kind === 'view' ? this.name(relation) : this.type(returnTypeOid)
-  }
-
   #column(table: TableDefinition, column: ColumnDefinition): string {
     const { name, typeOid, modifier, notNull, generated, identity } = column
     const sequence = identity && this.catalog.get(identity.sequenceId)
     return phrase(
       quoteIdentifier(name),
       this.type(column.domainId ?? typeOid, modifier),
-      column.default && !this.#isLate(column.default) && `DEFAULT ${this.#operand(column.default)}`,
+      column.default && !this.#isLate(column.default) && `DEFAULT ${this.operand(column.default)}`,
       generated && `GENERATED ALWAYS AS (${expressionText(this.#scope, generated, table, 'exact')}) STORED`,
       sequence?.kind === 'sequence' &&
         `GENERATED ${identity?.always ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY (SEQUENCE NAME ${this.name(sequence)} ${sequenceOptions(sequence)})`,
@@ -212,14 +187,14 @@ export class Definitions {
   }
 
   /** The grammar of a column's DEFAULT lacks AND, IS and a few more. Bound SQL is printed with brackets around those. */
-  #operand(stored: StoredExpression): string {
+  operand(stored: StoredExpression): string {
     const text = expressionText(this.#scope, stored, undefined, 'exact')
     return stored.tree.kind === 'text' ? `(${text})` : text
   }
 
   #isLate({ uses }: StoredExpression): boolean {
     const isEarly = (object: CatalogObject | undefined): boolean =>
-      isUserType(object) || (object?.kind === 'sequence' && !this.isIdentity(object))
+      object?.kind === 'enum' || (object?.kind === 'sequence' && !this.isIdentity(object))
     return !uses.every((id) => isEarly(this.catalog.ownerOf(id)))
   }
 

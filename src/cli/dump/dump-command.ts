@@ -1,8 +1,10 @@
 /** `furlong dump`: a whole database as one SQL script, read from one snapshot. */
+
 import { supervisorOf } from '../../client/database.ts'
 import type { Transaction } from '../../index.ts'
 import { isSystemSchema, isTemporarySchema } from '../../sql/catalog/names.ts'
 import { type CatalogObject, PUBLIC_SCHEMA_ID, type TableDefinition } from '../../sql/catalog/objects.ts'
+import { isUserType } from '../../sql/catalog/user-types.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
 import { openExisting } from '../directory.ts'
 import type { Io } from '../io.ts'
@@ -13,6 +15,7 @@ import { Definitions, LOB_STAND_INS } from './definitions.ts'
 import { inDependencyOrder, type Ordered } from './order.ts'
 import { withStandInCasts } from './stand-in-casts.ts'
 import { tableData } from './table-data.ts'
+import { completeDomain, createType } from './types.ts'
 
 const HELP = `Write a database as SQL, which furlong and psql can load.
 
@@ -97,7 +100,7 @@ export class Dump {
 
   #inOrder(): Ordered[] {
     const dependent = this.#objects.filter(
-      (object) => object.kind === 'function' || object.kind === 'table' || object.kind === 'view',
+      (object) => object.kind !== 'schema' && object.kind !== 'sequence' && object.kind !== 'enum',
     )
     return inDependencyOrder(dependent, this.#definitions.catalog)
   }
@@ -114,11 +117,11 @@ export class Dump {
     yield schemas.map(
       ({ name }) => `CREATE SCHEMA ${name === 'public' ? 'IF NOT EXISTS ' : ''}${quoteIdentifier(name)};`,
     )
-    yield objects.filter((object) => object.kind === 'enum').map((each) => definitions.enum(each))
-    yield objects.filter((object) => object.kind === 'domain').map((each) => definitions.domain(each))
+    yield objects.filter((object) => object.kind === 'enum').map((each) => createType(each, definitions))
     yield sequences.map((sequence) => definitions.sequence(sequence))
     const statements = this.#inOrder().map((object) => {
       if (object.kind === 'function') return definitions.function(object)
+      if (isUserType(object)) return createType(object, definitions)
       return object.kind === 'table' ? definitions.table(object) : definitions.view(object)
     })
     // All the functions of an extension come from one statement.
@@ -157,6 +160,7 @@ export class Dump {
   *afterRows(): Iterable<string[]> {
     const definitions = this.#definitions
     yield [...new Set(this.tables.flatMap((table) => definitions.missingExtensions(table)))]
+    yield this.#objects.flatMap((object) => (object.kind === 'domain' ? completeDomain(object, definitions) : []))
     yield this.tables.flatMap((table) => definitions.indexesAndChecks(table))
     yield this.tables.flatMap((table) => table.foreignKeys.map((key) => definitions.addConstraint(table, key)))
     yield this.#objects.flatMap((object) => definitions.comments(object))

@@ -1,9 +1,18 @@
-/** An order in which functions, tables and views can be created. */
+/** An order in which types, functions, tables and views can be created. */
+
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { dependenciesOf } from '../../sql/catalog/lookup-keys.ts'
-import type { FunctionDefinition, ObjectId, TableDefinition, ViewDefinition } from '../../sql/catalog/objects.ts'
+import type {
+  FunctionDefinition,
+  ObjectId,
+  TableDefinition,
+  TypeDefinition,
+  ViewDefinition,
+} from '../../sql/catalog/objects.ts'
+import { declaredOidOf } from '../../sql/catalog/user-types.ts'
+import { earlyPartOf } from './types.ts'
 
-export type Ordered = FunctionDefinition | TableDefinition | ViewDefinition
+export type Ordered = TypeDefinition | FunctionDefinition | TableDefinition | ViewDefinition
 
 const WORD = /"((?:[^"]|"")+)"|[\p{L}_][\p{L}\p{N}_$]*/gu
 
@@ -15,7 +24,7 @@ export function inDependencyOrder(objects: readonly Ordered[], catalog: Catalog)
   const byName = new Map<string, Ordered[]>()
   for (const object of objects) byName.set(object.name, [...(byName.get(object.name) ?? []), object])
   const needs = (object: Ordered): ObjectId[] =>
-    usesOf(object).map((id) => {
+    usesOf(object, catalog).map((id) => {
       const owner = catalog.ownerOf(id)
       return (
         (owner?.kind === 'sequence' && object.kind === 'view' ? owner.ownedBy?.tableId : undefined) ?? owner?.id ?? id
@@ -45,10 +54,11 @@ export function inDependencyOrder(objects: readonly Ordered[], catalog: Catalog)
   return ordered
 }
 
-/** Of a table, only generated columns count: whatever else could name an object is added afterwards. */
-function usesOf(object: Ordered): readonly ObjectId[] {
+/** Of a table, only its columns' types and generation expressions count: whatever else could name an object is added afterwards. */
+function usesOf(object: Ordered, catalog: Catalog): readonly ObjectId[] {
+  if (object.kind === 'domain') return dependenciesOf(earlyPartOf(object, catalog))
   if (object.kind !== 'table' || object.materialized) return dependenciesOf(object)
-  return object.columns.flatMap(({ generated }) => generated?.uses ?? [])
+  return object.columns.flatMap((column) => [declaredOidOf(column), ...(column.generated?.uses ?? [])])
 }
 
 function reachedThroughBodies(

@@ -1,11 +1,14 @@
 /** Values as they cross the wire. The text format is each type's own; the binary formats are PostgreSQL's. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import { checkedSize, type Dimension } from '../../sql/types/array/sql-array.ts'
 import { arrayOf, SqlArray } from '../../sql/types/array.ts'
 import { byteaType } from '../../sql/types/bytea.ts'
+import { fitted } from '../../sql/types/composite.ts'
 import { checkLength } from '../../sql/types/input.ts'
 import { blobType, clobType, isLobType } from '../../sql/types/lob/lob.ts'
-import { SqlRecord } from '../../sql/types/record.ts'
+import type { RecordType } from '../../sql/types/record.ts'
+import { isAnonymousRecord, isRecordType, SqlRecord } from '../../sql/types/record.ts'
 import { textType } from '../../sql/types/text.ts'
 import type { Datum, Environment, SqlType, Value } from '../../sql/types/type.ts'
 import { BINARY_CODECS, badBinary } from './binary-scalars.ts'
@@ -17,7 +20,7 @@ const NULL_LENGTH = -1
 
 /** The type that a client is told. It knows no large objects, and needs to know nothing of them. */
 export function wireTypeOf(type: SqlType): SqlType {
-  if (type.element && isLobType(type.element)) return arrayOf(wireTypeOf(type.element))
+  if (type.element && (type.elementDomain || isLobType(type.element))) return arrayOf(wireTypeOf(type.element))
   return type === blobType ? byteaType : type === clobType ? textType : type
 }
 
@@ -60,6 +63,7 @@ function readBinary(reader: MessageReader, type: SqlType, environment: Environme
   const codec = BINARY_CODECS.get(type.oid)
   if (codec !== undefined) return codec.read(reader, environment)
   if (type.element) return readArray(reader, type.element, environment)
+  if (isRecordType(type) && !isAnonymousRecord(type)) return readRecord(reader, type, environment)
   return readText(reader.bytes(), type, environment)
 }
 
@@ -102,4 +106,16 @@ function writeRecord(output: MessageWriter, { fields, values }: SqlRecord, envir
   for (const [index, { type }] of fields.entries()) {
     writeField(output.int32(wireTypeOf(type).oid), values[index] ?? null, type, 'binary', environment)
   }
+}
+
+function readRecord(reader: MessageReader, { name, fields }: RecordType, environment: Environment): SqlRecord {
+  if (reader.int32() !== fields.length) throw sqlError('datatype_mismatch', `wrong number of columns for type ${name}`)
+  const values = fields.map((field) => {
+    const oid = reader.uint32()
+    if (oid !== wireTypeOf(field.type).oid && oid !== field.domain?.oid)
+      throw sqlError('datatype_mismatch', `binary data has type ${oid} instead of expected ${field.type.oid}`)
+    const value = readField(reader.field(), field.type, 'binary', environment)
+    return value === null ? null : fitted(value, field)
+  })
+  return new SqlRecord(fields, values)
 }

@@ -10,7 +10,7 @@ export const ABSENT_TYPES = anyOf(
 )
 
 export const ABSENT_FUNCTIONS = anyOf(
-  String.raw`jsonb_path_\w+_tz|jsonb?_populate_record(set)?`,
+  String.raw`jsonb_path_\w+_tz`,
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
   'pg_collation_for|pg_column_size|unistr|abbrev|inet_merge|inet_(client|server)_(addr|port)|(strict_)?word_similarity|(set|show)_limit',
   String.raw`txid_\w+|pg_current_xact_id|crypt|gen_salt|pgp_\w+`,

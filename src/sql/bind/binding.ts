@@ -10,7 +10,7 @@ import type { ObjectId } from '../catalog/ids.ts'
 import type { FunctionDefinition, TableDefinition, ViewDefinition } from '../catalog/objects.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
-import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import { baseOf, type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import type { Column, ColumnId, Expression } from './expression.ts'
 import { isKind, locationOf } from './nodes.ts'
 import type { Notes } from './notes.ts'
@@ -58,9 +58,14 @@ export class Binding {
   isPlanned = true
   /** Whether it has met a function that sees the rows written so far. */
   seesOwnWrites = false
+  /** The entries of each ROW as they were written, for a conversion to give their literals other types. */
+  readonly rowEntries = new Map<Expression, readonly Expression[]>()
+  /** The domains whose checks are being bound. */
+  readonly enforcing = new Set<ObjectId>()
   readonly #tables = new Map<number, TableUse>()
   readonly #nodes = new Map<object, Node>()
   readonly #modifiers = new Map<Expression, Modifier>()
+  readonly #declaredTypes = new Map<Expression | ColumnId, SqlType>()
   readonly #expanding = new Set<number>()
   #expansions = 0
   #copiedNodes = 0
@@ -74,7 +79,10 @@ export class Binding {
   }
 
   column(name: string, type: SqlType, modifier: Modifier = NO_MODIFIER): Column {
-    return { id: this.nextColumnId++, name, type, modifier }
+    const id = this.nextColumnId++
+    if (!type.base) return { id, name, type, modifier }
+    this.#declaredTypes.set(id, type)
+    return { id, name, type: type.base, modifier, domain: type }
   }
 
   get names(): NameLookup {
@@ -110,6 +118,22 @@ export class Binding {
 
   modifierOf(expression: Expression): Modifier {
     return this.#modifiers.get(expression) ?? NO_MODIFIER
+  }
+
+  /** A copy that is known to have been declared with this type. A domain's values still have its base type. */
+  declared(expression: Expression, type: SqlType): Expression {
+    const copy: Expression =
+      expression.kind === 'parameter' && !expression.type.base
+        ? { kind: 'relabel', type: baseOf(type), operand: expression }
+        : { ...expression, type: baseOf(type) }
+    this.#declaredTypes.set(copy, type)
+    return this.noteModifier(copy, this.modifierOf(expression))
+  }
+
+  /** Its domain, where that is known, or else its type. */
+  declaredTypeOf(expression: Expression): SqlType {
+    const ofColumn = expression.kind === 'column' ? this.#declaredTypes.get(expression.id) : undefined
+    return this.#declaredTypes.get(expression) ?? ofColumn ?? expression.type
   }
 
   positionOf(place: Place): number | undefined {
@@ -209,7 +233,8 @@ export class Scope {
 
   bind(node: Node | undefined): Expression {
     const present = required(node, 'expression')
-    const expression = this.binding.binders.expression(present, this)
+    const bound = this.binding.binders.expression(present, this)
+    const expression = bound.type.base ? this.binding.declared(bound, bound.type) : bound
     this.binding.source.notes?.expressions.set(present, expression)
     return this.binding.noteNode(expression, present)
   }

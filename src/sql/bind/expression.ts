@@ -13,6 +13,8 @@ export interface Column {
   readonly name: string
   readonly type: SqlType
   readonly modifier: Modifier
+  /** Set when its values are known to be in a domain, whose base type is `type`. */
+  readonly domain?: SqlType | undefined
 }
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>='

@@ -20,6 +20,7 @@ export interface NotedCall {
   readonly routine: Callable
   /** In the order of the routine's parameters, and of their types. */
   readonly args: readonly Expression[]
+  readonly returns: SqlType
 }
 
 /** One function of a FROM item. */

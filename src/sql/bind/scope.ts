@@ -32,6 +32,8 @@ export interface RangeItem {
   /** Set on the sides of a join, whose unqualified columns are the join's. */
   readonly needsQualifier?: boolean
   readonly scan?: TableScan
+  /** Set when its whole row has a named type. */
+  readonly rowTypeOid?: number | undefined
   /** Null when an outer join made up the row. Absent where none can. */
   readonly presence?: Expression
   /** As in PostgreSQL, the whole row of a join is never null: at most each of its fields is. */

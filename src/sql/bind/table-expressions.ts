@@ -4,16 +4,17 @@ import type { Node } from 'libpg-query'
 import { required } from '../../context/invariant.ts'
 import { MAX_TABLE_COLUMNS } from '../../context/limits.ts'
 import type { Catalog } from '../catalog/catalog.ts'
-import type { DomainDefinition, TableDefinition } from '../catalog/objects.ts'
+import type { TableDefinition } from '../catalog/objects.ts'
 import type { StoredExpression } from '../catalog/stored-sql.ts'
 import type { SessionServices } from '../system/session-services.ts'
+import type { SqlType } from '../types/type.ts'
 import { startBinding } from './binders.ts'
 import type { Binding, Source } from './binding.ts'
 import { Scope } from './binding.ts'
 import { reference } from './build.ts'
 import type { Column, Expression } from './expression.ts'
 import { fieldsOf } from './query/selection.ts'
-import { withinDomain } from './scalar/domain.ts'
+import { mentionsDomain, withinDomains } from './scalar/domain.ts'
 import type { Clause, RangeItem } from './scope.ts'
 import { bindStored } from './stored.ts'
 import type { ModifiedType } from './type-name.ts'
@@ -62,7 +63,7 @@ function oldAndNew(table: TableDefinition, binding: Binding): RangeItem[] {
   binding.nextColumnId = 2 * columns.length
   return ['old', 'new'].map((name, side) => {
     const shifted = columns.map((column) => ({ ...column, id: column.id + side * columns.length }))
-    return { name, fields: fieldsOf(shifted) }
+    return { name, fields: fieldsOf(shifted), rowTypeOid: table.id }
   })
 }
 
@@ -98,11 +99,12 @@ export function bindColumnDefault(table: TableDefinition, position: number, sess
   )
 }
 
-/** The column's own value, once it has passed the constraints of its domain. */
-export function bindDomainCheck(column: Column, domain: DomainDefinition, session: SessionServices): Expression {
+/** The column's own value, once it has passed the constraints of the domains in its type. Undefined if there are none. */
+export function bindDomainCheck(column: Column, declared: SqlType, session: SessionServices): Expression | undefined {
+  if (!mentionsDomain(declared)) return undefined
   const binding = startUnplanned(session, {})
   binding.nextColumnId = MAX_TABLE_COLUMNS
-  return withinDomain(reference(column), domain, binding)
+  return withinDomains(reference(column), declared, false, binding)
 }
 
 /** Binds an expression as it is being defined, with the restrictions of its kind. */

@@ -8,7 +8,7 @@ import type { ParsedStatement } from '../parse/parse.ts'
 import type { RoutinePath } from '../system/session-services.ts'
 import { arrayOf } from '../types/array.ts'
 import { isLobType } from '../types/lob/lob.ts'
-import { type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
+import { baseOf, type Modifier, NO_MODIFIER, type SqlType } from '../types/type.ts'
 import { ABSENT_TYPES } from './absent.ts'
 import { bareNameOf, integerOf, isKind, namesOf } from './nodes.ts'
 
@@ -29,7 +29,7 @@ export function bindTypeName(node: TypeName, statement: ParsedStatement | undefi
       if (node.pct_type) throw unsupported('%TYPE')
       const type = findNamedType(node, lookup)
       const modifier = packModifier(type, node.typmods ?? [])
-      return { type: node.arrayBounds && !type.element ? arrayTypeOf(type) : type, modifier }
+      return { type: node.arrayBounds && (type.base || !type.element) ? arrayTypeOf(type) : type, modifier }
     },
   )
 }
@@ -38,18 +38,15 @@ export interface TypeOrDomain extends ModifiedType {
   readonly domain?: DomainDefinition | undefined
 }
 
-/** For the places that enforce a domain: a column and a cast. */
+/** Gives a domain as its base type and modifier, as a column keeps it. */
 export function bindTypeOrDomain(
   node: TypeName,
   statement: ParsedStatement | undefined,
   lookup: NameLookup,
 ): TypeOrDomain {
-  const [name = '', schema, database] = namesOf(node.names).toReversed()
-  const isPlain = database === undefined && !node.arrayBounds && !node.setof && !node.pct_type
-  const domain = isPlain ? lookup.catalog.findDomain(schema, name, lookup) : undefined
-  if (domain === undefined) return bindTypeName(node, statement, lookup)
-  if (node.typmods) throw sqlError('syntax_error', `type modifier is not allowed for type "${name}"`)
-  return { type: lookup.catalog.typeByOid(domain.typeOid), modifier: domain.modifier, domain }
+  const { type, modifier } = bindTypeName(node, statement, lookup)
+  const domain = type.base && lookup.catalog.domainOf({ domainId: type.oid })
+  return { type: baseOf(type), modifier: domain?.modifier ?? modifier, domain }
 }
 
 /** Gives a position to the errors of code that does not know the statement. */
@@ -63,7 +60,7 @@ export function placingErrors<T>(position: () => number | undefined, body: () =>
 }
 
 export function arrayTypeOf(element: SqlType): SqlType {
-  if (isLobType(element)) throw unsupported(`an array of ${element.name}`)
+  if (isLobType(baseOf(element)) || element.base?.element) throw unsupported(`an array of ${element.name}`)
   if (element.element || element.category === 'unknown' || element.internalName === 'void') {
     throw sqlError('undefined_object', `could not find array type for data type ${element.name}`)
   }
@@ -90,7 +87,6 @@ function findNamedType(node: TypeName, lookup: NameLookup): SqlType {
   const [schema, name] = splitName(names, lookup)
   const type = lookup.catalog.findType(schema, name, lookup)
   if (type) return type
-  if (lookup.catalog.findDomain(schema, name, lookup)) throw unsupported(`domain ${name} in this place`)
   if (ABSENT_TYPES.test(name)) throw unsupported(`type ${name}`)
   if (lookup.catalog.findRelation(schema, name, lookup)) throw unsupported(`the row type of "${name}"`)
   throw sqlError('undefined_object', `type "${names.join('.')}${node.arrayBounds ? '[]' : ''}" does not exist`)
@@ -98,7 +94,7 @@ function findNamedType(node: TypeName, lookup: NameLookup): SqlType {
 
 function packModifier(type: SqlType, parts: readonly Node[]): Modifier {
   if (parts.length === 0) return NO_MODIFIER
-  const rules = (type.element ?? type).modifiers
+  const rules = type.base ? undefined : (type.element ?? type).modifiers
   if (!rules) throw sqlError('syntax_error', `type modifier is not allowed for type "${type.internalName}"`)
   return rules.pack(parts.map(modifierPart))
 }

@@ -6,10 +6,12 @@
 import { invariant, required } from '../../context/invariant.ts'
 import type { Task } from '../../context/task.ts'
 import type { Cast } from '../functions/routine.ts'
+import { arrayOf } from '../types/array.ts'
 import { ByteReader } from '../types/bytes.ts'
 import { citextType } from '../types/citext.ts'
 import { RowCodec } from '../types/row-codec.ts'
 import type { SqlType, Value } from '../types/type.ts'
+import { baseOf } from '../types/type.ts'
 import type { Builtins, SystemRelation } from './builtins.ts'
 import { slotsOf } from './columns.ts'
 import {
@@ -22,6 +24,7 @@ import {
   UNBOUND_KEY,
 } from './lookup-keys.ts'
 import { byCreation, type LookupKey, LookupTable } from './lookup-table.ts'
+import type { RowTypeDefinition, TypeDefinition } from './objects.ts'
 import {
   type CatalogChanges,
   type CatalogObject,
@@ -38,7 +41,8 @@ import {
   SYSTEM_SCHEMA_ID,
   type TableDefinition,
 } from './objects.ts'
-import { isUserType, ownTypeOf, traitsOf } from './user-types.ts'
+import { ownTypeOf } from './own-types.ts'
+import { ARRAY_OID_OFFSET, arrayOidOf, hasOwnType, isRowType } from './user-types.ts'
 
 /** How a session resolves names that have no schema. */
 export interface NamePath {
@@ -128,7 +132,7 @@ export class Catalog {
 
   /** The object with this id, or else the table with such an index or constraint, or the type with such an array type. */
   ownerOf(id: ObjectId): CatalogObject | undefined {
-    return id > 0 ? this.#table.get(id)[0] : undefined
+    return id > 0 ? this.#table.get(id % ARRAY_OID_OFFSET)[0] : undefined
   }
 
   /** For an id that is known to be a table's. */
@@ -207,7 +211,7 @@ export class Catalog {
     return undefined
   }
 
-  /** By the name in `pg_type`: `int4`, `_text`, an enum's. */
+  /** By the name in `pg_type`: `int4`, `_text`, an enum's, a table's. */
   findType(schemaName: string | undefined, name: string, path: NamePath): SqlType | undefined {
     for (const schema of this.schemasToSearch(schemaName, path)) {
       const type =
@@ -230,25 +234,20 @@ export class Catalog {
     return member?.kind === 'function' ? member.schemaId : undefined
   }
 
-  findDomain(schemaName: string | undefined, name: string, path: NamePath): DomainDefinition | undefined {
-    for (const schema of this.schemasToSearch(schemaName, path)) {
-      if (this.findType(schema.name, name, path)) return undefined
-      const [object] = this.named('type', schema.id, name)
-      if (object?.kind === 'domain') return object
-    }
-    return undefined
-  }
-
-  domainOf({ domainId }: ColumnDefinition): DomainDefinition | undefined {
+  domainOf({ domainId }: Pick<ColumnDefinition, 'domainId'>): DomainDefinition | undefined {
     const object = domainId === undefined ? undefined : this.get(domainId)
     return object?.kind === 'domain' ? object : undefined
   }
 
   #userTypeNamed(schemaId: ObjectId, name: string): SqlType | undefined {
-    const [object] = this.named('type', schemaId, name)
+    const find = (wanted: string): TypeDefinition | RowTypeDefinition | undefined =>
+      [...this.named('type', schemaId, wanted), ...this.named('relation', schemaId, wanted)]
+        .filter(hasOwnType)
+        .find((object) => object.name === wanted)
+    const object = find(name)
     if (object) return this.findTypeByOid(object.id)
-    const [element] = name.startsWith('_') ? this.named('type', schemaId, name.slice(1)) : []
-    return isUserType(element) ? this.findTypeByOid(traitsOf(element).arrayOid ?? 0) : undefined
+    const element = name.startsWith('_') ? find(name.slice(1)) : undefined
+    return element && this.findTypeByOid(arrayOidOf(element))
   }
 
   /** For an oid that is known to be a type's, such as a column's. */
@@ -258,7 +257,15 @@ export class Catalog {
 
   findTypeByOid(oid: number): SqlType | undefined {
     const object = this.ownerOf(oid)
-    return isUserType(object) ? ownTypeOf(object, oid) : this.builtins.typeByOid(oid)
+    if (!hasOwnType(object)) return this.builtins.typeByOid(oid)
+    const type = ownTypeOf(object, (part) => this.typeByOid(part))
+    return oid === object.id ? type : oid === arrayOidOf(object) ? arrayOf(type) : undefined
+  }
+
+  /** The composite type, table or view whose rows have this type. */
+  rowTypeOf(type: SqlType): RowTypeDefinition | undefined {
+    const object = this.get(baseOf(type).oid)
+    return isRowType(object) ? object : undefined
   }
 
   findCast(from: SqlType, to: SqlType): Cast | undefined {
@@ -269,7 +276,7 @@ export class Catalog {
   dependentsOf(id: ObjectId): readonly CatalogObject[] {
     const direct = this.#table.get(dependentsKey(id))
     const object = this.get(id)
-    const arrayOid = isUserType(object) ? traitsOf(object).arrayOid : undefined
+    const arrayOid = hasOwnType(object) ? arrayOidOf(object) : undefined
     return arrayOid === undefined ? direct : [...new Set([...direct, ...this.#table.get(dependentsKey(arrayOid))])]
   }
 

@@ -2,7 +2,7 @@
 
 import { invariant, required } from '../../context/invariant.ts'
 import type { ColumnNumber } from './ids.ts'
-import type { ColumnDefinition, DroppedSlot, IndexDefinition, TableDefinition } from './objects.ts'
+import type { ColumnDefinition, DomainDefinition, DroppedSlot, IndexDefinition, TableDefinition } from './objects.ts'
 
 interface HasColumns {
   readonly columns: readonly ColumnDefinition[]
@@ -32,4 +32,11 @@ export function plainColumnIds({ parts }: Pick<IndexDefinition, 'parts'>): Colum
 /** What a stored row has a place for, in order. */
 export function slotsOf({ columns, droppedSlots }: TableDefinition): readonly (ColumnDefinition | DroppedSlot)[] {
   return droppedSlots ? [...columns, ...droppedSlots].sort((left, right) => left.id - right.id) : columns
+}
+
+/** A domain's expressions are those of a table whose one column is `value`. */
+export function tableOfDomain({ id, schemaId, name, typeOid, modifier, domainId }: DomainDefinition): TableDefinition {
+  const columns = [{ id: 1, name: 'value', typeOid, modifier, domainId, notNull: false }]
+  const parts = { indexes: [], checks: [], triggers: [], foreignKeys: [] }
+  return { kind: 'table', id, schemaId, name, space: id, columns, lastColumnId: 1, ...parts }
 }

@@ -48,7 +48,8 @@ export function keysOf(object: CatalogObject): ReadonlySet<LookupKey> {
 }
 
 function ownKeys(object: CatalogObject): LookupKey[] {
-  if (isUserType(object)) return [traitsOf(object).arrayOid ?? [], nameKey('type', object.schemaId, object.name)].flat()
+  if (isUserType(object))
+    return [...(object.kind === 'enum' ? [object.arrayOid] : []), nameKey('type', object.schemaId, object.name)]
   switch (object.kind) {
     case 'schema':
       return [nameKey('schema', 0, object.name)]
@@ -87,17 +88,11 @@ function mentionedIds(object: CatalogObject): readonly ObjectId[] {
     case 'sequence':
       return object.ownedBy ? [object.ownedBy.tableId] : []
     case 'view':
-      return object.columns.map(type)
+      return traitsOf(object).needs
     case 'function':
-      return [
-        object.returnRelationId ?? object.returnTypeOid,
-        ...[...object.args, ...(object.returnColumns ?? [])].map(type),
-      ]
+      return [object.returnTypeOid, ...[...object.args, ...(object.returnColumns ?? [])].map(type)]
     case 'table':
-      return [
-        ...object.columns.flatMap((column) => [column.typeOid, column.domainId ?? 0]),
-        ...object.foreignKeys.map((key) => key.parentId),
-      ]
+      return [...traitsOf(object).needs, ...object.foreignKeys.map((key) => key.parentId)]
   }
 }
 
@@ -118,7 +113,7 @@ export function expressionsOfTable({ columns, indexes, checks, triggers }: Table
   ]
 }
 
-function storedSqlOf(object: CatalogObject): (StoredExpression | StoredQuery)[] {
+export function storedSqlOf(object: CatalogObject): (StoredExpression | StoredQuery)[] {
   switch (object.kind) {
     case 'table':
       return [...expressionsOfTable(object), ...(object.materialized ? [object.materialized.query] : [])]

@@ -1,4 +1,5 @@
 import type { CatalogObject, ViewDefinition } from './objects.ts'
+import { isTypeKind } from './user-types.ts'
 
 /** A view itself, or a materialized one as the view that its query would make. */
 export function asView(object: CatalogObject): ViewDefinition | undefined {
@@ -14,5 +15,9 @@ export function isMaterialized(object: { readonly kind: string; readonly materia
 
 /** What SQL calls the object. */
 export function nounOf(object: { readonly kind: string; readonly materialized?: object }): string {
-  return isMaterialized(object) ? 'materialized view' : object.kind === 'enum' ? 'type' : object.kind
+  return isMaterialized(object)
+    ? 'materialized view'
+    : isTypeKind(object.kind) && object.kind !== 'domain'
+      ? 'type'
+      : object.kind
 }

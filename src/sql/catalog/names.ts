@@ -16,7 +16,7 @@ import {
   type SchemaDefinition,
   SYSTEM_SCHEMA_ID,
 } from './objects.ts'
-import { isTypeKind, isUserType } from './user-types.ts'
+import { hasOwnType, isTypeKind } from './user-types.ts'
 
 export const MAX_NAME_BYTES = 63
 /** There is one database and there are no roles, but clients ask for both. */
@@ -82,7 +82,8 @@ export function displayName(scope: NameScope, object: Placed): string {
 /** As `format_type`. Given a modifier, even none, the text names exactly that type when it is read back. */
 export function formatType(scope: NameScope, oid: number, modifier?: Modifier): string {
   const owner = scope.catalog.ownerOf(oid)
-  if (isUserType(owner)) return displayName(scope, owner) + (oid === owner.id ? '' : '[]')
+  if (hasOwnType(owner) && scope.catalog.findTypeByOid(oid))
+    return displayName(scope, owner) + (oid === owner.id ? '' : '[]')
   const type = scope.catalog.findTypeByOid(oid)
   if (type === undefined) return '???'
   if (modifier === NO_MODIFIER && (type.element ?? type) === bpcharType) return type.element ? 'bpchar[]' : 'bpchar'

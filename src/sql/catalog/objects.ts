@@ -173,15 +173,35 @@ export interface EnumDefinition extends InSchema {
   readonly labels: readonly { readonly id: number; readonly rank: number; readonly name: string }[]
 }
 
+export interface CompositeDefinition extends InSchema {
+  readonly kind: 'composite'
+  /** In order of id. They have a name, a type and a comment, and nothing else. */
+  readonly columns: readonly ColumnDefinition[]
+  /** The highest id that a column has ever had. */
+  readonly lastColumnId: ColumnNumber
+}
+
+export interface DomainCheck {
+  /** Absent in a domain of format 1 until that is upgraded. */
+  readonly id?: ObjectId
+  readonly name: string
+  /** A condition on `value`. */
+  readonly expression: StoredExpression
+  /** Set while the values that were stored before it have yet to be tested. */
+  readonly isNotValid?: boolean
+}
+
 /** Its values have the base type. They are checked where one is stored in a column of the domain, or cast to it. */
 export interface DomainDefinition extends InSchema {
   readonly kind: 'domain'
   readonly typeOid: number
   readonly modifier: Modifier
+  /** Set when it is over another domain, whose base type and modifier are those above. */
+  readonly domainId?: ObjectId
   readonly notNull: boolean
   readonly default?: StoredExpression
-  /** In order of name. Each is a condition on `value`. */
-  readonly checks: readonly { readonly name: string; readonly expression: StoredExpression }[]
+  /** In order of name. */
+  readonly checks: readonly DomainCheck[]
 }
 
 /** A `LANGUAGE sql` function. Its body is text, whose names are looked up at each call. */
@@ -189,8 +209,6 @@ export interface FunctionDefinition extends InSchema {
   readonly kind: 'function'
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: StoredExpression }[]
   readonly returnTypeOid: number
-  /** The table or view whose rows it returns, with whatever columns that has at the time. */
-  readonly returnRelationId?: ObjectId
   /** From `RETURNS TABLE` or `OUT` arguments. */
   readonly returnColumns?: readonly { readonly name: string; readonly typeOid: number }[]
   readonly returnsSet: boolean
@@ -204,7 +222,9 @@ export interface FunctionDefinition extends InSchema {
 }
 
 export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition
-export type TypeDefinition = EnumDefinition | DomainDefinition
+export type TypeDefinition = EnumDefinition | DomainDefinition | CompositeDefinition
+/** What has columns, and so is the type of a row. That type has the object's id for its oid. */
+export type RowTypeDefinition = TableDefinition | ViewDefinition | CompositeDefinition
 export type CatalogObject = SchemaDefinition | RelationDefinition | TypeDefinition | FunctionDefinition
 
 /** The new state of some objects; undefined drops one. */

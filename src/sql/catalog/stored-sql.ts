@@ -126,11 +126,19 @@ export type Scalar =
   | { readonly kind: 'test'; readonly operand: Scalar; readonly phrase: string }
   /** COALESCE, NULLIF, ROW and the rest that look like calls. */
   | { readonly kind: 'form'; readonly keyword: string; readonly args: readonly Scalar[] }
+  /** A ROW of a named type. `columnIds` are the fields that the type had when it was stored. */
+  | {
+      readonly kind: 'row'
+      readonly typeOid: number
+      readonly columnIds: readonly ColumnNumber[]
+      readonly args: readonly Scalar[]
+      readonly isImplicit: boolean
+    }
   /** CURRENT_DATE and its kin. */
   | { readonly kind: 'keyword'; readonly keyword: string }
   | { readonly kind: 'array'; readonly typeOid: number; readonly elements: readonly Scalar[] }
   | { readonly kind: 'subscript'; readonly container: Scalar; readonly indexes: readonly Subscript[] }
-  /** In a row of a table or view, the field is known by its column. */
+  /** In a row of a named type, the field is known by its column. */
   | {
       readonly kind: 'field'
       readonly row: Scalar

@@ -8,6 +8,7 @@ import { displayName, qualifiedText } from '../catalog/names.ts'
 import type {
   ColumnDefinition,
   Deferral,
+  DomainCheck,
   ForeignKeyDefinition,
   IndexDefinition,
   IndexPart,
@@ -126,6 +127,10 @@ export function constraintText(
   const validity = !constraint.validated && 'NOT VALID'
   if ('parentId' in constraint) return phrase(foreignKeyText(scope, table, constraint), validity)
   return phrase(`CHECK (${expressionText(scope, constraint.expression, table, style)})`, validity)
+}
+
+export function domainCheckText(scope: PrintScope, check: DomainCheck, style: Style = 'plain'): string {
+  return phrase(`CHECK (${expressionText(scope, check.expression, 'domain', style)})`, check.isNotValid && 'NOT VALID')
 }
 
 function foreignKeyText(scope: PrintScope, table: TableDefinition, key: ForeignKeyDefinition): string {

@@ -5,6 +5,7 @@ import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import type { TableIndex } from '../catalog/catalog.ts'
 import { displayName, formatType, type NameScope, parseDottedName } from '../catalog/names.ts'
 import type { ObjectId } from '../catalog/objects.ts'
+import { isRowType } from '../catalog/user-types.ts'
 import { cast, contextual } from '../functions/define.ts'
 import type { Cast } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
@@ -32,13 +33,17 @@ const TYPE_ALIASES = new Map([
 export const RELATIONS: Directory = {
   find(scope: NameScope, text: string): ObjectId | undefined {
     const found = scope.catalog.findRelationOrIndex(...parseDottedName(text), scope)
+    if (found === undefined) {
+      const type = scope.catalog.findType(...parseDottedName(text), scope)
+      return type?.category === 'composite' && !type.base ? type.oid : undefined
+    }
     return found?.kind === 'index' ? found.index.id : found?.kind === 'system view' ? found.oid : found?.id
   },
   nameOf(scope: NameScope, id: ObjectId): string | undefined {
     const view = scope.catalog.builtins.relationByOid(id)
     if (view) return view.schema === 'pg_catalog' ? view.name : `${view.schema}.${view.name}`
     const owner = scope.catalog.ownerOf(id)
-    if (owner?.kind !== 'table' && owner?.kind !== 'view' && owner?.kind !== 'sequence') return undefined
+    if (!isRowType(owner) && owner?.kind !== 'sequence') return undefined
     const name = owner.id === id ? owner.name : indexById(scope, id)?.index.name
     return name && displayName(scope, { ...owner, name })
   },
@@ -57,7 +62,9 @@ export const TYPES: Directory = {
     if (type === undefined && /^\w+ /.test(words)) return undefined
     type ??= scope.catalog.findType(...parseDottedName(TYPE_ALIASES.get(words) ?? element), scope)
     if (type && brackets.length > 0 && isLobType(type)) return undefined
-    return type && brackets.length > 0 && !type.element && type.category !== 'pseudo' ? arrayOf(type).oid : type?.oid
+    return type && brackets.length > 0 && (type.base || !type.element) && type.category !== 'pseudo'
+      ? arrayOf(type).oid
+      : type?.oid
   },
   nameOf: (scope, oid) => scope.catalog.findTypeByOid(oid) && formatType(scope, oid),
   missing: (text) => sqlError('undefined_object', `type "${text}" does not exist`),

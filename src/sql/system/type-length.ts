@@ -1,4 +1,5 @@
 import type { SqlType } from '../types/type.ts'
+import { baseOf } from '../types/type.ts'
 
 const NAMES_BY_LENGTH = {
   1: 'bool char',
@@ -15,6 +16,8 @@ const LENGTHS: ReadonlyMap<string, number> = new Map(
 )
 
 /** PostgreSQL's `typlen`, which clients are told: a value's size in bytes there, or -1 if it varies. */
-export function fixedLengthOf({ category, internalName }: SqlType): number {
+export function fixedLengthOf(type: SqlType): number {
+  const { category, internalName } = baseOf(type)
+  if (category === 'composite') return -1
   return category === 'enum' ? 4 : (LENGTHS.get(internalName) ?? -1)
 }

@@ -10,6 +10,7 @@ import { checkedText, invalidParameter } from './input.ts'
 import { encodeIntegerKey } from './integer.ts'
 import { compareMembers, END_OF_MEMBERS, memberKey, readMember, skipMember, writeMember } from './members.ts'
 import type { Datum, Environment, JsForms, ModifierRules, Ordering, SqlType, Value } from './type.ts'
+import { baseOf } from './type.ts'
 
 export { SqlArray }
 
@@ -143,14 +144,16 @@ function readDimensions(reader: ByteReader): Dimension[] {
   return dimensions
 }
 
-function createArrayType(element: SqlType, oid: number): ArrayType {
+function createArrayType(declared: SqlType, oid: number): ArrayType {
+  const element = baseOf(declared)
   return {
-    name: `${element.name}[]`,
-    internalName: `_${element.internalName}`,
+    name: `${declared.name}[]`,
+    internalName: `_${declared.internalName}`,
     oid,
     category: 'array',
     preferred: false,
     element,
+    elementDomain: declared.base && declared,
     ordering: element.ordering && arrayOrdering(element.ordering),
     modifiers: element.modifiers && arrayModifiers(element.modifiers),
     dependsOnEnvironment: element.dependsOnEnvironment,

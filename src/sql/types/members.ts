@@ -34,3 +34,28 @@ export function readMember(type: SqlType, reader: ByteReader): Value {
 export function skipMember(type: SqlType, reader: ByteReader): void {
   if (reader.byte() !== 0) type.skip(reader)
 }
+
+/**
+ * Reads a field of a row, or a bound of a range, up to one of the `stops`. Its text is null if there is none at all.
+ * Undefined if the input ends first.
+ */
+export function readMemberText(
+  input: string,
+  start: number,
+  stops: string,
+): { text: string | null; end: number } | undefined {
+  const pieces: string[] = []
+  let isQuoted = false
+  let from = start
+  for (let at = start; at < input.length; at++) {
+    const character = input.charAt(at)
+    if (!isQuoted && stops.includes(character))
+      return { text: at === start ? null : pieces.join('') + input.slice(from, at), end: at }
+    if (character !== '"' && character !== '\\') continue
+    pieces.push(input.slice(from, at))
+    from = at + 1
+    if (character === '\\' || (isQuoted && input[from] === '"')) at++
+    else isQuoted = !isQuoted
+  }
+  return undefined
+}

@@ -15,11 +15,14 @@ import {
   skipMember,
   writeMember,
 } from './members.ts'
-import type { Ordering, Presentation, SqlType, Value } from './type.ts'
+import type { Modifier, Ordering, Presentation, SqlType, Value } from './type.ts'
 
 export interface RecordField {
   readonly name: string
   readonly type: SqlType
+  readonly modifier?: Modifier
+  /** Set when it was declared with a domain, whose base type is `type`. */
+  readonly domain?: SqlType | undefined
 }
 
 export class SqlRecord {
@@ -43,7 +46,7 @@ export function dissimilarRecords(): SqlError {
   return sqlError('datatype_mismatch', 'cannot combine records with dissimilar columns')
 }
 
-function compareRecords(left: SqlRecord, right: SqlRecord): number {
+export function compareRecords(left: SqlRecord, right: SqlRecord): number {
   for (const [index, { type }] of left.fields.entries()) {
     if (right.fields[index]?.type.oid !== type.oid) throw dissimilarRecords()
     const order = compareMembers(left.values[index] ?? null, right.values[index] ?? null, orderingOf(type))
@@ -59,7 +62,7 @@ function recordKey({ fields, values }: SqlRecord): Key {
 
 const RECORD_ORDERING: Ordering<SqlRecord> = { compare: compareRecords, encodeKey: recordKey, hashKey: recordKey }
 
-function format({ fields, values }: SqlRecord, environment: Presentation): string {
+export function formatRecord({ fields, values }: SqlRecord, environment: Presentation): string {
   const texts = fields.map(({ type }, index) => {
     const value = values[index] ?? null
     if (value === null) return ''
@@ -84,9 +87,9 @@ export function recordOf(fields: readonly RecordField[]): RecordType {
     ordering: RECORD_ORDERING,
     dependsOnEnvironment: fields.length === 0 || fields.some(({ type }) => type.dependsOnEnvironment),
     parse: refuseInput,
-    format,
+    format: formatRecord,
     fromJs: refuseInput,
-    toJs: format,
+    toJs: formatRecord,
     write(record: SqlRecord, writer: ByteWriter): void {
       if (record.fields.length !== fields.length) throw dissimilarRecords()
       for (const [index, { type }] of fields.entries()) {
@@ -108,6 +111,11 @@ export function recordOf(fields: readonly RecordField[]): RecordType {
 /** As a declared argument, it takes a record of any shape. */
 export const recordType: RecordType = recordOf([])
 
+/** Whether its values are rows: `record`, a composite type, or the row type of a table or view. */
 export function isRecordType(type: SqlType): type is RecordType {
+  return 'fields' in type
+}
+
+export function isAnonymousRecord(type: SqlType): boolean {
   return type.oid === RECORD_OID
 }

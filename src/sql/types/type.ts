@@ -90,6 +90,10 @@ export interface SqlType<T extends Datum = Datum> {
   readonly preferred: boolean
   /** Set on array types. */
   readonly element?: SqlType
+  /** Set on a domain. Only declarations have such a type: expressions and values have this one. */
+  readonly base?: SqlType
+  /** Set on an array of a domain, whose `element` is the domain's base type. */
+  readonly elementDomain?: SqlType
   /** Absent on types without equality, such as json. Types that share this object share their index keys. */
   readonly ordering?: Ordering<T>
   readonly modifiers?: ModifierRules<T>
@@ -107,4 +111,9 @@ export interface SqlType<T extends Datum = Datum> {
   write(value: T, writer: ByteWriter): void
   read(reader: ByteReader): T
   skip(reader: ByteReader): void
+}
+
+/** The type that the values of a declared type have. */
+export function baseOf(type: SqlType): SqlType {
+  return type.base ?? type
 }

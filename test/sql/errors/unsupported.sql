@@ -11,8 +11,6 @@ select b'01';
 > ERROR 0A000: a bit string is not supported
 select null::macaddr;
 > ERROR 0A000: type macaddr is not supported
-select null::t[];
-> ERROR 0A000: the row type of "t" is not supported
 select 'a'::text @@ 'b'::text;
 > ERROR 0A000: operator @@ is not supported
 select to_tsvector('a');

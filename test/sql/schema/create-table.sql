@@ -208,10 +208,6 @@ create table p (a int, exclude (a with =));
 > ERROR 0A000: an EXCLUDE constraint is not supported
 create table p (a text collate "en_US");
 > ERROR 0A000: collation "en_US" is not supported
-alter domain p set not null;
-> ERROR 0A000: ALTER DOMAIN is not supported
-create type p as (a int);
-> ERROR 0A000: a composite type is not supported
 create database template1;
 > ERROR 0A000: CREATE DATABASE is not supported
 -- What cannot change a result gives a notice.

@@ -134,6 +134,28 @@ export interface CreateDomain extends ColumnType {
   readonly checks: readonly NewCheck[]
 }
 
+export type DomainChange =
+  | { readonly kind: 'setDefault'; readonly expression: Source | undefined }
+  | { readonly kind: 'setNotNull'; readonly notNull: boolean }
+  | { readonly kind: 'addCheck'; readonly check: NewCheck }
+  | { readonly kind: 'dropCheck'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'validateCheck'; readonly name: string }
+  | { readonly kind: 'renameCheck'; readonly name: string; readonly newName: string }
+
+export type AttributeChange = { readonly name: string } & (
+  | ({ readonly kind: 'add' | 'setType' } & ColumnType)
+  | ({ readonly kind: 'drop' } & Dropping)
+  | { readonly kind: 'rename'; readonly newName: string }
+)
+
+/** The statements that make and change types, apart from enums. */
+export type TypeStatement = { readonly name: QualifiedName } & (
+  | CreateDomain
+  | { readonly kind: 'alterDomain'; readonly change: DomainChange }
+  | { readonly kind: 'createComposite'; readonly attributes: readonly (ColumnType & { readonly name: string })[] }
+  | { readonly kind: 'alterComposite'; readonly changes: readonly AttributeChange[] }
+)
+
 export interface Refresh {
   readonly kind: 'refresh'
   readonly name: QualifiedName
@@ -264,7 +286,7 @@ export type Definition =
   | CreateTableAs
   | CreateIndex
   | CreateView
-  | CreateDomain
+  | TypeStatement
   | Refresh
   | CreateFunction
   | CreateTrigger

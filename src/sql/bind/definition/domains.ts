@@ -1,10 +1,10 @@
-/** CREATE DOMAIN. */
-import type { CreateDomainStmt } from 'libpg-query'
+/** CREATE DOMAIN and ALTER DOMAIN. */
+import type { AlterDomainStmt, CreateDomainStmt } from 'libpg-query'
 import { sqlError } from '../../../context/sql-error.ts'
-import { namesOf, nodesOf } from '../nodes.ts'
+import { namesOf, nodesOf, unwrap } from '../nodes.ts'
 import { bindCheck } from './constraints.ts'
 import { checkCollation, type DefinitionContext, qualifiedName } from './context.ts'
-import type { CreateDomain } from './definitions.ts'
+import type { CreateDomain, DomainChange } from './definitions.ts'
 
 const CLAUSES = ['CONSTR_DEFAULT', 'CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_CHECK']
 
@@ -21,9 +21,29 @@ export function bindCreateDomain(node: CreateDomainStmt, context: DefinitionCont
   return {
     kind: 'createDomain',
     name: qualifiedName(namesOf(node.domainname)),
-    ...context.type(node.typeName),
+    ...context.typeOrDomain(node.typeName),
     notNull: notNull.length > 0,
     default: defaults[0] && context.source(defaults[0].raw_expr),
     checks: checks.map((check) => bindCheck(check, context)),
+  }
+}
+
+export function bindDomainChange(node: AlterDomainStmt, context: DefinitionContext): DomainChange {
+  const { subtype, name = '', def, missing_ok: ifExists = false } = node
+  switch (subtype) {
+    case 'T':
+      return { kind: 'setDefault', expression: def && context.source(def) }
+    case 'N':
+    case 'O':
+      return { kind: 'setNotNull', notNull: subtype === 'O' }
+    case 'X':
+      return { kind: 'dropCheck', name, ifExists }
+    case 'V':
+      return { kind: 'validateCheck', name }
+    default: {
+      const constraint = unwrap(def, 'Constraint')
+      if (constraint.contype === 'CONSTR_NOTNULL') return { kind: 'setNotNull', notNull: true }
+      return { kind: 'addCheck', check: bindCheck(constraint, context) }
+    }
   }
 }

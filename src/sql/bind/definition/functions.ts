@@ -4,6 +4,7 @@ import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } f
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
+import { declaredOidOf } from '../../catalog/user-types.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import { recordType } from '../../types/record.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
@@ -15,7 +16,7 @@ import type { CreateFunction } from './definitions.ts'
 import { checkDistinct, isTrue } from './sequences.ts'
 import { standardBodyOf } from './standard-body.ts'
 
-type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnRelationId' | 'returnColumns'>
+type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnColumns'>
 
 const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const
 const OUTPUT_MODES = ['FUNC_PARAM_OUT', 'FUNC_PARAM_INOUT', 'FUNC_PARAM_TABLE']
@@ -88,8 +89,7 @@ function typeOf(node: TypeName | undefined, context: DefinitionContext): SqlType
     throw sqlError('undefined_table', `relation "${table}" does not exist`)
   const column = relation.columns.find((each) => each.name === name)
   if (column === undefined) throw sqlError('undefined_column', `column "${name}" of relation "${table}" does not exist`)
-  if (column.domainId !== undefined) throw unsupported('%TYPE of a column that has a domain')
-  return session.catalog.typeByOid(column.typeOid)
+  return session.catalog.typeByOid(declaredOidOf(column))
 }
 
 function checkLanguage(language: string | undefined): void {
@@ -157,16 +157,7 @@ function outputResult(outputs: readonly FunctionParameter[], context: Definition
 function declaredResult(node: TypeName | undefined, context: DefinitionContext): Result {
   if (node === undefined) throw invalid('function result type must be specified')
   if (node.pct_type) return { returnTypeOid: typeOf(node, context).oid }
-  const { session } = context
-  const { schema, name } = qualifiedName(namesOf(node.names))
-  const isType = node.arrayBounds || session.catalog.findType(schema, name, session)
-  const relation = isType ? undefined : session.catalog.findRelation(schema, name, session)
-  if (relation?.kind === 'table' || relation?.kind === 'view') {
-    return {
-      returnTypeOid: recordType.oid,
-      returnRelationId: relation.id,
-    }
-  }
+  const { name } = qualifiedName(namesOf(node.names))
   if (name === 'trigger') throw invalid('SQL functions cannot return type trigger')
   return { returnTypeOid: context.type({ ...node, setof: undefined }).type.oid }
 }

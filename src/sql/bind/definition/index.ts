@@ -19,12 +19,12 @@ import { namesOf, nodesOf } from '../nodes.ts'
 import { bindAlterTable } from './alter-table.ts'
 import { columnName, DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
 import type { BoundDefinition, Definition, MemberName, ObjectName } from './definitions.ts'
-import { bindCreateDomain } from './domains.ts'
 import { bindCreateFunction } from './functions.ts'
 import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
 import { bindSequenceOptions } from './sequences.ts'
 import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts'
 import { bindCreateTrigger, bindDropTrigger } from './triggers.ts'
+import { bindTypeStatement } from './types.ts'
 import { unsupportedStatement } from './unsupported.ts'
 
 type Tagged = readonly [command: string, definition: Definition]
@@ -33,7 +33,11 @@ export function bindDefinition(statement: ParsedStatement, session: SessionServi
   const { node } = statement
   const context = new DefinitionContext(statement, session)
   const tagged =
-    bindCreate(node, context) ?? bindAlter(node, context) ?? bindRemoval(node, context) ?? bindUpkeep(node, context)
+    bindTypeStatement(node, context) ??
+    bindCreate(node, context) ??
+    bindAlter(node, context) ??
+    bindRemoval(node, context) ??
+    bindUpkeep(node, context)
   if (tagged === undefined) throw unsupportedStatement(node)
   return { command: tagged[0], definition: tagged[1], notices: context.notices }
 }
@@ -44,7 +48,6 @@ function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined 
     const definition = bindCreateTableAs(node.CreateTableAsStmt, context)
     return [definition.isMaterializedView ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS', definition]
   }
-  if ('CreateDomainStmt' in node) return ['CREATE DOMAIN', bindCreateDomain(node.CreateDomainStmt, context)]
   if ('SelectStmt' in node) {
     const { intoClause: into, ...query } = node.SelectStmt
     if (into === undefined) throw unsupported('SELECT INTO with a set operation')

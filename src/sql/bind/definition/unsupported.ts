@@ -8,7 +8,6 @@ const STATEMENT_NAMES: Readonly<Record<string, string>> = {
   AlterRoleSetStmt: 'ALTER ROLE',
   AlterStatsStmt: 'ALTER STATISTICS',
   CheckPointStmt: 'CHECKPOINT',
-  CompositeTypeStmt: 'a composite type',
   CreateAmStmt: 'CREATE ACCESS METHOD',
   CreateEventTrigStmt: 'CREATE EVENT TRIGGER',
   CreateFdwStmt: 'CREATE FOREIGN DATA WRAPPER',

@@ -5,7 +5,7 @@ import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { SetFunction } from '../../functions/routine.ts'
 import { int8Type } from '../../types/integer.ts'
-import { isRecordType, SqlRecord } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType, SqlRecord } from '../../types/record.ts'
 import type { Value } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { singleRow } from '../build.ts'
@@ -128,7 +128,7 @@ function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Se
     isSqlSet || routine.kind === 'set'
       ? setCallOf(resolved, scope)
       : once(name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
-  return spread(call, node, binding)
+  return isSqlSet ? call : spread(call, node, binding)
 }
 
 function declaredColumns(definitions: readonly Node[], binding: Binding): Column[] {
@@ -162,10 +162,14 @@ function spread(call: SetCall, node: Node, binding: Binding): SetCall {
   const [only, second] = call.columns
   if (!only || second || !isRecordType(only.type)) return call
   const { fields } = only.type
-  if (fields.length === 0)
+  if (fields.length === 0 && isAnonymousRecord(only.type))
     throw binding.error('syntax_error', 'a column definition list is required for functions returning "record"', node)
   const routine = mapRows(call.routine, ([record]) =>
     record instanceof SqlRecord ? [...record.values] : fields.map(() => null),
   )
-  return { ...call, routine, columns: fields.map(({ name, type }) => binding.column(name, type)) }
+  return {
+    ...call,
+    routine,
+    columns: fields.map(({ name, type, modifier, domain }) => binding.column(name, domain ?? type, modifier)),
+  }
 }

@@ -64,9 +64,9 @@ function bindPart(node: Node, scope: Scope, locks: LockRequests | undefined): Fr
 function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined): FromPart {
   const { binding } = scope
   const { relname: name = '', alias } = node
-  const named = ({ fields, ...part }: Unnamed, schema?: string): FromPart => ({
+  const named = ({ fields, ...part }: Unnamed, schema?: string, rowTypeOid?: number): FromPart => ({
     ...part,
-    items: [addItem<RangeItem>({ name, schema, fields }, node, scope)],
+    items: [addItem<RangeItem>({ name, schema, fields, rowTypeOid }, node, scope)],
   })
   const readCommonTable =
     node.schemaname === undefined ? scope.search(({ commonTables }) => commonTables?.get(name)) : undefined
@@ -84,7 +84,7 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
     const part = binding.expand(found, { stored: found.query, foldsLiterals: true }, () =>
       adoptQuery(new Scope(binding).bindQuery(parseStoredQuery(found.query, binding.catalog), { lock }), scope),
     )
-    return named({ ...part, fields: viewFields(found, part.fields) }, schema)
+    return named({ ...part, fields: viewFields(found, part.fields) }, schema, found.id)
   }
   if (lock && found.materialized)
     throw binding.error('wrong_object_type', `cannot lock rows in materialized view "${name}"`)

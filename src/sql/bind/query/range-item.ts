@@ -4,6 +4,7 @@ import type { Alias, RangeVar } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { MAX_FROM_ITEMS } from '../../../context/limits.ts'
 import type { RelationDefinition, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import { declaredOidOf } from '../../catalog/user-types.ts'
 import { pure } from '../../functions/define.ts'
 import type { SystemView } from '../../system/system-view.ts'
 import { systemViewByOid } from '../../system/views/index.ts'
@@ -47,8 +48,8 @@ export function findRelation(node: RangeVar, binding: Binding): RelationDefiniti
 }
 
 export function columnsOf(table: TableDefinition | ViewDefinition, binding: Binding): Column[] {
-  return table.columns.map(({ name, typeOid, modifier }) =>
-    binding.column(name, binding.catalog.typeByOid(typeOid), modifier),
+  return table.columns.map((column) =>
+    binding.column(column.name, binding.catalog.typeByOid(declaredOidOf(column)), column.modifier),
   )
 }
 
@@ -72,6 +73,7 @@ export function bindTable(
     schema: binding.catalog.schemaNameOf(table),
     fields: fieldsOf(columns),
     scan,
+    rowTypeOid: table.id,
     systemColumns: { ctid: call(ROW_IDENTIFIER, [reference(rowKey)], textType) },
   }
   return addItem(item, node, scope)

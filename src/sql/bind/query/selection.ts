@@ -13,11 +13,12 @@ export function select({ relation, fields, provided }: Query, binding: Binding):
   const taken = new Set<ColumnId>()
   const columns = fields.map(({ name, modifier, ...field }): Column => {
     const expression = withKnownType(field.expression, binding)
+    const declared = binding.declaredTypeOf(expression)
     if (expression.kind === 'column' && provided.has(expression.id) && !taken.has(expression.id)) {
       taken.add(expression.id)
-      return { id: expression.id, name, type: expression.type, modifier }
+      return { id: expression.id, name, type: expression.type, modifier, domain: declared.base && declared }
     }
-    const column = binding.column(name, expression.type, modifier)
+    const column = binding.column(name, declared, modifier)
     computed.push({ column, expression })
     return column
   })

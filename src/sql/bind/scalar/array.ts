@@ -10,18 +10,22 @@ import {
   arraySubscript,
 } from '../../functions/array/syntax.ts'
 import { jsonbAssignment, jsonbSubscript } from '../../functions/json/syntax.ts'
+import { fieldAssignment } from '../../functions/record.ts'
 import { int4Type } from '../../types/integer.ts'
 import { jsonbType } from '../../types/json.ts'
+import { isRecordType } from '../../types/record.ts'
 import { textType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
-import type { Scope } from '../binding.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
+import type { Binding, Place, Scope } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
-import { isKind } from '../nodes.ts'
+import { isKind, nodesOf } from '../nodes.ts'
+import type { ModifiedType } from '../type-name.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { canCoerce, coerce, convert } from '../typing/coerce.ts'
 import { unify } from '../typing/common-type.ts'
-import { selectField } from './row.ts'
+import { fieldAt, selectField } from './row.ts'
 
 /** Under a cast to `target`, each element is cast on its own, so that they need no common type. */
 export function bindArray(
@@ -47,7 +51,8 @@ export function bindArray(
     throw binding.error('indeterminate_datatype', 'cannot determine type of empty array', location, { hint })
   }
   const { type, modifier, values } = unify(written, 'ARRAY', binding)
-  const arrayType = isNested ? type : arrayTypeOf(type)
+  const [declared, another] = new Set(written.map((value) => binding.declaredTypeOf(value)))
+  const arrayType = isNested ? type : arrayTypeOf(declared?.base && !another ? declared : type)
   return binding.noteModifier(call(arrayConstructor(arrayType, values.length, isNested), values, arrayType), modifier)
 }
 
@@ -79,30 +84,66 @@ function subscript(container: Expression, indices: readonly A_Indices[], scope: 
   return scope.binding.noteModifier(call(read(), [container, ...args], partType), scope.binding.modifierOf(container))
 }
 
-/** The new value of a column after `column[…] = value`. */
+/** The new value of a column after `column[…] = value` or `column.field = value`, to any depth. */
 export function assignToPart(
-  column: Column,
+  column: Pick<Column, 'name' | 'type' | 'modifier'>,
   current: Expression,
   path: readonly Node[],
   value: Expression,
   scope: Scope,
 ): Expression {
   const { binding } = scope
-  const indices = path.map((step) => {
-    if (isKind(step, 'A_Indices')) return step.A_Indices
-    const field = isKind(step, 'String') ? step.String.sval : '*'
-    const message = `cannot assign to field "${field}" of column "${column.name}" because its type ${column.type.name} is not a composite type`
-    throw binding.error('datatype_mismatch', message, current)
-  })
-  const { args, partType, write } = bindAccess(current, indices, scope)
-  if (!canCoerce(value.type, partType, 'assignment', binding)) {
-    const message = `subscripted assignment to "${column.name}" requires type ${partType.name} but expression is of type ${value.type.name}`
-    throw binding.error('datatype_mismatch', message, current, {
-      hint: 'You will need to rewrite or cast the expression.',
-    })
-  }
-  const part = convert(value, { type: partType, modifier: column.modifier }, false, binding)
+  const { name, modifier } = column
+  const fieldStep = path.findIndex((step) => !isKind(step, 'A_Indices'))
+  if (fieldStep === 0) return assignToField(column, current, path, value, scope)
+  const indices = nodesOf(fieldStep < 0 ? path : path.slice(0, fieldStep), 'A_Indices')
+  const { args, partType: type, read, write } = bindAccess(current, indices, scope)
+  const part =
+    fieldStep < 0
+      ? assignedPart(value, { type, modifier }, `subscripted assignment to "${name}" requires type`, current, binding)
+      : assignToField({ name, type }, call(read(), [current, ...args], type), path.slice(fieldStep), value, scope)
   return call(write(), [current, ...args, part], column.type)
+}
+
+function assignToField(
+  column: Pick<Column, 'name' | 'type'>,
+  current: Expression,
+  [step, ...rest]: readonly Node[],
+  value: Expression,
+  scope: Scope,
+): Expression {
+  const { binding } = scope
+  if (!isKind(step, 'String'))
+    throw binding.error('feature_not_supported', 'row expansion via "*" is not supported here', current)
+  const name = step.String.sval ?? ''
+  const record = column.type
+  const cannot = `cannot assign to field "${name}" of column "${column.name}" because`
+  if (!isRecordType(record))
+    throw binding.error('datatype_mismatch', `${cannot} its type ${record.name} is not a composite type`, current)
+  const index = record.fields.findIndex((field) => field.name === name)
+  const field = record.fields[index]
+  if (!field)
+    throw binding.error('undefined_column', `${cannot} there is no such column in data type ${record.name}`, current)
+  const target = { name, type: field.type, modifier: field.modifier ?? NO_MODIFIER }
+  if (rest.length > 0) binding.noteCopies(current, 1)
+  const part =
+    rest.length > 0
+      ? assignToPart(target, fieldAt(current, record, index, binding), rest, value, scope)
+      : assignedPart(value, target, `subfield "${name}" is of type`, current, binding)
+  return call(fieldAssignment(record, index), [current, part], record)
+}
+
+/** `demand` begins the error for a value of the wrong type. */
+function assignedPart(
+  value: Expression,
+  part: ModifiedType,
+  demand: string,
+  place: Place,
+  binding: Binding,
+): Expression {
+  if (canCoerce(value.type, part.type, 'assignment', binding)) return convert(value, part, false, binding)
+  const message = `${demand} ${part.type.name} but expression is of type ${value.type.name}`
+  throw binding.error('datatype_mismatch', message, place, { hint: 'You will need to rewrite or cast the expression.' })
 }
 
 function bindAccess(container: Expression, indices: readonly A_Indices[], scope: Scope): Access {

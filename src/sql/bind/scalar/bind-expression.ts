@@ -3,24 +3,24 @@
 import type { BoolExpr, BooleanTest, CollateClause, Node, TypeCast } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
+import { baseOf } from '../../types/type.ts'
 import type { Scope } from '../binding.ts'
 import { constant, isNull, junction, not } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
 import { describeSyntax, isKind, namesOf } from '../nodes.ts'
-import { bindTypeOrDomain } from '../type-name.ts'
+import { bindTypeName } from '../type-name.ts'
 import { asCondition, convert, isUnknown } from '../typing/coerce.ts'
 import { bindGrouping } from './aggregate.ts'
 import { bindArray, bindIndirection } from './array.ts'
 import { bindColumnReference } from './column-reference.ts'
 import { isDistinct } from './comparison.ts'
 import { bindCase, bindCoalesce, bindExtreme } from './conditional.ts'
-import { withinDomain } from './domain.ts'
+import { withinDomains } from './domain.ts'
 import { bindFunctionCall } from './function-call.ts'
 import { bindLiteral, bindParameter, bindValueFunction } from './literal.ts'
 import { bindOperator } from './operator.ts'
 import { bindNullTest, bindRowEntries, rowOf } from './row.ts'
-import { castToRowType, findRowType } from './row-type.ts'
 import { bindSubquery } from './subquery.ts'
 
 /** All of these sort by code point. */
@@ -70,14 +70,17 @@ function bindTruthTest({ arg, booltesttype = 'IS_TRUE', location }: BooleanTest,
 function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expression {
   const { binding } = scope
   const written = required(typeName, 'type')
-  const relation = findRowType(written, binding)
-  if (relation) return castToRowType(scope.bind(arg), relation, binding)
-  const target = bindTypeOrDomain(written, binding.source.statement, binding.names)
+  const target = bindTypeName(written, binding.source.statement, binding.names)
+  const base = baseOf(target.type)
   const value =
-    isKind(arg, 'A_ArrayExpr') && target.type.element ? bindArray(arg.A_ArrayExpr, target.type, scope) : scope.bind(arg)
+    isKind(arg, 'A_ArrayExpr') && base.element
+      ? withinDomains(bindArray(arg.A_ArrayExpr, base, scope), base, true, binding)
+      : scope.bind(arg)
   const place = location !== undefined && location >= 0 ? location : written.location
   const converted = convert(value, target, true, binding, place)
-  return target.domain ? withinDomain(converted, target.domain, binding) : converted
+  return binding.declaredTypeOf(converted).oid === target.type.oid
+    ? converted
+    : binding.declared(converted, target.type)
 }
 
 function bindCollate({ arg, collname, location }: CollateClause, scope: Scope): Expression {

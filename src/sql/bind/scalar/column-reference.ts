@@ -2,9 +2,10 @@
 
 import type { ColumnRef } from 'libpg-query'
 import type { SqlError } from '../../../context/sql-error.ts'
-import { rowConstructor } from '../../functions/record.ts'
-import { recordOf } from '../../types/record.ts'
-import { NO_MODIFIER } from '../../types/type.ts'
+import { fieldSelection, rowConstructor } from '../../functions/record.ts'
+import { isAnonymousRecord, isRecordType, recordOf } from '../../types/record.ts'
+import type { SqlType } from '../../types/type.ts'
+import { baseOf, NO_MODIFIER } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { call, isNull, nullWhen } from '../build.ts'
 import type { Expression } from '../expression.ts'
@@ -77,8 +78,13 @@ export function useField({ expression, modifier }: Field, binding: Binding): Exp
   return binding.noteModifier(expression.kind === 'parameter' ? expression : { ...expression }, modifier)
 }
 
-export function makeRow(fields: readonly Pick<Field, 'name' | 'expression'>[]): Expression {
-  const type = recordOf(fields.map(({ name, expression }) => ({ name, type: expression.type })))
+/** The fields must have the types of those of `named`. Without one, the row is a record. */
+export function makeRow(fields: readonly Pick<Field, 'name' | 'expression'>[], named?: SqlType): Expression {
+  const base = named && baseOf(named)
+  const type =
+    base && isRecordType(base) && !isAnonymousRecord(base)
+      ? base
+      : recordOf(fields.map(({ name, expression }) => ({ name, type: expression.type })))
   return call(
     rowConstructor(type),
     fields.map(({ expression }) => expression),
@@ -153,13 +159,25 @@ function wholeRow(item: RangeItem, node: ColumnRef, binding: Binding): Expressio
   const { fields, presence, isScalar, isJoin } = item
   binding.source.notes?.references.set(node, { row: item })
   if (isScalar && fields[0]) return useField(fields[0], binding)
-  const row = makeRow(fields.map((field) => ({ name: field.name, expression: useField(field, binding) })))
+  const named = binding.catalog.findTypeByOid(item.rowTypeOid ?? 0)
+  const row = makeRow(
+    fields.map((field) => ({ name: field.name, expression: useField(field, binding) })),
+    named,
+  )
   return presence && !isJoin ? nullWhen(isNull(presence), row) : row
 }
 
-/** In a function's body, a name that is no column may be an argument. */
+/** In a function's body, a name that is no column may be an argument, or a field of one. */
 function findArgument(qualifiers: readonly string[], name: string, binding: Binding): Expression | undefined {
   const { routine } = binding.source
-  if (!routine || qualifiers.some((qualifier) => qualifier !== routine.definition.name)) return undefined
-  return routine.args[routine.definition.args.findIndex((arg) => arg.name === name)]
+  if (!routine) return undefined
+  const named = (wanted: string | undefined): Expression | undefined =>
+    routine.args[routine.definition.args.findIndex((arg) => arg.name === wanted)]
+  const isOwn = (names: readonly string[]): boolean => names.every((each) => each === routine.definition.name)
+  const whole = isOwn(qualifiers) ? named(name) : undefined
+  const row = !whole && qualifiers.length > 0 && isOwn(qualifiers.slice(0, -1)) ? named(qualifiers.at(-1)) : undefined
+  if (!row || !isRecordType(row.type)) return whole
+  const index = row.type.fields.findIndex((field) => field.name === name)
+  const field = row.type.fields[index]
+  return field && call(fieldSelection(row.type, index), [row], field.type)
 }

@@ -1,9 +1,12 @@
 /** Comparisons of values and of rows. Both sides are brought to one ordering, and neither is converted needlessly. */
+
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import { arrayOf } from '../../types/array.ts'
 import { boolType } from '../../types/boolean.ts'
 import { float4Type, float8Type } from '../../types/float.ts'
-import { isRecordType } from '../../types/record.ts'
+import type { RecordType } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType, recordType } from '../../types/record.ts'
 import { bpcharType, textType, varcharType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
@@ -45,13 +48,27 @@ export function comparisonType(symbol: string, left: SqlType, right: SqlType, pl
   return type
 }
 
+/** A record with the fields of a named type takes that type, which an index may be ordered by. */
+function meetingRowType(left: RecordType, right: RecordType): SqlType {
+  const [named, other] = isAnonymousRecord(left) ? [right, left] : [left, right]
+  const oidsOf = ({ fields }: RecordType): string => fields.map(({ type }) => type.oid).join()
+  return isAnonymousRecord(other) && oidsOf(other) === oidsOf(named) ? named : recordType
+}
+
+function meetingArrayType({ element: left }: SqlType, { element: right }: SqlType): SqlType | undefined {
+  if (!left || !right) return undefined
+  if (left.oid === right.oid) return arrayOf(left)
+  return isRecordType(left) && isRecordType(right) ? arrayOf(recordType) : undefined
+}
+
 function meetingType(left: SqlType, right: SqlType, binding: Binding): SqlType | undefined {
   if (isUnknown(left) || isUnknown(right)) {
     const known = isUnknown(left) ? right : left
     return isUnknown(known) || known === varcharType ? textType : known
   }
   if (left.oid === right.oid) return left
-  if (left.element || right.element) return undefined
+  if (left.element || right.element) return meetingArrayType(left, right)
+  if (isRecordType(left) && isRecordType(right)) return meetingRowType(left, right)
   const pair = [left, right]
   if (pair.includes(bpcharType) && pair.includes(varcharType)) return bpcharType
   const choices = pair.includes(float4Type)
@@ -177,6 +194,6 @@ export function requireOrdering(
   )
 }
 
-function hasOrdering(type: SqlType): boolean {
+export function hasOrdering(type: SqlType): boolean {
   return type.ordering !== undefined && (!isRecordType(type) || type.fields.every((field) => hasOrdering(field.type)))
 }

@@ -8,7 +8,7 @@ import type { FunctionDefinition } from '../../catalog/objects.ts'
 import { type ParsedStatement, parseStatements } from '../../parse/parse.ts'
 import { splitScript } from '../../parse/split.ts'
 import { int8Type } from '../../types/integer.ts'
-import { isRecordType, type RecordField } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType, type RecordField } from '../../types/record.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import { voidType } from '../../types/void.ts'
 import type { Binding } from '../binding.ts'
@@ -16,7 +16,7 @@ import { Scope } from '../binding.ts'
 import { constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import type { Field, Query } from '../scope.ts'
-import { canCoerce, coerce, withKnownType } from '../typing/coerce.ts'
+import { canCoerce, coerce, convert, withKnownType } from '../typing/coerce.ts'
 import { fieldsOfRow } from './row.ts'
 
 const bodies = new WeakMap<FunctionDefinition, readonly ParsedStatement[]>()
@@ -30,11 +30,11 @@ export function statementsOf(definition: FunctionDefinition): readonly ParsedSta
 
 /** Undefined for a `record` whose fields only the body tells. */
 export function declaredColumns(definition: FunctionDefinition, catalog: Catalog): RecordField[] | undefined {
-  const relation = catalog.get(definition.returnRelationId ?? 0)
-  const columns = relation && 'columns' in relation ? relation.columns : definition.returnColumns
-  if (columns) return columns.map(({ name, typeOid }) => ({ name, type: catalog.typeByOid(typeOid) }))
   const type = catalog.typeByOid(definition.returnTypeOid)
-  return isRecordType(type) ? undefined : [{ name: definition.name, type }]
+  if (isAnonymousRecord(type))
+    return definition.returnColumns?.map(({ name, typeOid }) => ({ name, type: catalog.typeByOid(typeOid) }))
+  if (isRecordType(type)) return type.fields.map((field) => ({ ...field, type: field.domain ?? field.type }))
+  return [{ name: definition.returnColumns?.[0]?.name ?? definition.name, type }]
 }
 
 /** One query of the body. The last one's fields are converted to what the function returns. */
@@ -68,14 +68,22 @@ export function returnMismatch(returns: SqlType, detail: string): SqlError {
 
 export const NO_FINAL_QUERY = "Function's final statement must be SELECT or INSERT/UPDATE/DELETE RETURNING."
 
+/** The body's one value as the row that the function returns, if it is that and not the row's only field. */
+function wholeResult(definition: FunctionDefinition, value: Expression, binding: Binding): Expression | undefined {
+  const returns = binding.catalog.typeByOid(definition.returnTypeOid)
+  if (!isRecordType(returns) || !isRecordType(value.type)) return undefined
+  if (isAnonymousRecord(returns)) return value
+  return canCoerce(value.type, returns, 'assignment', binding) ? coerce(value, returns, binding) : undefined
+}
+
 function resultFields(definition: FunctionDefinition, query: Query, binding: Binding): Field[] {
   const returns = binding.catalog.typeByOid(definition.returnTypeOid)
   const columns = declaredColumns(definition, binding.catalog)
   const [only, second] = query.fields
   if (!only) throw returnMismatch(returns, NO_FINAL_QUERY)
   if (!columns) return query.fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) }))
-  const isWholeRow = !second && isRecordType(returns) && isRecordType(only.expression.type)
-  const fields = isWholeRow ? fieldsOfRow(only.expression, binding) : query.fields
+  const row = second ? undefined : wholeResult(definition, only.expression, binding)
+  const fields = row ? fieldsOfRow(row, binding) : query.fields
   if (fields.length !== columns.length) {
     if (columns.length === 1) throw returnMismatch(returns, 'Final statement must return exactly one column.')
     throw returnMismatch(
@@ -83,10 +91,10 @@ function resultFields(definition: FunctionDefinition, query: Query, binding: Bin
       `Final statement returns too ${fields.length > columns.length ? 'many' : 'few'} columns.`,
     )
   }
-  return columns.map(({ name, type }, index) => {
+  return columns.map(({ name, type, modifier = NO_MODIFIER }, index) => {
     const { expression } = required(fields[index], 'field')
     if (!canCoerce(expression.type, type, 'assignment', binding))
       throw returnMismatch(returns, `Actual return type is ${expression.type.name}.`)
-    return { name, expression: coerce(expression, type, binding), modifier: NO_MODIFIER }
+    return { name, expression: convert(expression, { type, modifier }, false, binding), modifier }
   })
 }

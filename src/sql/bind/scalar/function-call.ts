@@ -5,10 +5,11 @@ import { invariant, required } from '../../../context/invariant.ts'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { Wait } from '../../../context/task.ts'
-import { recordFunction } from '../../functions/json/syntax.ts'
+import { recordFunction } from '../../functions/json/records.ts'
 import type { SessionServices } from '../../system/session-services.ts'
-import { recordOf, SqlRecord } from '../../types/record.ts'
-import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
+import { isAnonymousRecord, isRecordType, recordOf, SqlRecord } from '../../types/record.ts'
+import type { SqlType } from '../../types/type.ts'
+import { baseOf, NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { call, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
@@ -18,6 +19,7 @@ import { placingErrors, splitName } from '../type-name.ts'
 import { canCoerce, convert, isUnknown } from '../typing/coerce.ts'
 import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from '../typing/resolve-call.ts'
 import { bindAggregate } from './aggregate.ts'
+import { withinDomains } from './domain.ts'
 import { checkPlacement } from './placement.ts'
 import { areSameExpressions } from './sort-key.ts'
 import { bindScalarFunction, setCallOfFunction } from './sql-function.ts'
@@ -27,7 +29,9 @@ const ORDERED_SET_AGGREGATES = new Set(['percentile_cont', 'percentile_disc', 'm
 
 export function bindFunctionCall(node: FuncCall, scope: Scope): Expression {
   const resolved = resolveCall(node, scope)
-  return 'kind' in resolved ? resolved : bindResolvedCall(node, resolved, scope)
+  if ('kind' in resolved) return resolved
+  const value = bindResolvedCall(node, resolved, scope)
+  return resolved.returns.base ? scope.binding.declared(value, resolved.returns) : value
 }
 
 /** Gives an expression when the call turns out to be a cast, as in `date(created_at)`. */
@@ -41,7 +45,7 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
       hint: 'You might need to add explicit type casts.',
     })
   }
-  if (matches.length === 0 && recordFunction(site.name, [])) {
+  if (matches.length === 0 && site.args.length === 1 && recordFunction(site.name, [])) {
     if (scope.clause !== 'functions in FROM')
       throw binding.error('feature_not_supported', `could not determine row type for result of ${site.name}`)
     throw binding.error(
@@ -54,7 +58,7 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   const isPlain = !node.over && !node.agg_distinct && !node.agg_order && !node.agg_filter && !site.argumentNames?.[0]
   if (only && !second && isPlain && (matches.length === 0 || isUnknown(only.type))) {
     const type = binding.catalog.findType(site.schema, site.name, binding.names)
-    if (type && canCoerce(only.type, type, 'explicit', binding))
+    if (type && type.category !== 'composite' && canCoerce(only.type, type, 'explicit', binding))
       return convert(only, { type, modifier: NO_MODIFIER }, true, binding)
   }
   const resolved = resolveFunction(site, binding, matches)
@@ -67,7 +71,7 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
   const { routine, args, returns } = resolved
   switch (routine.kind) {
     case 'scalar':
-      return call(routine, args, returns)
+      return withinDomains(call(routine, args, returns), returns, false, scope.binding)
     case 'aggregate':
     case 'window':
       if (node.over) return bindWindowCall(node, node.over, routine, resolved, scope)
@@ -82,8 +86,8 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
   }
   checkPlacement('set', scope, node.location)
   const setCall = setCallOf(resolved, scope)
-  const givesRows = setCall.columns.length !== 1 || (routine.kind === 'sql' && routine.definition.returnRelationId)
-  return addSetCall(givesRows ? asOneColumn(setCall, scope) : setCall, scope)
+  const givesRows = setCall.columns.length !== 1 || (routine.kind === 'sql' && returns.category === 'composite')
+  return addSetCall(givesRows ? asOneColumn(setCall, baseOf(returns), scope) : setCall, scope)
 }
 
 /** For a set-returning function, built in or written in SQL. */
@@ -95,8 +99,8 @@ export function setCallOf({ routine, args, returns, typeOf }: ResolvedCall, { bi
 }
 
 /** Outside FROM, the rows of a function with several columns are records. */
-function asOneColumn(setCall: SetCall, { binding }: Scope): SetCall {
-  const type = recordOf(setCall.columns)
+function asOneColumn(setCall: SetCall, returns: SqlType, { binding }: Scope): SetCall {
+  const type = isRecordType(returns) && !isAnonymousRecord(returns) ? returns : recordOf(setCall.columns)
   const routine = mapRows(setCall.routine, (row) => [new SqlRecord(type.fields, row)])
   return { ...setCall, routine, columns: [binding.column(routine.name, type)] }
 }

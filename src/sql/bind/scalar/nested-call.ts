@@ -1,4 +1,5 @@
 /** A call of a `LANGUAGE sql` function whose body runs as statements of its own, rather than as part of the caller's. */
+
 import { required } from '../../../context/invariant.ts'
 import { unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
@@ -6,8 +7,16 @@ import type { FunctionDefinition } from '../../catalog/objects.ts'
 import type { Implementation } from '../../functions/routine.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import type { SqlFunction } from '../../system/sql-function.ts'
-import { isRecordType, type RecordField, recordOf, recordType, SqlRecord } from '../../types/record.ts'
+import {
+  isAnonymousRecord,
+  isRecordType,
+  type RecordField,
+  recordOf,
+  recordType,
+  SqlRecord,
+} from '../../types/record.ts'
 import type { Row, SqlType, Value } from '../../types/type.ts'
+import { baseOf } from '../../types/type.ts'
 import { voidType } from '../../types/void.ts'
 import { Binding } from '../binding.ts'
 import { call } from '../build.ts'
@@ -32,7 +41,7 @@ function mentions(tree: unknown, kinds: readonly string[]): boolean {
 }
 
 export function argumentsAsParameters({ args }: FunctionDefinition, { catalog }: Binding): Expression[] {
-  return args.map(({ typeOid }, index) => ({ kind: 'parameter', index, type: catalog.typeByOid(typeOid) }))
+  return args.map(({ typeOid }, index) => ({ kind: 'parameter', index, type: baseOf(catalog.typeByOid(typeOid)) }))
 }
 
 export function resultColumns(definition: FunctionDefinition, outer: Binding): RecordField[] {
@@ -49,7 +58,9 @@ export function resultColumns(definition: FunctionDefinition, outer: Binding): R
 export function nestedScalarCall(routine: SqlFunction, args: readonly Expression[], binding: Binding): Expression {
   if (!isRecordType(routine.returns))
     return nestedCall(routine, args, routine.returns, binding, ([row]) => row?.[0] ?? null)
-  const type = recordOf(resultColumns(routine.definition, binding))
+  const type = isAnonymousRecord(routine.returns)
+    ? recordOf(resultColumns(routine.definition, binding).map(({ name, type }) => ({ name, type: baseOf(type) })))
+    : routine.returns
   return nestedCall(routine, args, type, binding, ([row]) => (row ? new SqlRecord(type.fields, row) : null))
 }
 

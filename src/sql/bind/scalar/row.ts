@@ -1,11 +1,13 @@
 /** Lists of expressions in which a star stands for many, row constructors, and the fields of a row. */
 
 import type { Node, RowExpr } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
 import { MAX_RESULT_COLUMNS } from '../../../context/limits.ts'
 import { pure } from '../../functions/define.ts'
 import { fieldSelection } from '../../functions/record.ts'
 import { boolType } from '../../types/boolean.ts'
-import { isRecordType } from '../../types/record.ts'
+import type { RecordType } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType } from '../../types/record.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { call, constant, isNull, junction, not } from '../build.ts'
@@ -13,7 +15,7 @@ import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, nodesOf } from '../nodes.ts'
 import type { Field } from '../scope.ts'
-import { withKnownType } from '../typing/coerce.ts'
+import { isUnknown, withKnownType } from '../typing/coerce.ts'
 import { endsInStar, expandStar, makeRow } from './column-reference.ts'
 
 /** The fields of `t.*` or `(row).*`, and undefined for anything else. */
@@ -31,11 +33,17 @@ export function fieldsOfRow(row: Expression, binding: Binding): Field[] {
   const record = row.type
   if (!isRecordType(record)) return []
   binding.noteCopies(row, record.fields.length)
-  return record.fields.map(({ name, type }, index) => ({
+  return record.fields.map(({ name, modifier = NO_MODIFIER }, index) => ({
     name,
-    expression: call(fieldSelection(record, index), [row], type),
-    modifier: NO_MODIFIER,
+    expression: fieldAt(row, record, index, binding),
+    modifier,
   }))
+}
+
+export function fieldAt(row: Expression, record: RecordType, index: number, binding: Binding): Expression {
+  const { type, modifier = NO_MODIFIER, domain } = required(record.fields[index], 'a field')
+  const value = binding.noteModifier(call(fieldSelection(record, index), [row], type), modifier)
+  return domain ? binding.declared(value, domain) : value
 }
 
 export function selectField(row: Expression, name: string, binding: Binding): Expression {
@@ -44,9 +52,11 @@ export function selectField(row: Expression, name: string, binding: Binding): Ex
     throw binding.error('wrong_object_type', message, row)
   }
   const index = row.type.fields.findIndex((candidate) => candidate.name === name)
-  const field = row.type.fields[index]
-  if (field) return call(fieldSelection(row.type, index), [row], field.type)
-  throw binding.error('undefined_column', `could not identify column "${name}" in record data type`, row)
+  if (index >= 0) return fieldAt(row, row.type, index, binding)
+  const message = isAnonymousRecord(row.type)
+    ? `could not identify column "${name}" in record data type`
+    : `column "${name}" not found in data type ${row.type.name}`
+  throw binding.error('undefined_column', message, row)
 }
 
 /** A select list or RETURNING list. */
@@ -81,7 +91,13 @@ export function bindRowEntries({ args = [] }: RowExpr, scope: Scope): Expression
 }
 
 export function rowOf(entries: readonly Expression[], binding: Binding): Expression {
-  return makeRow(entries.map((entry, index) => ({ name: `f${index + 1}`, expression: withKnownType(entry, binding) })))
+  for (const entry of entries)
+    if (entry.kind === 'parameter' && isUnknown(entry.type)) binding.parameters.presumeText(entry.index)
+  const row = makeRow(
+    entries.map((entry, index) => ({ name: `f${index + 1}`, expression: withKnownType(entry, binding) })),
+  )
+  binding.rowEntries.set(row, entries)
+  return row
 }
 
 /** A row IS NULL when all its fields are null, and IS NOT NULL when none is. */

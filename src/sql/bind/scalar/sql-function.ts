@@ -3,7 +3,7 @@ import { required } from '../../../context/invariant.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
 import type { AggregateFunction, SetFunction } from '../../functions/routine.ts'
 import type { SqlFunction } from '../../system/sql-function.ts'
-import { isRecordType, recordType } from '../../types/record.ts'
+import { recordType } from '../../types/record.ts'
 import type { Row, Value } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import { crossJoin, filter, isNull, isSingleRow, junction, not, nullWhen, reference } from '../build.ts'
@@ -54,8 +54,8 @@ function inlineScalarFunction(
   return shareAll(written, binding, (args) => {
     const query = bindBody(definition, args, binding)
     const [first, second] = query.fields
-    const isOneValue = !second && !(isRecordType(returns) && definition.returnRelationId)
-    const result = first && isOneValue ? first.expression : makeRow(query.fields)
+    const isOneValue = !second && returns.category !== 'composite'
+    const result = first && isOneValue ? first.expression : makeRow(query.fields, returns)
     const body = isSingleRow(query.relation) ? result : selectValue(firstRowOf(query), result, binding)
     const value = definition.volatility === 'immutable' ? asImmutable(body, args) : afreshForEachCall(body, binding)
     return definition.strict && args.length > 0 ? nullWhen(anyNull(args), value) : value

@@ -52,8 +52,9 @@ function storeArgument(node: Node, index: number, { routine, args }: NotedCall, 
   const position = named ? (routine.argumentNames?.indexOf(named.name ?? '') ?? index) : index
   const declared = routine.args[Math.min(position, routine.args.length - 1)]
   const value = storer.scalar(named?.arg ?? node)
-  const { type } = required(args[position], 'an argument')
   if (takesJsonPath(routine.name, position)) return value.node
+  const { type } =
+    typeof declared === 'object' && declared.base ? { type: declared } : required(args[position], 'an argument')
   const isTakenAsItIs = declared === 'any' || (typeof declared === 'string' && type.oid === value.type.oid)
   return isTakenAsItIs ? value.node : implicitly(value, type, storer).node
 }

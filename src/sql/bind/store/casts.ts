@@ -2,13 +2,15 @@
 
 import type { Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import type { DomainDefinition } from '../../catalog/objects.ts'
+import type { DomainDefinition, RowTypeDefinition } from '../../catalog/objects.ts'
 import type { Constant, Scalar } from '../../catalog/stored-sql.ts'
+import { declaredOidOf } from '../../catalog/user-types.ts'
 import { regclassType, regtypeType } from '../../system/object-name-types.ts'
 import { boolType } from '../../types/boolean.ts'
 import { ByteWriter } from '../../types/bytes.ts'
 import { intervalType, parseInterval } from '../../types/interval.ts'
 import { isLobType } from '../../types/lob/lob.ts'
+import { dissimilarRecords, isAnonymousRecord, isRecordType } from '../../types/record.ts'
 import { textType } from '../../types/text.ts'
 import type { Modifier, SqlType, Value } from '../../types/type.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
@@ -42,7 +44,7 @@ function readLiteral(text: string | undefined, { type, modifier }: ModifiedType,
 }
 
 function isDoneByCall(from: SqlType, to: SqlType): boolean {
-  if (from.element || to.element || from.oid === to.oid) return false
+  if (from.element || to.element || isRecordType(to) || from.oid === to.oid) return false
   if (from.category !== 'string' && to.category !== 'string')
     return !RELABELLED.test(`${from.internalName} ${to.internalName}`)
   return CAST_BY_FUNCTION.from.includes(from.internalName) || CAST_BY_FUNCTION.to.includes(to.internalName)
@@ -51,6 +53,11 @@ function isDoneByCall(from: SqlType, to: SqlType): boolean {
 function convertTo(value: Typed, target: ModifiedType, isImplicit: boolean, storer: Storer): Typed {
   const { node } = value
   const { type, modifier } = target
+  const domain = storer.binding.catalog.domainOf({ domainId: type.base && type.oid })
+  if (domain) return intoDomain(value, domain, isImplicit, storer)
+  if (isAnonymousRecord(type) && isRecordType(value.type)) return value
+  const named = value.entries && storer.binding.catalog.rowTypeOf(type)
+  if (named) return namedRow(value.entries, named, isImplicit, storer)
   if (node.kind === 'collate') {
     const inner = convertTo({ ...value, node: node.operand }, target, isImplicit, storer)
     return (type.element ?? type).category === 'string' ? { ...inner, node: { ...node, operand: inner.node } } : inner
@@ -67,6 +74,32 @@ function convertTo(value: Typed, target: ModifiedType, isImplicit: boolean, stor
   return typed({ kind: 'cast', operand: node, typeOid, modifier, isImplicit, isCall }, type, modifier)
 }
 
+function namedRow(
+  entries: readonly Typed[],
+  { id, columns }: RowTypeDefinition,
+  isImplicit: boolean,
+  storer: Storer,
+): Typed {
+  const { catalog } = storer.binding
+  // A comparison may take a row whose fields do not fit, and fail only when it is run.
+  if (entries.length !== columns.length) throw dissimilarRecords()
+  const args = columns.map((column, index) => {
+    const target = { type: catalog.typeByOid(declaredOidOf(column)), modifier: column.modifier }
+    return convertTo(required(entries[index], 'an entry'), target, isImplicit, storer).node
+  })
+  const columnIds = columns.map((column) => column.id)
+  return typed({ kind: 'row', typeOid: storer.use(id), columnIds, args, isImplicit }, catalog.typeByOid(id))
+}
+
+function intoDomain(value: Typed, domain: DomainDefinition, isImplicit: boolean, storer: Storer): Typed {
+  if (value.domain === domain) return value
+  const base = { type: storer.binding.catalog.typeByOid(domain.typeOid), modifier: domain.modifier }
+  const { node: operand } = (value.literal ?? value.entries) ? convertTo(value, base, true, storer) : value
+  const typeOid = storer.use(domain.id)
+  const node: Scalar = { kind: 'cast', operand, typeOid, modifier: NO_MODIFIER, isImplicit, isCall: false }
+  return { node, ...base, domain }
+}
+
 export function implicitly(value: Typed, type: SqlType, storer: Storer): Typed {
   return convertTo(value, { type, modifier: NO_MODIFIER }, true, storer)
 }
@@ -76,13 +109,7 @@ export function assigned(value: Typed, column: ModifiedType, storer: Storer): Ty
 }
 
 export function explicitly(value: Typed, target: TypeOrDomain, storer: Storer): Typed {
-  const { type, modifier, domain } = target
-  if (domain === undefined) return convertTo(value, target, false, storer)
-  if (value.domain === domain) return value
-  const { node: operand } = value.literal ? convertTo(value, target, true, storer) : value
-  const typeOid = storer.use(domain.id)
-  const node: Scalar = { kind: 'cast', operand, typeOid, modifier: NO_MODIFIER, isImplicit: false, isCall: false }
-  return { node, type, modifier, domain }
+  return target.domain ? intoDomain(value, target.domain, false, storer) : convertTo(value, target, false, storer)
 }
 
 /** A literal gets the type that the binder gave it. Anything else is left for its context to convert again. */

@@ -2,7 +2,7 @@
 
 import type { Alias, JoinExpr, Node, RangeFunction, RangeVar } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { RowTypeDefinition } from '../../catalog/objects.ts'
 import type {
   ColumnSource,
   FromItem,
@@ -18,7 +18,7 @@ import { isKind, namesOf, unwrap } from '../nodes.ts'
 import type { Field, RangeItem } from '../scope.ts'
 import { settled, storeCondition } from './casts.ts'
 import { readsOwnQuery } from './references.ts'
-import { returnedRelation, storeFunction } from './scalar.ts'
+import { storeFunction } from './scalar.ts'
 import type { Reachable, Storer, Typed } from './storer.ts'
 import { typed } from './storer.ts'
 
@@ -92,10 +92,7 @@ function declared(node: object, tree: FromItem, traits: readonly Traits[], store
   return { tree, columns }
 }
 
-function sourceOf(
-  relation: TableDefinition | ViewDefinition,
-  storer: Storer,
-): { columns: ColumnSource; traits: Traits[] } {
+function sourceOf(relation: RowTypeDefinition, storer: Storer): { columns: ColumnSource; traits: Traits[] } {
   const relationId = storer.use(relation.id)
   return {
     columns: { relationId, columnIds: relation.columns.map(({ id }) => id) },
@@ -139,7 +136,8 @@ function storeFunctions(node: RangeFunction, storer: Storer): StoredItem {
     const { node: call } = isKind(written, 'FuncCall')
       ? storeFunction(written.FuncCall, columns[0]?.type ?? recordType, storer)
       : settled(storer.scalar(written), storer)
-    const relation = hasDefinitions ? undefined : returnedRelation(call, storer)
+    const returns = isKind(written, 'FuncCall') ? storer.notes.calls.get(written.FuncCall)?.returns : undefined
+    const relation = hasDefinitions || !returns ? undefined : storer.binding.catalog.rowTypeOf(returns)
     const source = relation && sourceOf(relation, storer)
     const names = columns.map((_, index) => required(fields[traits.length + index], 'a field').name)
     traits.push(...(source?.traits ?? columns.map(() => ({ origins: [] }))))

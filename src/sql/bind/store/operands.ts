@@ -62,7 +62,7 @@ function comparisonTypes(symbol: string, [left, right]: readonly SqlType[], bind
   const pair = [required(left, 'an operand'), required(right, 'an operand')] as const
   const type = comparedAs(comparisonType(symbol, ...pair, undefined, binding))
   if (OBJECT_NAME_TYPES.includes(type) && !type.element) return pair.map((own) => (isUnknown(own) ? type : oidType))
-  return pair.map((own) => (isRecordType(own) ? own : type))
+  return pair.map((own) => (isRecordType(own) && isRecordType(type) ? own : type))
 }
 
 function declaredTypes(symbol: string, actual: readonly SqlType[], binding: Binding): SqlType[] {

@@ -2,6 +2,7 @@
 
 import type { A_Indices, A_Indirection, ColumnRef, Node } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import type { RowTypeDefinition } from '../../catalog/objects.ts'
 import type { Scalar } from '../../catalog/stored-sql.ts'
 import { int4Type } from '../../types/integer.ts'
 import type { RecordField } from '../../types/record.ts'
@@ -10,7 +11,7 @@ import { isKind, unwrap, visitProperties } from '../nodes.ts'
 import { endsInStar } from '../scalar/column-reference.ts'
 import type { RangeItem } from '../scope.ts'
 import { constantOf, settled } from './casts.ts'
-import type { ReachableRow, Storer, Typed } from './storer.ts'
+import type { ColumnOrigin, ReachableRow, Storer, Typed } from './storer.ts'
 import { typed } from './storer.ts'
 
 function columnsOf(node: ColumnRef, storer: Storer): Typed[] {
@@ -72,10 +73,16 @@ export function storeIndirection({ arg, indirection = [] }: A_Indirection, store
 }
 
 function fieldOf(row: Typed, fields: readonly RecordField[], index: number, storer: Storer): Typed {
-  const { name, type } = required(fields[index], 'a field')
-  const namesake = storer.namesakes.get(fields)?.[index]
+  const { name, type, modifier, domain } = required(fields[index], 'a field')
+  const owner = storer.binding.catalog.rowTypeOf(row.type)
+  const namesake = owner ? originsOf(owner, storer)[index] : storer.namesakes.get(fields)?.[index]
   if (namesake) storer.readOrigin(namesake)
-  return typed({ kind: 'field', row: row.node, field: namesake ?? name }, type)
+  const node: Scalar = { kind: 'field', row: row.node, field: namesake ?? name }
+  return { ...typed(node, type, modifier), domain: storer.binding.catalog.domainOf({ domainId: domain?.oid }) }
+}
+
+function originsOf({ id, columns }: RowTypeDefinition, storer: Storer): ColumnOrigin[] {
+  return columns.map(({ id: columnId }) => ({ relationId: storer.use(id), columnId }))
 }
 
 function subscripted(container: Typed, indices: readonly A_Indices[], storer: Storer): Typed {

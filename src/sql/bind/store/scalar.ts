@@ -1,9 +1,8 @@
 /** An expression of any kind. */
 import type { A_ArrayExpr, CaseExpr, FuncCall, Node, SubLink, TypeCast } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
 import type { Scalar } from '../../catalog/stored-sql.ts'
-import { isRecordType, recordType } from '../../types/record.ts'
+import { recordType } from '../../types/record.ts'
 import { unknownType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
@@ -17,7 +16,7 @@ import { constantOf, explicitly, implicitly, settled, storeCondition, unified } 
 import { operandsFor } from './operands.ts'
 import { comparedWithRows, storeOperator, storeRowEntries } from './operator.ts'
 import { storeIndirection, storeReference } from './references.ts'
-import type { ColumnOrigin, Storer, Typed } from './storer.ts'
+import type { Storer, Typed } from './storer.ts'
 import { nodesIn, typed } from './storer.ts'
 
 export function storeScalar(node: Node, storer: Storer): Typed {
@@ -37,6 +36,10 @@ export function storeScalar(node: Node, storer: Storer): Typed {
     return { ...typed(stored, type), literal: isUnknown(type) ? node.A_Const : undefined }
   }
   if ('FuncCall' in node) return storeFunction(node.FuncCall, type, storer)
+  if ('RowExpr' in node) {
+    const entries = storeRowEntries(node.RowExpr, storer)
+    return { ...typed({ kind: 'form', keyword: 'ROW', args: nodesIn(entries) }, type), entries }
+  }
   const modifier = storer.binding.modifierOf(bound)
   if ('CaseExpr' in node) return { type, modifier, ...storeCase(node.CaseExpr, type, storer) }
   if ('CoalesceExpr' in node || 'MinMaxExpr' in node) {
@@ -56,7 +59,6 @@ function treeOf(node: Node, type: SqlType, storer: Storer): Scalar {
   if ('SubLink' in node) return storeSubquery(node.SubLink, storer)
   if ('A_ArrayExpr' in node)
     return storeArray(node.A_ArrayExpr, type, (value, to) => implicitly(value, to, storer), storer)
-  if ('RowExpr' in node) return { kind: 'form', keyword: 'ROW', args: nodesIn(storeRowEntries(node.RowExpr, storer)) }
   if ('BoolExpr' in node) {
     const { boolop, args = [] } = node.BoolExpr
     if (boolop === 'NOT_EXPR') return { kind: 'NOT', operand: storeCondition(args[0], storer) }
@@ -81,28 +83,13 @@ function treeOf(node: Node, type: SqlType, storer: Storer): Scalar {
 /** `type` is what the call gives. */
 export function storeFunction(node: FuncCall, type: SqlType, storer: Storer): Typed {
   const call = storeCall(node, storer)
-  if (call) {
-    const relation = returnedRelation(call, storer)
-    if (relation && isRecordType(type)) storer.namesakes.set(type.fields, originsOf(relation))
-    return typed(call, type)
-  }
+  const declared = storer.notes.calls.get(node)?.returns
+  if (call) return { ...typed(call, type), domain: storer.binding.catalog.domainOf({ domainId: declared?.oid }) }
   const value = storer.scalar(node.args?.[0])
   const cast = explicitly(value, { type, modifier: NO_MODIFIER }, storer)
   // PostgreSQL has a function of that name behind such a cast, and takes this for a call of it.
   if (cast.node.kind !== 'cast' || !cast.node.isCall || cast.node === value.node) return cast
   return typed({ kind: 'call', callee: { name: type.internalName }, args: [value.node] }, type)
-}
-
-export function originsOf({ id: relationId, columns }: TableDefinition | ViewDefinition): ColumnOrigin[] {
-  return columns.map(({ id: columnId }) => ({ relationId, columnId }))
-}
-
-/** The table or view whose rows the node is a call for. */
-export function returnedRelation(node: Scalar, { binding }: Storer): TableDefinition | ViewDefinition | undefined {
-  const routine =
-    node.kind === 'call' && 'functionId' in node.callee ? binding.catalog.get(node.callee.functionId) : undefined
-  const relation = routine?.kind === 'function' ? binding.catalog.get(routine.returnRelationId ?? 0) : undefined
-  return relation?.kind === 'table' || relation?.kind === 'view' ? relation : undefined
 }
 
 function storeCast({ arg, typeName }: TypeCast, storer: Storer): Typed {

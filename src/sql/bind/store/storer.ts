@@ -25,6 +25,8 @@ export interface Typed {
   readonly domain?: DomainDefinition | undefined
   /** Set on a literal that has no type yet. */
   readonly literal?: A_Const | undefined
+  /** Set on a ROW that has no named type yet. */
+  readonly entries?: readonly Typed[] | undefined
 }
 
 export interface ColumnOrigin {

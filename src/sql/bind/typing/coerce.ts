@@ -1,18 +1,20 @@
 /** Conversions between types, and how literals and parameters of unknown type come to have one. */
 
-import { modifierFunction } from '../../functions/casts.ts'
+import { required } from '../../../context/invariant.ts'
 import { contextual } from '../../functions/define.ts'
+import { checkFieldCount, fieldMismatch, rowConstructor } from '../../functions/record.ts'
 import type { CastContext } from '../../functions/routine.ts'
 import { boolType } from '../../types/boolean.ts'
-import { describeType } from '../../types/builtin.ts'
 import { intervalType, parseInterval } from '../../types/interval.ts'
-import { isRecordType } from '../../types/record.ts'
+import type { RecordField, RecordType } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType, recordOf } from '../../types/record.ts'
 import { textType, unknownType } from '../../types/text.ts'
-import { type Environment, type Modifier, NO_MODIFIER, type SqlType, type Value } from '../../types/type.ts'
+import { baseOf, type Environment, type Modifier, NO_MODIFIER, type SqlType, type Value } from '../../types/type.ts'
 import type { Binding, Place } from '../binding.ts'
 import { call, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
+import { domainOf, fitTo, withinDomains } from '../scalar/domain.ts'
 import { type ModifiedType, placingErrors } from '../type-name.ts'
 
 const CONTEXT_REACH: Record<CastContext, number> = { implicit: 0, assignment: 1, explicit: 2 }
@@ -24,19 +26,50 @@ export function isUnknown(type: SqlType): boolean {
 
 export function canCoerce(from: SqlType, to: SqlType, context: CastContext, binding: Binding): boolean {
   if (from.oid === to.oid || isUnknown(from)) return true
-  const cast = binding.catalog.findCast(from, to)
+  const cast = binding.catalog.findCast(baseOf(from), baseOf(to))
   return cast !== undefined && CONTEXT_REACH[cast.context] <= CONTEXT_REACH[context]
 }
 
-/** Applies any cast there is. Whether the context allows it is for the caller to ask first. */
+/**
+ * Applies any cast there is. Whether the context allows it is for the caller to ask first. A value that is converted to
+ * a domain is checked, and has the domain's base type.
+ */
 export function coerce(value: Expression, to: SqlType, binding: Binding, place?: Place): Expression {
+  return convert(value, { type: to, modifier: NO_MODIFIER }, false, binding, place)
+}
+
+function castTo(value: Expression, to: SqlType, isExplicit: boolean, binding: Binding, place?: Place): Expression {
   const from = value.type
-  if (from.oid === to.oid) return value
-  if (isUnknown(from)) return giveType(value, to, NO_MODIFIER, binding)
+  const entries = binding.rowEntries.get(value)
+  if (entries && isRecordType(to)) return castEntries(entries, to, isExplicit, binding, place ?? value)
   const cast = binding.catalog.findCast(from, to)
   if (!cast) throw binding.error('cannot_coerce', `cannot cast type ${from.name} to ${to.name}`, place ?? value)
   if (cast.convert) return binding.noteNode(call(cast.convert, [value], to), binding.nodeOf(value))
-  return binding.noteNode(relabel(value, to), binding.nodeOf(value))
+  const type = isRecordType(from) && isAnonymousRecord(to) ? recordOf(from.fields) : to
+  return binding.noteNode(relabel(value, type), binding.nodeOf(value))
+}
+
+function castEntries(
+  entries: readonly Expression[],
+  to: RecordType,
+  isExplicit: boolean,
+  binding: Binding,
+  place: Place,
+): Expression {
+  const castEntry = ({ type, modifier = NO_MODIFIER }: RecordField, index: number): Expression => {
+    const entry = required(entries[index], 'an entry')
+    if (entry.kind === 'parameter') binding.parameters.reconsider(entry.index)
+    if (!canCoerce(entry.type, type, isExplicit ? 'explicit' : 'assignment', binding))
+      throw fieldMismatch(entry.type, to, index)
+    return convert(entry, { type, modifier }, isExplicit, binding)
+  }
+  return placingErrors(
+    () => binding.positionOf(place),
+    () => {
+      checkFieldCount(entries.length, to)
+      return call(rowConstructor(to), to.fields.map(castEntry), to)
+    },
+  )
 }
 
 function relabel(value: Expression, type: SqlType): Expression {
@@ -52,7 +85,7 @@ function giveType(value: Expression, type: SqlType, modifier: Modifier, binding:
   const node = binding.nodeOf(value)
   if (isKind(node, 'A_Const')) binding.source.notes?.literals.set(node.A_Const, type)
   if (value.kind === 'constant' && value.value === null) return constant(type, null)
-  if (isRecordType(type))
+  if (isAnonymousRecord(type))
     throw binding.error('feature_not_supported', 'input of anonymous composite types is not implemented', value)
   if (value.kind === 'parameter') {
     binding.parameters.settle(value.index, type)
@@ -96,15 +129,28 @@ export function convert(
   place?: Place,
 ): Expression {
   const { type, modifier } = target
-  const typed =
-    isUnknown(value.type) && !isUnknown(type)
-      ? giveType(value, type, modifier, binding)
-      : coerce(value, type, binding, place)
-  if (modifier === binding.modifierOf(typed)) return typed
-  if (modifier === NO_MODIFIER) return isExplicit ? relabel(typed, type) : typed
-  // Calls are told apart by name, so the name has to hold the modifier.
-  const routine = { ...modifierFunction(type, modifier, isExplicit), name: describeType(type, modifier) }
-  return binding.noteModifier(call(routine, [typed], type), modifier)
+  const domain = domainOf(type, binding)
+  if (domain) {
+    if (binding.declaredTypeOf(value).oid === type.oid) return value
+    const base = convert(value, { type: baseOf(type), modifier: domain.modifier }, isExplicit, binding, place)
+    return binding.declared(withinDomains(base, type, isExplicit, binding), type)
+  }
+  const typed = value.type.oid === type.oid ? value : changeType(value, target, isExplicit, binding, place)
+  if (modifier !== NO_MODIFIER) return fitTo(typed, modifier, isExplicit, binding)
+  return isExplicit && binding.modifierOf(typed) !== NO_MODIFIER ? relabel(typed, type) : typed
+}
+
+function changeType(
+  value: Expression,
+  { type, modifier }: ModifiedType,
+  isExplicit: boolean,
+  binding: Binding,
+  place?: Place,
+): Expression {
+  const cast = isUnknown(value.type)
+    ? giveType(value, type, modifier, binding)
+    : castTo(value, type, isExplicit, binding, place)
+  return withinDomains(cast, type, isExplicit, binding)
 }
 
 /** For a value that is stored in a column. */

@@ -1,6 +1,8 @@
 /** The one type that the branches of a CASE, the rows of a VALUES or the sides of a UNION are brought to. */
+
 import { isRecordType } from '../../types/record.ts'
 import { textType, unknownType } from '../../types/text.ts'
+import type { TypeCategory } from '../../types/type.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
 import type { Expression } from '../expression.ts'
@@ -17,10 +19,14 @@ function chooseType(types: readonly SqlType[], binding: Binding): { type: SqlTyp
   for (const [index, type] of types.entries()) {
     if (isUnknown(type) || (type.oid === chosen.oid && !lacksFields(chosen))) continue
     if (isUnknown(chosen) || type.oid === chosen.oid) chosen = type
-    else if (type.category !== chosen.category) return { type: chosen, clash: index }
+    else if (categoryOf(type) !== categoryOf(chosen)) return { type: chosen, clash: index }
     else if (!chosen.preferred && widens(chosen, type, binding)) chosen = type
   }
   return { type: isUnknown(chosen) ? textType : chosen }
+}
+
+function categoryOf(type: SqlType): TypeCategory {
+  return isRecordType(type) ? 'composite' : type.category
 }
 
 function widens(from: SqlType, to: SqlType, binding: Binding): boolean {

@@ -41,7 +41,11 @@ export function matchFunction(site: CallSite, binding: Binding): Candidate[] {
   )
   const candidates = candidatesFor(routines, site.argumentNames ?? site.args.map(() => undefined))
   const actual = site.args.map(({ type }) => type)
-  const exact = exactMatches(candidates, actual)
+  const declared = exactMatches(
+    candidates,
+    site.args.map((arg) => binding.declaredTypeOf(arg)),
+  )
+  const exact = declared.length > 0 ? declared : exactMatches(candidates, actual)
   return exact.length > 0 ? exact : bestMatches(candidates, actual, binding)
 }
 
@@ -143,6 +147,8 @@ function complete(match: Candidate, written: readonly Expression[], binding: Bin
     const value = written[positions.indexOf(position)]
     if (!value) return defaultArgument(routine, position, typeOf(declared), binding)
     if (declared !== 'any') return coerce(value, typeOf(declared), binding)
+    if (routine.name === 'pg_typeof' && value.type !== binding.declaredTypeOf(value))
+      return constant(binding.declaredTypeOf(value), null)
     // Such a function takes what it is given, so a parameter's type is left for its other uses to settle.
     return value.kind === 'parameter' ? value : withKnownType(value, binding)
   })

@@ -62,9 +62,10 @@ export function bindAssignments(
   return [...values].map(([position, value]) => ({ position, value }))
 }
 
-export function requireValue(value: WrittenValue, { location }: ResTarget, binding: Binding): Expression {
+export function requireValue(value: WrittenValue, { location, indirection }: ResTarget, binding: Binding): Expression {
   if (value) return value
-  throw binding.error('feature_not_supported', 'cannot set an array element to DEFAULT', location)
+  const part = isKind(indirection?.[0], 'A_Indices') ? 'an array element' : 'a subfield'
+  throw binding.error('feature_not_supported', `cannot set ${part} to DEFAULT`, location)
 }
 
 /** Why a column takes only DEFAULT, if it does. */

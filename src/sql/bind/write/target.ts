@@ -82,6 +82,7 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
         fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) })),
       ),
       scan,
+      rowTypeOid: view.id,
       relationName: view.name,
       positions,
       conditions: where ? [...base.conditions, where] : base.conditions,

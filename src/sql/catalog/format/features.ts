@@ -8,6 +8,7 @@ import type { CatalogObject } from '../objects.ts'
 const FEATURES: Readonly<Record<string, (object: CatalogObject) => boolean>> = {
   'enum types': ({ kind }) => kind === 'enum',
   domains: ({ kind }) => kind === 'domain',
+  'composite types': ({ kind }) => kind === 'composite',
   'SQL functions': ({ kind }) => kind === 'function',
   triggers: (object) => object.kind === 'table' && object.triggers.length > 0,
   'materialized views': (object) => object.kind === 'table' && object.materialized !== undefined,

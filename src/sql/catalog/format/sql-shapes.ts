@@ -83,6 +83,7 @@ const anyScalar = byKind<Scalar>({
   NOT: { operand: scalar },
   test: { operand: scalar, phrase: text },
   form: { keyword: text, args: scalars },
+  row: { typeOid: integer, columnIds: ids, args: scalars, isImplicit: flag },
   keyword: { keyword: text },
   array: { typeOid: integer, elements: scalars },
   subscript: {

@@ -53,7 +53,10 @@ export type Version1Object =
   | Changed<ViewDefinition, Uses & { query: string; columns: readonly Column[] }>
   | Changed<SequenceDefinition, { ownedBy?: { tableId: ObjectId; column: number } }>
   | Changed<DomainDefinition, { default?: string; checks: readonly { name: string; expression: string }[] }>
-  | Changed<FunctionDefinition, Uses & { args: readonly { name?: string; typeOid: number; default?: string }[] }>
+  | Changed<
+      FunctionDefinition,
+      Uses & { returnRelationId?: ObjectId; args: readonly { name?: string; typeOid: number; default?: string }[] }
+    >
 
 function idOf(position: number): ColumnNumber {
   return position + 1
@@ -130,8 +133,13 @@ export function fromVersion1(old: Version1Object): CatalogObject {
       return { ...old, default: maybe(old.default), checks }
     }
     case 'function': {
-      const { uses, ...definition } = old
-      return { ...definition, args: definition.args.map((arg) => ({ ...arg, default: maybe(arg.default, uses) })) }
+      const { uses, returnRelationId, ...definition } = old
+      const returnTypeOid = returnRelationId ?? old.returnTypeOid
+      return {
+        ...definition,
+        returnTypeOid,
+        args: definition.args.map((arg) => ({ ...arg, default: maybe(arg.default, uses) })),
+      }
     }
     default:
       return old

@@ -7,6 +7,7 @@ import { columnById } from '../columns.ts'
 import type { ColumnNumber, ObjectId } from '../ids.ts'
 import { displayName, formatType } from '../names.ts'
 import type { Scalar, SubqueryNode } from '../stored-sql.ts'
+import { isRowType } from '../user-types.ts'
 import { printCall } from './call.ts'
 import { constantText } from './constant.ts'
 import { ITEM_INDENT } from './layout.ts'
@@ -63,6 +64,9 @@ export function printExpression(node: Scalar, printer: Printer, casts: 'shown' |
     case 'form':
       printForm(node.keyword, node.args, printer)
       break
+    case 'row':
+      printRow(node, printer)
+      break
     case 'array':
       out.write('ARRAY[')
       printList(node.elements, printer)
@@ -118,6 +122,18 @@ function printForm(keyword: string, args: readonly Scalar[], printer: Printer): 
   printer.out.write(`${keyword}(`)
   printer.out.list(args, (arg) => (keyword === 'ROW' ? printEntry : printExpression)(arg, printer, 'shown'))
   printer.out.write(')')
+}
+
+/** A field that the type has gained since is null, and one that it has lost is left out. */
+function printRow({ typeOid, columnIds, args, isImplicit }: NodeOf<'row'>, printer: Printer): void {
+  const definition = printer.scope.catalog.get(typeOid)
+  invariant(isRowType(definition), 'a row type in use')
+  const entries = definition.columns.map(
+    (column): Scalar =>
+      args[columnIds.indexOf(column.id)] ?? { kind: 'constant', typeOid: column.typeOid, modifier: NO_MODIFIER },
+  )
+  printForm('ROW', entries, printer)
+  if (!isImplicit || isReadBack(printer)) printer.out.write(`::${formatType(printer.scope, typeOid, NO_MODIFIER)}`)
 }
 
 function printSubscript({ container, indexes }: NodeOf<'subscript'>, printer: Printer): void {

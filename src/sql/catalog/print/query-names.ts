@@ -10,8 +10,9 @@ import type { Catalog } from '../catalog.ts'
 import { itemsWithin, joinColumns, sourcesOf, widthOfSource } from '../from-items.ts'
 import type { ObjectId } from '../ids.ts'
 import { clipName, MAX_NAME_BYTES } from '../names.ts'
-import type { RelationDefinition } from '../objects.ts'
+import type { CompositeDefinition, RelationDefinition } from '../objects.ts'
 import type { FromItem, ItemNumber, JoinItem, LeafItem, QueryTree } from '../stored-sql.ts'
+import { isRowType } from '../user-types.ts'
 
 interface PrintedColumn {
   /** Undefined for a column that is newer than the query. */
@@ -45,9 +46,9 @@ function unusedName(wanted: string, isTaken: (name: string) => boolean): string 
   return name
 }
 
-export function relationOf(catalog: Catalog, id: ObjectId): RelationDefinition {
+export function relationOf(catalog: Catalog, id: ObjectId): RelationDefinition | CompositeDefinition {
   const object = catalog.get(id)
-  invariant(object?.kind === 'table' || object?.kind === 'view' || object?.kind === 'sequence', 'a relation in use')
+  invariant(isRowType(object) || object?.kind === 'sequence', 'a relation in use')
   return object
 }
 

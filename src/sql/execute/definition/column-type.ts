@@ -13,13 +13,14 @@ import { NO_MODIFIER } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { edited, requireNoDeferredChecks, save } from './changes.ts'
 import { bareColumn, requireIdentityType } from './columns.ts'
-import { describeTarget, generatedFrom, viewsReading } from './dependencies.ts'
+import { describeTarget, generatedFrom, requireUnreadField, viewsReading } from './dependencies.ts'
 import { mapExpressions } from './expressions.ts'
 import { checkForeignKey } from './foreign-keys.ts'
 import { checkParts } from './indexes.ts'
 import { columnOf } from './lookup.ts'
 import { alterSequence, identitySequence } from './sequences.ts'
 import { rewrite } from './storage.ts'
+import { admitNewFieldType } from './type-users.ts'
 import { requireBound } from './upgrade.ts'
 
 type SetType = Extract<ColumnStep, { kind: 'setType' }>
@@ -29,6 +30,8 @@ export function* changeType(execution: Execution, table: TableDefinition, step: 
   const { typeOid, modifier, domainId } = bareColumn(column.id, { ...step, name: column.name })
   const value = bindConversion(table, position, step, step.using, execution)
   requireUnused(execution, table, column)
+  yield* admitNewFieldType(execution, table, step.type)
+  requireUnreadField(execution, table, column)
   const retyped = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
   checkDefault(execution, retyped, position, step)
   const altered = mapExpressions(retyped, execution.catalog, (stored, purpose) =>

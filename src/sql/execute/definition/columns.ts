@@ -2,14 +2,16 @@
 
 import { required } from '../../../context/invariant.ts'
 import { MAX_COLUMN_ID, MAX_TABLE_COLUMNS } from '../../../context/limits.ts'
-import { sqlError } from '../../../context/sql-error.ts'
+import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnFill, ColumnType, Identity, NewColumn, SequenceOptions } from '../../bind/definition/definitions.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Column, Expression } from '../../bind/expression.ts'
+import { mentionsDomain } from '../../bind/scalar/domain.ts'
 import type { Written } from '../../bind/store/index.ts'
 import { storeExpression } from '../../bind/store/index.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import { volatilityOf } from '../../bind/walk.ts'
+import type { Catalog } from '../../catalog/catalog.ts'
 import { slotsOf } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { ColumnDefinition, SequenceDefinition, TableDefinition } from '../../catalog/objects.ts'
@@ -31,6 +33,7 @@ import { firstRepeated } from './lookup.ts'
 import { generateName } from './naming.ts'
 import { createSequence, isSequenceType } from './sequences.ts'
 import { rewrite } from './storage.ts'
+import { admitField, holdsLobs } from './type-users.ts'
 
 /** Marks a column as generated while the expressions are bound, since none of them may read such a column. */
 export const NOT_YET_BOUND: StoredExpression = {
@@ -56,8 +59,19 @@ export function bareColumn(
   }
 }
 
+/** For a table or view that takes its columns from a query. */
+export function columnLike(
+  { type, modifier, domain }: Column,
+  name: string,
+  position: number,
+  catalog: Catalog,
+): ColumnDefinition {
+  return bareColumn(position + 1, { name, type, modifier, domain: catalog.domainOf({ domainId: domain?.oid }) })
+}
+
 export function requireStorable(name: string, type: SqlType): void {
-  if (![type, type.element].some((each) => each && ['pseudo', 'unknown', 'composite'].includes(each.category))) return
+  if (!isLobType(type) && holdsLobs(type)) throw unsupported(`a large object inside a value of type ${type.name}`)
+  if (![type, type.element].some((each) => each && ['pseudo', 'unknown'].includes(each.category))) return
   throw sqlError('invalid_table_definition', `column "${name}" has pseudo-type ${type.name}`)
 }
 
@@ -143,10 +157,20 @@ export function* addColumn(execution: Execution, table: TableDefinition, added: 
   const column = yield* filledColumn(execution, { ...table, columns }, position, added.fill)
   const widened = { ...table, columns: [...table.columns, column], lastColumnId }
   const value = bindColumnDefault(widened, position, execution)
+  yield* admitField(
+    execution,
+    table,
+    added.type,
+    value.kind !== 'constant' || value.value !== null || column.generated !== undefined,
+  )
   // Only rows can refer to a large object that is stored outside them.
   const mayBeStoredLob = isLobType(value.type) && value.kind !== 'constant'
   const isOwnValue =
-    column.generated !== undefined || added.domain || mayBeStoredLob || volatilityOf(value) === 'volatile'
+    column.generated !== undefined ||
+    added.domain ||
+    mentionsDomain(added.type) ||
+    mayBeStoredLob ||
+    volatilityOf(value) === 'volatile'
   if (isOwnValue || slotsOf(widened).length > MAX_TABLE_COLUMNS) {
     return yield* rewrite(execution, table, widened, new Map([[column.name, value]]))
   }

@@ -1,23 +1,28 @@
 /** Whatever can be dropped, and what would lose its meaning if it were. */
 
+import { sqlError } from '../../../context/sql-error.ts'
 import { plainColumnIds } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
-import { expressionsOfIndex } from '../../catalog/lookup-keys.ts'
+import { expressionsOfIndex, storedSqlOf } from '../../catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../catalog/materialized.ts'
 import { displayName, formatType } from '../../catalog/names.ts'
 import type {
   CatalogObject,
   ColumnDefinition,
-  ObjectId,
+  CompositeDefinition,
+  DomainCheck,
+  DomainDefinition,
+  RowTypeDefinition,
   TableDefinition,
   TriggerDefinition,
 } from '../../catalog/objects.ts'
-import type { RelationColumns, StoredExpression } from '../../catalog/stored-sql.ts'
-import { isUserType } from '../../catalog/user-types.ts'
+import type { RelationColumns, StoredExpression, StoredQuery } from '../../catalog/stored-sql.ts'
+import { declaredOidOf, isUserType } from '../../catalog/user-types.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, membersOf } from './changes.ts'
 import { sequencesOf } from './sequences.ts'
+import { readsField } from './stored-nodes.ts'
 import { requireBound } from './upgrade.ts'
 
 export type Target =
@@ -25,6 +30,8 @@ export type Target =
   | { readonly kind: 'part'; readonly table: TableDefinition; readonly part: Constraint }
   | { readonly kind: 'trigger'; readonly table: TableDefinition; readonly part: TriggerDefinition }
   | { readonly kind: 'column' | 'default'; readonly table: TableDefinition; readonly column: ColumnDefinition }
+  | { readonly kind: 'attribute'; readonly type: CompositeDefinition; readonly column: ColumnDefinition }
+  | { readonly kind: 'domain check'; readonly type: DomainDefinition; readonly check: DomainCheck }
 
 export interface Dependents {
   /** These go with the target, as a table's sequences do. */
@@ -34,12 +41,13 @@ export interface Dependents {
 }
 
 export function ownerOf(target: Target): CatalogObject {
-  return target.kind === 'object' ? target.object : target.table
+  return target.kind === 'object' ? target.object : 'type' in target ? target.type : target.table
 }
 
 export function identityOf(target: Target): string {
   if (target.kind === 'object') return `${target.object.id}`
-  return 'part' in target ? `${target.part.id}` : `${target.table.id} ${target.kind} ${target.column.id}`
+  if (target.kind === 'domain check') return `${target.type.id} ${target.check.name}`
+  return 'part' in target ? `${target.part.id}` : `${ownerOf(target).id} ${target.kind} ${target.column.id}`
 }
 
 export function whole(object: CatalogObject): Target {
@@ -59,6 +67,9 @@ export function findDependents(execution: Execution, target: Target): Dependents
       return dependentsOfColumn(execution, target.table, target.column.id)
     case 'part':
       return dependentsOfPart(execution, target.table, target.part)
+    case 'attribute':
+      return { owned: [], blocking: readersOfField(execution, target.type, target.column.id) }
+    case 'domain check':
     case 'default':
     case 'trigger':
       return { owned: [], blocking: [] }
@@ -68,10 +79,19 @@ export function findDependents(execution: Execution, target: Target): Dependents
 function dependentsOfObject(execution: Execution, object: CatalogObject): Dependents {
   if (object.kind === 'schema') return { owned: [], blocking: membersOf(execution, object.id).map(whole) }
   const dependents = dependentsOf(execution, object.id)
-  const blocking = dependents.flatMap((dependent) => {
-    if (asView(dependent)?.query.uses.includes(object.id)) return whole(dependent)
-    if (dependent.kind === 'table') return membersNeeding(execution, dependent, object.id)
-    return dependent.kind === 'sequence' ? [] : whole(dependent)
+  const isIt = (oid: number): boolean => execution.catalog.ownerOf(oid)?.id === object.id
+  const hasIt = (column: Pick<ColumnDefinition, 'typeOid' | 'domainId'>): boolean =>
+    isIt(declaredOidOf(column)) || isIt(column.typeOid)
+  const usesIt = (stored: StoredExpression | StoredQuery | undefined): boolean =>
+    stored?.uses.includes(object.id) ?? false
+  const blocking = dependents.flatMap((dependent): Target | Target[] => {
+    if (usesIt(asView(dependent)?.query)) return whole(dependent)
+    if (dependent.kind === 'composite')
+      return dependent.columns.filter(hasIt).map((column) => ({ kind: 'attribute', type: dependent, column }))
+    if (dependent.kind === 'domain' && !hasIt(dependent)) return partsOfDomain(dependent, usesIt)
+    if (dependent.kind !== 'table') return dependent.kind === 'sequence' ? [] : whole(dependent)
+    const foreignKeys = dependent.foreignKeys.filter(({ parentId }) => parentId === object.id)
+    return [...membersNeeding(dependent, usesIt, hasIt), ...partsOf(dependent, foreignKeys)]
   })
   return { owned: dependents.filter(({ kind }) => kind === 'sequence').map(whole), blocking }
 }
@@ -97,16 +117,46 @@ function triggersOf(table: TableDefinition, triggers: readonly TriggerDefinition
   return triggers.map((part) => ({ kind: 'trigger', table, part }))
 }
 
-function membersNeeding({ catalog }: Execution, table: TableDefinition, id: ObjectId): Target[] {
-  const usesIt = (stored: StoredExpression | undefined): boolean => stored?.uses.includes(id) ?? false
+type Uses = (stored: StoredExpression | undefined) => boolean
+
+function membersNeeding(table: TableDefinition, usesIt: Uses, hasIt: (column: ColumnDefinition) => boolean): Target[] {
   const columns = table.columns.flatMap((column): Target[] => {
-    if (column.domainId === id || catalog.ownerOf(column.typeOid)?.id === id || usesIt(column.generated))
-      return [{ kind: 'column', table, column }]
+    if (hasIt(column) || usesIt(column.generated)) return [{ kind: 'column', table, column }]
     return usesIt(column.default) ? [{ kind: 'default', table, column }] : []
   })
   const { indexes, checks, triggers } = partsWith(table, usesIt)
-  const foreignKeys = table.foreignKeys.filter(({ parentId }) => parentId === id)
-  return [...columns, ...triggersOf(table, triggers), ...partsOf(table, [...indexes, ...checks, ...foreignKeys])]
+  return [...columns, ...triggersOf(table, triggers), ...partsOf(table, [...indexes, ...checks])]
+}
+
+/** As in PostgreSQL, a domain goes with what its default needs. */
+function partsOfDomain(type: DomainDefinition, usesIt: Uses): Target[] {
+  if (usesIt(type.default)) return [whole(type)]
+  return type.checks
+    .filter(({ expression }) => usesIt(expression))
+    .map((check) => ({ kind: 'domain check', type, check }))
+}
+
+/** What reads the column of a relation in a query, or the field of a row of that type in any expression. */
+function readersOfField(execution: Execution, type: RowTypeDefinition, id: ColumnNumber): Target[] {
+  const readsIt = (stored: StoredExpression | StoredQuery | undefined): boolean =>
+    stored !== undefined && readsField(stored, type.id, id)
+  const others = dependentsOf(execution, type.id).flatMap((object) => {
+    if (object.kind === 'table') return membersNeeding(object, readsIt, () => false)
+    if (object.kind === 'domain') return partsOfDomain(object, readsIt)
+    return object.kind !== 'view' && storedSqlOf(object).some(readsIt) ? whole(object) : []
+  })
+  return [...viewsReading(execution, type, id), ...others]
+}
+
+export function requireUnreadField(
+  execution: Execution,
+  type: RowTypeDefinition,
+  { id, name }: ColumnDefinition,
+): void {
+  const [reader] = readersOfField(execution, type, id)
+  if (reader === undefined) return
+  const detail = `${describeTarget(execution, reader)} depends on column "${name}"`
+  throw sqlError('feature_not_supported', 'cannot alter type of a column that stored SQL reads', { detail })
 }
 
 function dependentsOfColumn(execution: Execution, table: TableDefinition, id: ColumnNumber): Dependents {
@@ -126,7 +176,7 @@ function dependentsOfColumn(execution: Execution, table: TableDefinition, id: Co
     blocking: [
       ...generatedFrom(table, id),
       ...foreignKeysTo(execution, table, ({ parentColumnIds }) => parentColumnIds.includes(id)),
-      ...viewsReading(execution, table, id),
+      ...readersOfField(execution, table, id),
       ...triggersOf(table, watching),
     ],
   }
@@ -138,7 +188,7 @@ export function generatedFrom(table: TableDefinition, id: ColumnNumber): Target[
 }
 
 /** A view may have the table's rows from a function, without naming the table. It then counts as using it all the same. */
-export function viewsReading(execution: Execution, table: TableDefinition, id: ColumnNumber): Target[] {
+export function viewsReading(execution: Execution, table: RowTypeDefinition, id: ColumnNumber): Target[] {
   const readsIt = ({ relationId, columnIds }: RelationColumns): boolean =>
     relationId === table.id && columnIds.includes(id)
   return dependentsOf(execution, table.id)
@@ -163,6 +213,9 @@ function foreignKeysTo(
 /** As PostgreSQL words it in messages about dependencies. */
 export function describeTarget(execution: Execution, target: Target): string {
   if (target.kind === 'object') return describeObject(execution, target.object)
+  if (target.kind === 'attribute')
+    return `column ${target.column.name} of composite ${describeObject(execution, target.type)}`
+  if (target.kind === 'domain check') return `constraint ${target.check.name}`
   const table = describeObject(execution, target.table)
   if (target.kind === 'trigger') return `trigger ${target.part.name} on ${table}`
   if (target.kind !== 'part')

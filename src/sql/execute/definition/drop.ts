@@ -72,7 +72,7 @@ export function* dropTargets(
   const doomed = yield* gather(execution, targets)
   const goesAnyway = (target: Target): boolean =>
     target.kind !== 'object' &&
-    (doomed.has(identityOf(whole(target.table))) ||
+    (doomed.has(identityOf(whole(ownerOf(target)))) ||
       (target.kind === 'default' && doomed.has(identityOf({ ...target, kind: 'column' }))))
   const remaining = [...doomed.values()].filter(({ target }) => !goesAnyway(target))
   const casualties = remaining.flatMap(({ target, cause }) => (cause ? { target, cause } : []))

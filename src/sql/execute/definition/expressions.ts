@@ -2,6 +2,7 @@
 
 import type { Purpose } from '../../bind/table-expressions.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
+import { tableOfDomain } from '../../catalog/columns.ts'
 import type { ColumnDefinition, DomainDefinition, IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import type { StoredExpression } from '../../catalog/stored-sql.ts'
 
@@ -41,24 +42,7 @@ export function mapIndexExpressions(
   }
 }
 
-/** A domain's expressions are those of a table whose one column is `value`. */
-export function domainPurpose(
-  {
-    id,
-    schemaId,
-    name,
-    typeOid,
-    modifier,
-  }: Pick<DomainDefinition, 'id' | 'schemaId' | 'name' | 'typeOid' | 'modifier'>,
-  kind: 'check' | 'default',
-  catalog: Catalog,
-): Purpose {
-  const columns = [{ id: 1, name: 'value', typeOid, modifier, notNull: false }]
-  const parts = { indexes: [], checks: [], triggers: [], foreignKeys: [] }
-  const table: TableDefinition = { kind: 'table', id, schemaId, name, space: id, columns, lastColumnId: 1, ...parts }
-  return {
-    kind,
-    table,
-    target: kind === 'check' ? undefined : { name: 'value', type: catalog.typeByOid(typeOid), modifier },
-  }
+export function domainPurpose(domain: DomainDefinition, kind: 'check' | 'default', catalog: Catalog): Purpose {
+  const target = { name: domain.name, type: catalog.typeByOid(domain.typeOid), modifier: domain.modifier }
+  return { kind, table: tableOfDomain(domain), target: kind === 'check' ? undefined : target }
 }

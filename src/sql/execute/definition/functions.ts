@@ -52,7 +52,7 @@ function checkReplacement(old: FunctionDefinition, replacement: FunctionDefiniti
   const invalid = (message: string): SqlError =>
     sqlError('invalid_function_definition', message, { hint: 'Use DROP FUNCTION first.' })
   const resultOf = (each: FunctionDefinition): string =>
-    JSON.stringify([each.returnTypeOid, each.returnsSet, each.returnRelationId, each.returnColumns])
+    JSON.stringify([each.returnTypeOid, each.returnsSet, each.returnColumns])
   if (resultOf(old) !== resultOf(replacement)) throw invalid('cannot change return type of existing function')
   for (const [index, { name, default: fallback }] of old.args.entries()) {
     const arg = replacement.args[index]

@@ -10,8 +10,9 @@ import type { Execution } from '../execution.ts'
 import { alterTable } from './alter-table.ts'
 import { notice, save } from './changes.ts'
 import { checkNames, comment } from './comment.ts'
+import { alterComposite, createComposite } from './composites.ts'
 import { runDoBlock } from './do-block.ts'
-import { createDomain } from './domains.ts'
+import { alterDomain, createDomain } from './domains.ts'
 import { drop } from './drop.ts'
 import { addEnumLabel, createEnum, renameEnumLabel } from './enums.ts'
 import { createExtension } from './extensions.ts'
@@ -64,6 +65,12 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
       return yield* createView(execution, definition)
     case 'createDomain':
       return yield* createDomain(execution, definition)
+    case 'alterDomain':
+      return yield* alterDomain(execution, definition.name, definition.change)
+    case 'createComposite':
+      return yield* createComposite(execution, definition.name, definition.attributes)
+    case 'alterComposite':
+      return yield* alterComposite(execution, definition.name, definition.changes)
     case 'refresh':
       return yield* refresh(execution, definition)
     case 'createFunction':

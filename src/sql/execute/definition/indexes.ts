@@ -4,6 +4,7 @@ import { MAX_INDEX_PARTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateIndex, NewIndexPart, NewKey } from '../../bind/definition/definitions.ts'
+import { hasOrdering } from '../../bind/scalar/comparison.ts'
 import { storeExpression } from '../../bind/store/index.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { columnById, plainColumnIds, positionsOfIds } from '../../catalog/columns.ts'
@@ -84,7 +85,7 @@ export function checkParts(execution: Execution, table: TableDefinition, parts: 
   }
   for (const { on } of parts) {
     const type = typeOfPart(execution, table, on)
-    if (type.ordering !== undefined && type.category !== 'composite') continue
+    if (hasOrdering(type)) continue
     throw sqlError('undefined_object', `data type ${type.name} has no default operator class for access method "btree"`)
   }
 }

@@ -14,10 +14,13 @@ import type {
   EnumDefinition,
   FunctionDefinition,
   RelationDefinition,
+  RowTypeDefinition,
   SchemaDefinition,
   TableDefinition,
+  TypeDefinition,
   ViewDefinition,
 } from '../../catalog/objects.ts'
+import { isUserType } from '../../catalog/user-types.ts'
 import { findRoutines } from '../../system/routines.ts'
 import type { Execution } from '../execution.ts'
 import { notice } from './changes.ts'
@@ -118,15 +121,24 @@ export function* lockAltered(
   return relation
 }
 
-export function* lockEnum(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<EnumDefinition> {
+export function* lockType(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<TypeDefinition> {
   const { catalog } = execution
   if (name.schema !== undefined) requireSchema(execution, name.schema)
   const type = catalog.findType(name.schema, name.name, execution)
   if (type === undefined) throw sqlError('undefined_object', `type "${spell(name)}" does not exist`)
   const object = catalog.get(type.oid)
-  if (object?.kind !== 'enum') throw sqlError('wrong_object_type', `${type.name} is not an enum`)
+  if (!isUserType(object)) {
+    const what = object ? `a ${object.kind}'s row type` : 'not a type that CREATE TYPE or CREATE DOMAIN made'
+    throw sqlError('wrong_object_type', `${type.name} is ${what}`)
+  }
   yield* execution.schema.lockObject(object.id, mode)
   return object
+}
+
+export function* lockEnum(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<EnumDefinition> {
+  const type = yield* lockType(execution, name, mode)
+  if (type.kind !== 'enum') throw sqlError('wrong_object_type', `${type.name} is not an enum`)
+  return type
 }
 
 export function takesTypes({ args }: FunctionDefinition, typeOids: readonly number[]): boolean {
@@ -160,10 +172,9 @@ export function* lockNamed(
   switch (target.kind) {
     case 'type':
     case 'domain': {
-      const domain = execution.catalog.findDomain(target.name.schema, target.name.name, execution)
-      const found = domain ?? (yield* lockEnum(execution, target.name, mode))
-      if (target.kind === 'domain' && !domain) throw sqlError('wrong_object_type', `"${found.name}" is not a domain`)
-      yield* execution.schema.lockObject(found.id, mode)
+      const found = yield* lockType(execution, target.name, mode)
+      if (target.kind === 'domain' && found.kind !== 'domain')
+        throw sqlError('wrong_object_type', `"${found.name}" is not a domain`)
       return found
     }
     case 'function': {
@@ -185,7 +196,7 @@ export function* lockNamed(
 }
 
 export function columnOf(
-  relation: TableDefinition | ViewDefinition,
+  relation: RowTypeDefinition,
   name: string,
   missing: string = `column "${name}" of relation "${relation.name}" does not exist`,
 ): { column: ColumnDefinition; position: number } {

@@ -94,7 +94,7 @@ export function generateName(
 }
 
 /** The longer of the first two parts gives way first. */
-function fitName(first: string, second: string, label: string): string {
+export function fitName(first: string, second: string, label: string): string {
   const availableBytes = MAX_NAME_BYTES - label.length - (second === '' ? 1 : 2)
   let firstBytes = Buffer.byteLength(first)
   let secondBytes = Buffer.byteLength(second)

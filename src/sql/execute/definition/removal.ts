@@ -6,26 +6,37 @@ import { columnById } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import { byCreation } from '../../catalog/lookup-table.ts'
 import type { CatalogObject, ObjectId, TableDefinition } from '../../catalog/objects.ts'
-import { isUserType, traitsOf } from '../../catalog/user-types.ts'
+import { FIRST_OBJECT_ID } from '../../catalog/objects.ts'
+import { isUserType } from '../../catalog/user-types.ts'
 import { arrayOf } from '../../types/array.ts'
+import { byteaType } from '../../types/bytea.ts'
+import { int4Type } from '../../types/integer.ts'
+import type { SqlType } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { requireNoDeferredChecks, save } from './changes.ts'
 import type { Target } from './dependencies.ts'
+import { ownerOf } from './dependencies.ts'
 import { dropCounters } from './sequences.ts'
 import { dropSpaces, rewrite } from './storage.ts'
+import { isMadeOf, rekeyAfterLostField } from './type-users.ts'
 
-type Member = Exclude<Target, { kind: 'object' }>
+type Member = Extract<Target, { table: TableDefinition }>
 
 /** The owners of all targets are locked, and no target is part of another. */
 export function* removeTargets(execution: Execution, targets: readonly Target[]): Task<void> {
   const objects = targets.flatMap((target) => (target.kind === 'object' ? target.object : []))
   const members = new Map<TableDefinition, Member[]>()
   for (const target of targets) {
-    if (target.kind !== 'object') members.set(target.table, [...(members.get(target.table) ?? []), target])
+    if ('table' in target) members.set(target.table, [...(members.get(target.table) ?? []), target])
   }
   yield* lockParents(execution, targets)
   // Types outlast the rest, because rows may still be read through them while their columns are cut out.
-  const goesLast = (object: CatalogObject): boolean => isUserType(object) || object.kind === 'schema'
+  const { catalog } = execution
+  const cutOut = targets.flatMap((target) =>
+    target.kind === 'column' || target.kind === 'attribute' ? target.column.typeOid : [],
+  )
+  const goesLast = (object: CatalogObject): boolean =>
+    isUserType(object) || object.kind === 'schema' || cutOut.some((oid) => isMadeOf(catalog, oid, object.id))
   removeObjects(
     execution,
     objects.filter((object) => !goesLast(object)),
@@ -40,7 +51,20 @@ export function* removeTargets(execution: Execution, targets: readonly Target[])
     if (losesClustering) yield* rewrite(execution, current, withoutColumns(current, ids, execution.catalog))
     else if (ids.length > 0) yield* save(execution, withoutColumns(current, ids, execution.catalog))
   }
+  for (const target of targets) if ('type' in target) yield* removePartOfType(execution, target)
   removeObjects(execution, objects.filter(goesLast))
+  const narrowed = targets.flatMap((target) =>
+    target.kind === 'column' || target.kind === 'attribute' ? ownerOf(target).id : [],
+  )
+  for (const id of new Set(narrowed)) yield* rekeyAfterLostField(execution, id)
+}
+
+function* removePartOfType(execution: Execution, target: Extract<Target, { type: object }>): Task<void> {
+  const type = execution.catalog.get(target.type.id)
+  if (type?.kind === 'composite' && target.kind === 'attribute')
+    yield* save(execution, { ...type, columns: type.columns.filter(({ id }) => id !== target.column.id) })
+  if (type?.kind === 'domain' && target.kind === 'domain check')
+    yield* save(execution, { ...type, checks: type.checks.filter(({ name }) => name !== target.check.name) })
 }
 
 /** A parent's writers may be checking the foreign key that is about to go. */
@@ -84,7 +108,10 @@ function* removeParts(execution: Execution, table: TableDefinition, members: rea
 
 /** The rows stay as they are. Their readers pass over the values of the columns that have gone. */
 function withoutColumns(table: TableDefinition, ids: readonly ColumnNumber[], catalog: Catalog): TableDefinition {
-  const dropped = ids.map((id) => ({ id, typeOid: builtinStandIn(columnById(table, id).typeOid, catalog) }))
+  const dropped = ids.map((id) => ({
+    id,
+    typeOid: builtinStandIn(catalog.typeByOid(columnById(table, id).typeOid)).oid,
+  }))
   return {
     ...table,
     columns: table.columns.filter(({ id }) => !ids.includes(id)),
@@ -92,9 +119,9 @@ function withoutColumns(table: TableDefinition, ids: readonly ColumnNumber[], ca
   }
 }
 
-function builtinStandIn(typeOid: number, catalog: Catalog): number {
-  const owner = catalog.ownerOf(typeOid)
-  if (!isUserType(owner)) return typeOid
-  const standIn = catalog.typeByOid(traitsOf(owner).storedAsOid)
-  return (typeOid === owner.id ? standIn : arrayOf(standIn)).oid
+/** A built-in type whose stored values are passed over as this one's are. */
+function builtinStandIn(type: SqlType): SqlType {
+  if (type.oid < FIRST_OBJECT_ID) return type
+  if (type.element) return arrayOf(builtinStandIn(type.element))
+  return type.category === 'enum' ? int4Type : byteaType
 }

@@ -17,7 +17,7 @@ import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'
 import { prepareQuery } from '../prepare.ts'
 import { save } from './changes.ts'
-import { bareColumn, checkColumnList, filledColumn } from './columns.ts'
+import { bareColumn, checkColumnList, columnLike, filledColumn } from './columns.ts'
 import { addConstraints } from './constraints.ts'
 import type { PlannedColumn } from './like.ts'
 import { copyColumns, copyConstraints } from './like.ts'
@@ -113,7 +113,7 @@ export function* createTableAs(execution: Execution, statement: CreateTableAs): 
   if (yield* isAlreadyThere(execution, schema.id, name.name, ifNotExists)) return undefined
   if (columnNames.length > query.columns.length) throw sqlError('syntax_error', 'too many column names were specified')
   const columns = query.columns.map((column, position) =>
-    bareColumn(position + 1, { ...column, name: columnNames[position] ?? column.name }),
+    columnLike(column, columnNames[position] ?? column.name, position, execution.catalog),
   )
   let table = yield* createBareTable(execution, statement, schema.id, columns)
   if (view) {

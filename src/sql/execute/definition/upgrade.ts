@@ -92,6 +92,7 @@ function bindText(object: CatalogObject, execution: Execution, attempt: Attempt)
         default: object.default && expression(object.default, domainPurpose(object, 'default', catalog)),
         checks: object.checks.map((check) => ({
           ...check,
+          id: check.id ?? execution.counters.nextObjectId(),
           expression: expression(check.expression, domainPurpose(object, 'check', catalog)),
         })),
       }

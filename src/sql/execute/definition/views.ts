@@ -8,9 +8,10 @@ import { formatType, isTemporarySchema } from '../../catalog/names.ts'
 import type { ColumnDefinition, ObjectId, ViewDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { notice, save } from './changes.ts'
-import { bareColumn, checkColumnList } from './columns.ts'
+import { checkColumnList, columnLike } from './columns.ts'
 import { notA } from './lookup.ts'
 import { claimName, creationSchema } from './naming.ts'
+import { admitField } from './type-users.ts'
 
 export function* createView(execution: Execution, statement: CreateView): Task<void> {
   const { name, columnNames } = statement
@@ -20,7 +21,7 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
     throw sqlError('syntax_error', 'CREATE VIEW specifies more column names than columns')
   }
   const columns = bound.columns.map((column, position) =>
-    bareColumn(position + 1, { ...column, name: columnNames[position] ?? column.name }),
+    columnLike(column, columnNames[position] ?? column.name, position, execution.catalog),
   )
   checkColumnList(columns)
   const readsTemporary = uses.some((id) => isTemporary(execution, id))
@@ -36,6 +37,8 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   yield* execution.schema.lockObject(existing.id, 'access exclusive')
   checkReplacement(execution, existing, columns)
   yield* requireNoCycle(execution, existing, uses)
+  for (const { type } of bound.columns.slice(existing.columns.length))
+    yield* admitField(execution, existing, type, false)
   const commented = columns.map((column, position) => existing.columns[position] ?? column)
   yield* save(execution, { ...existing, query, columns: commented })
 }

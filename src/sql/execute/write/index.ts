@@ -13,7 +13,7 @@ import { shapeOf } from './table/table-shape.ts'
 import { TableTriggers } from './table/table-triggers.ts'
 
 export { buildIndex, rewriteTable } from './maintenance/build.ts'
-export { validateForeignKey, validateTable } from './maintenance/validate.ts'
+export { validateDomains, validateForeignKey, validateTable } from './maintenance/validate.ts'
 export { verifyTable } from './maintenance/verify.ts'
 
 export function buildWrite(

@@ -17,6 +17,7 @@ import { buildRoutines, CONVERTERS } from './build.ts'
 import { JSON_FLAVOR, JSONB_FLAVOR } from './flavors.ts'
 import { JSONB_ROUTINES } from './jsonb.ts'
 import { JSON_PATH_ROUTINES } from './path/index.ts'
+import { populateRoutines } from './records.ts'
 
 /** Keeps the order of keys and the spelling of numbers, but no spaces. */
 function stripNulls(scanner: JsonScanner, result: TextBuilder): TextBuilder {
@@ -77,6 +78,8 @@ export const JSON_ROUTINES: readonly Routine[] = [
   ...accessRoutines(JSONB_FLAVOR),
   ...buildRoutines(JSON_FLAVOR),
   ...buildRoutines(JSONB_FLAVOR),
+  ...populateRoutines(JSON_FLAVOR),
+  ...populateRoutines(JSONB_FLAVOR),
   ...CONVERTERS,
   ...JSONB_ROUTINES,
   ...JSON_PATH_ROUTINES,

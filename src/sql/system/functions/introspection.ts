@@ -8,7 +8,15 @@ import { boolType } from '../../types/boolean.ts'
 import { int4Type, oidType } from '../../types/integer.ts'
 import { nameType, textType } from '../../types/text.ts'
 import type { SqlType, Value } from '../../types/type.ts'
-import { constraintText, expressionListText, indexText, partText, styleOf, viewText } from '../definition-text.ts'
+import {
+  constraintText,
+  domainCheckText,
+  expressionListText,
+  indexText,
+  partText,
+  styleOf,
+  viewText,
+} from '../definition-text.ts'
 import {
   type Directory,
   indexById,
@@ -20,6 +28,7 @@ import {
   TYPES,
 } from '../object-name-types.ts'
 import type { SessionServices } from '../session-services.ts'
+import { allDomainChecks } from '../views/items.ts'
 import { lenient, type SessionFunction, stable } from './define.ts'
 
 function partById(
@@ -61,6 +70,9 @@ function indexDefinition(session: SessionServices, id: ObjectId, number = 0, isP
 
 function constraintDefinition(session: SessionServices, id: ObjectId, isPretty = false): string | null {
   const found = partById(session, id)
+  const ofDomain = found ? undefined : allDomainChecks(session).find(({ constraint }) => constraint.id === id)
+  const check = ofDomain?.domain?.checks.find(({ name }) => name === ofDomain.constraint.name)
+  if (check) return domainCheckText(session, check, styleOf(isPretty))
   return found && constraintsOf(found.table).includes(found.part)
     ? constraintText(session, found.table, found.part, styleOf(isPretty))
     : null

@@ -7,7 +7,7 @@ import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import { expressionText } from '../../catalog/print/index.ts'
 import type { Scalar } from '../../catalog/stored-sql.ts'
-import { constraintText } from '../definition-text.ts'
+import { constraintText, domainCheckText } from '../definition-text.ts'
 import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { defineView, int4, name, varchar } from './define.ts'
@@ -15,6 +15,7 @@ import { nameColumns, yesOrNo } from './information-schema.ts'
 import {
   allColumns,
   allConstraints,
+  allDomainChecks,
   allTables,
   type ConstraintItem,
   constrainedColumns,
@@ -120,16 +121,27 @@ const referentialConstraints = defineView(SCHEMA, 'referential_constraints', 13_
 })
 
 function allChecks(session: SessionServices): ConstraintItem[] {
-  return withNotNulls(session).filter(({ constraint }) => kindOf(constraint) === 'check')
+  return [...withNotNulls(session), ...allDomainChecks(session)].filter(
+    ({ constraint }) => kindOf(constraint) === 'check',
+  )
 }
 
 const checkConstraints = defineView(SCHEMA, 'check_constraints', 13_014, allChecks, {
   ...nameColumns('constraint', constraintName),
-  check_clause: varchar(({ table, constraint }, session) =>
-    constraint.id === 0 && 'expression' in constraint
-      ? expressionText(session, constraint.expression, table, 'pretty')
-      : constraintText(session, table, constraint).slice('CHECK '.length),
+  check_clause: varchar(({ table, constraint, domain }, session) =>
+    domain && 'expression' in constraint
+      ? domainCheckText(session, constraint).slice('CHECK '.length)
+      : constraint.id === 0 && 'expression' in constraint
+        ? expressionText(session, constraint.expression, table, 'pretty')
+        : constraintText(session, table, constraint).slice('CHECK '.length),
   ),
+})
+
+const domainConstraints = defineView(SCHEMA, 'domain_constraints', 13_031, allDomainChecks, {
+  ...nameColumns('constraint', constraintName),
+  ...nameColumns<ConstraintItem>('domain', ({ table }) => table),
+  is_deferrable: yesOrNo(() => false),
+  initially_deferred: yesOrNo(() => false),
 })
 
 export const STANDARD_CONSTRAINT_VIEWS: readonly SystemView[] = [
@@ -138,4 +150,5 @@ export const STANDARD_CONSTRAINT_VIEWS: readonly SystemView[] = [
   constraintColumnUsage,
   referentialConstraints,
   checkConstraints,
+  domainConstraints,
 ]

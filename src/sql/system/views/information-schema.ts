@@ -1,10 +1,17 @@
 /** The SQL standard's views of schemas, relations, columns and functions. */
 
 import type { Catalog } from '../../catalog/catalog.ts'
+import { tableOfDomain } from '../../catalog/columns.ts'
 import { isMaterialized } from '../../catalog/materialized.ts'
 import { DATABASE_NAME, isTemporarySchema, USER_NAME } from '../../catalog/names.ts'
-import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../../catalog/objects.ts'
-import { isUserType } from '../../catalog/user-types.ts'
+import type {
+  CompositeDefinition,
+  DomainDefinition,
+  FunctionDefinition,
+  ObjectId,
+  SequenceDefinition,
+} from '../../catalog/objects.ts'
+import { declaredOidOf, hasOwnType } from '../../catalog/user-types.ts'
 import { unpackNumericModifier } from '../../types/numeric.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import { fillText, viewText } from '../definition-text.ts'
@@ -53,16 +60,16 @@ export function nameColumns<Item>(
 
 function dataType(catalog: Catalog, oid: number): string {
   const type = catalog.typeByOid(oid)
-  return type.element ? 'ARRAY' : isUserType(catalog.get(oid)) ? 'USER-DEFINED' : type.name
+  return type.element ? 'ARRAY' : hasOwnType(catalog.get(oid)) ? 'USER-DEFINED' : type.name
 }
 
 function typeSchema(catalog: Catalog, oid: number): string {
   const owner = catalog.ownerOf(oid)
-  return isUserType(owner) ? catalog.schemaNameOf(owner) : 'pg_catalog'
+  return hasOwnType(owner) ? catalog.schemaNameOf(owner) : 'pg_catalog'
 }
 
 /** Reads a column's type by its internal name and modifier. */
-function measure(read: (typeName: string, modifier: number | undefined) => number | undefined): ViewColumn<ColumnItem> {
+function measure(read: (typeName: string, modifier: number | undefined) => number | undefined): ViewColumn<Typed> {
   return int4(({ column: { typeOid, modifier } }, { catalog }) =>
     read(catalog.typeByOid(typeOid).internalName, modifier === NO_MODIFIER ? undefined : modifier),
   )
@@ -92,12 +99,9 @@ function standardColumns(session: SessionServices): ColumnItem[] {
   return [...allColumns(session)].filter(({ relation }) => !isMaterialized(relation))
 }
 
-const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
-  ...nameColumns<ColumnItem>('table', ({ relation }) => relation),
-  column_name: name(({ column }) => column.name),
-  ordinal_position: int4(({ column }) => column.id),
-  column_default: varchar(({ column }, session) => column.default && fillText(session, undefined, column)),
-  is_nullable: yesOrNo(({ column }) => !column.notNull),
+type Typed = Pick<ColumnItem, 'column'>
+
+const TYPE_COLUMNS: ViewColumns<Typed> = {
   data_type: varchar(({ column }, { catalog }) => dataType(catalog, column.typeOid)),
   character_maximum_length: measure((type, modifier) =>
     modifier !== undefined && (type === 'varchar' || type === 'bpchar') ? modifier - MODIFIER_OFFSET : undefined,
@@ -109,12 +113,25 @@ const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
   numeric_scale: measure((type, modifier) => (/^int\d$/.test(type) ? 0 : numericPart('scale', type, modifier))),
   datetime_precision: measure(secondDigits),
   collation_name: name(null),
-  domain_catalog: name(({ column }) => (column.domainId === undefined ? undefined : DATABASE_NAME)),
-  domain_schema: name(({ column }, { catalog }) => catalog.get(catalog.domainOf(column)?.schemaId ?? 0)?.name),
-  domain_name: name(({ column }, { catalog }) => catalog.domainOf(column)?.name),
+}
+
+const UDT_COLUMNS: ViewColumns<Typed> = {
   udt_catalog: name(DATABASE_NAME),
   udt_schema: name(({ column }, { catalog }) => typeSchema(catalog, column.typeOid)),
   udt_name: name(({ column }, { catalog }) => catalog.typeByOid(column.typeOid).internalName),
+}
+
+const columns = defineView(SCHEMA, 'columns', 13_003, standardColumns, {
+  ...nameColumns<ColumnItem>('table', ({ relation }) => relation),
+  column_name: name(({ column }) => column.name),
+  ordinal_position: int4(({ column }) => column.id),
+  column_default: varchar(({ column }, session) => column.default && fillText(session, undefined, column)),
+  is_nullable: yesOrNo(({ column }) => !column.notNull),
+  ...TYPE_COLUMNS,
+  domain_catalog: name(({ column }) => (column.domainId === undefined ? undefined : DATABASE_NAME)),
+  domain_schema: name(({ column }, { catalog }) => catalog.get(catalog.domainOf(column)?.schemaId ?? 0)?.name),
+  domain_name: name(({ column }, { catalog }) => catalog.domainOf(column)?.name),
+  ...UDT_COLUMNS,
   dtd_identifier: name(({ column }) => String(column.id)),
   is_identity: yesOrNo(({ column }) => column.identity !== undefined),
   identity_generation: varchar(({ column: { identity } }) => identity && (identity.always ? 'ALWAYS' : 'BY DEFAULT')),
@@ -199,4 +216,42 @@ const routines = defineView(SCHEMA, 'routines', 13_006, allFunctions, {
   security_type: varchar('INVOKER'),
 })
 
-export const STANDARD_OBJECT_VIEWS: readonly SystemView[] = [schemata, tables, columns, views, sequences, routines]
+function allDomains(session: SessionServices): (Typed & { readonly domain: DomainDefinition })[] {
+  return objectsOfKind('domain')(session).flatMap((domain) =>
+    tableOfDomain(domain).columns.map((column) => ({ domain, column })),
+  )
+}
+
+const domains = defineView(SCHEMA, 'domains', 13_030, allDomains, {
+  ...nameColumns<{ readonly domain: DomainDefinition }>('domain', ({ domain }) => domain),
+  ...TYPE_COLUMNS,
+  data_type: varchar(({ domain }, { catalog }) =>
+    hasOwnType(catalog.ownerOf(domain.typeOid)) ? 'USER-DEFINED' : catalog.typeByOid(domain.typeOid).name,
+  ),
+  domain_default: varchar(({ domain }, session) => fillText(session, undefined, domain)),
+  ...UDT_COLUMNS,
+})
+
+function allAttributes(session: SessionServices): (Typed & { readonly type: CompositeDefinition })[] {
+  return objectsOfKind('composite')(session).flatMap((type) => type.columns.map((column) => ({ type, column })))
+}
+
+const attributes = defineView(SCHEMA, 'attributes', 13_032, allAttributes, {
+  ...nameColumns<{ readonly type: CompositeDefinition }>('udt', ({ type }) => type),
+  attribute_name: name(({ column }) => column.name),
+  ordinal_position: int4(({ column }) => column.id),
+  is_nullable: yesOrNo(() => true),
+  ...TYPE_COLUMNS,
+  attribute_udt_name: name(({ column }, { catalog }) => catalog.typeByOid(declaredOidOf(column)).internalName),
+})
+
+export const STANDARD_OBJECT_VIEWS: readonly SystemView[] = [
+  domains,
+  attributes,
+  schemata,
+  tables,
+  columns,
+  views,
+  sequences,
+  routines,
+]

@@ -1,11 +1,13 @@
 /** The catalog taken apart into the things that system views list. */
 
 import type { TableIndex } from '../../catalog/catalog.ts'
+import { tableOfDomain } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import { type Constraint, constraintsOf } from '../../catalog/lookup-keys.ts'
 import type {
   CatalogObject,
   ColumnDefinition,
+  DomainDefinition,
   IndexDefinition,
   TableDefinition,
   TriggerDefinition,
@@ -21,6 +23,8 @@ export interface ColumnItem {
 export interface ConstraintItem {
   readonly table: TableDefinition
   readonly constraint: Constraint
+  /** Set on a domain's check. The table then stands for the domain. */
+  readonly domain?: DomainDefinition
 }
 
 export function objectsOfKind<K extends CatalogObject['kind']>(
@@ -51,6 +55,20 @@ export function allIndexes(session: SessionServices): TableIndex[] {
 
 export function allConstraints(session: SessionServices): ConstraintItem[] {
   return allTables(session).flatMap((table) => constraintsOf(table).map((constraint) => ({ table, constraint })))
+}
+
+export function allDomainChecks(session: SessionServices): ConstraintItem[] {
+  return objectsOfKind('domain')(session).flatMap((domain) =>
+    domain.checks.map(({ id = domain.id, name, expression, isNotValid }) => ({
+      table: tableOfDomain(domain),
+      constraint: { id, name, expression, validated: !isNotValid },
+      domain,
+    })),
+  )
+}
+
+export function withDomainChecks(session: SessionServices): ConstraintItem[] {
+  return [...allConstraints(session), ...allDomainChecks(session)]
 }
 
 export function allTriggers(session: SessionServices): { table: TableDefinition; trigger: TriggerDefinition }[] {

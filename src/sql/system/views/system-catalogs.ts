@@ -36,13 +36,14 @@ import {
   indexColumns,
   kindOf,
   objectsOfKind,
+  withDomainChecks,
 } from './items.ts'
 
 interface ClassItem {
   readonly id: ObjectId
   readonly schemaId: ObjectId
   readonly name: string
-  readonly kind: 'r' | 'v' | 'm' | 'S' | 'i'
+  readonly kind: 'r' | 'v' | 'm' | 'S' | 'i' | 'c'
   readonly columnCount: number
   readonly table?: TableDefinition
   readonly method?: string
@@ -98,8 +99,10 @@ function allClasses(session: SessionServices): ClassItem[] {
     'table',
     'view',
     'sequence',
+    'composite',
   )(session).flatMap((relation): ClassItem[] => {
     if (relation.kind === 'sequence') return [{ ...relation, kind: 'S', columnCount: 3 }]
+    if (relation.kind === 'composite') return [{ ...relation, kind: 'c', columnCount: relation.lastColumnId }]
     if (relation.kind === 'view') return [{ ...relation, kind: 'v', columnCount: relation.columns.length }]
     const { schemaId, lastColumnId, indexes } = relation
     return [
@@ -134,6 +137,7 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
   oid: oid(({ id }) => id),
   relname: name((item) => item.name),
   relnamespace: oid(({ schemaId }) => schemaId),
+  reltype: oid(({ id, kind }) => (kind === 'i' || kind === 'S' ? 0 : id)),
   reloftype: oid(0),
   relowner: oid(OWNER_OID),
   relam: oid(({ kind, method = kind === 'i' ? 'btree' : '' }) => METHOD_OIDS.get(method) ?? 0),
@@ -158,9 +162,9 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
 
 /** An index has a column for each part. The catalog does not keep the type of an expression. */
 function* allAttributes(session: SessionServices): Iterable<AttributeItem> {
-  for (const relation of objectsOfKind('table', 'view')(session)) {
+  for (const relation of objectsOfKind('table', 'view', 'composite')(session)) {
     const byId = new Map(relation.columns.map((column) => [column.id, column]))
-    for (let id = 1; id <= (relation.kind === 'table' ? relation.lastColumnId : byId.size); id++) {
+    for (let id = 1; id <= (relation.kind === 'view' ? byId.size : relation.lastColumnId); id++) {
       const column = byId.get(id)
       yield { relation, column: column ?? droppedColumn(id), isDropped: column === undefined }
     }
@@ -251,7 +255,7 @@ function asForeignKey(constraint: Constraint): ForeignKeyDefinition | undefined 
   return 'parentId' in constraint ? constraint : undefined
 }
 
-const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.constraint, allConstraints, {
+const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.constraint, withDomainChecks, {
   oid: oid(({ constraint }) => constraint.id),
   conname: name(({ constraint }) => constraint.name),
   connamespace: oid(({ table }) => table.schemaId),
@@ -259,8 +263,8 @@ const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.const
   condeferrable: bool(({ constraint }) => deferralOf(constraint).deferrable),
   condeferred: bool(({ constraint }) => deferralOf(constraint).initiallyDeferred),
   convalidated: bool(({ constraint }) => 'parts' in constraint || constraint.validated),
-  conrelid: oid(({ table }) => table.id),
-  contypid: oid(0),
+  conrelid: oid(({ table, domain }) => (domain ? 0 : table.id)),
+  contypid: oid(({ domain }) => domain?.id ?? 0),
   conindid: oid(({ constraint }) =>
     'parts' in constraint ? constraint.id : (asForeignKey(constraint)?.parentIndexId ?? 0),
   ),
@@ -269,12 +273,14 @@ const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.const
   confupdtype: char(({ constraint }) => ('parentId' in constraint ? ACTION_CODES[constraint.onUpdate] : ' ')),
   confdeltype: char(({ constraint }) => ('parentId' in constraint ? ACTION_CODES[constraint.onDelete] : ' ')),
   confmatchtype: char(({ constraint }) => ('parentId' in constraint ? (constraint.matchFull ? 'f' : 's') : ' ')),
-  conkey: int2Array(({ constraint }) => attributeNumbers(constrainedColumns(constraint))),
+  conkey: int2Array(({ constraint, domain }) =>
+    domain ? undefined : attributeNumbers(constrainedColumns(constraint)),
+  ),
   confkey: int2Array(({ constraint }) =>
     'parentId' in constraint ? attributeNumbers(constraint.parentColumnIds) : undefined,
   ),
-  conbin: text(({ table, constraint }, session) =>
-    'expression' in constraint ? expressionText(session, constraint.expression, table) : undefined,
+  conbin: text(({ table, constraint, domain }, session) =>
+    'expression' in constraint ? expressionText(session, constraint.expression, domain ? 'domain' : table) : undefined,
   ),
 })
 
@@ -293,7 +299,7 @@ function allDescriptions(session: SessionServices): Description[] {
         object,
       ),
     ),
-    ...[...allColumns(session)].map(({ relation, column }) =>
+    ...[...allAttributes(session)].map(({ relation, column }) =>
       describe(CATALOG_OIDS.relation, { id: relation.id, comment: column.comment }, column.id),
     ),
     ...allIndexes(session).flatMap(({ index }) => (index.constraint ? [] : describe(CATALOG_OIDS.relation, index))),

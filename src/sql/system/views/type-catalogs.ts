@@ -1,13 +1,13 @@
 /** PostgreSQL's catalogs of types, enum labels, functions and extensions. */
 
-import type { TypeDefinition } from '../../catalog/objects.ts'
+import type { RowTypeDefinition, TypeDefinition } from '../../catalog/objects.ts'
 import {
   type DomainDefinition,
   type FunctionDefinition,
   type ObjectId,
   SYSTEM_SCHEMA_ID,
 } from '../../catalog/objects.ts'
-import { isUserType, traitsOf } from '../../catalog/user-types.ts'
+import { arrayOidOf, declaredOidOf, hasOwnType, isRowType, traitsOf } from '../../catalog/user-types.ts'
 import { arrayOf } from '../../types/array.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { float4Type } from '../../types/float.ts'
@@ -26,14 +26,14 @@ interface TypeItem {
   readonly type: SqlType
   readonly schemaId: ObjectId
   readonly arrayOid: number
-  readonly definition?: TypeDefinition
+  readonly definition?: TypeDefinition | RowTypeDefinition
   readonly domain?: DomainDefinition | undefined
 }
 
 const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
   array: 'A',
   boolean: 'B',
-  composite: 'P',
+  composite: 'C',
   datetime: 'D',
   enum: 'E',
   numeric: 'N',
@@ -47,22 +47,17 @@ const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
 function allTypes(session: SessionServices): TypeItem[] {
   const { catalog } = session
   const builtin = [...BUILTIN_TYPES, ...OBJECT_NAME_TYPES]
-  const arrayOidOf = (type: SqlType): number => builtin.find(({ element }) => element === type)?.oid ?? 0
+  const builtinArrayOid = (type: SqlType): number => builtin.find(({ element }) => element === type)?.oid ?? 0
   return [
-    ...builtin.map((type) => ({ type, schemaId: SYSTEM_SCHEMA_ID, arrayOid: arrayOidOf(type) })),
-    ...catalog.objects.filter(isUserType).flatMap((definition): TypeItem[] => {
-      const { id: oid, name: internalName, schemaId } = definition
-      const { values, arrayOid = 0 } = traitsOf(definition)
-      const type =
-        typeof values === 'number' ? { ...catalog.typeByOid(values), oid, internalName, element: undefined } : values
-      const own = {
-        type,
-        schemaId,
-        arrayOid,
-        definition,
-        domain: definition.kind === 'domain' ? definition : undefined,
-      }
-      return arrayOid === 0 ? [own] : [own, { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 }]
+    ...builtin.map((type) => ({ type, schemaId: SYSTEM_SCHEMA_ID, arrayOid: builtinArrayOid(type) })),
+    ...catalog.objects.filter(hasOwnType).flatMap((definition): TypeItem[] => {
+      const { id, schemaId } = definition
+      const arrayOid = arrayOidOf(definition)
+      const domain = definition.kind === 'domain' ? definition : undefined
+      return [
+        { type: catalog.typeByOid(id), schemaId, arrayOid, definition, domain },
+        { type: catalog.typeByOid(arrayOid), schemaId, arrayOid: 0 },
+      ]
     }),
   ]
 }
@@ -80,12 +75,12 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.type, allTypes, {
   typispreferred: bool(({ type }) => type.preferred),
   typisdefined: bool(true),
   typdelim: char(','),
-  typrelid: oid(0),
-  typelem: oid(({ type }) => type.element?.oid ?? 0),
+  typrelid: oid(({ definition }) => (isRowType(definition) ? definition.id : 0)),
+  typelem: oid(({ type }) => (type.base ? 0 : ((type.elementDomain ?? type.element)?.oid ?? 0))),
   typarray: oid(({ arrayOid }) => arrayOid),
   typnotnull: bool(({ domain }) => domain?.notNull ?? false),
-  typbasetype: oid(({ domain }) => domain?.typeOid ?? 0),
-  typtypmod: int4(({ domain }) => domain?.modifier ?? -1),
+  typbasetype: oid(({ domain }) => (domain ? declaredOidOf(domain) : 0)),
+  typtypmod: int4(({ domain }) => (domain && domain.domainId === undefined ? domain.modifier : -1)),
   typcollation: oid(0),
   typdefault: text(({ domain }, session) => domain && fillText(session, undefined, domain)),
   typacl: columnOf(arrayOf(textType))(null),

@@ -1,11 +1,15 @@
 /** Tests new constraints on the rows that a table already has. */
+import { required } from '../../../../context/invariant.ts'
 import type { Task } from '../../../../context/task.ts'
+import { bindDomainCheck, tableColumns } from '../../../bind/table-expressions.ts'
 import type { CheckDefinition, ForeignKeyDefinition, TableDefinition } from '../../../catalog/objects.ts'
+import { declaredOidOf } from '../../../catalog/user-types.ts'
+import { compileExpression } from '../../compile/expression.ts'
 import type { Execution } from '../../execution.ts'
 import { createRun } from '../../run.ts'
 import { ForeignKeyLink } from '../constraints/foreign-key-link.ts'
 import { checkFailsExistingRow, missingParent, nullInExistingRow } from '../constraints/violations.ts'
-import { programOf, type RowStep } from '../row-program.ts'
+import { assignTo, programOf, type RowStep } from '../row-program.ts'
 import { constraintSteps } from '../table/table-rules.ts'
 import { TableShape } from '../table/table-shape.ts'
 import { eachEntry } from './each-entry.ts'
@@ -29,6 +33,22 @@ export function validateTable(
     const row = shape.codec.decode(stored)
     return validate(row, row, run)
   })
+}
+
+/** Tests the values of one column against the domains in its type. */
+export function* validateDomains(table: TableDefinition, position: number, execution: Execution): Task<void> {
+  const { catalog } = execution
+  const column = required(tableColumns(table, catalog)[position], 'a column')
+  const checked = bindDomainCheck(
+    column,
+    catalog.typeByOid(declaredOidOf(required(table.columns[position], 'a column'))),
+    execution,
+  )
+  if (checked === undefined) return
+  const validate = programOf([assignTo(0, compileExpression(checked, [column]))])
+  const decode = catalog.codecOf(table).decoder([position])
+  const run = createRun(execution)
+  yield* eachEntry(execution, execution.pinNewest(), table.space, (stored) => validate(decode(stored), [], run))
 }
 
 /** A NOT VALID check does not bind rows that are already there. */

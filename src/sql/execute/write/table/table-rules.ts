@@ -12,6 +12,7 @@ import {
 import { positionOfId } from '../../../catalog/columns.ts'
 import type { CheckDefinition, IndexPart, TableDefinition } from '../../../catalog/objects.ts'
 import type { StoredExpression } from '../../../catalog/stored-sql.ts'
+import { declaredOidOf } from '../../../catalog/user-types.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
 import type { Environment, Row, SqlType } from '../../../types/type.ts'
 import { direct, suspending } from '../../compile/evaluate.ts'
@@ -68,8 +69,9 @@ export function compileRules(table: TableDefinition, session: SessionServices): 
     column.generated === undefined ? [] : assignTo(position, compileDefault(table, position, session)),
   )
   const domains = columns.flatMap((column, position) => {
-    const domain = session.catalog.domainOf(required(table.columns[position], 'column'))
-    return domain ? assignTo(position, compileExpression(bindDomainCheck(column, domain, session), columns)) : []
+    const declared = session.catalog.typeByOid(declaredOidOf(required(table.columns[position], 'column')))
+    const checked = bindDomainCheck(column, declared, session)
+    return checked ? assignTo(position, compileExpression(checked, columns)) : []
   })
   return {
     generated: [...generated, ...domains],
