@@ -156,7 +156,7 @@ const MISCOUNTS = {
   'is in use but not listed': (writes, { block }) => writes.delete(LEDGER_SPACE, blockKey(block.address)),
   'has 0 users, not 1': (writes, { store }) => {
     const address = store.lobs.file.space.take(1)
-    writes.put(LEDGER_SPACE, blockKey(address), sliceOf(encodeBlockEntry(1, 0, 1)))
+    writes.put(LEDGER_SPACE, blockKey(address), sliceOf(encodeBlockEntry(1, 0, { address, blockBytes: 1 }, address)))
   },
   'is lost': (_writes, { store }) => store.lobs.file.space.take(1),
   'is kept for 2 values, but 1 refer to it': (writes, { entry }) => writes.refer(entry.space, entry.root, 1),

@@ -98,7 +98,8 @@ export function* visitBlocks(
   yield* visitMovedBefore(Number.POSITIVE_INFINITY)
 }
 
-function* listedBlocks(reader: Reader): Generator<BlockEntry> {
+/** In the order of their addresses. */
+export function* listedBlocks(reader: Reader): Generator<BlockEntry> {
   for (const cursor = reader.scan(LEDGER_SPACE, prefixRange('b'), false); cursor.next(); ) {
     const address = Buffer.from(cursor.key(), 'latin1').readUIntBE(1, 6)
     const blockBytes = cursor.bytes.readUInt32LE(cursor.start + 12)
