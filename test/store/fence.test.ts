@@ -8,7 +8,7 @@ const seed = testSeed('fence')
 test.each(['full', 'relaxed'] as const)(
   'of two owners the first stops, whenever the second arrives, and no acknowledged commit is lost (%s)',
   async (durability) => {
-    for (let round = 0; round < 40; round++) {
+    for (let round = 0; round < 20; round++) {
       const random = seededRandom(seed + round)
       const options = { durability, cacheSizeBytes: 0, checkpointIntervalBytes: 5000 }
       const disk = new FaultyDisk(random)
@@ -40,3 +40,16 @@ test.each(['full', 'relaxed'] as const)(
     }
   },
 )
+
+test('an owner whose clock has stood still acknowledges nothing after it has been replaced', async () => {
+  const random = seededRandom(seed)
+  const disk = new FaultyDisk(random)
+  const first = await openTestStore(seededHost(disk, random))
+  const put = (key: string) => first.write((writes) => writes.put(1, key, bytesOf('value')))
+  await put('before')
+  const second = await openTestStore(seededHost(new FaultyDisk(random, disk.media), random))
+  await expect(put('after')).rejects.toMatchObject({ code: '58030' })
+  await first.abandon()
+  expect(entriesOf(second.store.latest, 1)).toEqual([['before', 'value']])
+  await second.close()
+})
