@@ -133,18 +133,27 @@ export class TableWriter {
   #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
     const { shape } = this
     if (old !== undefined && (next === undefined || shape.differ(shape.keyColumns, old.row, next.row))) {
-      this.#removedKeys ??= new RemovedKeys(
-        shape,
-        this.#run,
-        (child, operation, assigned) => new TableWriter(child, this.#run, [operation], assigned),
-      )
+      this.#removedKeys ??= this.#watchRemovedKeys()
       this.#removedKeys.note(old.row, next?.row)
     }
     if (next === undefined || shape.table.foreignKeys.length === 0) return undefined
-    this.#parentChecks ??= shape.table.foreignKeys.map((foreignKey) => new ParentCheck(shape, foreignKey, this.#run))
+    this.#parentChecks ??= this.#startParentChecks()
     let checking: Task<void> | undefined
     for (const check of this.#parentChecks) checking = inTurn(checking, check.note(old, next))
     return checking
+  }
+
+  #watchRemovedKeys(): RemovedKeys {
+    const run = this.#run
+    return new RemovedKeys(
+      this.shape,
+      run,
+      (child, operation, assigned) => new TableWriter(child, run, [operation], assigned),
+    )
+  }
+
+  #startParentChecks(): ParentCheck[] {
+    return this.shape.table.foreignKeys.map((foreignKey) => new ParentCheck(this.shape, foreignKey, this.#run))
   }
 
   #deferrableKey(index: IndexShape): DeferrableKey {
