@@ -49,7 +49,7 @@ export async function runOnce(scenario: Scenario, { seed, plan, maxSteps, isTold
 
 /** The same in every process, since it has a seed of its own and no faults. */
 async function makeImage(scenario: Scenario, maxSteps: number): Promise<Image | undefined> {
-  const world = new World(0, { kind: 'listed', names: [] }, false)
+  const world = new World(Number.MIN_SAFE_INTEGER, { kind: 'listed', names: [] }, false)
   const { options } = scenario
   const run = new Run({ options, prepare: (db, tools) => scenario.prepare?.(db, tools) }, world, undefined)
   await run.perform(maxSteps)

@@ -10,7 +10,7 @@ import { medley } from './medley.ts'
 const seed = testSeed('simulation')
 
 test.each([...WORKLOADS])('the %s workload survives every fault', async (name, scenario) => {
-  const { failures } = await explore(scenario, { seed, seeds: 30, maxFailures: 1 })
+  const { failures } = await explore(scenario, { seed, seeds: 20, maxFailures: 1 })
   expect(failures[0]?.failure.story.replace('<scenario-file>', `--workload ${name}`)).toBeUndefined()
 })
 

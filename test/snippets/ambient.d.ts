@@ -31,3 +31,5 @@ declare function charge(card: string): Promise<void>
 declare function send(value: unknown): Promise<void>
 declare function work(payload: string): Promise<void>
 declare function slugify(title: string): string
+declare function migrate(db: import('furlong').Database): Promise<void>
+declare function startShop(options: { databaseUrl: string; port: number }): Promise<void>

@@ -1,5 +1,6 @@
 /** Each party has a `process` to itself, with its own id, uncaught errors, signals and `exit`. */
 import { constants } from 'node:os'
+import { runInThisContext } from 'node:vm'
 import { currentParty, Party } from '../party.ts'
 import { markOf } from './context.ts'
 import { mayWaitOutside, reportEscape } from './escapes.ts'
@@ -58,8 +59,10 @@ function patchPid(patches: Patches): void {
 }
 
 function patchErrorEvents(patches: Patches): void {
-  const { emit } = process
-  patches.set(process, 'emit', function (this: unknown, ...args: unknown[]): unknown {
+  // Jest gives its tests a copy of `process`, which Node tells nothing.
+  const original: NodeJS.Process = runInThisContext('process')
+  const { emit } = original
+  patches.set(original, 'emit', function (this: unknown, ...args: unknown[]): unknown {
     const [event, error, promise] = args
     const mark = event === 'unhandledRejection' && isObject(promise) ? markOf(promise) : undefined
     const party = mark instanceof Party ? mark : ERROR_EVENTS.includes(event) ? currentParty() : undefined

@@ -7,7 +7,7 @@
  */
 import { AsyncResource, createHook } from 'node:async_hooks'
 import fs from 'node:fs'
-import { isPromise } from 'node:util/types'
+import { isBigInt64Array, isFloat64Array, isPromise } from 'node:util/types'
 import { Worker } from 'node:worker_threads'
 import type { Party } from '../party.ts'
 import { CallSite } from './call-site.ts'
@@ -64,7 +64,7 @@ export function adoptFileRequest(party: Party, request: object): void {
     return (...results) => {
       // The result of `stat` is in an array that the next call overwrites.
       const kept = results.map((result) =>
-        result instanceof Float64Array || result instanceof BigInt64Array ? result.slice() : result,
+        isFloat64Array(result) || isBigInt64Array(result) ? result.slice() : result,
       )
       done(() => scope.runInAsyncScope(() => party.attempt(() => callback(...kept))))
     }

@@ -16,24 +16,32 @@ interface Receiver {
   failed(error: Error): void
 }
 
+const dispatcher = {
+  dispatch(options: unknown, handler: unknown): boolean {
+    const receiver = receiverOf(Object(handler))
+    send(Object(options), receiver).catch((error: Error) => receiver.failed(error))
+    return true
+  },
+}
+
 export function patchFetch(patches: Patches): void {
   // Node makes its dispatcher when one of these classes is first touched.
   void Response
-  const dispatchers = [1, 2].map((version) => propertyOf(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)))
-  for (const dispatcher of new Set(dispatchers.filter(isObject))) {
-    patches.replace(dispatcher, 'dispatch', ({ args: [options, handler] }) => {
-      const receiver = receiverOf(Object(handler))
-      dispatch(Object(options), receiver).catch((error: Error) => receiver.failed(error))
-      return true
-    })
-  }
-  patches.replace(globalThis, 'fetch', async ({ party, args, real }) => {
+  const shared = [1, 2]
+    .map((version) => propertyOf(globalThis, Symbol.for(`undici.globalDispatcher.${version}`)))
+    .filter(isObject)
+  for (const each of new Set(shared))
+    patches.replace(each, 'dispatch', ({ args: [options, handler] }) => dispatcher.dispatch(options, handler))
+  patches.replace(globalThis, 'fetch', async ({ party, args: [input, init], real }) => {
     try {
+      // Jest gives its tests globals of their own, from which the shared dispatcher is out of reach.
+      const response = await real(input, shared.length > 0 ? init : { dispatcher, ...Object(init) })
       // Node cancels the body of a response that has been collected.
-      return party.keep(await real(...args))
+      return party.keep(response)
     } catch (error) {
-      if (error instanceof Error && error.cause instanceof Error && propertyOf(error.cause, 'code') === 'ENOTFOUND')
-        error.message += `: ${error.cause.message}`
+      const cause = propertyOf(error, 'cause')
+      if (isObject(error) && propertyOf(cause, 'code') === 'ENOTFOUND')
+        Object.assign(error, { message: `fetch failed: ${propertyOf(cause, 'message')}` })
       throw error
     }
   })
@@ -47,7 +55,7 @@ interface DispatchOptions {
   readonly body?: string | Uint8Array | AsyncIterable<Uint8Array> | null
 }
 
-async function dispatch({ origin, path, method, headers, body }: DispatchOptions, receiver: Receiver): Promise<void> {
+async function send({ origin, path, method, headers, body }: DispatchOptions, receiver: Receiver): Promise<void> {
   const { protocol, host, hostname, port } = new URL(origin)
   const isSecure = protocol === 'https:'
   const place = { host: hostname, port: Number(port || (isSecure ? 443 : 80)) }
