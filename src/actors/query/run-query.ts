@@ -65,7 +65,7 @@ function runPlan(
 
 export function* receiveLobs(plan: QueryPlan, parameters: Parameters, execution: StatementExecution): Task<void> {
   if (plan.lobParameters.length === 0) return
-  if (plan.writingAction !== undefined) execution.requireWritable(plan.writingAction)
+  if (plan.writingAction !== undefined) requireWritable(plan.writingAction, plan.bound, execution)
   for (const parameter of plan.lobParameters) {
     yield* parameters.receiveLob(parameter.index, parameter.type, (given) =>
       ReceivedLob.take(given, parameter, execution),
@@ -95,10 +95,19 @@ type TableUses = Pick<QueryPlan, 'bound' | 'writingAction'>
 
 export function lockTables({ bound, writingAction }: TableUses, execution: StatementExecution): Eventual<void> {
   const { session } = execution
-  if (writingAction !== undefined) execution.requireWritable(writingAction)
+  if (writingAction !== undefined) requireWritable(writingAction, bound, execution)
   else if (session.routine === undefined && session.locks.fences.size === 0) return undefined
   else if (bound.tables.length > 0) requireSqlAllowed(session.routine, 'reads sql data')
   return lockEach(bound.tables, execution)
+}
+
+/** A read-only transaction may still write temporary tables. */
+function requireWritable(action: string, { tables }: BoundQuery, execution: StatementExecution): void {
+  const { readOnly } = execution.transaction.state
+  execution.requireWritable(
+    action,
+    readOnly ? tables.flatMap(({ table, access }) => (access === 'read' ? [] : table)) : undefined,
+  )
 }
 
 function lockEach(uses: BoundQuery['tables'], execution: StatementExecution): Eventual<void> {

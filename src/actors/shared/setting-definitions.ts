@@ -96,6 +96,50 @@ function readOnly(name: string, value: string): SettingDefinition {
   })
 }
 
+const nonNegative: Normalize = (value, name) => {
+  if (value.trim() !== '' && Number(value) >= 0) return String(Number(value))
+  throw invalid(name, value, 'Give a number that is not negative.')
+}
+
+const PLAN_METHODS =
+  `async_append bitmapscan gathermerge hashagg hashjoin incremental_sort indexonlyscan indexscan material
+  memoize mergejoin nestloop parallel_append parallel_hash partition_pruning seqscan sort tidscan`.split(/\s+/)
+
+const PLANNER_NUMBERS = {
+  cpu_index_tuple_cost: 0.005,
+  cpu_operator_cost: 0.0025,
+  cpu_tuple_cost: 0.01,
+  cursor_tuple_fraction: 0.1,
+  default_statistics_target: 100,
+  effective_io_concurrency: 1,
+  from_collapse_limit: 8,
+  geqo_threshold: 12,
+  hash_mem_multiplier: 2,
+  join_collapse_limit: 8,
+  max_parallel_maintenance_workers: 2,
+  max_parallel_workers: 8,
+  max_parallel_workers_per_gather: 2,
+  parallel_setup_cost: 1000,
+  parallel_tuple_cost: 0.1,
+  random_page_cost: 4,
+  seq_page_cost: 1,
+}
+
+/** Advice to PostgreSQL's planner. It changes no result, so it is kept and shown, and Furlong's planner goes its own way. */
+const PLANNER_ADVICE: readonly SettingDefinition[] = [
+  ...PLAN_METHODS.map((method) => setting(`enable_${method}`, 'on', onOrOff)),
+  ...Object.entries(PLANNER_NUMBERS).map(([name, initial]) => setting(name, String(initial), nonNegative)),
+  setting('constraint_exclusion', 'partition', oneOf('partition', 'on', 'off')),
+  setting('effective_cache_size', '4GB', quantity(KILOBYTES, 8)),
+  setting('enable_partitionwise_aggregate', 'off', onOrOff),
+  setting('enable_partitionwise_join', 'off', onOrOff),
+  setting('geqo', 'on', onOrOff),
+  setting('maintenance_work_mem', '64MB', quantity(KILOBYTES, 1024)),
+  setting('min_parallel_index_scan_size', '512kB', quantity(KILOBYTES, 0)),
+  setting('min_parallel_table_scan_size', '8MB', quantity(KILOBYTES, 0)),
+  setting('plan_cache_mode', 'auto', oneOf('auto', 'force_generic_plan', 'force_custom_plan')),
+]
+
 const DEFINITIONS: readonly SettingDefinition[] = [
   setting('application_name', '', anyText),
   setting('client_min_messages', 'notice', oneOf(...MESSAGE_LEVELS)),
@@ -118,6 +162,7 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   setting('row_security', 'on', onOrOff),
   setting('synchronous_commit', 'on', oneOf('on', 'off', 'local')),
   setting('xmloption', 'content', oneOf('content', 'document')),
+  ...PLANNER_ADVICE,
 
   fixed('bytea_output', 'hex', /^hex$/i),
   // SQL_ASCII asks for no conversion, and some drivers quote the name.

@@ -16,6 +16,7 @@ import type { Settings } from '../shared/settings.ts'
 import { Handles } from '../transaction/handles.ts'
 import { type LockService, SessionLocks } from '../transaction/session-locks.ts'
 import type { SharedData } from '../transaction/shared-data.ts'
+import type { TransactionModes } from '../transaction/transaction.ts'
 import { Transaction } from '../transaction/transaction.ts'
 import { Lifecycle, type LifecycleEvent } from './lifecycle.ts'
 import type { LobSupplies } from './lob-handle.ts'
@@ -45,6 +46,8 @@ export class Session implements LobKeeper {
   readonly locks: SessionLocks
   /** The error that failed the transaction block, or ended the session. */
   failure: SqlError | undefined
+  /** In a failed block whose transaction the error took with it: the modes that the transaction had. */
+  lostModes: TransactionModes | undefined
   temporarySchema: string | undefined
   /** The innermost routine that is running. */
   routine: RoutineFrame | undefined
@@ -153,6 +156,7 @@ export class Session implements LobKeeper {
     this.locks.owner.sessionId = id
     this.locks.owner.statement = ''
     this.failure = undefined
+    this.lostModes = undefined
     this.temporarySchema = undefined
     this.#settings = this.#defaults
     this.#drawnValues = undefined
@@ -211,6 +215,7 @@ export class Session implements LobKeeper {
     if (endsBlock && error.severity === 'statement') error.severity = 'transaction'
     // With no statement of its own left to end, a statement error must not reach what lies below.
     if (error.severity === 'statement' && statement === routine?.statement) return error
+    const modes = this.#transaction?.modes
     this.stack.cleanupOnError(error)
     if (isNew && statement !== undefined && errorChannel.hasSubscribers) {
       const event: ErrorEvent = { sessionId: this.id, text: this.locks.owner.statement, error }
@@ -221,14 +226,15 @@ export class Session implements LobKeeper {
     if (isAtLeast(error.severity, 'session')) {
       if (!this.#lifecycle.isClosed) this.advance('close')
       this.failure = error
-    } else if (this.#lifecycle.isInBlock) this.#afterErrorInBlock(error)
+    } else if (this.#lifecycle.isInBlock) this.#afterErrorInBlock(error, modes)
     return error
   }
 
-  #afterErrorInBlock(error: SqlError): void {
+  #afterErrorInBlock(error: SqlError, modes: TransactionModes | undefined): void {
     if (this.onError === 'ends') this.advance('end')
     else if (!this.#lifecycle.isFailed && (this.onError === 'fails' || this.#transaction === undefined)) {
       this.failure = error
+      this.lostModes = this.#transaction === undefined ? modes : undefined
       this.advance('fail')
     }
   }

@@ -154,13 +154,11 @@ function conclude(session: Session, transaction: Transaction, { kind, chain }: C
     renewUnderProcedure(session, transaction)
     return
   }
+  const chained = chain ? (session.lifecycle.isFailed && session.lostModes) || transaction.modes : undefined
   session.endTransaction(transaction, kind === 'commit' ? 'committed' : 'rolled back')
   if (session.lifecycle.isInBlock) session.advance('end')
-  if (!chain) return
-  const next = session.beginTransaction(session.host.clock.nowMs())
-  next.isolation = transaction.isolation
-  next.isDeferrable = transaction.isDeferrable
-  next.change({ readOnly: transaction.state.readOnly })
+  if (chained === undefined) return
+  session.beginTransaction(session.host.clock.nowMs()).modes = chained
   session.advance('begin')
 }
 

@@ -10,6 +10,7 @@ import type { AttemptFrame } from './frame.ts'
 
 interface WritingAttempt extends AttemptFrame {
   readonly isStale: boolean
+  readonly startPosition: number
   readonly routineWrites: readonly number[] | undefined
 }
 
@@ -37,6 +38,11 @@ export class StatementConflicts implements Conflicts {
 
   keysChanged({ id }: TableDefinition): boolean {
     return this.#attempt.session.data.published.keyChanges.get(id) !== this.#attempt.published.keyChanges.get(id)
+  }
+
+  wasChangedSinceStart(space: Space, key: Key): boolean {
+    const { transaction, startPosition } = this.#attempt
+    return transaction.writePosition > startPosition && transaction.writes.changedSince(startPosition, space, key)
   }
 
   wasChangedByRoutine(space: Space, key: Key): boolean {

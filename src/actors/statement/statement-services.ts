@@ -4,7 +4,8 @@ import type { ResourceScope } from '../../context/resource.ts'
 import { type SqlWarning, sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
-import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../../sql/catalog/objects.ts'
+import { isTemporarySchema } from '../../sql/catalog/names.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition, TableDefinition } from '../../sql/catalog/objects.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type {
   Activity,
@@ -141,10 +142,11 @@ export abstract class StatementServices implements SessionServices, StatementFra
     return this.session.control.isInterrupted || this.session.host.scheduler.sliceExpired()
   }
 
-  requireWritable(action: string): void {
+  requireWritable(action: string, targets?: readonly (TableDefinition | SequenceDefinition)[]): void {
     requireSqlAllowed(this.session.routine, 'modifies sql data')
     this.isWriting = true
     if (!this.transaction.state.readOnly) return
+    if (targets?.every((target) => isTemporarySchema(this.catalog.schemaNameOf(target)))) return
     throw sqlError('read_only_sql_transaction', `cannot execute ${action} in a read-only transaction`)
   }
 

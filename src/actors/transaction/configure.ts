@@ -17,12 +17,14 @@ export function settingsOf(transaction: Transaction): SettingsAccess {
   }
 }
 
-export function readSetting({ isolation, state }: Transaction, name: string): string | undefined {
+export function readSetting({ isolation, isDeferrable, state }: Transaction, name: string): string | undefined {
   switch (name.toLowerCase()) {
     case 'transaction_isolation':
       return isolation
     case 'transaction_read_only':
       return state.readOnly ? 'on' : 'off'
+    case 'transaction_deferrable':
+      return isDeferrable ? 'on' : 'off'
     default:
       return state.settings.get(name)
   }

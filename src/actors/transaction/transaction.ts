@@ -58,6 +58,12 @@ export interface NamedSavepoint {
   readonly isManaged: boolean
 }
 
+export interface TransactionModes {
+  readonly isolation: Isolation
+  readonly isDeferrable: boolean
+  readonly readOnly: boolean
+}
+
 const NONE: readonly never[] = []
 const EMPTY_MAP: ReadonlyMap<never, never> = new Map<never, never>()
 
@@ -133,6 +139,17 @@ export class Transaction implements Resource, Undoable {
       nextObjectId: () => table.nextObjectId(),
     }
     return this.#counters
+  }
+
+  /** What AND CHAIN carries over to the next one. */
+  get modes(): TransactionModes {
+    return { isolation: this.isolation, isDeferrable: this.isDeferrable, readOnly: this.state.readOnly }
+  }
+
+  set modes({ isolation, isDeferrable, readOnly }: TransactionModes) {
+    this.isolation = isolation
+    this.isDeferrable = isDeferrable
+    this.change({ readOnly })
   }
 
   get writePosition(): number {

@@ -2,7 +2,7 @@
 
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import { columnById } from '../../sql/catalog/columns.ts'
-import { extensionFor, methodOf } from '../../sql/catalog/index-methods.ts'
+import { commentOnIndex, extensionFor, methodOf } from '../../sql/catalog/index-methods.ts'
 import { type Constraint, constraintsOf } from '../../sql/catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../sql/catalog/materialized.ts'
 import { formatType, qualifiedText } from '../../sql/catalog/names.ts'
@@ -147,11 +147,12 @@ export class Definitions {
       ...object.columns.flatMap((column) => comment(`COLUMN ${name}.${quoteIdentifier(column.name)}`, column)),
     )
     if (object.kind !== 'table') return comments
-    const indexes = object.indexes.filter(({ constraint }) => constraint === undefined)
     return [
       ...comments,
       ...constraintsOf(object).flatMap((each) => comment(`CONSTRAINT ${quoteIdentifier(each.name)} ON ${name}`, each)),
-      ...indexes.flatMap((index) => comment(`INDEX ${this.name({ ...object, name: index.name })}`, index)),
+      ...object.indexes.flatMap((index) =>
+        comment(`INDEX ${this.name({ ...object, name: index.name })}`, { comment: commentOnIndex(index) }),
+      ),
     ]
   }
 

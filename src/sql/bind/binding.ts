@@ -62,6 +62,8 @@ export class Binding {
   readonly rowEntries = new Map<Expression, readonly Expression[]>()
   /** The domains whose checks are being bound. */
   readonly enforcing = new Set<ObjectId>()
+  /** The expressions that have a collation from COLLATE. */
+  readonly collations: Map<Node, string> = new Map()
   readonly #tables = new Map<number, TableUse>()
   readonly #nodes = new Map<object, Node>()
   readonly #modifiers = new Map<Expression, Modifier>()

@@ -39,7 +39,10 @@ export interface AggregateCall {
 
 export type FrameBound =
   | { readonly kind: 'unbounded' | 'current row' }
-  /** In ROWS and GROUPS mode `offset` is a bigint count. In RANGE mode `limit` is the current row's sort key moved by `offset`. */
+  /**
+   * In ROWS and GROUPS mode `offset` is a bigint count. In RANGE mode `limit` is the current row's sort key moved by
+   * `offset`. Integers and floats have none, since that may lie beyond their type.
+   */
   | { readonly kind: 'preceding' | 'following'; readonly offset: Expression; readonly limit: Expression | undefined }
 
 export interface Frame {
@@ -96,6 +99,11 @@ export interface Assignment {
 export interface OnConflict {
   /** The unique indexes whose violation counts as a conflict. */
   readonly arbiters: readonly IndexDefinition[]
+  /** When they were found by their keys: a partial one counts only if `given` implies its predicate. */
+  readonly inference?: {
+    readonly given: Expression | undefined
+    readonly predicates: readonly (Expression | undefined)[]
+  }
   /** Absent for DO NOTHING. Its expressions read the existing row as the target's columns. */
   readonly update:
     | {

@@ -82,3 +82,8 @@ export function isDefaultClass(method: IndexMethod, name: string, type: SqlType)
   // GiST has no default for addresses.
   return name === (INDEXED_AS[family] ?? family) + suffix && !(method.name === 'gist' && name === 'inet_ops')
 }
+
+/** An index and the constraint that it enforces share an id and a name, but each has a comment of its own. */
+export function commentOnIndex({ constraint, comment, indexComment }: IndexDefinition): string | undefined {
+  return constraint ? indexComment : comment
+}

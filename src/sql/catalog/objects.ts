@@ -76,6 +76,8 @@ export interface IndexDefinition extends Named {
   readonly unique: boolean
   readonly nullsNotDistinct: boolean
   readonly predicate?: StoredExpression
+  /** When it enforces a constraint, `comment` is the constraint's, and this is the index's own. */
+  readonly indexComment?: string
   /** Unless it is btree. */
   readonly method?: string
   /** Set when its method made no entries. Writes pass it by, and no query uses it. */

@@ -79,6 +79,8 @@ export interface Conflicts {
   noteKeyChange(table: TableDefinition): void
   /** Whether such a change has committed since the snapshot. */
   keysChanged(table: TableDefinition): boolean
+  /** Whether its own transaction has changed the key since the statement began. */
+  wasChangedSinceStart(space: Space, key: Key): boolean
   /** For a key that has changed since the statement began: whether a routine that it called did that. */
   wasChangedByRoutine(space: Space, key: Key): boolean
 }

@@ -1,9 +1,12 @@
 /** Plans the statements that change or lock rows. Nothing above them is pushed below them. */
-import type { Assignment, Delete, Insert, LockRows, Merge, Update } from '../bind/relation.ts'
+
+import { sqlError } from '../../context/sql-error.ts'
+import type { Assignment, Delete, Insert, LockRows, Merge, OnConflict, Update } from '../bind/relation.ts'
 import { ownColumns } from '../bind/walk.ts'
+import { implies } from './access/implication.ts'
 import { COSTS, streaming } from './costs.ts'
 import { type ColumnSet, idsOf, reference, withColumnsOf } from './expressions.ts'
-import { fold } from './fold.ts'
+import { fold, foldConjuncts } from './fold.ts'
 import type { PlanNode } from './plan.ts'
 import { asHint, columnsToMeet, type Planner, type Request, requestFor } from './request.ts'
 import { meet, planSelection, projected } from './steps.ts'
@@ -22,10 +25,23 @@ export function planInsert(planner: Planner, { target, source, onConflict, isRow
     target,
     input,
     isRowByRow,
-    onConflict: onConflict && { ...onConflict, update: folded },
+    onConflict: onConflict && { arbiters: inferArbiters(onConflict), update: folded },
     columns: xmax ? [...target.columns, xmax] : target.columns,
     ...streaming(input, COSTS.seek),
   }
+}
+
+function inferArbiters({ arbiters, inference }: OnConflict): OnConflict['arbiters'] {
+  if (inference === undefined) return arbiters
+  const facts = foldConjuncts(inference.given)
+  const inferred = arbiters.filter((_, at) =>
+    foldConjuncts(inference.predicates[at]).every((goal) => implies(facts, goal)),
+  )
+  if (inferred.length > 0) return inferred
+  throw sqlError(
+    'invalid_column_reference',
+    'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+  )
 }
 
 export function planChange(planner: Planner, relation: Update | Delete, wanted: ColumnSet): PlanNode {

@@ -43,7 +43,7 @@ export function sequenceById(session: SessionServices, id: ObjectId): SequenceDe
 function lockedSequence(session: SessionServices, id: ObjectId, action: string): SequenceDefinition {
   const newest = session.newestCatalog.get(id)
   const sequence = newest?.kind === 'sequence' ? newest : sequenceById(session, id)
-  session.requireWritable(action)
+  session.requireWritable(action, [sequence])
   session.holdSequence(sequence)
   return sequence
 }

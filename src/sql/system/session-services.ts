@@ -2,7 +2,7 @@ import type { ContextInfo, SqlWarning } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import type { Space } from '../../store/contract.ts'
 import type { Catalog, NamePath } from '../catalog/catalog.ts'
-import type { FunctionDefinition, ObjectId, SequenceDefinition } from '../catalog/objects.ts'
+import type { FunctionDefinition, ObjectId, SequenceDefinition, TableDefinition } from '../catalog/objects.ts'
 import type { Routine } from '../functions/routine.ts'
 import type { Environment, Row, Value } from '../types/type.ts'
 
@@ -97,7 +97,7 @@ export interface SessionServices extends Environment, NamePath {
   readonly channels: ChannelAccess
   readonly activity: Activity
   /** Throws 25006 in a read-only transaction; `action` is as in "cannot execute INSERT". */
-  requireWritable(action: string): void
+  requireWritable(action: string, targets?: readonly (TableDefinition | SequenceDefinition)[]): void
   /**
    * Locks a sequence against ALTER and DROP until the transaction ends. A function that is called for each row cannot
    * wait, so if the lock is taken, the statement waits for it and then starts again.

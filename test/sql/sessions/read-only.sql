@@ -30,3 +30,27 @@ begin read write;
 insert into t default values;
 > INSERT 1
 commit;
+-- Temporary tables and their sequences may be written.
+reset default_transaction_read_only;
+create temp table scratch (id serial, n int);
+begin read only;
+insert into scratch (n) values (1), (2) returning id;
+> id
+> 1
+> 2
+update scratch set n = n + (select count(*) from t);
+> UPDATE 2
+select n from scratch order by n for update;
+> n
+> 2
+> 3
+delete from scratch where id = 1;
+> DELETE 1
+commit;
+select * from scratch;
+> id | n
+> 2  | 3
+begin read only;
+with moved as (delete from scratch returning id) insert into t select id + 10 from moved;
+> ERROR 25006
+rollback;

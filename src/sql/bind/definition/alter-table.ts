@@ -2,9 +2,10 @@
 import type { AlterTableCmd, AlterTableStmt, ATAlterConstraint, Node } from 'libpg-query'
 import { unsupported } from '../../../context/sql-error.ts'
 import { nodesOf, unwrap } from '../nodes.ts'
+import { checkCollation } from '../scalar/collation.ts'
 import { bindColumn, bindIdentity } from './columns.ts'
 import { bindConstraint, deferralOf } from './constraints.ts'
-import { checkCollation, type DefinitionContext, honourOnly } from './context.ts'
+import { type DefinitionContext, honourOnly } from './context.ts'
 import type { AlterStep, AlterTable } from './definitions.ts'
 import { bindRelationName } from './object-names.ts'
 import { bindSequenceOptions } from './sequences.ts'
@@ -25,6 +26,8 @@ const STORAGE_CLAUSES: Readonly<Record<string, string>> = {
   AT_DropOids: 'SET WITHOUT OIDS',
 }
 
+const COLUMN_TUNINGS = ['AT_SetStatistics', 'AT_SetOptions', 'AT_ResetOptions', 'AT_SetStorage', 'AT_SetCompression']
+
 const REFUSED_CLAUSES: readonly (readonly [RegExp, string])[] = [
   [/Trig/, 'ENABLE or DISABLE TRIGGER'],
   [/Rule/, 'ENABLE or DISABLE RULE'],
@@ -42,12 +45,14 @@ const GENERATED_ALWAYS = 'a'.charCodeAt(0)
 
 export function bindAlterTable(node: AlterTableStmt, context: DefinitionContext): AlterTable {
   const target = bindRelationName(node.objtype, node.relation)
-  const steps = nodesOf(node.cmds, 'AlterTableCmd').flatMap((command) => {
+  const commands = nodesOf(node.cmds, 'AlterTableCmd')
+  const tunedColumns = commands.flatMap(({ subtype = '', name }) => (COLUMN_TUNINGS.includes(subtype) && name) || [])
+  const steps = commands.flatMap((command) => {
     // A view's options change who may read it and what may be written through it.
     if (target.kind === 'view' && command.subtype === 'AT_SetRelOptions') throw unsupported('a view option')
     return bindStep(command, target.name.name, context) ?? []
   })
-  return { kind: 'alterTable', target, ifExists: node.missing_ok ?? false, steps }
+  return { kind: 'alterTable', target, ifExists: node.missing_ok ?? false, steps, tunedColumns }
 }
 
 function bindStep(node: AlterTableCmd, table: string, context: DefinitionContext): AlterStep | undefined {
@@ -76,8 +81,9 @@ function bindColumnStep(node: AlterTableCmd, context: DefinitionContext): AlterS
   switch (subtype) {
     case 'AT_AlterColumnType': {
       const { typeName, collClause, raw_default: using } = unwrap(def, 'ColumnDef')
-      checkCollation(collClause?.collname)
-      return { kind: 'setType', column, ...context.typeOrDomain(typeName), using: using && context.source(using) }
+      const declared = context.typeOrDomain(typeName)
+      checkCollation(collClause?.collname, declared.type)
+      return { kind: 'setType', column, ...declared, using: using && context.source(using) }
     }
     case 'AT_ColumnDefault':
       return { kind: 'setDefault', column, expression: def && context.source(def) }

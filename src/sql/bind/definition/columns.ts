@@ -4,8 +4,9 @@ import { type SqlError, sqlError, unsupported } from '../../../context/sql-error
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
+import { checkCollation } from '../scalar/collation.ts'
 import { attachAttributes, bindConstraint } from './constraints.ts'
-import { checkCollation, type DefinitionContext, honourOnly } from './context.ts'
+import { type DefinitionContext, honourOnly } from './context.ts'
 import type { ColumnFill, Identity, NewColumn } from './definitions.ts'
 import { bindSequenceOptions } from './sequences.ts'
 
@@ -24,7 +25,6 @@ const FILL_NAMES = { default: 'default', serial: 'default', identity: 'identity'
 
 export function bindColumn(node: ColumnDef, table: string, context: DefinitionContext): NewColumn {
   honourOnly(node, 'colname', 'typeName', 'is_local', 'collClause', 'constraints')
-  checkCollation(node.collClause?.collname)
   const name = node.colname ?? ''
   const conflict = (what: string): SqlError =>
     sqlError('syntax_error', `${what} for column "${name}" of table "${table}"`)
@@ -33,6 +33,7 @@ export function bindColumn(node: ColumnDef, table: string, context: DefinitionCo
     clauses.filter(({ contype = '' }) => kinds.includes(contype))
 
   const serial = serialType(node.typeName)
+  if (node.collClause) checkCollation(node.collClause.collname, serial ?? context.typeOrDomain(node.typeName).type)
   const fills = among(FILLS).map((clause) => bindFill(clause, context))
   if (serial) fills.unshift({ kind: 'serial' })
   const [fill, another] = fills

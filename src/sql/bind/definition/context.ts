@@ -1,11 +1,10 @@
 /** What binding any DDL needs: its statement and session, and ways to deal with clauses that have no counterpart here. */
-import type { CollateClause, Node, RangeVar, TypeName } from 'libpg-query'
+import type { Node, RangeVar, TypeName } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import type { QualifiedName } from '../command.ts'
-import { namesOf } from '../nodes.ts'
 import { bindTypeName, bindTypeOrDomain } from '../type-name.ts'
 import type { ColumnName, ColumnType, NewName, Source } from './definitions.ts'
 
@@ -34,8 +33,6 @@ const CLAUSE_NAMES: Readonly<Record<string, string>> = {
 
 /** Tools spell these out, and they ask for nothing. */
 const DEFAULT_CHOICES: Readonly<Record<string, string>> = { TABLESPACE: 'pg_default', 'a table access method': 'heap' }
-
-const BYTE_ORDER_COLLATIONS = ['C', 'POSIX', 'default', 'ucs_basic']
 
 /** Refuses a node that has any field but these, so that no clause is lost in silence. */
 export function honourOnly<N extends object>(node: N, ...fields: (keyof N & string)[]): void {
@@ -99,10 +96,4 @@ export function qualifiedName(parts: readonly string[]): QualifiedName {
 export function columnName(parts: readonly string[]): ColumnName {
   if (parts.length < 2) throw sqlError('syntax_error', 'column name must be qualified')
   return { relation: qualifiedName(parts.slice(0, -1)), name: required(parts.at(-1), 'a name') }
-}
-
-export function checkCollation(names: CollateClause['collname']): void {
-  const name = namesOf(names).at(-1)
-  if (name === undefined || BYTE_ORDER_COLLATIONS.includes(name)) return
-  throw unsupported(`collation "${name}"`, { hint: 'Text is always ordered by code point, as with COLLATE "C".' })
 }

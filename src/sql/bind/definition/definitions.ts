@@ -239,6 +239,8 @@ export interface AlterTable {
   readonly target: RelationName
   readonly ifExists: boolean
   readonly steps: readonly AlterStep[]
+  /** Named by clauses that have no effect. They must exist all the same. */
+  readonly tunedColumns: readonly string[]
 }
 
 export interface CreateView {

@@ -2,14 +2,15 @@
 import type { AlterDomainStmt, CreateDomainStmt } from 'libpg-query'
 import { sqlError } from '../../../context/sql-error.ts'
 import { namesOf, nodesOf, unwrap } from '../nodes.ts'
+import { checkCollation } from '../scalar/collation.ts'
 import { bindCheck } from './constraints.ts'
-import { checkCollation, type DefinitionContext, qualifiedName } from './context.ts'
+import { type DefinitionContext, qualifiedName } from './context.ts'
 import type { CreateDomain, DomainChange } from './definitions.ts'
 
 const CLAUSES = ['CONSTR_DEFAULT', 'CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_CHECK']
 
 export function bindCreateDomain(node: CreateDomainStmt, context: DefinitionContext): CreateDomain {
-  checkCollation(node.collClause?.collname)
+  checkCollation(node.collClause?.collname, context.type(node.typeName).type)
   const clauses = nodesOf(node.constraints, 'Constraint')
   if (clauses.some(({ contype = '' }) => !CLAUSES.includes(contype)))
     throw sqlError('syntax_error', 'a domain can have only a default, NOT NULL and checks')

@@ -7,9 +7,10 @@ import type { IndexMethod } from '../../catalog/index-methods.ts'
 import { BTREE, findIndexMethod, hasOperatorClass } from '../../catalog/index-methods.ts'
 import { columnNameOf } from '../column-name.ts'
 import { namesOf, nodesOf, unwrap } from '../nodes.ts'
+import { checkCollation } from '../scalar/collation.ts'
 import { bindColumn } from './columns.ts'
 import { bindConstraint } from './constraints.ts'
-import { checkCollation, type DefinitionContext, honourOnly, relationName } from './context.ts'
+import { type DefinitionContext, honourOnly, relationName } from './context.ts'
 import type {
   CreateIndex,
   CreateTable,

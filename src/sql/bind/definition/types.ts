@@ -2,7 +2,8 @@
 
 import type { AlterTableCmd, ColumnDef, Node, RenameStmt } from 'libpg-query'
 import { namesOf, nodesOf, unwrap } from '../nodes.ts'
-import { checkCollation, type DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
+import { checkCollation } from '../scalar/collation.ts'
+import { type DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
 import type { AttributeChange, ColumnType, TypeStatement } from './definitions.ts'
 import { bindCreateDomain, bindDomainChange } from './domains.ts'
 import { partsOf } from './object-names.ts'

@@ -7,7 +7,6 @@ import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
 import { requireOrdering } from '../scalar/comparison.ts'
 import { checkPlacement, findUse } from '../scalar/placement.ts'
-import { isSameExpression } from '../walk.ts'
 import type { Outputs } from './outputs.ts'
 
 /** Indexes into `keys`. */
@@ -15,11 +14,14 @@ export type GroupingSet = readonly number[]
 
 export interface GroupBy {
   readonly keys: readonly Expression[]
+  /** For each key, the entry of the outputs that it is. Two entries are two keys, even of one expression. */
+  readonly entries: readonly number[]
   readonly sets: readonly GroupingSet[]
 }
 
 export function bindGroupBy({ groupClause = [], groupDistinct }: SelectStmt, outputs: Outputs, scope: Scope): GroupBy {
   const keys: Expression[] = []
+  const entries: number[] = []
   const limited = (count: number): void => {
     if (count > MAX_GROUPING_SETS)
       throw scope.binding.error(
@@ -30,9 +32,12 @@ export function bindGroupBy({ groupClause = [], groupDistinct }: SelectStmt, out
   const keysOf = (node: Node): number[] => {
     if (isKind(node, 'RowExpr') && node.RowExpr.row_format === 'COERCE_IMPLICIT_CAST')
       return (node.RowExpr.args ?? []).flatMap(keysOf)
-    const key = checkKey(outputs.valueAt(outputs.find(node, 'GROUP BY')), scope)
-    const index = keys.findIndex((other) => isSameExpression(other, key))
-    return [index >= 0 ? index : keys.push(key) - 1]
+    const entry = outputs.find(node, 'GROUP BY')
+    if (!entries.includes(entry)) {
+      entries.push(entry)
+      keys.push(checkKey(outputs.valueAt(entry), scope))
+    }
+    return [entries.indexOf(entry)]
   }
   const product = (factors: readonly GroupingSet[][]): GroupingSet[] =>
     factors.reduce<GroupingSet[]>(
@@ -52,7 +57,11 @@ export function bindGroupBy({ groupClause = [], groupDistinct }: SelectStmt, out
     return [...units.map((_, dropped) => units.slice(0, units.length - dropped).flat()), []]
   }
   const sets = product(groupClause.map(setsOf))
-  return { keys, sets: groupDistinct ? [...new Map(sets.map((set) => [set.toSorted().join(), set])).values()] : sets }
+  return {
+    keys,
+    entries,
+    sets: groupDistinct ? [...new Map(sets.map((set) => [set.toSorted().join(), set])).values()] : sets,
+  }
 }
 
 /** An ordinal or an alias can name an entry that GROUP BY itself could not hold. */

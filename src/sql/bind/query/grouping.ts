@@ -55,6 +55,11 @@ export class Grouping implements Mapper {
     )
   }
 
+  keyOfOutput(entry: number): Expression | undefined {
+    const group = this.#groups[this.#groupBy.entries.indexOf(entry)]
+    return group && reference(group.column)
+  }
+
   expression(node: Expression): Expression {
     // A constant elsewhere keeps its value even in a set that leaves the key out.
     const group = this.#groups.find(({ expression }) =>

@@ -25,6 +25,11 @@ export interface Ordering {
   readonly distinct: { readonly isOn: boolean; readonly indexes: readonly number[] } | undefined
 }
 
+export interface Ordered {
+  readonly relation: Relation
+  readonly keys: readonly SortKey[]
+}
+
 export function bindOrdering(
   { sortClause, distinctClause }: SelectStmt,
   outputs: Outputs,
@@ -68,11 +73,7 @@ export function bindOrdering(
   )
 }
 
-export function applyOrdering(
-  input: Relation,
-  { terms, distinct }: Ordering,
-  outputs: Outputs,
-): { relation: Relation; keys: SortKey[] } {
+export function applyOrdering(input: Relation, { terms, distinct }: Ordering, outputs: Outputs): Ordered {
   const costly = terms.map(({ index }) => index).filter((index) => !isRepeatable(outputs.valueAt(index)))
   let relation = outputs.compute(input, [...(distinct?.indexes ?? []), ...costly])
   const keys = terms.map(({ index, descending, nullsFirst }) => ({

@@ -87,9 +87,9 @@ export class Outputs {
     return this.#entries.push({ name: '?column?', expression: value, modifier: NO_MODIFIER }) - 1
   }
 
-  rewrite(rewrite: (value: Expression) => Expression): void {
+  rewrite(rewrite: (value: Expression, index: number) => Expression): void {
     for (const [index, entry] of this.#entries.entries())
-      this.#entries[index] = { ...entry, expression: rewrite(entry.expression) }
+      this.#entries[index] = { ...entry, expression: rewrite(entry.expression, index) }
   }
 
   /** Computes these entries now, so that later steps read the same value. */

@@ -17,6 +17,7 @@ import { bindFrom } from './from.ts'
 import { bindGroupBy, type GroupBy } from './group-by.ts'
 import { Grouping } from './grouping.ts'
 import { LockRequests } from './locking.ts'
+import type { Ordered, Ordering } from './ordering.ts'
 import { applyLimit, applyOrdering, bindOrdering } from './ordering.ts'
 import { Outputs } from './outputs.ts'
 import { applySetCalls, setCallsBehind } from './set-calls.ts'
@@ -41,7 +42,9 @@ export function bindSelect(node: SelectStmt, parent: Scope, inheritedLock: RowLo
   const computed = isGrouped
     ? applyGrouping(rows, groupBy, having, outputs, scope)
     : applyCalls(rows, level, level.setCalls)
-  const { relation: sorted, keys } = applyOrdering(computed, ordering, outputs)
+  const { relation: sorted, keys } = expandsAfterDistinct(node, ordering, outputs, level)
+    ? orderBelowCalls(computed, ordering, outputs, level)
+    : applyOrdering(computed, ordering, outputs)
   const { fields } = outputs
   const provided = level.columns
   if (from.targets.length === 0) return { relation: applyLimit(sorted, node, keys, scope), fields, provided }
@@ -80,6 +83,25 @@ function applyCalls(input: Relation, { windows }: Level, setCalls: readonly SetC
   )
 }
 
+/** As in PostgreSQL, set-returning functions that no key needs wait for ORDER BY, and so for DISTINCT ON as well. */
+function expandsAfterDistinct(
+  node: SelectStmt,
+  { terms, distinct }: Ordering,
+  outputs: Outputs,
+  level: Level,
+): boolean {
+  if (!distinct?.isOn || !node.sortClause || level.setCalls.length === 0) return false
+  const keys = terms.map(({ index }) => outputs.valueAt(index))
+  return setCallsBehind(keys, level.setCalls).length === 0
+}
+
+function orderBelowCalls(input: Relation, ordering: Ordering, outputs: Outputs, level: Level): Ordered {
+  const isOwn = ({ columns }: SetCall): boolean => level.setCalls.some((call) => call.columns[0] === columns[0])
+  if (input.kind !== 'expand' || !input.calls.some(isOwn)) return applyOrdering(input, ordering, outputs)
+  const { relation, keys } = orderBelowCalls(input.input, ordering, outputs, level)
+  return { relation: { ...input, input: relation }, keys }
+}
+
 function applyGrouping(
   rows: Relation,
   groupBy: GroupBy,
@@ -92,7 +114,7 @@ function applyGrouping(
   for (const { columns } of early) level.provide(columns, 'input')
   const grouping = new Grouping(groupBy, scope)
   const expression = (value: Expression): Expression => grouping.expression(value)
-  outputs.rewrite(expression)
+  outputs.rewrite((value, index) => grouping.keyOfOutput(index) ?? expression(value))
   const above = applyCalls(
     filter(rows, having),
     level,

@@ -1,6 +1,6 @@
 /** Binds an expression of any kind. */
 
-import type { BoolExpr, BooleanTest, CollateClause, Node, TypeCast } from 'libpg-query'
+import type { BoolExpr, BooleanTest, Node, TypeCast } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { boolType } from '../../types/boolean.ts'
 import { baseOf } from '../../types/type.ts'
@@ -8,11 +8,12 @@ import type { Scope } from '../binding.ts'
 import { constant, isNull, junction, not } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Expression } from '../expression.ts'
-import { describeSyntax, isKind, namesOf } from '../nodes.ts'
+import { describeSyntax, isKind } from '../nodes.ts'
 import { bindTypeName } from '../type-name.ts'
-import { asCondition, convert, isUnknown } from '../typing/coerce.ts'
+import { asCondition, convert } from '../typing/coerce.ts'
 import { bindGrouping } from './aggregate.ts'
 import { bindArray, bindIndirection } from './array.ts'
+import { bindCollate, inheritCollation } from './collation.ts'
 import { bindColumnReference } from './column-reference.ts'
 import { isDistinct } from './comparison.ts'
 import { bindCase, bindCoalesce, bindExtreme } from './conditional.ts'
@@ -23,10 +24,13 @@ import { bindOperator } from './operator.ts'
 import { bindNullTest, bindRowEntries, rowOf } from './row.ts'
 import { bindSubquery } from './subquery.ts'
 
-/** All of these sort by code point. */
-const COLLATIONS = new Set(['C', 'POSIX', 'default', 'ucs_basic'])
-
 export function bindExpression(node: Node, scope: Scope): Expression {
+  const expression = bindByKind(node, scope)
+  if (scope.binding.collations.size > 0) inheritCollation(node, expression, scope)
+  return expression
+}
+
+function bindByKind(node: Node, scope: Scope): Expression {
   const { binding } = scope
   if ('ColumnRef' in node) return bindColumnReference(node.ColumnRef, scope)
   if ('A_Const' in node) return bindLiteral(node.A_Const, binding)
@@ -44,7 +48,7 @@ export function bindExpression(node: Node, scope: Scope): Expression {
   if ('A_ArrayExpr' in node) return bindArray(node.A_ArrayExpr, undefined, scope)
   if ('A_Indirection' in node) return bindIndirection(node.A_Indirection, scope)
   if ('RowExpr' in node) return rowOf(bindRowEntries(node.RowExpr, scope), binding)
-  if ('CollateClause' in node) return bindCollate(node.CollateClause, scope)
+  if ('CollateClause' in node) return bindCollate(node, scope)
   if ('GroupingFunc' in node) return bindGrouping(node.GroupingFunc, scope)
   if ('SQLValueFunction' in node) return bindValueFunction(columnNameOf(node), node.SQLValueFunction, binding)
   if ('SetToDefault' in node) throw binding.error('syntax_error', 'DEFAULT is not allowed in this context', node)
@@ -81,15 +85,4 @@ function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): Expressi
   return binding.declaredTypeOf(converted).oid === target.type.oid
     ? converted
     : binding.declared(converted, target.type)
-}
-
-function bindCollate({ arg, collname, location }: CollateClause, scope: Scope): Expression {
-  const value = scope.bind(arg)
-  const type = value.type.element ?? value.type
-  if (type.category !== 'string' && !isUnknown(type)) {
-    throw scope.binding.error('datatype_mismatch', `collations are not supported by type ${value.type.name}`, location)
-  }
-  const name = namesOf(collname).at(-1) ?? ''
-  if (!COLLATIONS.has(name)) throw scope.binding.unsupported(`collation "${name}"`, location)
-  return value
 }

@@ -101,7 +101,7 @@ function bindRange(
   key: SortKey,
   kind: 'preceding' | 'following',
   scope: Scope,
-): Record<'offset' | 'limit', Expression> {
+): { offset: Expression; limit: Expression | undefined } {
   const { binding } = scope
   const written = requireNoVariables(scope.in('window RANGE').bind(node), 'RANGE', scope)
   const distanceType = distanceTypeOf(key.expression.type)
@@ -114,6 +114,7 @@ function bindRange(
     )
   }
   const offset = coerce(written, distanceType, binding)
+  if (distanceType === int8Type || distanceType === float8Type) return { offset, limit: undefined }
   const symbol = (kind === 'preceding') === key.descending ? '+' : '-'
   return { offset, limit: callOperator(symbol, [key.expression, offset], node, binding) }
 }

@@ -6,7 +6,7 @@ import { positionOfId } from '../../catalog/columns.ts'
 import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { Binding, Scope } from '../binding.ts'
-import { not, reference } from '../build.ts'
+import { reference } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
 import { addItem, columnsOf } from '../query/range-item.ts'
@@ -16,7 +16,7 @@ import type { OnConflict } from '../relation.ts'
 import type { Field } from '../scope.ts'
 import { bindStored } from '../stored.ts'
 import { asCondition } from '../typing/coerce.ts'
-import { isSameExpression, operandsOf, rewriter } from '../walk.ts'
+import { isSameExpression, rewriter } from '../walk.ts'
 import { bindAssignments } from './assignments.ts'
 import type { Target } from './target.ts'
 
@@ -33,16 +33,16 @@ export function bindOnConflict(clause: OnConflictClause, target: Target, outer: 
       { hint },
     )
   }
-  const arbiters = clause.infer
+  const { arbiters, inference } = clause.infer
     ? findArbiters(clause.infer, target, outer)
-    : table.indexes.filter(({ unique }) => unique)
+    : { arbiters: table.indexes.filter(({ unique }) => unique) }
   if (arbiters.some(({ constraint }) => constraint?.deferrable)) {
     throw binding.error(
       'object_not_in_prerequisite_state',
       'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters',
     )
   }
-  if (!updates) return { arbiters, update: undefined }
+  if (!updates) return { arbiters, inference, update: undefined }
   const excluded = columnsOf(table, binding)
   outer.level.provide(excluded, 'input')
   const scope = outer.in('UPDATE', [
@@ -52,7 +52,7 @@ export function bindOnConflict(clause: OnConflictClause, target: Target, outer: 
   const set = bindAssignments(clause.targetList, target, scope, () => {
     throw binding.unsupported('setting several columns from a volatile subquery in ON CONFLICT')
   })
-  return { arbiters, update: { excluded, set, where: bindCondition(clause.whereClause, 'WHERE', scope) } }
+  return { arbiters, inference, update: { excluded, set, where: bindCondition(clause.whereClause, 'WHERE', scope) } }
 }
 
 /** The target's fields, read from other columns in place of its table's. */
@@ -65,15 +65,13 @@ function fieldsOver({ fields, scan }: Target, columns: readonly Column[]): Field
   return fields.map(({ name, modifier, expression }) => ({ name, modifier, expression: rewrite(expression) }))
 }
 
-function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexDefinition[] {
+function findArbiters(clause: InferClause, target: Target, scope: Scope): Pick<OnConflict, 'arbiters' | 'inference'> {
   const { binding } = scope
   const { table, columns } = target.scan
-  if (clause.conname !== undefined) return [findConstraint(clause.conname, table, binding)]
+  if (clause.conname !== undefined) return { arbiters: [findConstraint(clause.conname, table, binding)] }
   const [parts, given] = binding.within({ ...binding.source, foldsLiterals: true }, () => [
     nodesOf(clause.indexElems, 'IndexElem').map((element) => bindElement(element, clause.location, scope)),
-    clause.whereClause
-      ? conjunctsOf(asCondition(scope.in('index predicates').bind(clause.whereClause), 'WHERE', binding))
-      : [],
+    clause.whereClause && asCondition(scope.in('index predicates').bind(clause.whereClause), 'WHERE', binding),
   ])
   const stored = (expression: StoredExpression): Expression =>
     bindStored(expression, table, [{ name: table.name, fields: fieldsOf(columns) }], binding)
@@ -82,18 +80,10 @@ function findArbiters(clause: InferClause, target: Target, scope: Scope): IndexD
     const own = index.parts.map(({ on }) =>
       typeof on === 'number' ? reference(required(columns[positionOfId(table, on)], 'column')) : stored(on),
     )
-    const needed = index.predicate === undefined ? [] : conjunctsOf(stored(index.predicate))
-    return (
-      covers(own, parts) &&
-      covers(parts, own) &&
-      needed.every((condition) => given.some((fact) => implies(fact, condition)))
-    )
+    return covers(own, parts) && covers(parts, own)
   })
-  if (arbiters.length > 0) return arbiters
-  throw binding.error(
-    'invalid_column_reference',
-    'there is no unique or exclusion constraint matching the ON CONFLICT specification',
-  )
+  const predicates = arbiters.map(({ predicate }) => predicate && stored(predicate))
+  return { arbiters, inference: { given, predicates } }
 }
 
 function findConstraint(name: string, table: TableDefinition, binding: Binding): IndexDefinition {
@@ -121,27 +111,4 @@ function bindElement(element: IndexElem, location: number | undefined, scope: Sc
 
 function covers(some: readonly Expression[], others: readonly Expression[]): boolean {
   return others.every((other) => some.some((one) => isSameExpression(one, other)))
-}
-
-function conjunctsOf(condition: Expression): readonly Expression[] {
-  return condition.kind === 'and' ? condition.operands.flatMap(conjunctsOf) : [condition]
-}
-
-function implies(fact: Expression, condition: Expression): boolean {
-  if (isSameExpression(simplify(fact), simplify(condition))) return true
-  if (condition.kind === 'or') return condition.operands.some((operand) => implies(fact, operand))
-  const nonNull =
-    condition.kind === 'not' && condition.operand.kind === 'isNull' ? condition.operand.operand : undefined
-  return nonNull !== undefined && fact.kind === 'compare' && covers(operandsOf(fact), [nonNull])
-}
-
-/** `active = true` says no more than `active`. */
-function simplify(condition: Expression): Expression {
-  if (condition.kind !== 'compare' || condition.operator !== '=' || condition.right.kind !== 'constant')
-    return condition
-  return condition.right.value === true
-    ? condition.left
-    : condition.right.value === false
-      ? not(condition.left)
-      : condition
 }

@@ -53,6 +53,7 @@ const index = record<IndexDefinition>({
   predicate: expression,
   method: optional(oneOf(...INDEX_METHODS.map(({ name }) => name))),
   isEmpty: optional(flag),
+  indexComment: optional(text),
   constraint: optional(record({ ...deferral, kind: oneOf('primary key', 'unique') })),
 })
 

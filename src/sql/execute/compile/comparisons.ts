@@ -23,7 +23,7 @@ function hasNativeEquality({ ordering }: SqlType): boolean {
   return ordering === int4Type.ordering || ordering === textType.ordering
 }
 
-function testFor(operator: Comparison, type: SqlType): Test {
+export function testFor(operator: Comparison, type: SqlType): Test {
   const ordering = orderingOf(type)
   const isEquality = operator === '=' || operator === '<>'
   if (isEquality ? hasNativeEquality(type) : ordering === int4Type.ordering) return NATIVE_TESTS[operator]

@@ -1,20 +1,14 @@
 /** Compiles an expression to closures over rows of a known layout. */
+
 import { required } from '../../../context/invariant.ts'
 import type { ColumnId, Expression } from '../../bind/expression.ts'
-import { asArrayMembership, withoutRelabel } from '../../plan/expressions.ts'
+import { asArrayMembership, partition, withoutRelabel } from '../../plan/expressions.ts'
 import type { Subquery } from '../../plan/plan.ts'
+import type { Value } from '../../types/type.ts'
 import type { Evaluator } from '../operator.ts'
 import { compileCall } from './calls.ts'
-import { compare, compareWithConstant, inArray, inSet, inValues, isDistinct } from './comparisons.ts'
-import {
-  combineOperands,
-  direct,
-  directFunctions,
-  evaluateAll,
-  readPosition,
-  rowMaker,
-  suspending,
-} from './evaluate.ts'
+import { compare, compareWithConstant, inArray, inSet, isDistinct, testFor } from './comparisons.ts'
+import { combineOperands, direct, directFunctions, evaluate, readPosition, suspending } from './evaluate.ts'
 import { compileAnyElement, compileCase, compileCoalesce, compileJunction, compileLet } from './lazy.ts'
 
 /** What a row holds, by position. */
@@ -130,16 +124,30 @@ function compileInList(
     const contains = inSet(operand.type, constants)
     return combineOperands([sought], (value) => (row, run) => contains(value(row, run)))
   }
-  const search = inValues(operand.type)
-  const items = list.map(compile)
+  const equal = testFor('=', operand.type)
+  const outcome = (value: Value, item: Value, soFar: Value): Value =>
+    value === null || item === null ? null : equal(value, item) || soFar
+  // As with OR, the items after the one that settles it are not evaluated. PostgreSQL tries two or more constants first.
+  const items = (constants.length > 1 ? partition(list, ({ kind }) => kind === 'constant').flat() : list).map(compile)
   const functions = directFunctions(items)
   if (functions !== undefined && !sought.suspends) {
-    const makeList = rowMaker(functions)
-    return direct((row, run) => search(sought.evaluate(row, run), makeList(row, run)))
+    return direct((row, run) => {
+      const value = sought.evaluate(row, run)
+      let result: Value = false
+      for (const item of functions) {
+        result = outcome(value, item(row, run), result)
+        if (result === true) break
+      }
+      return result
+    })
   }
-  const operands = [sought, ...items]
   return suspending(function* (row, run) {
-    const [value = null, ...values] = yield* evaluateAll(operands, row, run)
-    return search(value, values)
+    const value = yield* evaluate(sought, row, run)
+    let result: Value = false
+    for (const item of items) {
+      result = outcome(value, yield* evaluate(item, row, run), result)
+      if (result === true) break
+    }
+    return result
   })
 }

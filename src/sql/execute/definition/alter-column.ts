@@ -6,7 +6,7 @@ import type { ColumnDefinition, TableDefinition } from '../../catalog/objects.ts
 import type { Execution } from '../execution.ts'
 import { validateTable } from '../write/index.ts'
 import { edited, notice, save } from './changes.ts'
-import { changeType } from './column-type.ts'
+import type { SetType } from './column-type.ts'
 import { filledColumn } from './columns.ts'
 import { dropTargets } from './drop.ts'
 import { primaryKeyColumns } from './indexes.ts'
@@ -95,11 +95,13 @@ class ColumnEditor {
   }
 }
 
-export function alterColumn(execution: Execution, table: TableDefinition, step: ColumnStep): Task<void> {
+export function alterColumn(
+  execution: Execution,
+  table: TableDefinition,
+  step: Exclude<ColumnStep, SetType>,
+): Task<void> {
   const editor = new ColumnEditor(execution, table, step.column)
   switch (step.kind) {
-    case 'setType':
-      return changeType(execution, table, step)
     case 'setDefault':
       return editor.setDefault(step)
     case 'setNotNull':

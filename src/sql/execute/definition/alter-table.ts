@@ -1,4 +1,5 @@
 /** ALTER TABLE: takes the lock that its strongest step needs, and runs the steps in PostgreSQL's order. */
+
 import { hasCondition, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { TableLockMode } from '../../bind/command.ts'
@@ -7,22 +8,33 @@ import type { TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { alterColumn } from './alter-column.ts'
 import { notice, requireNoDeferredChecks } from './changes.ts'
+import type { SetType } from './column-type.ts'
+import { changeTypes } from './column-type.ts'
 import { addColumn } from './columns.ts'
 import { addConstraints, alterConstraint, validateConstraint } from './constraints.ts'
 import type { Target } from './dependencies.ts'
 import { dropTargets } from './drop.ts'
+import type { AnyRelation } from './lookup.ts'
 import { columnOf, constraintOf, forgiving, lockAltered, notA } from './lookup.ts'
 
-export function* alterTable(execution: Execution, { target, ifExists, steps }: AlterTable): Task<void> {
+export function* alterTable(execution: Execution, { target, ifExists, steps, tunedColumns }: AlterTable): Task<void> {
   const relation = yield* forgiving(execution, ifExists, lockAltered(execution, target, lockModeFor(steps)))
-  if (relation === undefined || steps.length === 0) return
+  if (relation === undefined) return
+  if (steps.length > 0) yield* runSteps(execution, relation, steps)
+  if (relation.kind === 'table') for (const name of tunedColumns) columnOf(execution.catalog.table(relation.id), name)
+}
+
+function* runSteps(execution: Execution, relation: AnyRelation, steps: readonly AlterStep[]): Task<void> {
   if (relation.kind === 'view' && steps.every(({ kind }) => kind === 'setDefault')) {
     throw sqlError('feature_not_supported', 'a default on a column of a view is not supported')
   }
-  if (relation.kind !== 'table' || relation.materialized) throw notA('table', target.name.name)
+  if (relation.kind !== 'table' || relation.materialized)
+    throw notA('table', relation.kind === 'index' ? relation.index.name : relation.name)
   requireNoDeferredChecks(execution, relation, 'ALTER TABLE')
+  const retypings = steps.filter((step) => step.kind === 'setType')
   for (const step of steps.flatMap(separated).sort((left, right) => passOf(left) - passOf(right))) {
-    yield* runStep(execution, execution.catalog.table(relation.id), step)
+    if (step.kind !== 'setType') yield* runStep(execution, execution.catalog.table(relation.id), step)
+    else if (step === retypings[0]) yield* changeTypes(execution, relation, retypings)
   }
 }
 
@@ -67,7 +79,7 @@ function passOf(step: AlterStep): number {
   }
 }
 
-function* runStep(execution: Execution, table: TableDefinition, step: AlterStep): Task<void> {
+function* runStep(execution: Execution, table: TableDefinition, step: Exclude<AlterStep, SetType>): Task<void> {
   switch (step.kind) {
     case 'addColumn': {
       if (table.columns.some(({ name }) => name === step.column.name)) {

@@ -4,6 +4,7 @@ import { hasCondition, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { ColumnStep, ColumnType } from '../../bind/definition/definitions.ts'
 import { bindConversion } from '../../bind/definition/table-query.ts'
+import type { Expression } from '../../bind/expression.ts'
 import { restate } from '../../bind/store/index.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
@@ -23,31 +24,47 @@ import { rewrite } from './storage.ts'
 import { admitNewFieldType } from './type-users.ts'
 import { requireBound } from './upgrade.ts'
 
-type SetType = Extract<ColumnStep, { kind: 'setType' }>
+export type SetType = Extract<ColumnStep, { kind: 'setType' }>
 
-export function* changeType(execution: Execution, table: TableDefinition, step: SetType): Task<void> {
-  const { column, position } = columnOf(table, step.column)
-  const { typeOid, modifier, domainId } = bareColumn(column.id, { ...step, name: column.name })
-  const value = bindConversion(table, position, step, step.using, execution)
-  requireUnused(execution, table, column)
-  yield* admitNewFieldType(execution, table, step.type)
-  requireUnreadField(execution, table, column)
-  const retyped = { ...table, columns: edited(table.columns, column, { typeOid, modifier, domainId }) }
-  checkDefault(execution, retyped, position, step)
+/** All the changes of one ALTER TABLE. Each reads the row as it was in `original`, before any column was dropped. */
+export function* changeTypes(execution: Execution, original: TableDefinition, steps: readonly SetType[]): Task<void> {
+  const table = execution.catalog.table(original.id)
+  const { columns, droppedSlots } = table.space === original.space ? original : table
+  const source = { ...table, columns, droppedSlots }
+  const changes = steps.map((step) => ({ step, ...columnOf(table, step.column) }))
+  const values = new Map<string, Expression>()
+  let retyped = table
+  for (const { step, column } of changes) {
+    if (!retyped.columns.includes(column))
+      throw sqlError('feature_not_supported', `cannot alter type of column "${column.name}" twice`)
+    const value = bindConversion(source, columnOf(source, column.name).position, step, step.using, execution)
+    if (step.using !== undefined || !keepsValues(column, step)) values.set(column.name, value)
+    requireUnused(execution, table, column)
+    yield* admitNewFieldType(execution, table, step.type)
+    requireUnreadField(execution, table, column)
+    const { typeOid, modifier, domainId } = bareColumn(column.id, { ...step, name: column.name })
+    retyped = { ...retyped, columns: edited(retyped.columns, column, { typeOid, modifier, domainId }) }
+  }
+  for (const { step, position } of changes) checkDefault(execution, retyped, position, step)
   const altered = mapExpressions(retyped, execution.catalog, (stored, purpose) =>
-    stored === (column.default ?? column.generated) || stored.columnIds.includes(column.id)
+    changes.some(
+      ({ column }) => stored === (column.default ?? column.generated) || stored.columnIds.includes(column.id),
+    )
       ? restate(stored, table, execution, purpose)
       : stored,
   )
   for (const { parts } of altered.indexes) checkParts(execution, altered, parts)
+  for (const { step, column } of changes) yield* retypeIdentity(execution, column, step)
+  if (values.size === 0) return yield* save(execution, altered)
+  yield* rewrite(execution, source, altered, values)
+  for (const { column } of changes) yield* recheckForeignKeys(execution, execution.catalog.table(table.id), column.id)
+}
+
+function* retypeIdentity(execution: Execution, column: ColumnDefinition, { type }: SetType): Task<void> {
   const sequence = identitySequence(execution, column)
-  if (sequence) {
-    requireIdentityType(typeOid)
-    yield* alterSequence(execution, sequence, { type: step.type })
-  }
-  if (step.using === undefined && keepsValues(column, step)) return yield* save(execution, altered)
-  yield* rewrite(execution, table, altered, new Map([[column.name, value]]))
-  yield* recheckForeignKeys(execution, execution.catalog.table(table.id), column.id)
+  if (sequence === undefined) return
+  requireIdentityType(type.oid)
+  yield* alterSequence(execution, sequence, { type })
 }
 
 function requireUnused(execution: Execution, table: TableDefinition, { id, name }: ColumnDefinition): void {

@@ -34,10 +34,10 @@ export function* comment(execution: Execution, target: ObjectName | MemberName, 
   }
   const found = yield* lockNamed(execution, target, 'share update exclusive')
   if (target.kind === 'table' && found.kind !== 'table') throw notA('table', target.name.name)
-  yield* save(
-    execution,
-    found.kind === 'index' ? editedConstraint(found.table, found.index, fields) : { ...found, ...fields },
-  )
+  if (found.kind !== 'index') return yield* save(execution, { ...found, ...fields })
+  const { table, index } = found
+  const indexes = edited(table.indexes, index, index.constraint ? { indexComment: text } : fields)
+  yield* save(execution, { ...table, indexes })
 }
 
 export function* checkNames(execution: Execution, targets: readonly (ObjectName | MemberName)[]): Task<void> {

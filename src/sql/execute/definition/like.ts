@@ -97,6 +97,7 @@ export function* copyConstraints(
       includedIds: index.includedIds?.map(moved),
       predicate,
       comment: keepsComments ? index.comment : undefined,
+      indexComment: keepsComments ? index.indexComment : undefined,
     }
     const labels = [...index.parts.map(({ on }) => on), ...(index.includedIds ?? [])].map(labelOf)
     yield* addIndex(execution, table, undefined, labels, shape)

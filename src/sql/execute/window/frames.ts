@@ -1,13 +1,22 @@
 /** Finds the rows of a partition that are in a row's frame. */
+
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import { orderingOf } from '../../plan/expressions.ts'
 import type { Layout, PlannedBound, PlannedFrame, SortColumn } from '../../plan/plan.ts'
+import { makeInterval } from '../../types/datetime/interval-value.ts'
+import { float8Type } from '../../types/float.ts'
+import { intervalType } from '../../types/interval.ts'
+import { Decimal } from '../../types/numeric/decimal.ts'
+import type { Datum, SqlType, Value } from '../../types/type.ts'
 import { valueComparator } from '../rows/comparator.ts'
 import { positionOf } from '../rows/layout.ts'
 import type { Partition } from './partition.ts'
 
 /** The index of a frame's first row, or the one after its last. */
 type Edge = (partition: Partition, index: number) => number
+
+type OffsetBound = Extract<PlannedBound, { kind: 'preceding' | 'following' }>
 
 /** From `start` up to `end`, which is not before it. */
 export interface Stretch {
@@ -70,7 +79,7 @@ function edgeOf(
     throw sqlError('null_value_not_allowed', `frame ${side} offset must not be null`)
   }
   if (mode === 'range') {
-    const search = rangeEdge(required(order[0], 'a sort key'), required(bound.limit, 'a limit'), isEnd, layout)
+    const search = rangeEdge(required(order[0], 'a sort key'), bound, isEnd, layout)
     return (partition, index) => {
       requireOffset(partition)
       return search(partition, index)
@@ -87,12 +96,23 @@ function edgeOf(
 }
 
 /** A null key has a null limit, which sorts with the other nulls: its frame is its peers. */
-function rangeEdge(key: SortColumn, limit: Layout[number], isEnd: boolean, layout: Layout): Edge {
+function rangeEdge(key: SortColumn, bound: OffsetBound, isEnd: boolean, layout: Layout): Edge {
   const compare = valueComparator(key)
   const keyPosition = positionOf(layout, key.column)
-  const limitPosition = positionOf(layout, limit)
+  const offsetPosition = positionOf(layout, bound.offset)
+  const limitPosition = bound.limit && positionOf(layout, bound.limit)
+  const direction = (bound.kind === 'preceding') === key.descending ? 1 : -1
+  const move = bound.offset.type === float8Type ? moveFloat : moveInteger
+  const limitOf = (partition: Partition, index: number): Value => {
+    const start = partition.value(index, keyPosition)
+    const offset = partition.value(0, offsetPosition)
+    if (start === null || offset === null) return null
+    if (!isDistance(offset, bound.offset.type))
+      throw sqlError('invalid_preceding_or_following_size', 'invalid preceding or following size in window function')
+    return limitPosition === undefined ? move(start, offset, direction) : partition.value(index, limitPosition)
+  }
   return (partition, index) => {
-    const sought = partition.value(index, limitPosition)
+    const sought = limitOf(partition, index)
     let low = 0
     let high = partition.rows.length
     while (low < high) {
@@ -103,4 +123,22 @@ function rangeEdge(key: SortColumn, limit: Layout[number], isEnd: boolean, layou
     }
     return low
   }
+}
+
+/** Whether an offset is neither negative nor NaN. */
+function isDistance(offset: Datum, type: SqlType): boolean {
+  if (type === intervalType) return orderingOf(type).compare(offset, makeInterval(0, 0, 0)) >= 0
+  return (offset instanceof Decimal ? offset.toNumber() : Number(offset)) >= 0
+}
+
+function moveInteger(start: Datum, offset: Datum, direction: 1 | -1): Datum {
+  const moved = Number(start) + direction * Number(offset)
+  const isExact = typeof start === 'number' && typeof offset === 'number' && Number.isSafeInteger(moved)
+  return isExact ? moved : BigInt(String(start)) + BigInt(direction) * BigInt(String(offset))
+}
+
+/** An infinite offset reaches every number, even from the infinity at the other end. */
+function moveFloat(start: Datum, offset: Datum, direction: 1 | -1): Datum {
+  const step = direction * Number(offset)
+  return Number.isFinite(step) || Number.isNaN(start) ? Number(start) + step : step
 }

@@ -69,6 +69,8 @@ class LockedRows extends RowFeed {
     for (const { table, mode, wait, keyPosition, positions } of this.#targets) {
       const key = row[keyPosition]
       if (typeof key !== 'string') continue
+      // The version that the query sees is gone if its own transaction has replaced it since.
+      if (execution.conflicts.wasChangedSinceStart(table.space, key)) return false
       const mark = execution.rowLocks.mark
       const isLocked =
         execution.rowLocks.tryLock(table, table.space, key, mode) ||

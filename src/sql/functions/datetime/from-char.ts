@@ -49,6 +49,8 @@ class TemplateScanner {
   calendar: 'iso' | 'gregorian' | undefined
   twelveHours = false
   shortYear = false
+  /** In microseconds. FF1 to FF5 round to their number of digits. */
+  resolution = 1
   westward = false
   readonly #text: string
   #position = 0
@@ -119,6 +121,7 @@ class TemplateScanner {
     let value = this.#readInteger(name, fixedWidth ? width : 0)
     const length = this.#position - start
     if (slot === 'US') value *= 10 ** (name === 'MS' ? 6 - Math.min(length, 3) : Math.max(6 - length, 0))
+    if (isFraction) this.resolution = 10 ** (6 - width)
     if (isYear && width < 4 && length < 4) value = nearestYear(value)
     if (isYear) this.shortYear = width <= 2
     if (name === 'HH' || name === 'HH12') this.twelveHours = true
@@ -219,7 +222,7 @@ function daysFrom(scanner: TemplateScanner, text: string): number {
   return daysOf(year, month, day)
 }
 
-function timeFrom({ slots, twelveHours }: TemplateScanner, text: string): number {
+function timeFrom({ slots, twelveHours, resolution }: TemplateScanner, text: string): number {
   const { SSSS: ofDay = 0, US: micros = 0 } = slots
   let hours = slots.HH || Math.trunc(ofDay / 3600)
   const minutes = slots.MI || Math.trunc((ofDay % 3600) / 60)
@@ -232,7 +235,7 @@ function timeFrom({ slots, twelveHours }: TemplateScanner, text: string): number
   const negative = Math.min(hours, minutes, seconds, micros) < 0
   if (negative || minutes > 59 || seconds > 59 || total >= SECONDS_PER_DAY || micros >= SECOND)
     throw fieldOverflow(text)
-  return total * SECOND + micros
+  return total * SECOND + Math.round(micros / resolution) * resolution
 }
 
 function zoneFrom(

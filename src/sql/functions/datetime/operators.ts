@@ -22,6 +22,7 @@ import {
   addToTime,
   difference,
   divideInterval,
+  instantOf,
   midnightOf,
   negate,
   scaleInterval,
@@ -114,6 +115,11 @@ export const OPERATOR_ROUTINES: readonly Routine[] = [
   pure('-', [timetzType, intervalType], timetzType, (time, span) => addToZonedTime(time, negate(span))),
   pure('+', [dateType, timetzType], timestamptzType, (days, time) => atTime(days, utcTimeOf(time))),
   pure('+', [timetzType, dateType], timestamptzType, (time, days) => atTime(days, utcTimeOf(time))),
+  pure('timestamp', [dateType, timeType], timestampType, atTime),
+  pure('timestamptz', [dateType, timetzType], timestamptzType, (days, time) => atTime(days, utcTimeOf(time))),
+  contextual('timestamptz', [dateType, timeType], timestamptzType, 'stable', (environment: Environment, days, time) =>
+    instantOf(atTime(days, time), sessionZone(environment)),
+  ),
   pure('-', [timeType, timeType], intervalType, (left, right) => makeInterval(0, 0, left - right)),
 
   pure('+', [timestampType, intervalType], timestampType, (start, span) => addInterval(start, span, UTC)),

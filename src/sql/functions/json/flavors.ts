@@ -1,7 +1,9 @@
 /** What differs between json and jsonb when a value is taken apart, so that each function is written once for both. */
+
 import { checkLength } from '../../types/input.ts'
 import { Jsonb } from '../../types/json/jsonb.ts'
 import { type JsonKind, JsonScanner } from '../../types/json/scanner.ts'
+import { endOfString } from '../../types/json/valid-text.ts'
 import { jsonbType, jsonType } from '../../types/json.ts'
 import type { Datum, SqlType } from '../../types/type.ts'
 
@@ -21,6 +23,14 @@ export interface Flavor<T extends Datum> {
   fromValidText(text: string): T
 }
 
+/** A json value may hold escapes that text cannot. As in PostgreSQL, one with a lone surrogate cannot be taken apart. */
+function withUsableStrings(text: string): string {
+  if (!/\\ud[89a-f]/i.test(text)) return text
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', endOfString(text, at)))
+    new JsonScanner(text.slice(at, endOfString(text, at))).readString()
+  return text
+}
+
 export const JSON_FLAVOR: Flavor<string> = {
   type: jsonType,
   kindOf: (text) => new JsonScanner(text).peekKind(),
@@ -30,11 +40,11 @@ export const JSON_FLAVOR: Flavor<string> = {
     return count
   },
   *elements(text: string): Iterable<string> {
-    const scanner = new JsonScanner(text)
+    const scanner = new JsonScanner(withUsableStrings(text))
     for (let first = true; scanner.nextElement(first); first = false) yield scanner.readRaw()
   },
   *members(text: string): Iterable<readonly [string, string]> {
-    const scanner = new JsonScanner(text)
+    const scanner = new JsonScanner(withUsableStrings(text))
     if (scanner.peekKind() !== 'object') return
     for (let key = scanner.nextKey(true); key !== undefined; key = scanner.nextKey(false))
       yield [key, scanner.readRaw()]

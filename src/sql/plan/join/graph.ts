@@ -2,10 +2,11 @@
  * Flattens a tree of joins into its inputs and the conditions between them. The right side of a
  * left, semi or anti join is one input, which can be joined as soon as all that it reads is there.
  */
+
 import type { ColumnId, Expression } from '../../bind/expression.ts'
 import type { Relation } from '../../bind/relation.ts'
 import { freeColumns } from '../../bind/walk.ts'
-import { type ColumnSet, idsOf, isVolatile, partition, rejectsNulls, withColumnsOf } from '../expressions.ts'
+import { type ColumnSet, idsOf, isVolatile, partition, readsAny, rejectsNulls, withColumnsOf } from '../expressions.ts'
 import { foldConjuncts } from '../fold.ts'
 import { outputsOf } from '../outputs.ts'
 import type { LoopJoinPlan } from '../plan.ts'
@@ -66,17 +67,26 @@ export class JoinGraph {
     this.#pool = [...predicates]
     this.#flatten(relation)
     const local = new Set(this.#bits.keys())
-    const plain = this.#pool.flatMap(factorCommonTerms).filter((conjunct) => {
-      const semiJoin = asSemiJoin(conjunct, local)
-      if (semiJoin !== undefined) this.#add(semiJoin.relation, semiJoin.type, semiJoin.on)
-      return semiJoin === undefined
-    })
+    const plain = this.#addSemiJoins(this.#pool, local)
     const [last, movable] = partition(plain, isVolatile)
     this.last = last
     const eligible = new Set(this.inputs.flatMap(({ type, outputs }) => (type === 'inner' ? [...outputs] : [])))
     for (const { expression, clique } of deriveEqualities(movable, eligible, local))
       this.#place(expression, undefined, clique)
     for (const [input, on] of this.#clauses) for (const expression of on) this.#place(expression, input, undefined)
+  }
+
+  /** Gives the conditions that remain. One inside EXISTS that reads only the outer row is among them. */
+  #addSemiJoins(conjuncts: readonly Expression[], local: ColumnSet): Expression[] {
+    return conjuncts.flatMap(factorCommonTerms).flatMap((conjunct) => {
+      const semiJoin = asSemiJoin(conjunct, local)
+      if (semiJoin === undefined) return conjunct
+      const { relation, type, on } = semiJoin
+      const inner = idsOf(outputsOf(relation))
+      const [outer, joining] = partition(on, (test) => type === 'semi' && !readsAny(test, inner))
+      this.#add(relation, type, joining)
+      return this.#addSemiJoins(outer, local)
+    })
   }
 
   inputsRead(expression: Expression): InputSet {

@@ -1,5 +1,6 @@
 /** Functions that describe the catalog's objects by id. */
 
+import { commentOnIndex } from '../../catalog/index-methods.ts'
 import { type Constraint, constraintsOf, expressionsOfTable, keyExpressions } from '../../catalog/lookup-keys.ts'
 import { asView } from '../../catalog/materialized.ts'
 import { formatType, isVisible, USER_NAME } from '../../catalog/names.ts'
@@ -41,9 +42,11 @@ function partById(
   return part && { table, part }
 }
 
-/** No two objects share an id, so the name of a system catalog adds nothing. */
-function commentOn(session: SessionServices, id: ObjectId): string | null {
-  return (session.catalog.get(id) ?? partById(session, id)?.part)?.comment ?? null
+/** Only an index and its constraint share an id, so only they need the name of the system catalog. */
+function commentOn(session: SessionServices, id: ObjectId, systemCatalog?: string): string | null {
+  const found = session.catalog.get(id) ?? partById(session, id)?.part
+  if (found === undefined) return null
+  return (systemCatalog === 'pg_class' && 'parts' in found ? commentOnIndex(found) : found.comment) ?? null
 }
 
 function commentOnColumn({ catalog }: SessionServices, id: ObjectId, number: number): string | null {

@@ -2,7 +2,7 @@
 
 import { columnById } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
-import { INDEX_METHODS } from '../../catalog/index-methods.ts'
+import { commentOnIndex, INDEX_METHODS } from '../../catalog/index-methods.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
 import { keyExpressions } from '../../catalog/lookup-keys.ts'
 import { isTemporarySchema } from '../../catalog/names.ts'
@@ -144,6 +144,7 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
   reltablespace: oid(0),
   reltoastrelid: oid(0),
   relhasindex: bool(({ table }) => table !== undefined && table.indexes.length > 0),
+  relisshared: bool(false),
   relpersistence: char((item, { catalog }) => (isTemporarySchema(catalog.schemaNameOf(item)) ? 't' : 'p')),
   relkind: char(({ kind }) => kind),
   relnatts: int2(({ columnCount }) => columnCount),
@@ -153,6 +154,7 @@ const classes = defineView('pg_catalog', 'pg_class', CATALOG_OIDS.relation, allC
   relhassubclass: bool(false),
   relrowsecurity: bool(false),
   relforcerowsecurity: bool(false),
+  relispopulated: bool(({ table }) => table?.materialized?.isPopulated ?? true),
   relreplident: char(({ kind }) => (kind === 'r' ? 'd' : 'n')),
   relispartition: bool(false),
   relacl: textArray(null),
@@ -302,7 +304,9 @@ function allDescriptions(session: SessionServices): Description[] {
     ...[...allAttributes(session)].map(({ relation, column }) =>
       describe(CATALOG_OIDS.relation, { id: relation.id, comment: column.comment }, column.id),
     ),
-    ...allIndexes(session).flatMap(({ index }) => (index.constraint ? [] : describe(CATALOG_OIDS.relation, index))),
+    ...allIndexes(session).map(({ index }) =>
+      describe(CATALOG_OIDS.relation, { id: index.id, comment: commentOnIndex(index) }),
+    ),
     ...allConstraints(session).map(({ constraint }) => describe(CATALOG_OIDS.constraint, constraint)),
   ].filter(({ comment }) => comment !== undefined)
 }

@@ -77,6 +77,11 @@ export class PathSearch {
 
   /** A strict path is followed to its end, since it may still fail. */
   *exists(path: Path = this.#path, place: Place = this.#start): Task<boolean> {
+    // Only here does a lax sign pass over what is not a number.
+    if (path.kind === 'sign' && !this.#isStrict) {
+      for (const item of yield* this.#operands(path.operand, place)) if (decimalOf(item)) return true
+      return false
+    }
     let found = false
     for (const item of this.#find(path, place)) {
       if (!Array.isArray(item)) yield item
