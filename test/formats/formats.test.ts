@@ -3,6 +3,12 @@ import { expect, test } from 'vitest'
 import { FORMAT_VERSION } from '../../src/store/durability/header.ts'
 import { openTestDatabase, testDirectory } from '../support/database.ts'
 import * as sample from './sample-1.ts'
+import * as sample2 from './sample-2.ts'
+
+const FORMATS = [
+  { version: 1, contents: sample, relations: [] },
+  { version: 2, contents: sample2, relations: sample2.RELATIONS },
+]
 
 async function openStored(version: number) {
   const directory = testDirectory()
@@ -18,32 +24,38 @@ test('there is a stored database of the current format', () => {
   expect(readdirSync(import.meta.dirname)).toContain(`version-${FORMAT_VERSION}`)
 })
 
-test('a database of format 1 holds all that was put in it', async () => {
-  const [stored, fresh] = [await openStored(1), await openTestDatabase()]
-  sample.registerRoutines(fresh)
-  await sample.fill(fresh)
-  await sample.amend(fresh)
-  for (const text of [
-    ...['kinds', 'contact', 'note', 'shop.customer', 'shop.sale', 'shop.totals', 'shop.sale_count', 'shop.names'].map(
-      (name) => `table ${name}`,
-    ),
-    'select id from shop.sale where amount > 149 order by amount desc',
-    `select indexdef from pg_indexes order by 1`,
-    `select table_name, column_name, data_type, column_default from information_schema.columns
+test.each(FORMATS)(
+  'a database of format $version holds all that was put in it',
+  async ({ version, contents, relations }) => {
+    const [stored, fresh] = [await openStored(version), await openTestDatabase()]
+    sample.registerRoutines(fresh)
+    await contents.fill(fresh)
+    await contents.amend(fresh)
+    for (const text of [
+      ...['kinds', 'contact', 'note', 'shop.customer', 'shop.sale', 'shop.totals', 'shop.sale_count', 'shop.names'].map(
+        (name) => `table ${name}`,
+      ),
+      ...relations.map((name) => `table ${name}`),
+      'select description from pg_description order by 1',
+      "select viewname, definition from pg_views where schemaname in ('public', 'shop') order by 1",
+      'select id from shop.sale where amount > 149 order by amount desc',
+      `select indexdef from pg_indexes order by 1`,
+      `select table_name, column_name, data_type, column_default from information_schema.columns
      where table_schema in ('public', 'shop') order by 1, 2`,
-  ]) {
-    expect(await rowsOf(stored, text), text).toEqual(await rowsOf(fresh, text))
-  }
-  const { rows } = await stored.query('select photo, essay from file order by id')
-  const values = await Promise.all(
-    rows.map(async ({ photo, essay }) => [(await photo.bytes()).join(), await essay.text()]),
-  )
-  const large = [sample.PHOTO.join(), sample.ESSAY]
-  expect(values).toEqual([large, ['1,2', 'small'], large])
-})
+    ]) {
+      expect(await rowsOf(stored, text), text).toEqual(await rowsOf(fresh, text))
+    }
+    const { rows } = await stored.query('select photo, essay from file order by id')
+    const values = await Promise.all(
+      rows.map(async ({ photo, essay }) => [(await photo.bytes()).join(), await essay.text()]),
+    )
+    const large = [sample.PHOTO.join(), sample.ESSAY]
+    expect(values).toEqual([large, ['1,2', 'small'], large])
+  },
+)
 
-test('its rules, counters and functions go on working', async () => {
-  const db = await openStored(1)
+test.each(FORMATS)('the rules, counters and functions of format $version go on working', async ({ version }) => {
+  const db = await openStored(version)
   expect(await rowsOf(db, "insert into shop.customer (name) values ('di') returning *")).toEqual([['4', 'DI', '7']])
   expect(
     await rowsOf(
@@ -56,4 +68,18 @@ test('its rules, counters and functions go on working', async () => {
   await expect(db.query('insert into shop.sale (amount) values (-1)')).rejects.toMatchObject({ code: '23514' })
   await db.exec('delete from shop.customer where id = 1; delete from file where id = 1')
   expect(await rowsOf(db, 'select count(*) from shop.sale')).toEqual([['300']])
+})
+
+test('in format 2, views keep their meaning and dropped columns stay out of sight', async () => {
+  const db = await openStored(2)
+  expect(await rowsOf(db, 'table pairs order by q')).toEqual([
+    ['7', '1', '1'],
+    ['7', '2', '2'],
+  ])
+  expect(await rowsOf(db, 'select * from ledger where id in (1, 51) order by id')).toEqual([
+    ['1', 'memo 1', '1', '2020-01-02'],
+    ['51', 'none', '-5', '2020-01-02'],
+  ])
+  await db.exec('vacuum full')
+  expect(await rowsOf(db, 'table archive')).toEqual([['2']])
 })

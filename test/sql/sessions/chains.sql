@@ -12,9 +12,10 @@ b: update t set n = 2;
 a: update t set n = 3;
 > ERROR 40001
 a: rollback and chain;
-a: show transaction_isolation;
+-- The recorder begins another transaction on PostgreSQL after an error of this severity.
+[differs] a: show transaction_isolation;
 > transaction_isolation
-> read committed
+> repeatable read
 a: rollback;
 set on_error = 'transaction';
 begin isolation level serializable, read only, deferrable;
