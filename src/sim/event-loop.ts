@@ -10,6 +10,7 @@ import { takeTurns } from '../host/node-turns.ts'
 import type { CallSite } from './ambient/call-site.ts'
 import { outside } from './ambient/context.ts'
 import type { Dice } from './dice.ts'
+import { RealWork } from './real-work.ts'
 
 const EPOCH_MS = Date.UTC(2030, 0, 1)
 const STEP_MS = 0.02
@@ -18,10 +19,8 @@ const STEPS_PER_BATCH = 48
 const CHANCE_OF_ANOTHER_TASK = 0.3
 /** Code that goes from promise to promise must give way in the end, or no timer would ever fire. */
 const LONGEST_SLICE = 500
-
 /** Code that spins until the clock moves must see it move. */
 const FREE_READINGS_PER_STEP = 1000
-const LONGEST_REAL_WORK_MS = 30_000
 /** In real time, before a jump to a timeout of the engine's that only something outside could forestall. */
 const LAST_CALL_MS = 100
 
@@ -38,12 +37,6 @@ interface Timer {
   readonly callback: () => void
 }
 
-interface RealWork {
-  readonly site: CallSite | undefined
-  /** Set once it is done. */
-  finish: (() => void) | undefined
-}
-
 export interface LoopListener {
   threw(error: unknown): void
   /** Something happened that no step of the simulation set off. */
@@ -51,7 +44,7 @@ export interface LoopListener {
   /** Real work that was begun at `site` does not end. */
   overdue(site: CallSite | undefined): void
   /** Asked before each step: real work that is under way, though it has not called `holdStill`. */
-  unannouncedWork(): Promise<unknown> | undefined
+  unannouncedWork(): Promise<undefined> | undefined
 }
 
 export type Halt = 'stopped' | 'idle' | 'out of steps' | 'out of patience'
@@ -70,15 +63,12 @@ export class EventLoop implements Clock {
   readonly #timers: Timer[] = []
   readonly #timerCounts: Record<TimerKind, number> = { work: 0, sleep: 0, background: 0, heartbeat: 0 }
   readonly #awaitingQuiet: (() => void)[] = []
-  /** In the order in which it began. */
-  readonly #realWork: RealWork[] = []
-  #realWorkCount = 0
+  readonly #realWork: RealWork
   #elapsedMs = 0
   #clientsWokenMs = 0
   #readings = 0
   #isBatchOver = false
   #hasMadeLastCall = false
-  #resume: (() => void) | undefined
   #sliceChecks = 0
   #isInStep = false
   #halt: Halt | undefined
@@ -87,6 +77,7 @@ export class EventLoop implements Clock {
   constructor(dice: Dice, listener: LoopListener) {
     this.#dice = dice
     this.#listener = listener
+    this.#realWork = new RealWork((site) => listener.overdue(site))
     this.#pauseChance = dice.pick([0, 0.02, 0.1, 0.3])
   }
 
@@ -115,19 +106,10 @@ export class EventLoop implements Clock {
     this.#clientsWokenMs = this.#elapsedMs
   }
 
-  /**
-   * Takes no step until the function that it returns has been called, and the same for all earlier work. What that
-   * function is given then runs, at no cost in steps or time.
-   */
-  holdStill(site: CallSite | undefined): (finish?: () => void) => void {
-    const work: RealWork = { site, finish: undefined }
+  /** Takes no step until the function that it returns has been called, and what that is given has run. */
+  holdStill(site: CallSite): (finish?: () => void) => void {
     this.noteActivity()
-    // Unannounced work may be waiting for this, so it stays last.
-    this.#realWork.splice(this.#realWork.findLastIndex((each) => each.site !== undefined) + 1, 0, work)
-    return (finish = (): void => {}) => {
-      work.finish = finish
-      if (work === this.#realWork[0]) this.#resume?.()
-    }
+    return this.#realWork.add(site)
   }
 
   /** Lets Node's own loop come round before the next step. */
@@ -156,7 +138,7 @@ export class EventLoop implements Clock {
   }
 
   noteActivity(): void {
-    if (this.#isInStep || this.#realWork.length > 0) return
+    if (this.#isInStep || !this.#realWork.isEmpty) return
     this.#onDisturbance?.()
     this.#listener.disturbed()
   }
@@ -171,16 +153,15 @@ export class EventLoop implements Clock {
     const step = (): void => this.#step()
     const turn = (): void => {
       this.#isInStep = true
-      if (Math.max(this.steps, this.#realWorkCount) >= lastStep) this.#halt ??= 'out of steps'
-      if (this.#realWorkCount >= lastStep) this.#realWork.length = 0
+      if (Math.max(this.steps, this.#realWork.finishedCount) >= lastStep) this.#halt ??= 'out of steps'
+      if (this.#realWork.finishedCount >= lastStep) this.#realWork.abandon()
       if (!this.#isOver && !this.#isBatchOver) enter(step)
     }
     return new Promise((resolve) => {
       const endBatch = (): void => {
-        const [work] = this.#realWork
         this.#isInStep = this.#isBatchOver = false
         if (this.#halt !== undefined && this.#isOver) resolve(this.#halt)
-        else if (work !== undefined && work.finish === undefined) this.#awaitRealWork(work, endBatch)
+        else if (this.#realWork.mustWait) this.#realWork.wait(() => outside(() => takeTurns(0, turn, endBatch)))
         else if (this.#isLastCallDue) this.#makeLastCall(endBatch)
         else takeTurns(STEPS_PER_BATCH, turn, endBatch)
       }
@@ -205,26 +186,13 @@ export class EventLoop implements Clock {
 
   /** What follows from real work must not outlast the virtual globals, so a loop that has halted still sees it through. */
   get #isOver(): boolean {
-    return this.#halt !== undefined && this.#realWork.length === 0
-  }
-
-  #awaitRealWork({ site }: RealWork, then: () => void): void {
-    const timer = nodeClock.setTimer(LONGEST_REAL_WORK_MS, () => {
-      this.#listener.overdue(site)
-      this.#realWork.length = 0
-      this.#resume?.()
-    })
-    this.#resume = (): void => {
-      this.#resume = undefined
-      timer.release()
-      outside(() => takeTurns(0, then, then))
-    }
+    return this.#halt !== undefined && this.#realWork.isEmpty
   }
 
   /** A client that waits for something real would otherwise be timed out at once, and pass without having run. */
   get #isLastCallDue(): boolean {
     const { work, sleep, background } = this.#timerCounts
-    const isIdle = this.#tasks.length + this.#awaitingQuiet.length + this.#realWork.length + work + sleep === 0
+    const isIdle = this.#tasks.length + this.#awaitingQuiet.length + work + sleep === 0 && this.#realWork.isEmpty
     return isIdle && background > 0 && this.awaitsBackground && !this.#hasMadeLastCall
   }
 
@@ -234,18 +202,12 @@ export class EventLoop implements Clock {
   }
 
   #step(): void {
-    const unannounced = this.#realWork.length === 0 ? this.#listener.unannouncedWork() : undefined
-    if (unannounced !== undefined) {
-      const done = this.holdStill(undefined)
-      void unannounced.then(() => done())
-    }
-    const [realWork] = this.#realWork
-    if (realWork?.finish !== undefined) {
-      this.#realWorkCount++
-      this.#realWork.shift()
-      realWork.finish()
-    } else if (realWork !== undefined || this.#isLastCallDue) this.endBatch()
-    else this.#advance()
+    const realWork = this.#realWork
+    const unannounced = realWork.isEmpty ? this.#listener.unannouncedWork() : undefined
+    if (unannounced !== undefined) void unannounced.then(realWork.add(undefined))
+    if (realWork.mustWait || this.#isLastCallDue) this.endBatch()
+    else if (realWork.isEmpty) this.#advance()
+    else realWork.finishNext()
   }
 
   #advance(): void {

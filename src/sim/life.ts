@@ -78,7 +78,7 @@ export class Life implements DiskOwner, WatchedLife, Scheduler {
       this.#end(stopped)
     }
     this.#supervisor = await startOn(host, DIRECTORY, { ...options, logger }, onStopping, tuning)
-    if (this.#world.isTold) tapStore(this.#supervisor.data.store, () => this.running?.evidence)
+    if (this.#world.isTold) tapStore(this.#supervisor.data.store, () => this.running?.recorder.evidence)
     if (this.hasCrashed) this.#failEverything()
     return this.#supervisor
   }

@@ -5,7 +5,7 @@ import { outside } from './context.ts'
 const { setTimeout } = timers
 
 /** Resolves once Vitest has loaded what it is loading now. Undefined if that is nothing, or if there is no Vitest. */
-export function testRunnerImports(): Promise<void> | undefined {
+export function testRunnerImports(): Promise<undefined> | undefined {
   const runner = Reflect.get(globalThis, '__vitest_worker__')
   const resolving: unknown = runner?.resolvingModules
   if (!(resolving instanceof Set) || resolving.size === 0) return undefined
@@ -15,7 +15,7 @@ export function testRunnerImports(): Promise<void> | undefined {
     [...(modules instanceof Map ? modules.values() : [])].filter(
       ({ promise, evaluated, meta }) => promise && !evaluated && meta?.externalize,
     )
-  return outside(async () => {
+  return outside(async (): Promise<undefined> => {
     do await setTimeout(1)
     while (resolving.size > 0 || loading().length > 0)
   })

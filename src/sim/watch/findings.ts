@@ -19,7 +19,7 @@ export function holdingsOf(supervisor: DatabaseSupervisor, life: Life): string |
 /** A line for each session that is not idle, saying what it waits for. */
 export function describeSessions(supervisor: DatabaseSupervisor, life: Life): string[] {
   const nameOf = (id: number): string => {
-    const caller = life.watchers.session(id)?.caller
+    const caller = life.watchers.session(id)?.recorder.caller
     return caller === undefined ? `session ${id}` : `session ${id} (${caller})`
   }
   const describe = ({ id, state, statement, waitingFor, blockedBy }: SessionInfo): string => {

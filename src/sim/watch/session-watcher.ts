@@ -13,9 +13,8 @@ import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver } from '../../host/observer.ts'
 import { MessageRequest } from '../../server/message-request.ts'
 import { currentParty, type Party } from '../party.ts'
-import type { StatementRecord } from '../story/records.ts'
 import type { World } from '../world.ts'
-import { Evidence } from './evidence.ts'
+import { SessionRecorder } from './session-recorder.ts'
 
 export type Interruption = 'cancel' | 'timeout' | 'kill'
 
@@ -53,19 +52,12 @@ export class SessionWatcher implements ActorObserver {
   readonly lane: string
   /** 0 between sessions. */
   sessionId = 0
-  /** The lane of whoever made the latest request. */
-  caller: string | undefined
   unansweredRequests = 0
   lastAnswerMs = 0
   readonly stack: Context[] = []
-  readonly evidence: Evidence | undefined
+  readonly recorder: SessionRecorder
   readonly #world: World
   readonly #life: WatchedLife
-  /** The contexts in which the server parses, binds and describes a statement. The trace leaves them out. */
-  readonly #preparatory = new Set<Context>()
-  #isPreparing = false
-  #isCommitting = false
-  #commitOutcome: 'committed' | 'in doubt' | undefined
   /** Ends the session if the service that opened it dies. */
   #tie: Resource | undefined
   #wait: Wait | undefined
@@ -75,23 +67,18 @@ export class SessionWatcher implements ActorObserver {
     this.lane = lane
     this.#world = world
     this.#life = life
-    this.evidence = world.isTold ? new Evidence(world) : undefined
+    this.recorder = new SessionRecorder(world, lane)
   }
 
   get isForService(): boolean {
-    return this.caller?.startsWith('service') ?? false
-  }
-
-  /** Whether what it does is the clients' and services' activity. */
-  get #isCounted(): boolean {
-    return this.#world.isSealed && this.caller !== 'database' && !this.#world.trace.isClosed
+    return this.recorder.caller?.startsWith('service') ?? false
   }
 
   received(message: { readonly type: string }): void {
     const party = currentParty()
     if (message instanceof Request) {
-      this.caller = party?.lane
-      this.#isPreparing = message instanceof MessageRequest && message.isPreparatory
+      this.recorder.caller = party?.lane
+      this.recorder.isPreparing = message instanceof MessageRequest && message.isPreparatory
       this.#awaitAnswer(message, party)
     }
     if (message instanceof MessageRequest) this.#world.trace.recordOnce(this.lane, 'message', message.type, party?.lane)
@@ -101,8 +88,7 @@ export class SessionWatcher implements ActorObserver {
   pushed(context: Context): void {
     if (context instanceof SessionContext) this.#beginSession(context.id)
     this.stack.push(context)
-    if (this.#isPreparing && context.kind !== 'lob') this.#preparatory.add(context)
-    else this.#recordPush(context)
+    this.recorder.pushed(context)
     const strike = this.#life.isServing ? this.#world.faults.at('pushError') : undefined
     if (strike === undefined) return
     strike.report(this.lane, `setting up a ${context.kind} context fails`)
@@ -121,10 +107,7 @@ export class SessionWatcher implements ActorObserver {
   }
 
   popped(context: Context, error: SqlError | undefined): void {
-    const isUntold = this.#preparatory.delete(context)
-    if (isUntold && error !== undefined) this.#recordPush(context)
-    if (!isUntold || error !== undefined) this.#recordPop(context, error)
-    if (context.kind === 'transaction') this.#endTransaction(error)
+    this.recorder.popped(context, error)
     if (error !== undefined) this.#life.examine(error)
     const index = this.stack.lastIndexOf(context)
     const problem = problemOfPop(context, index < 0 ? undefined : this.stack.slice(index + 1))
@@ -133,11 +116,6 @@ export class SessionWatcher implements ActorObserver {
     }
     if (index >= 0) this.stack.splice(index, 1)
     if (context.kind === 'session') this.#endSession(error)
-  }
-
-  /** It has handed a commit to the storage actor. */
-  committing(): void {
-    this.#isCommitting = true
   }
 
   running(): void {
@@ -174,7 +152,6 @@ export class SessionWatcher implements ActorObserver {
   #beginSession(id: number): void {
     const party = currentParty()
     this.sessionId = id
-    this.#isPreparing = false
     if (party?.role !== 'service') return
     const end = (): void => this.#world.loop.interject(() => this.#life.isServing && this.#life.interrupt(id, 'kill'))
     if (party.isDead) end()
@@ -186,45 +163,10 @@ export class SessionWatcher implements ActorObserver {
     this.#tie?.release()
     this.sessionId = 0
     if (error?.code !== CONDITIONS.idle_in_transaction_session_timeout.code) return
-    const message = `A transaction of ${this.caller} was idle for so long that the database ended it (${error.code}).`
+    const message = `A transaction of ${this.recorder.caller} was idle for so long that the database ended it (${error.code}).`
     if (this.isForService && world.trace.nowMs - this.lastAnswerMs >= SURE_LEAK_MS)
       world.fail({ kind: 'leak', message })
     else world.warn({ kind: 'idleTransaction', message })
-  }
-
-  #endTransaction(error: SqlError | undefined): void {
-    const isUndone = error !== undefined || this.evidence?.hasWritten
-    this.evidence?.transactionEnded(this.#commitOutcome ?? (isUndone ? 'rolled back' : 'ended'))
-    this.#commitOutcome = undefined
-  }
-
-  #recordPush({ kind, description }: Context): void {
-    const { trace, activity } = this.#world
-    if (kind === 'statement' && this.#isCounted) activity.statements++
-    if (kind !== 'statement' || this.evidence === undefined) trace.record(this.lane, 'push', description, kind)
-    else {
-      const event: StatementRecord['event'] = {
-        timeMs: trace.nowMs,
-        lane: this.lane,
-        kind: 'push',
-        text: description,
-        context: kind,
-        values: [],
-      }
-      trace.add(event)
-      this.evidence.statementBegan(event, this.caller ?? 'database')
-    }
-  }
-
-  #recordPop({ kind }: Context, error: SqlError | undefined): void {
-    const text = error && `${error.code} ${error.message}`
-    this.#world.trace.record(this.lane, text === undefined ? 'pop' : 'unwind', text ?? '', kind)
-    if (kind !== 'statement') return
-    this.evidence?.statementEnded(text)
-    if (this.#isCommitting && error === undefined) this.#commitOutcome = 'committed'
-    if (this.#isCommitting && error?.severity === 'database') this.#commitOutcome = 'in doubt'
-    if (this.#isCommitting && error === undefined && this.#isCounted) this.#world.activity.commits++
-    this.#isCommitting = false
   }
 
   #mayInterrupt(kinds: readonly Interruption[], moment: string): boolean {
@@ -254,9 +196,7 @@ export class SessionWatcher implements ActorObserver {
     this.unansweredRequests++
     reply.resolve = (value): void => answer(() => resolve.call(reply, value))
     reply.reject = (error): void => {
-      const { errors } = this.#world.activity
-      if (this.#isCounted) errors[error.code] = (errors[error.code] ?? 0) + 1
-      this.#world.trace.record(this.lane, 'error', `${error.code} ${error.message}`)
+      this.recorder.refused(error)
       this.#life.examine(error)
       answer(() => reject.call(reply, error))
     }

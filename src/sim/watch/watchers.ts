@@ -30,7 +30,7 @@ export class Watchers implements Observer, QueryWitness {
   }
 
   sawQuery(query: PreparedQuery, bound: BoundQuery, execution: Execution): PreparedQuery {
-    return this.#life.running?.evidence?.sawQuery(query, bound, execution) ?? query
+    return this.#life.running?.recorder.evidence?.sawQuery(query, bound, execution) ?? query
   }
 
   session(id: number): SessionWatcher | undefined {
@@ -60,7 +60,7 @@ class StorageWatcher extends ServiceWatcher {
   }
 
   received({ type }: Message): void {
-    if (type === 'commit') this.#life.lastToRun?.committing()
+    if (type === 'commit' && this.#life.lastToRun) this.#life.lastToRun.recorder.isCommitting = true
     this.#world.trace.record(
       'storage',
       'message',
