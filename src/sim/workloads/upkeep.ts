@@ -33,7 +33,8 @@ const OF_OWNER = 'owner = $1 and id / 2 = any($2)'
 const writers: Scenario = ownedWorkload<readonly Item[]>({
   initial: range(ROWS).map((place) => ({ ...newItem(place), note: place === ROWS - 1 ? 'n'.repeat(LONG_NOTE) : '' })),
   create: (db) =>
-    db.exec(`create table item (id int primary key, owner int, code int, count int, note clob, pad text);
+    db.exec(`create table spare (seen int, pad text);
+      create table item (id int primary key, owner int, code int, count int, note clob, pad text);
       insert into item select id, id % 2, id / 2, 0, '', repeat('p', 400) from generate_series(0, ${OWNERS * ROWS - 1}) id;
       update item set note = repeat('n', ${LONG_NOTE})::clob where id / 2 in (0, ${ROWS - 1});
       update item set note = '' where id / 2 = 0`),
@@ -103,6 +104,22 @@ async function keepUp(
     else await outcomeOf(() => db.query('vacuum full'))
   }
   await outcomeOf(() => db.query('vacuum full'))
+  await loseLargeCommit(db)
+}
+
+/** Each transaction counts the rows that the other adds to, so the large one is refused after its trees have been built. */
+async function loseLargeCommit(db: Database): Promise<void> {
+  const add = (tx: Transaction, rows: number): Promise<unknown> =>
+    tx.query(
+      "insert into spare select count, repeat('s', 900) from (select count(*) from spare) c, generate_series(1, $1)",
+      [rows],
+    )
+  const large = async (tx: Transaction): Promise<void> => {
+    await add(tx, 10)
+    await db.transaction((other) => add(other, 1), { isolation: 'serializable' })
+  }
+  const outcome = await outcomeOf(() => db.transaction(large, { isolation: 'serializable' }))
+  assert.notEqual(outcome, 'committed', 'both sides of a write skew committed')
 }
 
 function nameOf(index: string): string {
