@@ -8,7 +8,9 @@
  * As the budget fills, new work waits (past a half), what can spill does (towards three quarters), and what cannot
  * fails its statement (at the whole). Small work does none of these. docs/memory.md has the reasons.
  */
+
 import { Admission, type Timers } from './admission.ts'
+import { required } from './invariant.ts'
 import { MAX_HELD_BYTES } from './limits.ts'
 import type { Resource, ResourceScope } from './resource.ts'
 import { type SqlError, sqlError } from './sql-error.ts'
@@ -197,14 +199,19 @@ export class StatementMemory extends Grant {
     if (!trial.hasRoomFor(valueBytes)) throw outOfMemory(trial, valueBytes)
   }
 
-  /** Sources of rows ask before each batch. Gives a task if the statement has outgrown small work and must wait its turn. */
-  admit(comingBytes = 0): Task<void> | undefined {
+  /** False if the statement would outgrow small work with these bytes more, and must wait its turn. */
+  tryAdmit(comingBytes: number): boolean {
     const statement = this.bytes + comingBytes > SMALL_BYTES ? this.#client.statement : undefined
-    if (statement === undefined) return undefined
-    if (this.budget.admission.tryEnter(this.#client, statement)) {
-      if (comingBytes > 0) this.#reserve(comingBytes)
-      return undefined
-    }
+    if (statement === undefined) return true
+    const isAdmitted = this.budget.admission.tryEnter(this.#client, statement)
+    if (isAdmitted && comingBytes > 0) this.#reserve(comingBytes)
+    return isAdmitted
+  }
+
+  /** Sources of rows ask before each batch. Gives the wait, if there is one, which must be run at once. */
+  admit(comingBytes = 0): Task<void> | undefined {
+    if (this.tryAdmit(comingBytes)) return undefined
+    const statement = required(this.#client.statement, 'a statement to admit')
     // Those who wait hold a little each, and there is no end to their number.
     if (this.budget.bytes > this.budget.limitBytes * OVERDRAWN_SHARE) throw outOfMemory(this, 0)
     return this.budget.admission.enter(this.#client, statement, () => this.#reserve(comingBytes))

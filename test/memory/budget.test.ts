@@ -122,6 +122,19 @@ describe('while the budget is crowded', () => {
     expect(budget.admission.size).toBe(0)
   })
 
+  test('a cursor that meets a heavy row waits in the fetch that wants it', async () => {
+    const { db, budget } = await openWithBudget(16 * MIB)
+    await db.exec(
+      `create table t (n int primary key, v text); insert into t values (1, ''), (2, repeat('x', 100000)), (3, '')`,
+    )
+    const end = await crowdOut(db, budget)
+    const lengths = []
+    for await (const { v } of db.stream('select v from t order by n')) lengths.push(v.length)
+    expect(lengths).toEqual([0, 100_000, 0])
+    await end()
+    expect(budget.admission.size).toBe(0)
+  })
+
   test('nobody waits for ever behind statements that stand still', async () => {
     const { db, budget } = await openWithBudget(16 * MIB)
     const end = await crowdOut(db, budget)

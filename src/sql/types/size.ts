@@ -17,7 +17,8 @@ export const STRING_BYTES = 20
 export const ARRAY_BYTES = 48
 export const BUFFER_BYTES = 200
 const WRAPPER_BYTES = 48
-const OTHER_BYTES = 80
+/** How far to look into an object of a class that is not known here. */
+const OTHER_DEPTH = 4
 
 /** A string takes two bytes for each character if one of them needs it. V8 answers at once for a string that does not. */
 export const WIDE_CHARACTER = /[^\0-\xff]/
@@ -52,14 +53,26 @@ function sizeOfObject(value: object): number {
   if (value instanceof Decimal)
     return WRAPPER_BYTES + (typeof value.coefficient === 'bigint' ? sizeOfBigint(value.coefficient) : 0)
   if (value instanceof Jsonb) return WRAPPER_BYTES + sizeOf(value.text) * (value.text.length > KEEPS_KEY_LENGTH ? 1 : 2)
-  if (value instanceof Uint8Array) return BUFFER_BYTES + value.length
+  if (ArrayBuffer.isView(value)) return BUFFER_BYTES + value.byteLength
   if (value instanceof SqlArray) {
     value.knownBytes ??= 3 * WRAPPER_BYTES + sizeOfAll(value.elements)
     return value.knownBytes
   }
   if (value instanceof SqlRecord) return WRAPPER_BYTES + sizeOfAll(value.values)
   if (Array.isArray(value)) return sizeOfAll(value)
-  return OTHER_BYTES + ('memoryBytes' in value ? Number(value.memoryBytes) : 0)
+  return sizeOfOther(value, OTHER_DEPTH)
+}
+
+/** An object may say what it holds in `memoryBytes`, as a large object does. Otherwise its public fields are added up. */
+function sizeOfOther(value: object, depth: number): number {
+  if ('memoryBytes' in value) return WRAPPER_BYTES + Number(value.memoryBytes)
+  let bytes = WRAPPER_BYTES
+  for (const field of Object.values(value)) {
+    const isPlain = typeof field === 'object' && field !== null && !ArrayBuffer.isView(field)
+    if (isPlain) bytes += SLOT_BYTES + (depth > 0 ? sizeOfOther(field, depth - 1) : 0)
+    else bytes += field === undefined || typeof field === 'function' ? SLOT_BYTES : sizeOf(field)
+  }
+  return bytes
 }
 
 /** Whether one value of the type can be large enough to matter. */

@@ -150,8 +150,8 @@ class ScanSource implements RowSource {
   /** Only a filter can make a row slow. */
   readonly #pacer: Pacer | undefined
   #seenGrant: Grant | undefined
-  /** The key of a heavy row that is to be read once the statement has been admitted, and the wait for that. */
-  #postponed: { readonly key: Key; readonly admission: Task<void> } | undefined
+  /** The key of a heavy row that is to be read once the statement has been admitted. */
+  #postponed: Key | undefined
   /** The stored length of the row that was decoded last. */
   #rowBytes = 0
   #hasGivenRows = false
@@ -174,7 +174,7 @@ class ScanSource implements RowSource {
     const rows: Row[] = []
     const { execution } = this.#run
     while (rows.length === 0) {
-      const admission = this.#postponed?.admission ?? (this.#hasGivenRows ? execution.memory.admit() : undefined)
+      const admission = this.#admit()
       if (admission !== undefined) yield* admission
       if (this.#cursor === undefined && this.#spans.length === 0 && this.#postponed === undefined) {
         const compiled = this.#scan.paths[this.#nextPath++]
@@ -199,6 +199,11 @@ class ScanSource implements RowSource {
     }
     this.#hasGivenRows = true
     return rows
+  }
+
+  #admit(): Task<void> | undefined {
+    if (this.#postponed !== undefined) return this.#run.execution.memory.admit(this.#rowBytes)
+    return this.#hasGivenRows ? this.#run.execution.memory.admit() : undefined
   }
 
   /** Reads at most a batch of entries, by number or by weight, however few of them pass the filter. */
@@ -253,7 +258,7 @@ class ScanSource implements RowSource {
   /** Opens a cursor on a range, or gives the row of a whole key, or the one that had to wait. */
   #begin(): Row | undefined {
     if (this.#postponed !== undefined) {
-      const { key } = this.#postponed
+      const key = this.#postponed
       this.#postponed = undefined
       return this.#decode(findIndexed(this.#scan, this.#run, key), key)
     }
@@ -280,9 +285,9 @@ class ScanSource implements RowSource {
 
   #decode(stored: Slice, key: Key): Row | undefined {
     this.#rowBytes = stored.end - stored.start
-    const admission = isHeavy(this.#scan, stored) ? this.#run.execution.memory.admit(this.#rowBytes) : undefined
-    if (admission === undefined) return decodeRow(this.#scan, this.#run, stored, key)
-    this.#postponed = { key, admission }
+    const mustWait = isHeavy(this.#scan, stored) && !this.#run.execution.memory.tryAdmit(this.#rowBytes)
+    if (!mustWait) return decodeRow(this.#scan, this.#run, stored, key)
+    this.#postponed = key
     return undefined
   }
 
