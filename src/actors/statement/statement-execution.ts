@@ -9,6 +9,7 @@ import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import type {
   Conflicts,
   DeferredChecks,
+  ExclusionClaims,
   Execution,
   RowLocks,
   SchemaAccess,
@@ -141,6 +142,11 @@ export class StatementExecution extends StatementServices implements Execution {
   get conflicts(): Conflicts {
     this.#conflicts ??= new StatementConflicts(this)
     return this.#conflicts
+  }
+
+  get claims(): ExclusionClaims {
+    const board = this.session.data.claims
+    return { own: (indexId) => board.claimsOf(this.transaction.context, indexId), all: (indexId) => board.on(indexId) }
   }
 
   pinNewest(): Reader {

@@ -1,5 +1,6 @@
 import type { Catalog } from '../../sql/catalog/catalog.ts'
 import type { ObjectId } from '../../sql/catalog/objects.ts'
+import { ClaimBoard } from '../../sql/execute/claims.ts'
 import type { StoreAccess } from '../../store/access.ts'
 import type { CommitRequest } from '../../store/contract.ts'
 import { Channels } from '../notifications/channels.ts'
@@ -22,6 +23,7 @@ export class SharedData {
   readonly storage: StorageAddress
   readonly counters: CounterTable
   readonly channels = new Channels()
+  readonly claims = new ClaimBoard()
   readonly certifier: Certifier
   published: Published
 

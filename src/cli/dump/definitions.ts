@@ -163,7 +163,8 @@ export class Definitions {
   /** Those that PostgreSQL needs for the table's indexes, and that Furlong does without. */
   missingExtensions(table: TableDefinition): string[] {
     const needed = table.indexes.flatMap((index) =>
-      index.parts.flatMap(({ on, operatorClass }) => {
+      index.parts.flatMap(({ on, operatorClass, operator }) => {
+        if (operator === '=' || operator === '<>') return methodOf(index).scalarExtension ?? []
         const type = typeof on === 'number' ? this.catalog.typeByOid(columnById(table, on).typeOid) : undefined
         return extensionFor(methodOf(index), operatorClass, type) ?? []
       }),

@@ -15,6 +15,8 @@ export function createType(definition: TypeDefinition, definitions: Definitions)
   switch (definition.kind) {
     case 'enum':
       return `CREATE TYPE ${name} AS ENUM (${definition.labels.map((label) => quoteLiteral(label.name)).join(', ')});`
+    case 'range':
+      return `CREATE TYPE ${name} AS RANGE (subtype = ${definitions.type(definition.subtypeOid)});`
     case 'composite': {
       const fields = definition.columns.map(
         (column) => `${quoteIdentifier(column.name)} ${typeOf(column, definitions)}`,

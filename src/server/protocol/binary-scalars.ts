@@ -1,6 +1,8 @@
 /** PostgreSQL's binary formats for the types whose binary form is not their text. */
+
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { OBJECT_NAME_TYPES } from '../../sql/system/object-name-types.ts'
+import { bitType, packBits, unpackBits, varbitType } from '../../sql/types/bit.ts'
 import { boolType } from '../../sql/types/boolean.ts'
 import { byteaType } from '../../sql/types/bytea.ts'
 import { dateType } from '../../sql/types/date.ts'
@@ -14,6 +16,7 @@ import {
   type Timestamp,
 } from '../../sql/types/datetime/micros.ts'
 import { float4Type, float8Type } from '../../sql/types/float.ts'
+import { checkLength } from '../../sql/types/input.ts'
 import { int2Type, int4Type, int8Type, narrowInteger, oidType } from '../../sql/types/integer.ts'
 import { intervalType } from '../../sql/types/interval.ts'
 import { jsonbType } from '../../sql/types/json.ts'
@@ -170,6 +173,18 @@ export const BINARY_CODECS: ReadonlyMap<number, Codec> = new Map([
       if (Math.abs(secondsWest) >= OFFSET_LIMIT_SECONDS) throw badBinary(timetzType.name)
       return { time, offset: 0 - secondsWest }
     },
+  ),
+  ...[bitType, varbitType].map((type) =>
+    codec(
+      type,
+      (output, bits) => output.int32(bits.length).bytes(packBits(bits)),
+      (reader) => {
+        const length = reader.int32()
+        if (length < 0) throw badBinary(type.name)
+        checkLength(length)
+        return unpackBits(reader.bytes(Math.ceil(length / 8)), length)
+      },
+    ),
   ),
   codec(timestampType, writeTimestamp, readTimestamp),
   codec(timestamptzType, writeTimestamp, readTimestamp),

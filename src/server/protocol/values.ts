@@ -7,6 +7,9 @@ import { byteaType } from '../../sql/types/bytea.ts'
 import { fitted } from '../../sql/types/composite.ts'
 import { checkLength } from '../../sql/types/input.ts'
 import { blobType, clobType, isLobType } from '../../sql/types/lob/lob.ts'
+import { lowerBound, SqlRange, upperBound } from '../../sql/types/range/sql-range.ts'
+import type { RangeType } from '../../sql/types/range.ts'
+import { isRangeType } from '../../sql/types/range.ts'
 import type { RecordType } from '../../sql/types/record.ts'
 import { isAnonymousRecord, isRecordType, SqlRecord } from '../../sql/types/record.ts'
 import { textType } from '../../sql/types/text.ts'
@@ -17,6 +20,8 @@ import { decodeText, MessageReader } from './message-reader.ts'
 import type { MessageWriter } from './message-writer.ts'
 
 const NULL_LENGTH = -1
+/** The bits of the byte that begins a range. */
+const RANGE_FLAGS = { empty: 1, lower: { inclusive: 2, infinite: 8 }, upper: { inclusive: 4, infinite: 16 } }
 
 /** The type that a client is told. It knows no large objects, and needs to know nothing of them. */
 export function wireTypeOf(type: SqlType): SqlType {
@@ -56,6 +61,7 @@ function writeBinary(output: MessageWriter, value: Datum, type: SqlType, environ
   if (codec !== undefined) codec.write(output, value, environment)
   else if (value instanceof SqlArray && type.element) writeArray(output, value, type.element, environment)
   else if (value instanceof SqlRecord) writeRecord(output, value, environment)
+  else if (value instanceof SqlRange && type.subtype) writeRange(output, value, type.subtype, environment)
   else output.text(type.format(value, environment))
 }
 
@@ -63,6 +69,7 @@ function readBinary(reader: MessageReader, type: SqlType, environment: Environme
   const codec = BINARY_CODECS.get(type.oid)
   if (codec !== undefined) return codec.read(reader, environment)
   if (type.element) return readArray(reader, type.element, environment)
+  if (isRangeType(type)) return readRange(reader, type, environment)
   if (isRecordType(type) && !isAnonymousRecord(type)) return readRecord(reader, type, environment)
   return readText(reader.bytes(), type, environment)
 }
@@ -118,4 +125,22 @@ function readRecord(reader: MessageReader, { name, fields }: RecordType, environ
     return value === null ? null : fitted(value, field)
   })
   return new SqlRecord(fields, values)
+}
+
+function writeRange(output: MessageWriter, range: SqlRange, subtype: SqlType, environment: Environment): void {
+  const flagsOf = (end: 'lower' | 'upper'): number =>
+    range[end].value === null ? RANGE_FLAGS[end].infinite : range[end].isInclusive ? RANGE_FLAGS[end].inclusive : 0
+  output.byte(range.isEmpty ? RANGE_FLAGS.empty : flagsOf('lower') | flagsOf('upper'))
+  for (const { value } of [range.lower, range.upper])
+    if (value !== null) writeField(output, value, subtype, 'binary', environment)
+}
+
+function readRange(reader: MessageReader, type: RangeType, environment: Environment): SqlRange {
+  const flags = reader.byte()
+  if (flags & RANGE_FLAGS.empty) return SqlRange.EMPTY
+  const read = (end: 'lower' | 'upper'): [Value, boolean] => [
+    flags & RANGE_FLAGS[end].infinite ? null : readField(reader.field(), type.subtype, 'binary', environment),
+    (flags & RANGE_FLAGS[end].inclusive) !== 0,
+  ]
+  return type.between(lowerBound(...read('lower')), upperBound(...read('upper')))
 }

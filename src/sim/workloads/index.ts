@@ -3,6 +3,7 @@
 import { required } from '../../context/invariant.ts'
 import { loadDriver } from '../../remote/index.ts'
 import type { Scenario } from '../scenario.ts'
+import { bookings } from './bookings.ts'
 import { cursors } from './cursors.ts'
 import { definitions } from './definitions.ts'
 import { largeObjects } from './large-objects.ts'
@@ -26,6 +27,7 @@ export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario
   ['lobs', largeObjects],
   ['memory', memory],
   ['upkeep', upkeep],
+  ['bookings', bookings],
   ['misuse', misuse],
   ['server', server],
   ['remote', remote],

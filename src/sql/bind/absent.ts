@@ -4,9 +4,9 @@ function anyOf(...patterns: string[]): RegExp {
 }
 
 export const ABSENT_TYPES = anyOf(
-  'bit|varbit|money|xml|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn|reg(proc|procedure|role|config|oper|operator)',
+  'money|xml|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn|reg(proc|procedure|role|config|oper|operator)',
   'point|line|lseg|box|path|polygon|circle',
-  '(int[48]|num|ts|tstz|date)(multi)?range',
+  '(int[48]|num|ts|tstz|date)multirange',
 )
 
 export const ABSENT_FUNCTIONS = anyOf(
@@ -15,7 +15,7 @@ export const ABSENT_FUNCTIONS = anyOf(
   'pg_collation_for|pg_column_size|unistr|abbrev|inet_merge|inet_(client|server)_(addr|port)|(strict_)?word_similarity|(set|show)_limit',
   String.raw`txid_\w+|pg_current_xact_id|crypt|gen_salt|pgp_\w+`,
   'pg_database_size|pg_sleep_(for|until)|parse_ident|pg_get_functiondef',
-  '(int[48]|num|ts|tstz|date)(multi)?range',
+  '(int[48]|num|ts|tstz|date)?multirange|range_agg',
 )
 
 export const ABSENT_SYSTEM_VIEWS = anyOf(

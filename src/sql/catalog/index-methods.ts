@@ -44,7 +44,7 @@ export const INDEX_METHODS: readonly IndexMethod[] = [
 
 /** The built-in classes whose equality and order are the type's own, which under the C collation the pattern ones are. */
 const PLAIN_CLASS =
-  /^(array|bool|bpchar|bytea|char|date|enum|float[48]|inet|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
+  /^(array|bit|varbit|range|record|bool|bpchar|bytea|char|date|enum|float[48]|inet|int[248]|interval|jsonb|name|numeric|oid|text|time|timestamp(tz)?|uuid|varchar)(_pattern|_path|_minmax)?_ops$/
 
 /** The types that are indexed as another is. */
 const INDEXED_AS: Readonly<Record<string, string>> = { varchar: 'text', cidr: 'inet' }
@@ -68,7 +68,7 @@ export function extensionFor(
   type: SqlType | undefined,
 ): string | undefined {
   if (operatorClass !== undefined) return extensionOfClass(method, operatorClass)
-  return type && !type.element && type.internalName !== 'jsonb' ? method.scalarExtension : undefined
+  return type && !type.element && !type.subtype && type.internalName !== 'jsonb' ? method.scalarExtension : undefined
 }
 
 export function hasOperatorClass(method: IndexMethod, name: string): boolean {
@@ -77,7 +77,7 @@ export function hasOperatorClass(method: IndexMethod, name: string): boolean {
 
 /** Whether the method takes this class for the type when none is named. */
 export function isDefaultClass(method: IndexMethod, name: string, type: SqlType): boolean {
-  const family = type.element ? 'array' : type.category === 'enum' ? 'enum' : type.internalName
+  const family = type.element ? 'array' : ['enum', 'range'].includes(type.category) ? type.category : type.internalName
   const suffix = method.name === 'brin' ? '_minmax_ops' : '_ops'
   // GiST has no default for addresses.
   return name === (INDEXED_AS[family] ?? family) + suffix && !(method.name === 'gist' && name === 'inet_ops')

@@ -2,6 +2,7 @@
 
 import { sqlError, unsupported } from '../../context/sql-error.ts'
 import { builtinRoutines } from '../functions/builtin.ts'
+import { bitType } from '../types/bit.ts'
 import { describeType } from '../types/builtin.ts'
 import { quoteIdentifier } from '../types/identifier.ts'
 import { bpcharType, truncateName } from '../types/text.ts'
@@ -87,6 +88,7 @@ export function formatType(scope: NameScope, oid: number, modifier?: Modifier): 
   const type = scope.catalog.findTypeByOid(oid)
   if (type === undefined) return '???'
   if (modifier === NO_MODIFIER && (type.element ?? type) === bpcharType) return type.element ? 'bpchar[]' : 'bpchar'
+  if (modifier === NO_MODIFIER && (type.element ?? type) === bitType) return type.element ? '"bit"[]' : '"bit"'
   return describeType(type, modifier)
 }
 

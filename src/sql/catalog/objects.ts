@@ -61,10 +61,12 @@ export interface IndexPart {
   readonly nullsFirst: boolean
   /** Unless it is the default for the part's type. */
   readonly operatorClass?: string
+  /** In an exclusion constraint: two rows conflict if this holds between them for every part. */
+  readonly operator?: string
 }
 
 /**
- * An entry's key is its encoded parts, followed by the row's key unless the parts alone are
+ * An entry's key is its encoded parts, in the order of `keyParts`, followed by the row's key unless the parts alone are
  * unique: the index is unique, not deferrable, and no part is a distinct null. Its value is the row's key.
  */
 export interface IndexDefinition extends Named {
@@ -83,7 +85,7 @@ export interface IndexDefinition extends Named {
   /** Set when its method made no entries. Writes pass it by, and no query uses it. */
   readonly isEmpty?: boolean
   /** Set when the index enforces a constraint, which has the index's name. */
-  readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' }
+  readonly constraint?: Deferral & { readonly kind: 'primary key' | 'unique' | 'exclusion' }
 }
 
 export interface CheckDefinition extends Named {
@@ -183,6 +185,11 @@ export interface CompositeDefinition extends InSchema {
   readonly lastColumnId: ColumnNumber
 }
 
+export interface RangeDefinition extends InSchema {
+  readonly kind: 'range'
+  readonly subtypeOid: number
+}
+
 export interface DomainCheck {
   /** Absent in a domain of format 1 until that is upgraded. */
   readonly id?: ObjectId
@@ -224,7 +231,7 @@ export interface FunctionDefinition extends InSchema {
 }
 
 export type RelationDefinition = TableDefinition | ViewDefinition | SequenceDefinition
-export type TypeDefinition = EnumDefinition | DomainDefinition | CompositeDefinition
+export type TypeDefinition = EnumDefinition | DomainDefinition | CompositeDefinition | RangeDefinition
 /** What has columns, and so is the type of a row. That type has the object's id for its oid. */
 export type RowTypeDefinition = TableDefinition | ViewDefinition | CompositeDefinition
 export type CatalogObject = SchemaDefinition | RelationDefinition | TypeDefinition | FunctionDefinition

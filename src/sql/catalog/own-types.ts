@@ -3,6 +3,7 @@
 import { arrayOf } from '../types/array.ts'
 import { compositeOf } from '../types/composite.ts'
 import { quoteIdentifier } from '../types/identifier.ts'
+import { rangeOf } from '../types/range.ts'
 import type { SqlType } from '../types/type.ts'
 import { enumTypeOf } from './enum-type.ts'
 import type { ObjectId } from './ids.ts'
@@ -29,7 +30,12 @@ export function ownTypeOf(definition: TypeDefinition | RowTypeDefinition, typeBy
   const known = made.get(key)
   if (known?.id === id && known.name === name && known.parts.every((part, index) => part === parts[index]))
     return known.type
-  const type = definition.kind === 'domain' ? domainType(definition, typeByOid) : rowType(definition, typeByOid)
+  const type =
+    definition.kind === 'domain'
+      ? domainType(definition, typeByOid)
+      : definition.kind === 'range'
+        ? rangeOf(id, name, typeByOid(definition.subtypeOid))
+        : rowType(definition, typeByOid)
   // The first to ask for an array type fixes its oid.
   arrayOf(type, arrayOidOf(definition))
   made.set(key, { id, name, parts, type })

@@ -64,7 +64,7 @@ export interface CastNode extends TypeReference {
   readonly isCall: boolean
 }
 
-/** A function of the catalog, or else one that is built in or the application's. */
+/** A function of the catalog or the range type that it constructs, or else one that is built in or the application's. */
 export type Callee = { readonly functionId: ObjectId } | { readonly name: string; readonly schema?: string }
 
 export interface CallNode {

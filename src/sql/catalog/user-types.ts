@@ -13,7 +13,7 @@ export interface TypeTraits {
 /** Only an enum keeps the oid of its array type. Any other's is this far above its own, where no object's id is. */
 export const ARRAY_OID_OFFSET = 2 ** 30
 
-const KINDS: Readonly<Record<TypeDefinition['kind'], true>> = { enum: true, domain: true, composite: true }
+const KINDS: Readonly<Record<TypeDefinition['kind'], true>> = { enum: true, domain: true, composite: true, range: true }
 
 export function isTypeKind(kind: string): kind is TypeDefinition['kind'] {
   return Object.hasOwn(KINDS, kind)
@@ -47,6 +47,8 @@ export function traitsOf(definition: TypeDefinition | RowTypeDefinition): TypeTr
       return { code: 'e', needs: [] }
     case 'domain':
       return { code: 'd', needs: [definition.typeOid, declaredOidOf(definition)] }
+    case 'range':
+      return { code: 'r', needs: [definition.subtypeOid] }
     default:
       return { code: 'c', needs: definition.columns.flatMap((column) => [column.typeOid, declaredOidOf(column)]) }
   }

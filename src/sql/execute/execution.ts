@@ -16,6 +16,7 @@ import type {
 } from '../catalog/objects.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import type { Row, SqlType, Value } from '../types/type.ts'
+import type { Claims } from './claims.ts'
 import type { OnlineWork } from './write/maintenance/online-work.ts'
 
 export type { Isolation, TableLockMode }
@@ -85,6 +86,13 @@ export interface Conflicts {
   wasChangedByRoutine(space: Space, key: Key): boolean
 }
 
+/** The claims of open transactions on the index of an exclusion constraint. */
+export interface ExclusionClaims {
+  /** They end with the transaction. */
+  own(indexId: ObjectId): Claims
+  all(indexId: ObjectId): Iterable<Claims>
+}
+
 /** What definitions need. A write needs only to lock the tables that its foreign keys lead to. */
 export interface SchemaAccess {
   /** Locks a table, view or other catalog object, and calls `restart` if it has changed since `catalog`. */
@@ -134,6 +142,7 @@ export interface Execution extends SessionServices {
   /** Undefined inside a transaction block or a routine. */
   readonly onlineWork: OnlineWork | undefined
   readonly conflicts: Conflicts
+  readonly claims: ExclusionClaims
   readonly schema: SchemaAccess
 
   /** Undoes the statement and runs it again on a new snapshot and catalog; above read committed, throws 40001. */

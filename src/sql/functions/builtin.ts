@@ -5,6 +5,7 @@ import { ORDERED_SET_AGGREGATES } from './aggregate/ordered-set.ts'
 import { STATISTICS_AGGREGATES } from './aggregate/statistics.ts'
 import { SUM_AGGREGATES } from './aggregate/sum.ts'
 import { ARRAY_ROUTINES } from './array/index.ts'
+import { BIT_ROUTINES } from './bit.ts'
 import { DATETIME_ROUTINES } from './datetime/index.ts'
 import { GENERAL_ROUTINES } from './general.ts'
 import { JSON_ROUTINES } from './json/index.ts'
@@ -17,6 +18,7 @@ import { NETWORK_ROUTINES } from './network.ts'
 import { NUMBER_FORMAT_ROUTINES } from './number-format/index.ts'
 import { LIKE_ROUTINES } from './pattern/like.ts'
 import { REGEX_ROUTINES } from './pattern/regex-functions.ts'
+import { RANGE_ROUTINES } from './range.ts'
 import type { Routine } from './routine.ts'
 import { BYTEA_ROUTINES } from './string/bytea.ts'
 import { ENCODING_ROUTINES } from './string/encodings.ts'
@@ -43,6 +45,8 @@ const LISTS: readonly (readonly Routine[])[] = [
   GENERAL_ROUTINES,
   UUID_ROUTINES,
   NETWORK_ROUTINES,
+  BIT_ROUTINES,
+  RANGE_ROUTINES,
   DATETIME_ROUTINES,
   JSON_ROUTINES,
   ARRAY_ROUTINES,

@@ -9,6 +9,7 @@ import type { RecordType } from '../types/record.ts'
 import { isAnonymousRecord, isRecordType, SqlRecord } from '../types/record.ts'
 import { unknownType } from '../types/text.ts'
 import type { Datum, Environment, Modifier, SqlType, Value } from '../types/type.ts'
+import { BIT_CASTS } from './bit.ts'
 import { DATETIME_CASTS } from './datetime/index.ts'
 import { contextual, pure } from './define.ts'
 import { JSON_CASTS } from './json/index.ts'
@@ -19,7 +20,7 @@ import type { Cast, CastContext, ScalarFunction } from './routine.ts'
 import { SCALAR_CASTS } from './scalar-casts.ts'
 
 const LISTED: ReadonlyMap<string, Cast> = new Map(
-  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS, ...LOB_CASTS, ...NETWORK_CASTS].map((cast) => [
+  [...SCALAR_CASTS, ...DATETIME_CASTS, ...JSON_CASTS, ...LOB_CASTS, ...NETWORK_CASTS, ...BIT_CASTS].map((cast) => [
     `${cast.from.oid} ${cast.to.oid}`,
     cast,
   ]),

@@ -7,7 +7,7 @@ import type { Environment, Row, SqlType, Value } from '../types/type.ts'
 
 /** PostgreSQL's pseudo-types, resolved for each call. `any` takes each argument as it comes. */
 export type Polymorphic =
-  'any' | 'anyelement' | 'anynonarray' | 'anyarray' | 'anyenum' | 'anycompatible' | 'anycompatiblearray'
+  'any' | 'anyelement' | 'anynonarray' | 'anyarray' | 'anyenum' | 'anyrange' | 'anycompatible' | 'anycompatiblearray'
 
 export type DeclaredType = SqlType | Polymorphic
 export type Volatility = 'immutable' | 'stable' | 'volatile'

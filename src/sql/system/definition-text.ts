@@ -1,6 +1,7 @@
 /** Indexes, constraints and stored expressions as the SQL that would create them, in PostgreSQL's layout. */
 
 import { columnById } from '../catalog/columns.ts'
+import { isExclusion } from '../catalog/exclusion.ts'
 import type { ColumnNumber } from '../catalog/ids.ts'
 import { extensionOfClass, methodOf } from '../catalog/index-methods.ts'
 import type { Constraint } from '../catalog/lookup-keys.ts'
@@ -77,11 +78,18 @@ function operatorClassText(scope: PrintScope, index: IndexDefinition, name: stri
   return qualifiedText(scope.catalog, { schemaId, name })
 }
 
-function partList(scope: PrintScope, table: TableDefinition, index: IndexDefinition, style: Style): string {
+function partList(
+  scope: PrintScope,
+  table: TableDefinition,
+  index: IndexDefinition,
+  style: Style,
+  withOperators = false,
+): string {
   const parts = index.parts.map(
-    ({ on, operatorClass, ...direction }) =>
+    ({ on, operatorClass, operator, ...direction }) =>
       phrase(partText(scope, table, on, style), operatorClass && operatorClassText(scope, index, operatorClass)) +
-      directionText(direction),
+      directionText(direction) +
+      (withOperators ? ` WITH ${operator}` : ''),
   )
   return phrase(`(${parts.join(', ')})`, index.includedIds && `INCLUDE ${columnList(table, index.includedIds)}`)
 }
@@ -119,6 +127,13 @@ export function constraintText(
   constraint: Constraint,
   style: Style = 'plain',
 ): string {
+  if ('parts' in constraint && isExclusion(constraint)) {
+    return phrase(
+      `EXCLUDE USING ${methodOf(constraint).name} ${partList(scope, table, constraint, style, true)}`,
+      constraint.predicate && `WHERE (${expressionText(scope, constraint.predicate, table, style)})`,
+      deferralText(constraint.constraint),
+    )
+  }
   if ('parts' in constraint) {
     const kind = constraint.constraint?.kind.toUpperCase()
     const nulls = constraint.nullsNotDistinct && 'NULLS NOT DISTINCT'

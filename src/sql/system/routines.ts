@@ -5,7 +5,9 @@ import type { FunctionDefinition, ObjectId } from '../catalog/objects.ts'
 import { LOCATOR_SCHEMA_ID, SYSTEM_SCHEMA_ID } from '../catalog/objects.ts'
 import { builtinRoutines } from '../functions/builtin.ts'
 import { LOCATOR_ROUTINES } from '../functions/lob/locators.ts'
+import { rangeConstructors } from '../functions/range.ts'
 import type { Routine } from '../functions/routine.ts'
+import { isRangeType } from '../types/range.ts'
 import { sessionRoutines } from './functions/index.ts'
 import type { RoutinePath, SessionServices } from './session-services.ts'
 import type { SqlFunction } from './sql-function.ts'
@@ -32,9 +34,13 @@ export function findRoutines(
 function routinesIn(catalog: Catalog, schemaId: ObjectId, name: string): Callable[] {
   if (schemaId === SYSTEM_SCHEMA_ID) return [...builtinRoutines(name), ...sessionRoutines(name)]
   if (schemaId === LOCATOR_SCHEMA_ID) return LOCATOR_ROUTINES.filter((routine) => routine.name === name)
-  return catalog
+  const ranges = catalog
+    .named('type', schemaId, name)
+    .flatMap(({ kind, id }) => (kind === 'range' ? catalog.typeByOid(id) : []))
+  const functions = catalog
     .named('function', schemaId, name)
     .flatMap((object) => (object.kind === 'function' ? callableOf(catalog, object) : []))
+  return [...ranges.filter(isRangeType).flatMap(rangeConstructors), ...functions]
 }
 
 function callableOf(catalog: Catalog, definition: FunctionDefinition): SqlFunction {

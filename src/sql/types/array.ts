@@ -50,6 +50,14 @@ const BUILTIN_OIDS: ReadonlyMap<string, number> = new Map(
     record: 2287,
     uuid: 2951,
     jsonb: 3807,
+    bit: 1561,
+    varbit: 1563,
+    int4range: 3905,
+    numrange: 3907,
+    tsrange: 3909,
+    tstzrange: 3911,
+    daterange: 3913,
+    int8range: 3927,
   }),
 )
 

@@ -1,6 +1,7 @@
 /** The registry of built-in types. */
 
 import { arrayOf } from './array.ts'
+import { bitType, varbitType } from './bit.ts'
 import { boolType } from './boolean.ts'
 import { byteaType } from './bytea.ts'
 import { citextType } from './citext.ts'
@@ -12,6 +13,7 @@ import { jsonbType, jsonType } from './json.ts'
 import { blobType, clobType } from './lob/lob.ts'
 import { cidrType, inetType } from './network.ts'
 import { numericType } from './numeric.ts'
+import { BUILTIN_RANGE_TYPES } from './range.ts'
 import { recordType } from './record.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from './text.ts'
 import { timeType } from './time.ts'
@@ -49,6 +51,9 @@ const ELEMENT_TYPES: readonly SqlType[] = [
   cidrType,
   citextType,
   timetzType,
+  bitType,
+  varbitType,
+  ...BUILTIN_RANGE_TYPES,
 ]
 
 /** Array types included. */

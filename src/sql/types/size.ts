@@ -5,6 +5,7 @@ import { int2Type, int4Type } from './integer.ts'
 import { Jsonb, KEEPS_KEY_LENGTH } from './json/jsonb.ts'
 import { Decimal } from './numeric/decimal.ts'
 import { numericType } from './numeric.ts'
+import { SqlRange } from './range/sql-range.ts'
 import { SqlRecord } from './record.ts'
 import type { SqlType, Value } from './type.ts'
 import { uuidType } from './uuid.ts'
@@ -59,6 +60,7 @@ function sizeOfObject(value: object): number {
     return value.knownBytes
   }
   if (value instanceof SqlRecord) return WRAPPER_BYTES + sizeOfAll(value.values)
+  if (value instanceof SqlRange) return 3 * WRAPPER_BYTES + sizeOf(value.lower.value) + sizeOf(value.upper.value)
   if (Array.isArray(value)) return sizeOfAll(value)
   return sizeOfOther(value, OTHER_DEPTH)
 }
@@ -78,7 +80,7 @@ function sizeOfOther(value: object, depth: number): number {
 /** Whether one value of the type can be large enough to matter. */
 export function canBeLarge({ category, oid }: SqlType): boolean {
   if (category === 'user') return oid !== uuidType.oid
-  return ['string', 'unknown', 'array', 'composite', 'pseudo'].includes(category)
+  return ['string', 'unknown', 'array', 'composite', 'pseudo', 'range', 'bit string'].includes(category)
 }
 
 /** Undefined unless all the values of the type take about the same. */

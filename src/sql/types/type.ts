@@ -15,12 +15,14 @@ export type Row = Value[]
 /** PostgreSQL's type categories, which steer overload resolution. */
 export type TypeCategory =
   | 'array'
+  | 'bit string'
   | 'boolean'
   | 'composite'
   | 'datetime'
   | 'enum'
   | 'numeric'
   | 'pseudo'
+  | 'range'
   | 'string'
   | 'timespan'
   | 'unknown'
@@ -90,6 +92,8 @@ export interface SqlType<T extends Datum = Datum> {
   readonly preferred: boolean
   /** Set on array types. */
   readonly element?: SqlType
+  /** Set on range types. */
+  readonly subtype?: SqlType
   /** Set on a domain. Only declarations have such a type: expressions and values have this one. */
   readonly base?: SqlType
   /** Set on an array of a domain, whose `element` is the domain's base type. */

@@ -7,8 +7,6 @@ select xmax from t;
 > ERROR 0A000: system column "xmax" is not supported
 select 'a' collate "en_US";
 > ERROR 0A000: collation "en_US" is not supported
-select b'01';
-> ERROR 0A000: a bit string is not supported
 select null::macaddr;
 > ERROR 0A000: type macaddr is not supported
 select 'a'::text @@ 'b'::text;

@@ -204,8 +204,6 @@ create table p (a int) partition by range (a);
 > ERROR 0A000: PARTITION BY is not supported
 create table p (a int) inherits (t);
 > ERROR 0A000: INHERITS is not supported
-create table p (a int, exclude (a with =));
-> ERROR 0A000: an EXCLUDE constraint is not supported
 create table p (a text collate "en_US");
 > ERROR 0A000: collation "en_US" is not supported
 create database template1;

@@ -1,11 +1,14 @@
 /** Keys, checks and foreign keys, whether written on a column or on the table. */
+
 import type { Constraint } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import { BTREE, findIndexMethod } from '../../catalog/index-methods.ts'
 import type { Deferral, ReferentialAction } from '../../catalog/objects.ts'
-import { namesOf } from '../nodes.ts'
+import { itemsOf, namesOf, unwrap } from '../nodes.ts'
 import { type DefinitionContext, honourOnly, relationName } from './context.ts'
-import type { NewCheck, NewConstraint, NewForeignKey, NewKey } from './definitions.ts'
+import type { NewCheck, NewConstraint, NewExclusion, NewForeignKey, NewKey } from './definitions.ts'
+import { bindIndexPart } from './index-parts.ts'
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   a: 'no action',
@@ -33,7 +36,7 @@ export function bindConstraint(
     case 'CONSTR_FOREIGN':
       return bindForeignKey(node, column)
     case 'CONSTR_EXCLUSION':
-      throw unsupported('an EXCLUDE constraint')
+      return bindExclusion(node, context)
     case 'CONSTR_NOTNULL':
       throw unsupported('NOT NULL as a table constraint')
     default:
@@ -55,6 +58,31 @@ function bindKey(node: Constraint, column: string | undefined, context: Definiti
     included: namesOf(node.including),
     nullsNotDistinct: node.nulls_not_distinct ?? false,
     usingIndex: node.indexname,
+    ...deferralOf(node),
+  }
+}
+
+function bindExclusion(node: Constraint, context: DefinitionContext): NewExclusion {
+  const { access_method: accessMethod = BTREE.name, exclusions = [], where_clause: predicate } = node
+  honourOnly(node, ...KEY_FIELDS, 'exclusions', 'including', 'options', 'access_method', 'where_clause')
+  if (node.options) context.passOverStorage('WITH (…)')
+  const method = findIndexMethod(accessMethod)
+  if (!method) throw sqlError('undefined_object', `access method "${accessMethod}" does not exist`)
+  if (['gin', 'brin'].includes(method.name))
+    throw sqlError('feature_not_supported', `access method "${method.name}" does not support exclusion constraints`)
+  const parts = exclusions.map(itemsOf).map(([element, operator]) => ({
+    ...bindIndexPart(unwrap(element, 'IndexElem'), method, context),
+    operator: namesOf(itemsOf(operator)).at(-1) ?? '',
+  }))
+  if (method !== BTREE && parts.some(({ descending, nullsFirst }) => descending || nullsFirst))
+    throw sqlError('feature_not_supported', `access method "${method.name}" does not support ASC/DESC options`)
+  return {
+    kind: 'exclusion',
+    name: node.conname,
+    method,
+    parts,
+    included: namesOf(node.including),
+    predicate: predicate && context.source(predicate),
     ...deferralOf(node),
   }
 }

@@ -97,7 +97,16 @@ export interface NewForeignKey extends Deferral {
   readonly validated: boolean
 }
 
-export type NewConstraint = NewKey | NewCheck | NewForeignKey
+export interface NewExclusion extends Deferral {
+  readonly kind: 'exclusion'
+  readonly name: string | undefined
+  readonly method: IndexMethod
+  readonly parts: readonly (NewIndexPart & { readonly operator: string })[]
+  readonly included: readonly string[]
+  readonly predicate: Source | undefined
+}
+
+export type NewConstraint = NewKey | NewExclusion | NewCheck | NewForeignKey
 
 export type LikeOption = 'comments' | 'constraints' | 'defaults' | 'generated' | 'identity' | 'indexes'
 
@@ -153,6 +162,7 @@ export type TypeStatement = { readonly name: QualifiedName } & (
   | CreateDomain
   | { readonly kind: 'alterDomain'; readonly change: DomainChange }
   | { readonly kind: 'createComposite'; readonly attributes: readonly (ColumnType & { readonly name: string })[] }
+  | { readonly kind: 'createRange'; readonly subtype: SqlType }
   | { readonly kind: 'alterComposite'; readonly changes: readonly AttributeChange[] }
 )
 

@@ -3,23 +3,13 @@
 import type { CreateStmt, CreateTableAsStmt, IndexElem, IndexStmt, IntoClause, Node, OnCommitAction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
-import type { IndexMethod } from '../../catalog/index-methods.ts'
-import { BTREE, findIndexMethod, hasOperatorClass } from '../../catalog/index-methods.ts'
-import { columnNameOf } from '../column-name.ts'
+import { BTREE, findIndexMethod } from '../../catalog/index-methods.ts'
 import { namesOf, nodesOf, unwrap } from '../nodes.ts'
-import { checkCollation } from '../scalar/collation.ts'
 import { bindColumn } from './columns.ts'
 import { bindConstraint } from './constraints.ts'
 import { type DefinitionContext, honourOnly, relationName } from './context.ts'
-import type {
-  CreateIndex,
-  CreateTable,
-  CreateTableAs,
-  LikeOption,
-  NewIndexPart,
-  NewName,
-  TableHeading,
-} from './definitions.ts'
+import type { CreateIndex, CreateTable, CreateTableAs, LikeOption, NewName, TableHeading } from './definitions.ts'
+import { bindIndexPart } from './index-parts.ts'
 
 /** The parser's bits. The others (compression, statistics, storage) stand for things that no table here has. */
 const LIKE_OPTIONS: readonly (readonly [LikeOption, number])[] = [
@@ -99,19 +89,4 @@ export function bindCreateIndex(node: IndexStmt, context: DefinitionContext): Cr
 function includedColumn({ name }: IndexElem): string {
   if (name !== undefined) return name
   throw sqlError('feature_not_supported', 'expressions are not supported in included columns')
-}
-
-function bindIndexPart(node: IndexElem, method: IndexMethod, context: DefinitionContext): NewIndexPart {
-  honourOnly(node, 'name', 'expr', 'collation', 'opclass', 'ordering', 'nulls_ordering')
-  checkCollation(node.collation)
-  const operatorClass = namesOf(node.opclass).at(-1)
-  if (operatorClass !== undefined && !hasOperatorClass(method, operatorClass)) {
-    throw unsupported(`operator class "${operatorClass}"`)
-  }
-  const descending = node.ordering === 'SORTBY_DESC'
-  const nullsFirst =
-    node.nulls_ordering === 'SORTBY_NULLS_DEFAULT' ? descending : node.nulls_ordering === 'SORTBY_NULLS_FIRST'
-  const source = node.name ?? context.source(node.expr)
-  const label = typeof source === 'string' ? source : columnNameOf(source.node).replace('?column?', 'expr')
-  return { source, label, descending, nullsFirst, operatorClass }
 }

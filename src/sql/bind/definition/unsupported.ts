@@ -14,7 +14,6 @@ const STATEMENT_NAMES: Readonly<Record<string, string>> = {
   CreateOpClassStmt: 'CREATE OPERATOR CLASS',
   CreateOpFamilyStmt: 'CREATE OPERATOR FAMILY',
   CreatePLangStmt: 'CREATE LANGUAGE',
-  CreateRangeStmt: 'a range type',
   CreateStatsStmt: 'CREATE STATISTICS',
   CreateTableSpaceStmt: 'CREATE TABLESPACE',
   RuleStmt: 'CREATE RULE',

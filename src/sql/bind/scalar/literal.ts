@@ -1,6 +1,8 @@
 /** Literals, parameters, and the keywords that stand for a value, such as CURRENT_DATE. */
+
 import type { A_Const, ParamRef, SQLValueFunction } from 'libpg-query'
 import { MAX_PARAMETERS } from '../../../context/limits.ts'
+import { bitType } from '../../types/bit.ts'
 import { boolType } from '../../types/boolean.ts'
 import { dateType } from '../../types/date.ts'
 import { int4Type, int8Type } from '../../types/integer.ts'
@@ -38,7 +40,7 @@ export function bindLiteral(node: A_Const, binding: Binding): Expression {
   if (node.ival) return constant(int4Type, node.ival.ival ?? 0)
   if (node.sval) return constant(unknownType, node.sval.sval ?? '')
   if (node.boolval) return constant(boolType, node.boolval.boolval ?? false)
-  if (node.bsval) throw binding.unsupported('a bit string', node.location)
+  if (node.bsval) return constant(bitType, bitType.parse(node.bsval.bsval ?? '', binding.session))
   if (!node.fval) return constant(unknownType, null)
   const text = (node.fval.fval ?? '').replaceAll('_', '')
   return placingErrors(

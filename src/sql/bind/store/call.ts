@@ -73,7 +73,9 @@ function formOf(node: FuncCall): CallNode['form'] {
 /** A built-in function keeps a schema only if it cannot be reached without one. */
 function calleeOf(node: FuncCall, routine: Callable, storer: Storer): Callee {
   if (routine.kind === 'sql') return { functionId: storer.use(routine.definition.id) }
-  const { name } = routine
+  const { name, returns } = routine
+  const range = typeof returns === 'object' ? storer.binding.catalog.get(returns.oid) : undefined
+  if (range?.kind === 'range' && range.name === name) return { functionId: storer.use(range.id) }
   if (LOCATOR_ROUTINES.some((each) => each === routine)) return { name, schema: 'sysibm' }
   const [written = name, schema] = namesOf(node.funcname).toReversed()
   const isHidden = (storer.binding.session.hostFunctions?.(written) ?? []).length > 0

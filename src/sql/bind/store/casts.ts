@@ -21,7 +21,7 @@ import { nodesIn, typed } from './storer.ts'
 
 /** The types that PostgreSQL turns into text, or makes from it, with a function and not through their text form. */
 const CAST_BY_FUNCTION = { from: ['bpchar', 'name', 'char', 'bool', 'inet', 'cidr'], to: ['name', 'char', 'regclass'] }
-const RELABELLED = /^(cidr inet|jsonb? jsonb?|(int4|oid|reg\w+) (oid|reg\w+))$/
+const RELABELLED = /^(cidr inet|(var)?bit (var)?bit|jsonb? jsonb?|(int4|oid|reg\w+) (oid|reg\w+))$/
 
 export function constantOf(value: Value, type: SqlType, storer: Storer): Constant {
   const node = { kind: 'constant', typeOid: storer.use(type.oid), modifier: NO_MODIFIER } as const

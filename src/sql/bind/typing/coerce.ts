@@ -1,10 +1,13 @@
 /** Conversions between types, and how literals and parameters of unknown type come to have one. */
 
 import { required } from '../../../context/invariant.ts'
+import { integerAsBits } from '../../functions/bit.ts'
 import { contextual } from '../../functions/define.ts'
 import { checkFieldCount, fieldMismatch, rowConstructor } from '../../functions/record.ts'
 import type { CastContext } from '../../functions/routine.ts'
+import { bitType } from '../../types/bit.ts'
 import { boolType } from '../../types/boolean.ts'
+import { int4Type, int8Type } from '../../types/integer.ts'
 import { intervalType, parseInterval } from '../../types/interval.ts'
 import type { RecordField, RecordType } from '../../types/record.ts'
 import { isAnonymousRecord, isRecordType, recordOf } from '../../types/record.ts'
@@ -147,6 +150,8 @@ function changeType(
   binding: Binding,
   place?: Place,
 ): Expression {
+  if (type === bitType && modifier !== NO_MODIFIER && [int4Type, int8Type].some((each) => each === value.type))
+    return binding.noteModifier(call(integerAsBits(value.type, modifier), [value], type), modifier)
   const cast = isUnknown(value.type)
     ? giveType(value, type, modifier, binding)
     : castTo(value, type, isExplicit, binding, place)

@@ -11,6 +11,7 @@ import { findCommonType } from './common-type.ts'
 interface TypeVariables {
   readonly element: SqlType | undefined
   readonly compatible: SqlType | undefined
+  readonly range: SqlType | undefined
 }
 
 /** Undefined when the arguments cannot agree. */
@@ -20,11 +21,18 @@ export function solve(
   binding: Binding,
 ): TypeVariables | undefined {
   let element: SqlType | undefined
+  const [range, ...otherRanges] = actual.filter((type, index) => declared[index] === 'anyrange' && !isUnknown(type))
+  if (otherRanges.some(({ oid }) => oid !== range?.oid)) return undefined
   const compatibles: SqlType[] = []
   for (const [index, type] of actual.entries()) {
     const wanted = declared[index]
     if (typeof wanted !== 'string' || wanted === 'any' || isUnknown(type)) continue
-    const part = wanted === 'anyarray' || wanted === 'anycompatiblearray' ? type.element : type
+    const part =
+      wanted === 'anyarray' || wanted === 'anycompatiblearray'
+        ? type.element
+        : wanted === 'anyrange'
+          ? type.subtype
+          : type
     if (!part) return undefined
     if (wanted.startsWith('anycompatible')) compatibles.push(part)
     else if (element && element.oid !== part.oid) return undefined
@@ -33,12 +41,16 @@ export function solve(
   if (declared.includes('anynonarray') && element?.element) return undefined
   if (declared.includes('anyenum') && element?.category !== 'enum') return undefined
   const compatible = findCommonType(compatibles, binding)
-  return compatible && { element, compatible }
+  return compatible && { element, compatible, range }
 }
 
 export function concreteType(declared: Exclude<DeclaredType, 'any'>, variables: TypeVariables): SqlType {
   if (typeof declared !== 'string') return declared
-  const type = declared.startsWith('anycompatible') ? variables.compatible : variables.element
+  const type = declared.startsWith('anycompatible')
+    ? variables.compatible
+    : declared === 'anyrange'
+      ? variables.range
+      : variables.element
   if (!type) throw sqlError('datatype_mismatch', 'could not determine polymorphic type because input has type unknown')
   return declared === 'anyarray' || declared === 'anycompatiblearray' ? arrayTypeOf(type) : type
 }

@@ -3,6 +3,7 @@
 import type { IndexElem, InferClause, OnConflictClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import { positionOfId } from '../../catalog/columns.ts'
+import { isExclusion } from '../../catalog/exclusion.ts'
 import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { Binding, Scope } from '../binding.ts'
@@ -35,13 +36,15 @@ export function bindOnConflict(clause: OnConflictClause, target: Target, outer: 
   }
   const { arbiters, inference } = clause.infer
     ? findArbiters(clause.infer, target, outer)
-    : { arbiters: table.indexes.filter(({ unique }) => unique) }
+    : { arbiters: table.indexes.filter((index) => index.unique || isExclusion(index)) }
   if (arbiters.some(({ constraint }) => constraint?.deferrable)) {
     throw binding.error(
       'object_not_in_prerequisite_state',
       'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters',
     )
   }
+  if (updates && arbiters.some(isExclusion))
+    throw binding.error('wrong_object_type', 'ON CONFLICT DO UPDATE not supported with exclusion constraints')
   if (!updates) return { arbiters, inference, update: undefined }
   const excluded = columnsOf(table, binding)
   outer.level.provide(excluded, 'input')

@@ -3,12 +3,15 @@
  * same format would misread or overlook gets a name here. The name is stored with the first object that needs it, and
  * a release that does not know it refuses the database before it writes anything.
  */
+import { isExclusion } from '../exclusion.ts'
 import type { CatalogObject } from '../objects.ts'
 
 const FEATURES: Readonly<Record<string, (object: CatalogObject) => boolean>> = {
   'enum types': ({ kind }) => kind === 'enum',
   domains: ({ kind }) => kind === 'domain',
   'composite types': ({ kind }) => kind === 'composite',
+  'range types': ({ kind }) => kind === 'range',
+  'exclusion constraints': (object) => object.kind === 'table' && object.indexes.some(isExclusion),
   'SQL functions': ({ kind }) => kind === 'function',
   triggers: (object) => object.kind === 'table' && object.triggers.length > 0,
   'materialized views': (object) => object.kind === 'table' && object.materialized !== undefined,

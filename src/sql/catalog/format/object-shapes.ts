@@ -1,5 +1,6 @@
 /** The shapes of the catalog's objects. The compiler holds them to the types in `objects.ts`. */
 
+import { EXCLUSION_OPERATORS } from '../exclusion.ts'
 import { INDEX_METHODS } from '../index-methods.ts'
 import type {
   CatalogObject,
@@ -41,6 +42,7 @@ const part = record<IndexPart>({
   descending: flag,
   nullsFirst: flag,
   operatorClass: optional(text),
+  operator: optional(oneOf(...EXCLUSION_OPERATORS)),
 })
 
 const index = record<IndexDefinition>({
@@ -54,7 +56,7 @@ const index = record<IndexDefinition>({
   method: optional(oneOf(...INDEX_METHODS.map(({ name }) => name))),
   isEmpty: optional(flag),
   indexComment: optional(text),
-  constraint: optional(record({ ...deferral, kind: oneOf('primary key', 'unique') })),
+  constraint: optional(record({ ...deferral, kind: oneOf('primary key', 'unique', 'exclusion') })),
 })
 
 const foreignKey = record<ForeignKeyDefinition>({
@@ -127,6 +129,7 @@ export const catalogObject = byKind<CatalogObject>({
       }),
     ),
   },
+  range: { ...inSchema, subtypeOid: integer },
   composite: { ...inSchema, columns, lastColumnId: integer },
   function: {
     ...inSchema,

@@ -3,7 +3,7 @@
 import { invariant } from '../../../context/invariant.ts'
 import { quoteIdentifier } from '../../types/identifier.ts'
 import { textType } from '../../types/text.ts'
-import { isFunctionVisible, qualifiedText } from '../names.ts'
+import { displayName, isFunctionVisible, qualifiedText } from '../names.ts'
 import type { Callee, CallNode, FrameEdge, KeyTerm, Scalar, SelectTree, SortTerm, WindowTree } from '../stored-sql.ts'
 import { standsAlone } from './brackets.ts'
 import { constantText } from './constant.ts'
@@ -85,6 +85,7 @@ function printSyntax({ callee, args }: CallNode, printer: Printer): boolean {
 function calleeName(callee: Callee, { scope }: Printer): string {
   if ('name' in callee) return [callee.schema ?? [], callee.name].flat().map(quoteIdentifier).join('.')
   const definition = scope.catalog.get(callee.functionId)
+  if (definition?.kind === 'range') return displayName(scope, definition)
   invariant(definition?.kind === 'function', 'a function in use')
   return isFunctionVisible(scope, definition)
     ? quoteIdentifier(definition.name)

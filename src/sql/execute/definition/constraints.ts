@@ -10,12 +10,18 @@ import type { Execution } from '../execution.ts'
 import { validateForeignKey, validateTable } from '../write/index.ts'
 import { edited, save } from './changes.ts'
 import { addForeignKey } from './foreign-keys.ts'
-import { addKey } from './indexes.ts'
+import { addExclusion, addKey } from './indexes.ts'
 import { constraintOf } from './lookup.ts'
 import { generateName, requireFreeConstraintName } from './naming.ts'
 
 /** Keys come before the foreign keys that may refer to them, and the order decides generated names. */
-const CONSTRAINT_ORDER: readonly NewConstraint['kind'][] = ['check', 'primary key', 'unique', 'foreign key']
+const CONSTRAINT_ORDER: readonly NewConstraint['kind'][] = [
+  'check',
+  'primary key',
+  'unique',
+  'exclusion',
+  'foreign key',
+]
 
 export function* addConstraints(
   execution: Execution,
@@ -27,6 +33,7 @@ export function* addConstraints(
       const table = execution.catalog.table(tableId)
       if (constraint.kind === 'check') yield* addCheck(execution, table, constraint)
       else if (constraint.kind === 'foreign key') yield* addForeignKey(execution, table, constraint)
+      else if (constraint.kind === 'exclusion') yield* addExclusion(execution, table, constraint)
       else yield* addKey(execution, table, constraint)
     }
   }

@@ -20,6 +20,7 @@ import { createFunction } from './functions.ts'
 import { createIndex } from './indexes.ts'
 import { forgiving, lockAltered } from './lookup.ts'
 import { claimSchemaName, creationSchema, isAlreadyThere } from './naming.ts'
+import { createRange } from './ranges.ts'
 import { refresh } from './refresh.ts'
 import { rename, setSchema } from './rename.ts'
 import { alterSequence, createSequence } from './sequences.ts'
@@ -69,6 +70,8 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
       return yield* alterDomain(execution, definition.name, definition.change)
     case 'createComposite':
       return yield* createComposite(execution, definition.name, definition.attributes)
+    case 'createRange':
+      return yield* createRange(execution, definition.name, definition.subtype)
     case 'alterComposite':
       return yield* alterComposite(execution, definition.name, definition.changes)
     case 'refresh':

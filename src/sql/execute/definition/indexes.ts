@@ -3,11 +3,12 @@
 import { MAX_INDEX_PARTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import type { CreateIndex, NewIndexPart, NewKey } from '../../bind/definition/definitions.ts'
+import type { CreateIndex, NewExclusion, NewIndexPart, NewKey } from '../../bind/definition/definitions.ts'
 import { hasOrdering } from '../../bind/scalar/comparison.ts'
 import { storeExpression } from '../../bind/store/index.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { columnById, plainColumnIds, positionsOfIds } from '../../catalog/columns.ts'
+import { isExclusion } from '../../catalog/exclusion.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import type { IndexMethod } from '../../catalog/index-methods.ts'
 import { BTREE, isDefaultClass } from '../../catalog/index-methods.ts'
@@ -15,6 +16,7 @@ import { keyExpressions } from '../../catalog/lookup-keys.ts'
 import type { IndexDefinition, IndexPart, TableDefinition } from '../../catalog/objects.ts'
 import type { SqlType } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
+import { conflictTest } from '../write/constraints/exclusion-rule.ts'
 import { buildIndex, validateTable } from '../write/index.ts'
 import type { OnlineWork } from '../write/maintenance/online-work.ts'
 import { edited, notice, requireNoDeferredChecks, save } from './changes.ts'
@@ -83,8 +85,9 @@ export function checkParts(execution: Execution, table: TableDefinition, parts: 
   if (parts.length > MAX_INDEX_PARTS) {
     throw sqlError('too_many_columns', `cannot use more than ${MAX_INDEX_PARTS} columns in an index`)
   }
-  for (const { on } of parts) {
+  for (const { on, operator } of parts) {
     const type = typeOfPart(execution, table, on)
+    if (operator !== undefined) conflictTest(operator, type)
     if (hasOrdering(type)) continue
     throw sqlError('undefined_object', `data type ${type.name} has no default operator class for access method "btree"`)
   }
@@ -122,7 +125,14 @@ function indexName(execution: Execution, table: TableDefinition, labels: readonl
   }
   if (shape.constraint === undefined) return generateName(execution, table, distinct, 'idx', 'relation')
   const isPrimary = shape.constraint.kind === 'primary key'
-  return generateName(execution, table, isPrimary ? [] : distinct, isPrimary ? 'pkey' : 'key', 'relation', 'constraint')
+  return generateName(
+    execution,
+    table,
+    isPrimary ? [] : distinct,
+    isPrimary ? 'pkey' : isExclusion(shape) ? 'excl' : 'key',
+    'relation',
+    'constraint',
+  )
 }
 
 function requireNoPrimaryKey(table: TableDefinition): void {
@@ -164,6 +174,25 @@ export function* addKey(execution: Execution, table: TableDefinition, key: NewKe
     constraint,
   }
   yield* addIndex(execution, table, key.name, [...key.columns, ...key.included], shape)
+}
+
+export function* addExclusion(execution: Execution, table: TableDefinition, added: NewExclusion): Task<void> {
+  const { kind, method, deferrable, initiallyDeferred, included } = added
+  const misfit = method.isBuilt ? added.parts.find(({ operator }) => operator !== '=') : undefined
+  if (misfit) {
+    const message = `operator ${misfit.operator} is not a member of an operator family of access method "${method.name}"`
+    throw sqlError('wrong_object_type', message, { hint: 'Write EXCLUDE USING gist.' })
+  }
+  const shape: IndexShape = {
+    parts: added.parts.map((part) => ({ ...bindPart(execution, table, method, part), operator: part.operator })),
+    includedIds: includedColumns(table, included, 'named in key does not exist'),
+    unique: false,
+    nullsNotDistinct: false,
+    predicate: added.predicate && storeExpression(added.predicate, execution, { kind: 'predicate', table }).stored,
+    method: method === BTREE ? undefined : method.name,
+    constraint: { kind, deferrable, initiallyDeferred },
+  }
+  yield* addIndex(execution, table, added.name, [...added.parts.map(({ label }) => label), ...included], shape)
 }
 
 function* adoptIndex(

@@ -90,6 +90,10 @@ function forNewTable(constraints: readonly NewConstraint[]): NewConstraint[] {
       others.push({ ...constraint, validated: true })
       continue
     }
+    if (constraint.kind === 'exclusion') {
+      others.push(constraint)
+      continue
+    }
     if (constraint.usingIndex !== undefined) {
       throw sqlError('feature_not_supported', 'cannot use an existing index in CREATE TABLE')
     }

@@ -2,6 +2,7 @@
  * INSERT … ON CONFLICT. A row is inserted only with every arbiter's key locked and free, so it can
  * never end in a unique violation on one of them. A key that turns out to be taken is not kept locked.
  */
+
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
@@ -11,6 +12,8 @@ import type { ObjectId } from '../../catalog/objects.ts'
 import type { Row } from '../../types/type.ts'
 import { evaluate } from '../compile/evaluate.ts'
 import type { Builder, Evaluator, RowSource, Run } from '../operator.ts'
+import type { Exclusion } from './constraints/exclusion.ts'
+import { exclusionsOf } from './constraints/exclusion.ts'
 import { lockUniqueKey, tryLockUniqueKey } from './constraints/unique-key.ts'
 import { isBreak, RowFeed } from './row-feed.ts'
 import { assignTo, programOf, type RowProgram } from './row-program.ts'
@@ -60,6 +63,7 @@ export class Upserts extends RowFeed {
   readonly #writer: TableWriter
   readonly #run: Run
   readonly #arbiters: readonly IndexShape[]
+  readonly #exclusions: readonly Exclusion[]
   readonly #update: ConflictUpdate | undefined
   readonly #givesXmax: boolean
   readonly #mode: RowLockMode
@@ -70,6 +74,7 @@ export class Upserts extends RowFeed {
     this.#writer = writer
     this.#run = run
     this.#arbiters = arbiterIds.map((id) => shape.index(id))
+    this.#exclusions = exclusionsOf(shape, run, this.#arbiters)
     this.#update = update
     this.#givesXmax = givesXmax
     this.#mode = update?.positions.some((position) => shape.keyColumns.includes(position)) ? 'update' : 'no key update'
@@ -91,6 +96,7 @@ export class Upserts extends RowFeed {
       const mark = execution.rowLocks.mark
       const obstacle = this.#findObstacle(row)
       const owner = obstacle && (yield* this.#settle(obstacle, row, mark))
+      if (owner === undefined && this.#exclusions.length > 0 && (yield* this.#isExcluded(row, mark))) continue
       if (owner === undefined) {
         const writing = this.#writer.insertAdmitted(row)
         if (writing !== undefined) yield* writing
@@ -101,6 +107,21 @@ export class Upserts extends RowFeed {
       }
     }
     return written
+  }
+
+  /** Only DO NOTHING can have an exclusion constraint for an arbiter. */
+  *#isExcluded(row: Row, mark: number): Task<boolean> {
+    const { execution } = this.#run
+    const { shape } = this.#writer
+    for (const exclusion of this.#exclusions) {
+      const rival = yield* exclusion.reserve(row)
+      if (rival === undefined) continue
+      execution.rowLocks.releaseTo(mark)
+      if (isBehind(execution) && hasChanged(execution, shape, rival.key)) throw concurrentChange('update')
+      recordRead(execution, shape.space, rival.key)
+      return true
+    }
+    return false
   }
 
   #result(row: Row, xmax: number): Row {

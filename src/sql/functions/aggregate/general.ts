@@ -1,14 +1,19 @@
 /** Counts, extremes, and the aggregates of booleans, bits and strings. */
+
 import { sqlError } from '../../../context/sql-error.ts'
+import { bitType } from '../../types/bit.ts'
 import { boolType } from '../../types/boolean.ts'
 import { BUILTIN_TYPES } from '../../types/builtin.ts'
 import { byteaType } from '../../types/bytea.ts'
 import { checkLength } from '../../types/input.ts'
 import { int2Type, int4Type, int8Type } from '../../types/integer.ts'
 import { cidrType } from '../../types/network.ts'
+import type { SqlRange } from '../../types/range/sql-range.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from '../../types/text.ts'
 import type { Datum, Ordering, SqlType } from '../../types/type.ts'
+import { BITWISE } from '../bit.ts'
 import { bitAnd, bitOr, bitXor } from '../math/integer.ts'
+import { Ranges } from '../range.ts'
 import type { Accumulator, AggregateFunction, CallTypes, DeclaredType } from '../routine.ts'
 import { PARTS_PER_CHUNK } from '../string/pieces.ts'
 import { aggregate, Fold, keepingInput } from './define.ts'
@@ -90,8 +95,7 @@ const ORDERED: readonly DeclaredType[] = [
     (type) =>
       type.ordering &&
       !type.element &&
-      type.category !== 'composite' &&
-      type.category !== 'pseudo' &&
+      !['pseudo', 'range', 'bit string'].includes(type.category) &&
       !LESSER_TYPES.includes(type),
   ),
   'anyarray',
@@ -112,6 +116,13 @@ export const GENERAL_AGGREGATES: readonly AggregateFunction[] = [
     aggregate('bit_or', [type], type, () => new Fold(bitOr)),
     aggregate('bit_xor', [type], type, () => new Fold(bitXor)),
   ]),
+  ...Object.entries(BITWISE).map(([name, combine]) =>
+    aggregate(`bit_${name}`, [bitType], bitType, () => new Fold(combine)),
+  ),
+  aggregate('range_intersect_agg', ['anyrange'], 'anyrange', ({ returns }) => {
+    const ranges = new Ranges(returns)
+    return new Fold<SqlRange>((left, right) => ranges.intersection(left, right))
+  }),
   keepingInput(
     aggregate('string_agg', [textType, textType], textType, () => new Concatenation<string>((parts) => parts.join(''))),
   ),

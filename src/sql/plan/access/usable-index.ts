@@ -7,6 +7,7 @@ import type { SortKey, TableScan } from '../../bind/relation.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import { positionOfId } from '../../catalog/columns.ts'
+import { keyParts } from '../../catalog/exclusion.ts'
 import type { IndexDefinition } from '../../catalog/objects.ts'
 import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { SessionServices } from '../../system/session-services.ts'
@@ -52,7 +53,7 @@ function overScan(
   const { predicate } = definition
   if (definition.isEmpty) return undefined
   if (predicate !== undefined && !implies(conjuncts, bindOverScan(predicate, scan, session))) return undefined
-  const parts = definition.parts.map(({ on, descending, nullsFirst }) => {
+  const parts = keyParts(definition).map(({ on, descending, nullsFirst }) => {
     const expression =
       typeof on === 'number'
         ? reference(required(scan.columns[positionOfId(scan.table, on)], 'an indexed column'))

@@ -34,7 +34,6 @@ export const ABSENT_OBJECT_VIEWS: readonly SystemView[] = [
     prqual: textType,
     prattrs: arrayOf(int2Type),
   }),
-  empty('pg_range', 3541, { rngtypid: oidType, rngsubtype: oidType, rngmultitypid: oidType }),
   empty('pg_rewrite', 2618, { oid: oidType, rulename: nameType, ev_class: oidType, ev_enabled: charType }),
   empty('pg_statistic_ext', 3381, {
     oid: oidType,

@@ -37,6 +37,11 @@ function constraintName({ table, constraint }: ConstraintItem): { schemaId: Obje
   return { schemaId: table.schemaId, name: constraint.name }
 }
 
+/** The standard knows no exclusion constraints. */
+function standardConstraints(session: SessionServices): ConstraintItem[] {
+  return allConstraints(session).filter(({ constraint }) => kindOf(constraint) !== 'exclusion')
+}
+
 /** The standard counts NOT NULL as a check. */
 function withNotNulls(session: SessionServices): ConstraintItem[] {
   const notNulls = [...allColumns(session)].flatMap(({ relation: table, column }): ConstraintItem[] => {
@@ -47,7 +52,7 @@ function withNotNulls(session: SessionServices): ConstraintItem[] {
       { table, constraint: { id: 0, name, expression: { tree, uses: [], columnIds: [column.id] }, validated: true } },
     ]
   })
-  return [...allConstraints(session), ...notNulls]
+  return [...standardConstraints(session), ...notNulls]
 }
 
 function uses(item: ConstraintItem, owner: TableDefinition, ids: readonly ColumnNumber[]): ColumnUse[] {
@@ -55,14 +60,14 @@ function uses(item: ConstraintItem, owner: TableDefinition, ids: readonly Column
 }
 
 function keyColumns(session: SessionServices): ColumnUse[] {
-  return allConstraints(session)
+  return standardConstraints(session)
     .filter(({ constraint }) => kindOf(constraint) !== 'check')
     .flatMap((item) => uses(item, item.table, constrainedColumns(item.constraint)))
 }
 
 /** For a foreign key these are the parent's columns. */
 function usedColumns(session: SessionServices): ColumnUse[] {
-  return allConstraints(session).flatMap((item) => {
+  return standardConstraints(session).flatMap((item) => {
     const { table, constraint } = item
     if (!('parentId' in constraint)) return uses(item, table, constrainedColumns(constraint))
     return uses(item, session.catalog.table(constraint.parentId), constraint.parentColumnIds)

@@ -104,7 +104,11 @@ type Typed = Pick<ColumnItem, 'column'>
 const TYPE_COLUMNS: ViewColumns<Typed> = {
   data_type: varchar(({ column }, { catalog }) => dataType(catalog, column.typeOid)),
   character_maximum_length: measure((type, modifier) =>
-    modifier !== undefined && (type === 'varchar' || type === 'bpchar') ? modifier - MODIFIER_OFFSET : undefined,
+    modifier !== undefined && (type === 'varchar' || type === 'bpchar')
+      ? modifier - MODIFIER_OFFSET
+      : /^(var)?bit$/.test(type)
+        ? modifier
+        : undefined,
   ),
   numeric_precision: measure(
     (type, modifier) => BINARY_PRECISIONS.get(type) ?? numericPart('precision', type, modifier),

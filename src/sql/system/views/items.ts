@@ -80,7 +80,7 @@ export function hasTriggers({ id, triggers, foreignKeys }: TableDefinition, { ca
   return triggers.length + foreignKeys.length + catalog.referencesTo(id).length > 0
 }
 
-export function kindOf(constraint: Constraint): 'primary key' | 'unique' | 'foreign key' | 'check' {
+export function kindOf(constraint: Constraint): 'primary key' | 'unique' | 'exclusion' | 'foreign key' | 'check' {
   return 'parts' in constraint
     ? (constraint.constraint?.kind ?? 'unique')
     : 'parentId' in constraint

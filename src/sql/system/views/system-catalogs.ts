@@ -1,6 +1,7 @@
 /** PostgreSQL's catalogs of relations and their parts, with the columns that have a meaning here and its own oids. */
 
 import { columnById } from '../../catalog/columns.ts'
+import { isExclusion } from '../../catalog/exclusion.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
 import { commentOnIndex, INDEX_METHODS } from '../../catalog/index-methods.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
@@ -236,7 +237,7 @@ const indexes = defineView('pg_catalog', 'pg_index', 2610, allIndexes, {
   indisunique: bool(({ index }) => index.unique),
   indnullsnotdistinct: bool(({ index }) => index.nullsNotDistinct),
   indisprimary: bool(({ index }) => index.constraint?.kind === 'primary key'),
-  indisexclusion: bool(false),
+  indisexclusion: bool(({ index }) => isExclusion(index)),
   indimmediate: bool(({ index }) => !index.constraint?.deferrable),
   indisclustered: bool(false),
   indisvalid: bool(true),
@@ -261,7 +262,7 @@ const constraints = defineView('pg_catalog', 'pg_constraint', CATALOG_OIDS.const
   oid: oid(({ constraint }) => constraint.id),
   conname: name(({ constraint }) => constraint.name),
   connamespace: oid(({ table }) => table.schemaId),
-  contype: char(({ constraint }) => kindOf(constraint).charAt(0)),
+  contype: char(({ constraint }) => (kindOf(constraint) === 'exclusion' ? 'x' : kindOf(constraint).charAt(0))),
   condeferrable: bool(({ constraint }) => deferralOf(constraint).deferrable),
   condeferred: bool(({ constraint }) => deferralOf(constraint).initiallyDeferred),
   convalidated: bool(({ constraint }) => 'parts' in constraint || constraint.validated),

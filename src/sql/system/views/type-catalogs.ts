@@ -32,12 +32,14 @@ interface TypeItem {
 
 const CATEGORY_CODES: Readonly<Record<TypeCategory, string>> = {
   array: 'A',
+  'bit string': 'V',
   boolean: 'B',
   composite: 'C',
   datetime: 'D',
   enum: 'E',
   numeric: 'N',
   pseudo: 'P',
+  range: 'R',
   string: 'S',
   timespan: 'T',
   unknown: 'X',
@@ -69,7 +71,13 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.type, allTypes, {
   typowner: oid(OWNER_OID),
   typlen: int2(({ type }) => fixedLengthOf(type)),
   typtype: char(({ type, definition }) =>
-    definition ? traitsOf(definition).code : 'PX'.includes(CATEGORY_CODES[type.category]) ? 'p' : 'b',
+    definition
+      ? traitsOf(definition).code
+      : type.subtype
+        ? 'r'
+        : 'PX'.includes(CATEGORY_CODES[type.category])
+          ? 'p'
+          : 'b',
   ),
   typcategory: char(({ type }) => CATEGORY_CODES[type.category]),
   typispreferred: bool(({ type }) => type.preferred),
@@ -84,6 +92,17 @@ const types = defineView('pg_catalog', 'pg_type', CATALOG_OIDS.type, allTypes, {
   typcollation: oid(0),
   typdefault: text(({ domain }, session) => domain && fillText(session, undefined, domain)),
   typacl: columnOf(arrayOf(textType))(null),
+})
+
+function allRanges(session: SessionServices): SqlType[] {
+  return allTypes(session).flatMap(({ type }) => (type.subtype && !type.base ? type : []))
+}
+
+const ranges = defineView('pg_catalog', 'pg_range', 3541, allRanges, {
+  rngtypid: oid((type) => type.oid),
+  rngsubtype: oid(({ subtype }) => subtype?.oid),
+  rngmultitypid: oid(0),
+  rngcollation: oid(0),
 })
 
 function allLabels(session: SessionServices): { typeOid: ObjectId; order: number; label: string }[] {
@@ -126,4 +145,4 @@ const extensions = defineView('pg_catalog', 'pg_extension', 3079, allExtensions,
   extversion: text(null),
 })
 
-export const TYPE_CATALOGS: readonly SystemView[] = [types, labels, functions, extensions]
+export const TYPE_CATALOGS: readonly SystemView[] = [types, ranges, labels, functions, extensions]

@@ -4,6 +4,7 @@ import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import { isLob } from '../../../../store/lob/node.ts'
 import { slice } from '../../../../store/lob/rope.ts'
+import { keyParts } from '../../../catalog/exclusion.ts'
 import type { ForeignKeyDefinition, TableDefinition } from '../../../catalog/objects.ts'
 import { partText } from '../../../system/definition-text.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
@@ -62,6 +63,38 @@ export function duplicateInNewIndex(
   const constraint = index.definition.name
   return sqlError('unique_violation', `could not create unique index "${constraint}"`, {
     detail: `${describeIndexKey(shape, index, row, environment)} is duplicated.`,
+    table: shape.table.name,
+    constraint,
+  })
+}
+
+export function exclusionViolation(
+  shape: ShownTable,
+  index: IndexShape,
+  row: Row,
+  rival: Row,
+  environment: SessionServices,
+): SqlError {
+  const constraint = index.definition.name
+  const [own, other] = [row, rival].map((each) => describeIndexKey(shape, index, each, environment))
+  return sqlError('exclusion_violation', `conflicting key value violates exclusion constraint "${constraint}"`, {
+    detail: `${own} conflicts with existing ${other?.replace('Key', 'key')}.`,
+    table: shape.table.name,
+    constraint,
+  })
+}
+
+export function conflictInNewIndex(
+  shape: ShownTable,
+  index: IndexShape,
+  row: Row,
+  rival: Row,
+  environment: SessionServices,
+): SqlError {
+  const constraint = index.definition.name
+  const [own, other] = [row, rival].map((each) => describeIndexKey(shape, index, each, environment))
+  return sqlError('exclusion_violation', `could not create exclusion constraint "${constraint}"`, {
+    detail: `${own} conflicts with ${other?.replace('Key', 'key')}.`,
     table: shape.table.name,
     constraint,
   })
@@ -128,7 +161,10 @@ function describeRow({ types }: ShownTable, row: Row, environment: Environment):
 
 function describeIndexKey(shape: ShownTable, index: IndexShape, row: Row, environment: SessionServices): string {
   const names = index.definition.parts.map(({ on }) => partText(environment, shape.table, on, 'pretty'))
-  const values = index.parts.map(({ type, position }) => show(type, row[position], environment))
+  const values = index.definition.parts.map((part) => {
+    const { type, position } = required(index.parts[keyParts(index.definition).indexOf(part)], 'a part')
+    return show(type, row[position], environment)
+  })
   return `Key (${names.join(', ')})=(${values.join(', ')})`
 }
 

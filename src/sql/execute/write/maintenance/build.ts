@@ -1,13 +1,14 @@
 /** Fills new spaces from a table's rows. The table is locked against writers, so no key needs a lock. */
 
 import type { Task } from '../../../../context/task.ts'
-import { andThen, type Eventual } from '../../../../context/task.ts'
+import { andThen, type Eventual, inTurn } from '../../../../context/task.ts'
 import type { Key } from '../../../../store/contract.ts'
 import type { IndexDefinition, TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
 import type { Evaluator } from '../../operator.ts'
 import { createRun } from '../../run.ts'
+import { exclusionsOf } from '../constraints/exclusion.ts'
 import { duplicateInNewIndex } from '../constraints/violations.ts'
 import { assignTo, programOf } from '../row-program.ts'
 import type { IndexShape } from '../table/index-shape.ts'
@@ -29,10 +30,14 @@ export function buildIndex(
   const shape = new TableShape({ ...table, indexes: [definition] }, execution)
   const index = shape.index(definition.id)
   const run = createRun(execution)
+  const [exclusion] = exclusionsOf(shape, run)
   return eachEntry(execution, execution.pinNewest(), table.space, (stored) => {
     const row = shape.codec.decode(stored)
     const key = stored.key()
-    return andThen(shape.extend(row, row, run), () => addEntry(execution, shape, index, key, row))
+    return andThen(shape.extend(row, row, run), () => {
+      addEntry(execution, shape, index, key, row)
+      return exclusion?.checkExisting({ key, row })
+    })
   })
 }
 
@@ -49,6 +54,7 @@ export function rewriteTable(
   const convert = programOf(columns.map((evaluator, position) => assignTo(position, evaluator)))
   const complete = programOf([...shape.rules.generated, ...existingRowSteps(shape), ...shape.rules.extensions])
   const lobs = RowLobs.of(shape, execution)
+  const exclusions = exclusionsOf(shape, run)
   const store = (row: Row): Eventual<void> => {
     const settling = lobs?.settle(row)
     if (settling !== undefined) return andThen(settling, () => store(row))
@@ -56,7 +62,10 @@ export function rewriteTable(
     const key = shape.keyFor(row, undefined, execution)
     for (const index of shape.indexes) addEntry(execution, shape, index, key, row)
     execution.writes.put(shape.space, key, shape.codec.encode(row, 0))
-    return undefined
+    return exclusions.reduce<Eventual<void>>(
+      (before, each) => inTurn(before, each.checkExisting({ key, row })),
+      undefined,
+    )
   }
   return eachEntry(execution, execution.pinNewest(), from.space, (stored) => {
     const row: Row = []

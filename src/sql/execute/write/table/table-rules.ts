@@ -10,6 +10,7 @@ import {
   tableColumns,
 } from '../../../bind/table-expressions.ts'
 import { positionOfId } from '../../../catalog/columns.ts'
+import { keyParts } from '../../../catalog/exclusion.ts'
 import type { CheckDefinition, IndexPart, TableDefinition } from '../../../catalog/objects.ts'
 import type { StoredExpression } from '../../../catalog/stored-sql.ts'
 import { declaredOidOf } from '../../../catalog/user-types.ts'
@@ -55,7 +56,7 @@ export function compileRules(table: TableDefinition, session: SessionServices): 
     .map((index) => {
       const predicatePosition = index.predicate === undefined ? undefined : locate(index.predicate).position
       const firstPart = extensions.length
-      const parts = index.parts.map(({ on, descending, nullsFirst }) => ({
+      const parts = keyParts(index).map(({ on, descending, nullsFirst }) => ({
         ...locate(on),
         descending,
         nullsFirst,

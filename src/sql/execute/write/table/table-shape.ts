@@ -9,6 +9,7 @@ import type { Key, Reader, Space } from '../../../../store/contract.ts'
 import type { RowLockMode } from '../../../bind/relation.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
 import { plainColumnIds, positionsOfIds, slotsOf } from '../../../catalog/columns.ts'
+import { isExclusion } from '../../../catalog/exclusion.ts'
 import type { ColumnNumber } from '../../../catalog/ids.ts'
 import type { IndexDefinition, ObjectId, TableDefinition } from '../../../catalog/objects.ts'
 import type { SessionServices } from '../../../system/session-services.ts'
@@ -41,6 +42,7 @@ export class TableShape {
   readonly indexes: readonly IndexShape[]
   /** The columns that a foreign key could refer to. Changing one takes the strongest row lock. */
   readonly keyColumns: readonly number[]
+  readonly hasExclusions: boolean
   /** Extends a stored row. */
   readonly extend: RowProgram
   /** Computes a new row's generated columns, enforces NOT NULL and CHECK, and extends it. */
@@ -58,6 +60,7 @@ export class TableShape {
     this.rules = compileRules(table, session)
     this.indexes = this.rules.indexes.toSorted((left, right) => Number(right.isClustered) - Number(left.isClustered))
     this.#clustered = this.indexes.find((index) => index.isClustered)
+    this.hasExclusions = table.indexes.some(isExclusion)
     this.keyColumns = positionsOfIds(table, [...new Set(table.indexes.flatMap(referableColumns))])
     const { generated, checks, extensions } = this.rules
     const constraints = constraintSteps(

@@ -12,6 +12,8 @@ import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'
 import type { Run } from '../../operator.ts'
 import { DeferrableKey } from '../constraints/deferrable-key.ts'
+import type { Exclusion } from '../constraints/exclusion.ts'
+import { exclusionsOf } from '../constraints/exclusion.ts'
 import { ParentCheck } from '../constraints/parent-check.ts'
 import { RemovedKeys } from '../constraints/removed-keys.ts'
 import { claimKey, lockUniqueKey } from '../constraints/unique-key.ts'
@@ -30,6 +32,7 @@ export class TableWriter {
   readonly #run: Run
   readonly #execution: Execution
   readonly #lobs: RowLobs | undefined
+  readonly #exclusions: readonly Exclusion[] | undefined
   #parentChecks: ParentCheck[] | undefined
   #removedKeys: RemovedKeys | undefined
   #deferrableKeys: Map<IndexShape, DeferrableKey> | undefined
@@ -40,6 +43,7 @@ export class TableWriter {
     this.#run = run
     this.#execution = run.execution
     this.#lobs = RowLobs.of(shape, run.execution)
+    this.#exclusions = shape.hasExclusions ? exclusionsOf(shape, run) : undefined
   }
 
   insert(row: Row): Eventual<void> {
@@ -86,8 +90,10 @@ export class TableWriter {
       const obstacle = this.#changeEntry(required(indexes[place], 'index'), old, next)
       if (obstacle !== undefined) return andThen(obstacle, this.#changeFrom.bind(this, place, old, next))
     }
-    const watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
+    let watching = inTurn(this.#watchForeignKeys(old, next), this.triggers?.afterRow(old?.row, next?.row))
     this.#store(old, next)
+    if (this.#exclusions)
+      for (const exclusion of this.#exclusions) watching = inTurn(watching, exclusion.changed(old, next))
     const { writes } = this.#execution
     return writes.isFull ? andThen(watching, writes.spill.bind(writes)) : watching
   }
