@@ -13,7 +13,7 @@ a: update t set n = 3;
 > ERROR 40001
 a: rollback and chain;
 -- The recorder begins another transaction on PostgreSQL after an error of this severity.
-[differs] a: show transaction_isolation;
+a: [differs] show transaction_isolation;
 > transaction_isolation
 > repeatable read
 a: rollback;
