@@ -196,6 +196,14 @@ export interface CommonTableTree {
   readonly columnAliases: readonly string[]
   readonly isMaterialized?: boolean
   readonly query: QueryTree
+  readonly search?: { readonly isBreadthFirst: boolean; readonly keys: readonly string[]; readonly column: string }
+  readonly cycle?: {
+    readonly keys: readonly string[]
+    readonly column: string
+    /** Unless they are true and false. */
+    readonly marks?: { readonly seen: Constant; readonly unseen: Constant }
+    readonly pathColumn: string
+  }
 }
 
 interface QueryClauses {

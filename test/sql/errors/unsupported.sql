@@ -21,10 +21,6 @@ select rank(1) within group (order by id) from t;
 > ERROR 0A000: rank WITHIN GROUP is not supported
 select concat(variadic '{a}'::text[]);
 > ERROR 0A000: VARIADIC with anything but ARRAY[…] is not supported
-with recursive n (i) as (select 1 union select i from n) search depth first by i set o select * from n;
-> ERROR 0A000: SEARCH is not supported
-with recursive n (i) as (select 1 union all select i from n) cycle i set seen using trail select * from n;
-> ERROR 0A000: CYCLE is not supported
 delete from pg_tables;
 > ERROR 0A000: writing to view "pg_tables" is not supported
 insert into t values (1) on conflict (id int4_ops) do nothing;

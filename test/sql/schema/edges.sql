@@ -75,3 +75,29 @@ set enable_seqscan = maybe;
 show transaction_deferrable;
 > transaction_deferrable
 > off
+-- The statements inside CREATE SCHEMA run by kind, in that schema.
+create schema store create view names as select name from t create index on t (name) create table t (id int default nextval('ids'), name text) create sequence ids;
+insert into store.t (name) values ('one') returning id;
+> id
+> 1
+select * from store.names;
+> name
+> one
+select relname from pg_class where relnamespace = 'store'::regnamespace order by 1;
+> relname
+> ids
+> names
+> t
+> t_name_idx
+show search_path;
+> search_path
+> "$user", public
+create schema broken create table a (n int) create view b as select nope from a;
+> ERROR 42703
+create schema broken create table public.a (n int);
+> ERROR 42P15
+create schema broken create temp table a (n int);
+> ERROR 42P16
+select count(*) from pg_namespace where nspname = 'broken';
+> count
+> 0

@@ -166,6 +166,14 @@ export type TypeStatement = { readonly name: QualifiedName } & (
   | { readonly kind: 'alterComposite'; readonly changes: readonly AttributeChange[] }
 )
 
+export interface CreateSchema {
+  readonly kind: 'createSchema'
+  readonly name: string
+  readonly ifNotExists: boolean
+  /** The statements inside it, in the order to run them. */
+  readonly contents: readonly ParsedStatement[]
+}
+
 export interface Refresh {
   readonly kind: 'refresh'
   readonly name: QualifiedName
@@ -306,7 +314,7 @@ export type Definition =
   | AlterTable
   | AddEnumLabel
   | Rename
-  | { readonly kind: 'createSchema'; readonly name: string; readonly ifNotExists: boolean }
+  | CreateSchema
   | {
       readonly kind: 'createExtension'
       readonly name: string

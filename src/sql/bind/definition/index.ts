@@ -4,7 +4,6 @@ import type {
   AlterEnumStmt,
   CommentStmt,
   CreateExtensionStmt,
-  CreateSchemaStmt,
   GrantStmt,
   Node,
   ReindexStmt,
@@ -17,10 +16,11 @@ import type { ParsedStatement } from '../../parse/parse.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
 import { bindAlterTable } from './alter-table.ts'
-import { columnName, DefinitionContext, honourOnly, qualifiedName, relationName } from './context.ts'
+import { columnName, DefinitionContext, qualifiedName, relationName } from './context.ts'
 import type { BoundDefinition, Definition, MemberName, ObjectName } from './definitions.ts'
 import { bindCreateFunction } from './functions.ts'
 import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
+import { bindCreateSchema } from './schemas.ts'
 import { bindSequenceOptions } from './sequences.ts'
 import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts'
 import { bindCreateTrigger, bindDropTrigger } from './triggers.ts'
@@ -83,14 +83,6 @@ function bindCreateView(node: ViewStmt, context: DefinitionContext): Definition 
     columnNames: namesOf(aliases),
     query: context.source(query),
   }
-}
-
-function bindCreateSchema(node: CreateSchemaStmt, context: DefinitionContext): Definition {
-  honourOnly(node, 'schemaname', 'authrole', 'if_not_exists')
-  if (node.authrole) context.passOverRoles('AUTHORIZATION')
-  const name = node.schemaname ?? node.authrole?.rolename
-  if (name === undefined) throw unsupported('a schema named after the current role')
-  return { kind: 'createSchema', name, ifNotExists: node.if_not_exists ?? false }
 }
 
 function bindCreateExtension({

@@ -14,6 +14,7 @@ import { bindSide, combineSides, sortAndLimit } from './compound.ts'
 import { rename } from './range-item.ts'
 import { checkRecursiveTerm, checkRecursiveTypes, misplacedRecursion } from './recursion.ts'
 import { computeFields, queryOf, select } from './selection.ts'
+import { Trail } from './trail.ts'
 
 /** Binds `body` with the clause's queries in scope. `statement` is the node that the clause belongs to. */
 export function bindWith(
@@ -71,7 +72,9 @@ function countMentions(statement: Node): Map<unknown, number> {
 interface Round {
   readonly id: number
   readonly columns: readonly Column[]
-  reference?: { readonly relation: Relation; readonly location: number | undefined }
+  /** How many of the columns the term can name. */
+  readonly width: number
+  reference?: Selection & { readonly location: number | undefined }
 }
 
 class WithQuery {
@@ -121,12 +124,12 @@ class WithQuery {
     if (this.#query) return this.#query
     const { binding } = this.#scope
     const { search_clause, cycle_clause, ctematerialized } = this.#node
-    if (search_clause) throw binding.unsupported('SEARCH', search_clause.location)
-    if (cycle_clause) throw binding.unsupported('CYCLE', cycle_clause.location)
     this.#isBinding = true
     const union = this.#selfMentions > 0 ? this.#asUnion() : undefined
     const { relation, columns } = select(union ? this.#bindUnion(union) : this.#scope.bindQuery(this.#body), binding)
     this.#isBinding = false
+    if ((search_clause ?? cycle_clause) && relation.kind !== 'recursive')
+      throw binding.error('syntax_error', 'WITH query is not recursive', this.#node.location)
     this.#query = { relation, columns: this.#rename(columns) }
     this.#isInlinable =
       this.#mentions === 1 &&
@@ -183,8 +186,8 @@ class WithQuery {
     if (!round) throw this.#malformed(location)
     if (round.reference) throw misplacedRecursion(this.name, 'more than once', location, binding)
     const selection = this.#reference(round.id, round.columns)
-    round.reference = { relation: selection.relation, location }
-    return selection
+    round.reference = { ...selection, location }
+    return { ...selection, columns: selection.columns.slice(0, round.width) }
   }
 
   #malformed(location: number | undefined): SqlError {
@@ -210,10 +213,23 @@ class WithQuery {
     const { binding } = scope
     const written = bindSide(node.larg, scope)
     const fields = written.fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) }))
-    const columns = this.#rename(fields.map(({ name, expression }) => binding.column(name, expression.type)))
-    const round: Round = { id: binding.nextColumnId++, columns }
+    const own = this.#rename(fields.map(({ name, expression }) => binding.column(name, expression.type)))
+    const { search_clause, cycle_clause } = this.#node
+    const trail =
+      (search_clause ?? cycle_clause) &&
+      new Trail(
+        this.#node,
+        own.map(({ name }) => name),
+        scope,
+      )
+    const initial = trail?.start({ ...written, fields }) ?? { ...written, fields }
+    const added = initial.fields.slice(own.length).map(({ name, expression }) => binding.column(name, expression.type))
+    const width = own.length + (trail?.names.length ?? 0)
+    const round: Round = { id: binding.nextColumnId++, columns: [...own, ...added], width }
     this.#round = round
-    const union = combineSides(node, { ...written, fields }, bindSide(node.rarg, scope), scope)
+    const term = bindSide(node.rarg, scope)
+    const step = trail ? trail.carryOn(term, this.#previousRow(round, node.rarg, term).slice(own.length)) : term
+    const union = combineSides(node, initial, step, scope)
     this.#round = undefined
     const { reference } = round
     if (!reference) return sortAndLimit({ relation: union, columns: union.columns }, node, scope)
@@ -241,6 +257,18 @@ class WithQuery {
       step: union.right,
       columns: union.columns,
     }
-    return queryOf({ relation, columns: union.columns })
+    return queryOf({ relation, columns: union.columns.slice(0, width) })
+  }
+
+  /** Under SEARCH or CYCLE, each row of the second term must come from one row of the round before. */
+  #previousRow({ reference }: Round, node: SelectStmt | undefined, { provided }: Query): readonly Column[] {
+    const { binding } = this.#scope
+    if (!reference) throw binding.error('syntax_error', 'WITH query is not recursive', this.#node.location)
+    const isPlain = !node?.distinctClause && !node?.groupClause
+    if (isPlain && reference.columns.slice(0, 1).every(({ id }) => provided.has(id))) return reference.columns
+    throw binding.unsupported(
+      'SEARCH or CYCLE where the recursive reference is in a subquery or under grouping',
+      reference.location,
+    )
   }
 }

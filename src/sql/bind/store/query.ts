@@ -1,9 +1,19 @@
 /** Queries: WITH, SELECT, VALUES, set operations, and the clauses that follow them. */
 
-import type { Node, SelectStmt, WithClause } from 'libpg-query'
+import type { CommonTableExpr, CTECycleClause, Node, SelectStmt, WithClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import { unsupported } from '../../../context/sql-error.ts'
 import { itemsWithin } from '../../catalog/from-items.ts'
-import type { FromItem, GroupTerm, KeyTerm, QueryTree, Scalar, SelectTree } from '../../catalog/stored-sql.ts'
+import type {
+  CommonTableTree,
+  Constant,
+  FromItem,
+  GroupTerm,
+  KeyTerm,
+  QueryTree,
+  Scalar,
+  SelectTree,
+} from '../../catalog/stored-sql.ts'
 import { textType } from '../../types/text.ts'
 import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
 import { LockRequests } from '../query/locking.ts'
@@ -47,14 +57,41 @@ function storeKey(node: Node, storer: Storer): KeyTerm {
 }
 
 function storeWith({ ctes, recursive: isRecursive = false }: WithClause, storer: Storer): QueryTree['with'] {
-  const tables = nodesOf(ctes, 'CommonTableExpr').map(({ ctename = '', aliascolnames, ctematerialized, ctequery }) => ({
+  return { isRecursive, tables: nodesOf(ctes, 'CommonTableExpr').map((node) => storeCommonTable(node, storer)) }
+}
+
+function storeCommonTable(node: CommonTableExpr, storer: Storer): CommonTableTree {
+  const { ctename = '', aliascolnames, ctematerialized, ctequery, search_clause: search, cycle_clause: cycle } = node
+  return {
     name: ctename,
     columnAliases: namesOf(aliascolnames),
     isMaterialized:
       ctematerialized === 'CTEMaterializeDefault' ? undefined : ctematerialized === 'CTEMaterializeAlways',
     query: storer.query(ctequery).tree,
-  }))
-  return { isRecursive, tables }
+    search: search && {
+      isBreadthFirst: search.search_breadth_first ?? false,
+      keys: namesOf(search.search_col_list),
+      column: search.search_seq_column ?? '',
+    },
+    cycle: cycle && storeCycle(cycle, storer),
+  }
+}
+
+function storeCycle(node: CTECycleClause, storer: Storer): CommonTableTree['cycle'] {
+  const { cycle_mark_value: seen, cycle_mark_default: unseen } = node
+  const mark = (value: Node | undefined): Constant => {
+    const stored = settled(storer.scalar(value), storer).node
+    if (stored.kind === 'constant') return stored
+    throw unsupported('a mark of CYCLE that needs a cast, in stored SQL')
+  }
+  const truthOf = (value: Node | undefined): boolean | undefined =>
+    isKind(value, 'A_Const') && value.A_Const.boolval ? (value.A_Const.boolval.boolval ?? false) : undefined
+  return {
+    keys: namesOf(node.cycle_col_list),
+    column: node.cycle_mark_column ?? '',
+    marks: truthOf(seen) === true && truthOf(unseen) === false ? undefined : { seen: mark(seen), unseen: mark(unseen) },
+    pathColumn: node.cycle_path_column ?? '',
+  }
 }
 
 interface StoredBody {

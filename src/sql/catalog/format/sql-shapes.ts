@@ -2,6 +2,7 @@
 
 import type {
   CommonTableTree,
+  Constant,
   FrameEdge,
   FromItem,
   FunctionSource,
@@ -45,8 +46,11 @@ const window = record<WindowTree>({
   frame: optional(record({ mode: text, start: edge, end: optional(edge), exclusion: optional(text) })),
 })
 
+const constantFields = { ...typeReference, text: optional(text), bytes: optional(hex), wasUntyped: optional(flag) }
+const constant = byKind<Constant>({ constant: constantFields })
+
 const anyScalar = byKind<Scalar>({
-  constant: { ...typeReference, text: optional(text), bytes: optional(hex), wasUntyped: optional(flag) },
+  constant: constantFields,
   cast: { ...typeReference, operand: scalar, isImplicit: flag, isCall: flag },
   call: {
     callee: either(record({ functionId: integer }), record({ name: text, schema: optional(text) })),
@@ -104,7 +108,21 @@ const anyGroupTerm = byKind<GroupTerm>({
   'GROUPING SETS': terms,
 })
 
-const commonTable = record<CommonTableTree>({ name: text, columnAliases: names, isMaterialized: optional(flag), query })
+const commonTable = record<CommonTableTree>({
+  name: text,
+  columnAliases: names,
+  isMaterialized: optional(flag),
+  query,
+  search: optional(record({ isBreadthFirst: flag, keys: names, column: text })),
+  cycle: optional(
+    record({
+      keys: names,
+      column: text,
+      marks: optional(record({ seen: constant, unseen: constant })),
+      pathColumn: text,
+    }),
+  ),
+})
 const clauses = {
   with: optional(record({ isRecursive: flag, tables: list(commonTable) })),
   order,

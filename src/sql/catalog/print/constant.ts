@@ -29,6 +29,14 @@ export function constantText(node: Constant, printer: Printer, label: 'never' | 
   return (plain ?? quoted) + (isLabelled ? `::${formatType(printer.scope, typeOid, modifier)}` : '')
 }
 
+/** For the places where the grammar takes no cast, only a type's name before a string. */
+export function literalText(node: Constant, printer: Printer): string {
+  const value = constantValue(node, printer)
+  return value === undefined
+    ? 'NULL'
+    : `${formatType(printer.scope, node.typeOid, node.modifier)} '${value.replaceAll("'", "''")}'`
+}
+
 /** A negative number keeps its quotes, as its sign would be read as an operator. */
 function unquoted(typeOid: number, value: string): string | undefined {
   if (typeOid === boolType.oid) return String(value === 't')

@@ -1,9 +1,17 @@
 /** Queries: WITH, SELECT, VALUES, set operations, and the clauses that follow them. */
 
 import { quoteIdentifier } from '../../types/identifier.ts'
-import type { GroupTerm, QueryTree, Scalar, SelectTree, SetOperationTree, ValuesTree } from '../stored-sql.ts'
+import type {
+  CommonTableTree,
+  GroupTerm,
+  QueryTree,
+  Scalar,
+  SelectTree,
+  SetOperationTree,
+  ValuesTree,
+} from '../stored-sql.ts'
 import { printKey, printOrder, printWindow } from './call.ts'
-import { isNullConstant } from './constant.ts'
+import { isNullConstant, literalText } from './constant.ts'
 import { printEntry } from './expression.ts'
 import { printFromItem } from './from.ts'
 import { CLAUSE_INDENT } from './layout.ts'
@@ -42,15 +50,32 @@ function printWith({ with: clause }: QueryTree, printer: Printer): void {
   const { out } = printer
   out.depth += CLAUSE_INDENT
   out.write(clause.isRecursive ? ' WITH RECURSIVE ' : ' WITH ')
-  out.list(clause.tables, ({ name, columnAliases, isMaterialized, query }) => {
+  out.list(clause.tables, ({ name, columnAliases, isMaterialized, query, search, cycle }) => {
     const columns = columnAliases.length > 0 ? nameList(columnAliases) : ''
     const storage = isMaterialized === undefined ? '' : isMaterialized ? 'MATERIALIZED ' : 'NOT MATERIALIZED '
     out.write(`${quoteIdentifier(name)}${columns} AS ${storage}(`)
     out.line('')
     printNamed(query, printer)
     out.line(')')
+    if (search) {
+      const order = search.isBreadthFirst ? 'BREADTH' : 'DEPTH'
+      out.write(
+        ` SEARCH ${order} FIRST BY ${search.keys.map(quoteIdentifier).join(', ')} SET ${quoteIdentifier(search.column)}`,
+      )
+    }
+    if (cycle) printCycle(cycle, printer)
   })
   out.line('', -CLAUSE_INDENT)
+}
+
+function printCycle(
+  { keys, column, marks, pathColumn }: NonNullable<CommonTableTree['cycle']>,
+  printer: Printer,
+): void {
+  const { out } = printer
+  out.write(` CYCLE ${keys.map(quoteIdentifier).join(', ')} SET ${quoteIdentifier(column)}`)
+  if (marks) out.write(` TO ${literalText(marks.seen, printer)} DEFAULT ${literalText(marks.unseen, printer)}`)
+  out.write(` USING ${quoteIdentifier(pathColumn)}`)
 }
 
 function printSelect(select: SelectTree, printer: Printer, heading: Heading): void {

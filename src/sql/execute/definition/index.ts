@@ -2,10 +2,11 @@
 
 import { hasCondition } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import type { Definition } from '../../bind/definition/definitions.ts'
+import type { CreateSchema, Definition } from '../../bind/definition/definitions.ts'
 import { bindDefinition } from '../../bind/definition/index.ts'
 import { bindDoBlock } from '../../bind/do-block.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
+import { quoteIdentifier } from '../../types/identifier.ts'
 import type { Execution } from '../execution.ts'
 import { alterTable } from './alter-table.ts'
 import { notice, save } from './changes.ts'
@@ -83,7 +84,7 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
     case 'dropTrigger':
       return yield* forgiving(execution, definition.ifExists, dropTrigger(execution, definition.table, definition.name))
     case 'createSchema':
-      return yield* createSchema(execution, definition.name, definition.ifNotExists)
+      return yield* createSchema(execution, definition)
     case 'createExtension':
       return yield* createExtension(execution, definition.name, definition.schema, definition.ifNotExists)
     case 'createEnum':
@@ -122,7 +123,7 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
   }
 }
 
-function* createSchema(execution: Execution, name: string, ifNotExists: boolean): Task<void> {
+function* createSchema(execution: Execution, { name, ifNotExists, contents }: CreateSchema): Task<void> {
   try {
     yield* claimSchemaName(execution, name)
   } catch (error) {
@@ -130,4 +131,10 @@ function* createSchema(execution: Execution, name: string, ifNotExists: boolean)
     return notice(execution, `${error.message}, skipping`, 'duplicate_schema')
   }
   yield* save(execution, { kind: 'schema', id: execution.counters.nextObjectId(), name })
+  if (contents.length === 0) return
+  // An error undoes this setting with the rest of the statement.
+  const path = execution.settings.get('search_path') ?? ''
+  execution.settings.set('search_path', `${quoteIdentifier(name)}, ${path}`, true)
+  for (const statement of contents) yield* executeDefinition(statement, execution)
+  execution.settings.set('search_path', path, true)
 }
