@@ -183,7 +183,7 @@ test.each([
   ['create trigger a after update on t for each row when (new.n) execute function note()', '42804'],
   ['create trigger a after update on t for each row when (exists (table t)) execute function note()', '0A000'],
   ['create trigger a after update of nothing_here on t execute function note()', '42703'],
-  ['create constraint trigger a after insert on t for each row execute function note()', '0A000'],
+  ['create constraint trigger a after insert on t from t for each row execute function note()', '0A000'],
   ['drop trigger a on t', '42704'],
 ])('%s gives %s', async (text, code) => {
   expect((await failureOf((await setUp()).run(text))).code).toBe(code)

@@ -1,18 +1,19 @@
 /** CALL: evaluates the arguments, runs the procedure, and gathers its OUT parameters and results. */
 
-import { ResourceScope } from '../../context/resource.ts'
+import { required } from '../../context/invariant.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
 import { bindTypeText, type CallCommand } from '../../sql/bind/call.ts'
 import type { Row } from '../../sql/types/type.ts'
 import { QueryPlan } from '../query/query-plan.ts'
-import { readyToRun, startQuery } from '../query/run-query.ts'
+import { selectOneRow } from '../query/run-query.ts'
 import { toJs } from '../routines/host-functions.ts'
 import { readValue } from '../shared/parameters.ts'
 import { commandResult, type QueryResult, type ResultColumn, ResultShape } from '../shared/results.ts'
 import type { CallableRoutine, RoutineSignature } from '../statement/routine-invoker.ts'
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import type { StatementCall } from './backend.ts'
+import { bindStoredCall, callStoredProcedure, isRegistered } from './call-stored-procedure.ts'
 import type { Description } from './description.ts'
 
 export function* callProcedure(
@@ -20,6 +21,7 @@ export function* callProcedure(
   statement: StatementCall,
   execution: StatementExecution,
 ): Task<QueryResult<object>> {
+  if (!isRegistered(command, execution)) return yield* callStored(command, statement, execution)
   const procedure = findProcedure(command, execution)
   const args = yield* evaluateArguments(command, procedure, statement, execution)
   const columns = outColumns(procedure, execution)
@@ -38,11 +40,28 @@ export function* callProcedure(
   return { ...result, rows: [shape.toJs(row, statement.options, execution)], rowCount: 1, fields: shape.fields }
 }
 
+function* callStored(
+  command: CallCommand,
+  { parameters, options }: StatementCall,
+  execution: StatementExecution,
+): Task<QueryResult<object>> {
+  const call = bindStoredCall(command, parameters.declaredOids, execution)
+  const row = yield* callStoredProcedure(command, call, parameters, execution)
+  const result = { ...commandResult('CALL', execution), results: [] }
+  if (call.outputs.length === 0) return result
+  const shape = new ResultShape(call.outputs)
+  return { ...result, rows: [shape.toJs(row, options, execution)], rowCount: 1, fields: shape.fields }
+}
+
 export function describeCall(
   command: CallCommand,
   declaredOids: readonly number[],
   execution: StatementExecution,
 ): Description {
+  if (!isRegistered(command, execution)) {
+    const { query, outputs } = bindStoredCall(command, declaredOids, execution)
+    return { parameterTypes: query.parameterTypes, columns: outputs.length > 0 ? outputs : undefined }
+  }
   const procedure = findProcedure(command, execution)
   const { parameterTypes } = planArguments(command, procedure, declaredOids, execution).bound
   return { parameterTypes, columns: procedure.out.length > 0 ? outColumns(procedure, execution) : undefined }
@@ -66,12 +85,7 @@ function findProcedure(
   { name, argumentCount }: CallCommand,
   { backend }: StatementExecution,
 ): CallableRoutine<StatementExecution> {
-  const routine = backend.routines.routineNamed(name)
-  if (routine === undefined) {
-    throw sqlError('undefined_function', `procedure ${name} does not exist`, {
-      hint: 'Register it with db.procedure().',
-    })
-  }
+  const routine = required(backend.routines.routineNamed(name), 'a registered routine')
   if (routine.kind !== 'procedure')
     throw sqlError('wrong_object_type', `${name} is not a procedure`, { hint: 'To call a function, use SELECT.' })
   if (argumentCount === routine.args.length || argumentCount === routine.args.length + routine.out.length)
@@ -82,24 +96,13 @@ function findProcedure(
   })
 }
 
-/** Their snapshot is given back at once, since a procedure may run and commit for a long time. */
-function* evaluateArguments(
+function evaluateArguments(
   command: CallCommand,
   procedure: RoutineSignature,
   { parameters }: StatementCall,
   statement: StatementExecution,
 ): Task<unknown[]> {
-  const scope = new ResourceScope()
-  const owned = statement.own({ release: () => scope.releaseAll() })
-  const execution = statement.within(scope)
-  const plan = planArguments(command, procedure, parameters.declaredOids, execution)
-  yield* readyToRun(plan, parameters, execution) ?? []
-  const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
-  const values = toJs(
-    row,
-    plan.bound.columns.slice(0, procedure.args.length).map(({ type }) => type),
-    execution,
-  )
-  statement.resources.releaseEarly(owned)
-  return values
+  const plan = planArguments(command, procedure, parameters.declaredOids, statement)
+  const types = plan.bound.columns.slice(0, procedure.args.length).map(({ type }) => type)
+  return selectOneRow(plan, parameters, statement, (row, execution) => toJs(row, types, execution))
 }

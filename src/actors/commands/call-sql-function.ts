@@ -7,7 +7,12 @@ import { SMALL_BYTES } from '../../context/memory.ts'
 import { type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../context/task.ts'
 import { isQuery } from '../../sql/bind/bind-query.ts'
-import { applySettings, bodyStatements, checkAllowedInFunction } from '../../sql/bind/sql-function.ts'
+import {
+  applySettings,
+  bindFunctionQuery,
+  bodyStatements,
+  checkAllowedInFunction,
+} from '../../sql/bind/sql-function.ts'
 import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { BATCH_ROWS } from '../../sql/execute/operator.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
@@ -32,7 +37,12 @@ export function callSqlFunction(
   caller: StatementExecution,
   backend: Backend,
 ): Task<Row[]> {
-  const traits = { kind: 'SQL function', name: definition.name, sqlAllowed: 'modifies sql data' } as const
+  const traits = {
+    kind: 'SQL function',
+    name: definition.name,
+    sqlAllowed: 'modifies sql data',
+    isStored: true,
+  } as const
   return RoutineCall.perform(traits, caller, (call) => runBody(definition, args, call, caller, backend))
 }
 
@@ -55,12 +65,17 @@ function* runBody(
 }
 
 function queryOf(definition: FunctionDefinition, parsed: ParsedStatement): QueryStatement {
-  const statement = queries.get(parsed) ?? { kind: 'query', parsed, plan: undefined, partOf: definition }
+  const statement = queries.get(parsed) ?? {
+    kind: 'query',
+    parsed,
+    plan: undefined,
+    bind: (session) => bindFunctionQuery(definition, parsed, session),
+  }
   queries.set(parsed, statement)
   return statement
 }
 
-function notVolatile(action: string): SqlError {
+export function notVolatile(action: string): SqlError {
   return sqlError('feature_not_supported', `${action} is not allowed in a non-volatile function`)
 }
 

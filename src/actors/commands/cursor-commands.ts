@@ -72,7 +72,7 @@ export function findCursor(name: string | undefined, session: Session): OpenCurs
   return cursorsOf(session).find(({ options }) => options.name === name)
 }
 
-function cursorNamed(name: string, session: Session): OpenCursor {
+export function cursorNamed(name: string, session: Session): OpenCursor {
   const cursor = findCursor(name, session)
   if (cursor === undefined) throw sqlError('invalid_cursor_name', `cursor "${name}" does not exist`)
   return cursor

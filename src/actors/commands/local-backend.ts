@@ -2,6 +2,7 @@
 
 import { sqlError } from '../../context/sql-error.ts'
 import type { Eventual, Task } from '../../context/task.ts'
+import { andThen } from '../../context/task.ts'
 import { bindTypeText, type CallCommand } from '../../sql/bind/call.ts'
 import type { CopyCommand } from '../../sql/bind/copy/command.ts'
 import { copiedQuery } from '../../sql/bind/copy/queries.ts'
@@ -21,6 +22,8 @@ import type { StatementExecution } from '../statement/statement-execution.ts'
 import { storeCommit } from '../transaction/store-commit.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import type { Backend, StatementCall } from './backend.ts'
+import { storedOutputs } from './call-stored-procedure.ts'
+import { runDoBlock } from './plpgsql/call.ts'
 import { RegistryInvoker } from './registry-invoker.ts'
 import { runCommand } from './run-command.ts'
 import { vacuumFull } from './vacuum-full.ts'
@@ -42,7 +45,10 @@ export class LocalBackend implements Backend {
     if (statement.kind === 'query') return call.runQuery(declared(statement, parameters), parameters, execution)
     if (statement.kind === 'command') return runCommand(statement.command, call, execution)
     parameters.convert([], execution)
-    return statement.kind === 'definition' ? runDefinition(statement.parsed, execution) : commandResult('', execution)
+    if (statement.kind === 'empty') return commandResult('', execution)
+    const { node } = statement.parsed
+    if ('DoStmt' in node) return andThen(runDoBlock(node.DoStmt, execution, this), () => commandResult('DO', execution))
+    return runDefinition(statement.parsed, execution)
   }
 
   openCursor(
@@ -56,9 +62,13 @@ export class LocalBackend implements Backend {
     return OpenCursor.open(plan, parameters, options, execution)
   }
 
-  describeCall({ name }: CallCommand): ReadonlyMap<string, string> | undefined {
-    const procedure = this.routines.routineNamed(name)
-    return procedure && new Map(procedure.out)
+  describeCall(
+    command: CallCommand,
+    _text: string,
+    execution: StatementExecution,
+  ): ReadonlyMap<string, string> | undefined {
+    const procedure = this.routines.routineNamed(command.name)
+    return procedure ? new Map(procedure.out) : storedOutputs(command, execution)
   }
 
   typeOid(name: string, execution: StatementExecution): number {

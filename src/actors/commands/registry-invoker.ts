@@ -4,7 +4,7 @@ import type { Triggers } from '../../sql/execute/execution.ts'
 import type { Routine } from '../../sql/functions/routine.ts'
 import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
-import { triggersIn } from '../routines/call-trigger.ts'
+import { callTrigger, findTriggerFunction } from '../routines/call-trigger.ts'
 import { scalarFunctionOf } from '../routines/host-functions.ts'
 import { RoutineCall } from '../routines/routine-call.ts'
 import type { HostRoutine, RoutineRegistry } from '../routines/routine-registry.ts'
@@ -13,8 +13,10 @@ import type { CallableRoutine, ProcedureOutcome, RoutineInvoker } from '../state
 import type { StatementExecution } from '../statement/statement-execution.ts'
 import type { Backend } from './backend.ts'
 import { callSqlFunction } from './call-sql-function.ts'
+import { callPlpgsql, prepareTrigger } from './plpgsql/call.ts'
+import { checkProgram } from './plpgsql/program.ts'
 
-/** Calls the routines of a registry, and SQL functions, whose statements go to `backend`. */
+/** Calls the routines of a registry, and those of the catalog, whose statements go to `backend`. */
 export class RegistryInvoker implements RoutineInvoker<StatementExecution> {
   readonly #registry: RoutineRegistry
   readonly #backend: Backend
@@ -39,11 +41,24 @@ export class RegistryInvoker implements RoutineInvoker<StatementExecution> {
   }
 
   triggersFor(caller: StatementExecution): Triggers {
-    return triggersIn(this.#registry, caller)
+    return {
+      requireFunction: (name) => void findTriggerFunction(name, this.#registry),
+      checkBody: (definition) => checkProgram(definition, caller),
+      prepare: (firing) => {
+        const stored = caller.catalog.get(firing.trigger.functionId ?? 0)
+        if (stored?.kind === 'function') return prepareTrigger(stored, firing, caller, this.#backend)
+        return (old, next) =>
+          callTrigger(
+            findTriggerFunction(firing.trigger.functionName, this.#registry),
+            { ...firing, old, next },
+            caller,
+          )
+      },
+    }
   }
 
   callSqlFunction(definition: FunctionDefinition, args: readonly Value[], caller: StatementExecution): Task<Row[]> {
-    return callSqlFunction(definition, args, caller, this.#backend)
+    return (definition.language ? callPlpgsql : callSqlFunction)(definition, args, caller, this.#backend)
   }
 }
 

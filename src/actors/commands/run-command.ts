@@ -211,8 +211,11 @@ function constraintsOf({
   indexes,
   checks,
   foreignKeys,
+  triggers,
 }: TableDefinition): (Partial<Deferral> & { id: ObjectId; name: string })[] {
-  const keys = indexes.flatMap(({ id, name, constraint }) => (constraint ? { id, name, ...constraint } : []))
+  const keys = [...indexes, ...triggers].flatMap(({ id, name, constraint }) =>
+    constraint ? { id, name, ...constraint } : [],
+  )
   return [...keys, ...checks, ...foreignKeys]
 }
 

@@ -1,12 +1,11 @@
 import { sqlError } from '../../context/sql-error.ts'
 import { bindQuery } from '../../sql/bind/bind-query.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
-import { bindFunctionQuery } from '../../sql/bind/sql-function.ts'
 import type { Catalog, Lookups } from '../../sql/catalog/catalog.ts'
-import type { FunctionDefinition } from '../../sql/catalog/objects.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
 import type { ValuesPiece } from '../../sql/parse/long-values.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
+import type { SessionServices } from '../../sql/system/session-services.ts'
 import { unknownType } from '../../sql/types/text.ts'
 import type { SqlType } from '../../sql/types/type.ts'
 import { ResultShape } from '../shared/results.ts'
@@ -26,8 +25,8 @@ export interface QueryStatement {
   readonly declaredOids?: readonly number[]
   /** Set if it has a long VALUES list. */
   readonly pieces?: readonly ValuesPiece[] | undefined
-  /** The function whose body it is in. */
-  readonly partOf?: FunctionDefinition
+  /** Set on one that is part of a routine's body, and is bound in a way of its own. */
+  readonly bind?: (session: SessionServices) => BoundQuery
   /** The same query with the types that were last declared for it. */
   declared?: QueryStatement
 }
@@ -129,8 +128,8 @@ export class QueryPlan {
   }
 }
 
-function bind({ parsed, partOf, declaredOids }: QueryStatement, execution: StatementExecution): BoundQuery {
-  if (partOf !== undefined) return bindFunctionQuery(partOf, parsed, execution)
+function bind({ parsed, bind: ownWay, declaredOids }: QueryStatement, execution: StatementExecution): BoundQuery {
+  if (ownWay !== undefined) return ownWay(execution)
   return bindQuery(
     parsed,
     execution,
@@ -148,7 +147,7 @@ export function requireNewestCatalog(execution: StatementExecution): void {
   if (execution.transaction.fixedView === undefined && published !== execution.published) execution.restart()
 }
 
-function declaredType(oid: number, catalog: Catalog): SqlType | undefined {
+export function declaredType(oid: number, catalog: Catalog): SqlType | undefined {
   if (oid === 0 || oid === unknownType.oid) return undefined
   const type = catalog.findTypeByOid(oid)
   if (type === undefined) throw sqlError('undefined_object', `type with OID ${oid} does not exist`)

@@ -1,5 +1,6 @@
 /** SELECT, INSERT, UPDATE and DELETE: bind, lock the tables, take the snapshot, and pull the rows. */
 
+import { ResourceScope } from '../../context/resource.ts'
 import { andThen, type Eventual, isTask, PAUSE, type Task } from '../../context/task.ts'
 import type { BoundQuery } from '../../sql/bind/relation.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
@@ -170,4 +171,21 @@ function* collect(
     if (result.rowCount > 1 && execution.shouldPause()) yield PAUSE
   }
   return result
+}
+
+/** For the arguments of a CALL. Their snapshot is given back at once, since a procedure may run and commit for a long time. */
+export function* selectOneRow<T>(
+  plan: QueryPlan,
+  parameters: Parameters,
+  statement: StatementExecution,
+  convert: (row: Row, execution: StatementExecution) => T,
+): Task<T> {
+  const scope = new ResourceScope()
+  const owned = statement.own({ release: () => scope.releaseAll() })
+  const execution = statement.within(scope)
+  yield* readyToRun(plan, parameters, execution) ?? []
+  const [row = []] = (yield* startQuery(plan, parameters, execution).start(execution).next(1)) ?? []
+  const values = convert(row, execution)
+  statement.resources.releaseEarly(owned)
+  return values
 }

@@ -4,25 +4,22 @@ import { isDeepStrictEqual } from 'node:util'
 import { required } from '../../context/invariant.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Task } from '../../context/task.ts'
-import type { RowChanges, TriggerFiring, Triggers } from '../../sql/execute/execution.ts'
+import type { TriggerFiring } from '../../sql/execute/execution.ts'
+import { assignedValue } from '../../sql/execute/write/constraints/conversions.ts'
 import { isLobType } from '../../sql/types/lob/lob.ts'
-import type { Row, Value } from '../../sql/types/type.ts'
+import type { Row } from '../../sql/types/type.ts'
 import { readValue } from '../shared/parameters.ts'
 import type { StatementServices } from '../statement/statement-services.ts'
 import { toJs } from './host-functions.ts'
 import { RoutineCall } from './routine-call.ts'
 import type { HostRoutine, RoutineRegistry, TriggerEvent } from './routine-registry.ts'
 
-const NO_CHANGES: RowChanges = new Map()
-
-export function triggersIn(registry: RoutineRegistry, caller: StatementServices): Triggers {
-  return {
-    requireFunction: (name) => void findTriggerFunction(name, registry),
-    call: (firing) => callTrigger(findTriggerFunction(firing.trigger.functionName, registry), firing, caller),
-  }
+export interface RowFiring extends TriggerFiring {
+  readonly old: Readonly<Row> | undefined
+  readonly next: Readonly<Row> | undefined
 }
 
-function findTriggerFunction(name: string, registry: RoutineRegistry): HostRoutine {
+export function findTriggerFunction(name: string, registry: RoutineRegistry): HostRoutine {
   const [routine] = registry.named(name)
   if (routine?.kind === 'trigger') return routine
   if (routine !== undefined) throw sqlError('invalid_object_definition', `function ${name} must return type trigger`)
@@ -31,23 +28,23 @@ function findTriggerFunction(name: string, registry: RoutineRegistry): HostRouti
   })
 }
 
-function* callTrigger(
+export function* callTrigger(
   routine: HostRoutine,
-  firing: TriggerFiring,
+  firing: RowFiring,
   caller: StatementServices,
-): Task<RowChanges | undefined> {
+): Task<Readonly<Row> | undefined> {
   const { session } = caller
   const { lobMark } = session
-  const changes = yield* runTrigger(routine, firing, caller)
+  const row = yield* runTrigger(routine, firing, caller)
   if (session.hasLobs) session.lobs.releaseSince(lobMark)
-  return changes
+  return row
 }
 
 function* runTrigger(
   routine: HostRoutine,
-  firing: TriggerFiring,
+  firing: RowFiring,
   caller: StatementServices,
-): Task<RowChanges | undefined> {
+): Task<Readonly<Row> | undefined> {
   const { trigger, table, operation, old, next } = firing
   const event: TriggerEvent = {
     name: trigger.name,
@@ -62,32 +59,32 @@ function* runTrigger(
   }
   const given = { ...event.new }
   const returned = yield* RoutineCall.run(routine, caller, (call) => routine.invoke(call, [], { trigger: event }))
-  if (trigger.timing === 'AFTER' || trigger.level === 'STATEMENT') return NO_CHANGES
+  if (trigger.timing === 'AFTER' || trigger.level === 'STATEMENT') return old
   if (returned === null) return undefined
-  if (next === undefined) return NO_CHANGES
+  if (next === undefined) return old
   if (event.new === null) return undefined
   const wanted = { ...event.new, ...(isPlainObject(returned) ? returned : {}) }
-  return changesIn(wanted, given, next, firing, caller)
+  return changedRow(wanted, given, next, firing, caller)
 }
 
 function isPlainObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value))
 }
 
-function objectOf(row: Row, { table, types }: TriggerFiring, caller: StatementServices): Record<string, unknown> {
+function objectOf(row: Readonly<Row>, { table, types }: RowFiring, caller: StatementServices): Record<string, unknown> {
   const values = toJs(row, types, caller)
   return Object.fromEntries(table.columns.map(({ name }, position) => [name, values[position]]))
 }
 
 /** A value that was left alone keeps its stored form, since the way through JavaScript can round it: a Date has no microseconds. */
-function changesIn(
+function changedRow(
   wanted: object,
   given: Record<string, unknown>,
-  row: Row,
-  { trigger, table, types }: TriggerFiring,
+  row: Readonly<Row>,
+  { trigger, table, types }: RowFiring,
   caller: StatementServices,
-): RowChanges {
-  const changes = new Map<number, Value>()
+): Row {
+  const changed = row.slice()
   for (const [name, value] of Object.entries(wanted)) {
     const position = table.columns.findIndex((column) => column.name === name)
     if (position < 0) {
@@ -104,8 +101,10 @@ function changesIn(
     const isSameObject = (): boolean =>
       stored !== null && !isLobType(type) && isDeepStrictEqual(value, type.toJs(stored, caller))
     const isUnchanged = typeof value === 'object' && value !== null ? isSameObject() : Object.is(value, given[name])
-    if (!isUnchanged)
-      changes.set(position, readValue(value ?? null, type, caller, `column "${name}" in trigger ${trigger.name}`))
+    if (isUnchanged) continue
+    const read = readValue(value ?? null, type, caller, `column "${name}" in trigger ${trigger.name}`)
+    const { modifier } = required(table.columns[position], 'a column')
+    changed[position] = read === null ? null : assignedValue(caller.catalog, type, type, modifier)(read, caller)
   }
-  return changes
+  return changed
 }

@@ -61,23 +61,23 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
 
   /** Gives what the routine returned or resolved to. One that returns at once costs no promise. */
   static *run(traits: RoutineTraits, caller: StatementServices, invoke: (call: RoutineCall) => unknown): Task<unknown> {
-    const call = RoutineCall.#enter(traits, caller)
+    const call = RoutineCall.enter(traits, caller)
     call.#invoke(invoke)
     const outcome = call.#requests === undefined && call.#outcome ? call.#outcome : yield* call.#serve()
     if ('thrown' in outcome) throw call.#failure(outcome.thrown)
-    call.#leave()
+    call.leave()
     return outcome.value
   }
 
   /** For a body that is itself a task. It catches nothing, so an error of one of its statements is the caller's too. */
   static *perform<T>(traits: RoutineTraits, caller: StatementServices, body: (call: RoutineCall) => Task<T>): Task<T> {
     const { session } = caller
-    const call = RoutineCall.#enter(traits, caller)
+    const call = RoutineCall.enter(traits, caller)
     const outerText = session.locks.owner.statement
     try {
       const value = yield* body(call)
       session.locks.owner.statement = outerText
-      call.#leave()
+      call.leave()
       return value
     } catch (thrown) {
       if (thrown === RESTART) {
@@ -90,7 +90,7 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
     }
   }
 
-  static #enter(traits: RoutineTraits, caller: StatementServices): RoutineCall {
+  static enter(traits: RoutineTraits, caller: StatementServices): RoutineCall {
     const call = new RoutineCall(traits, caller)
     if (call.depth > MAX_ROUTINE_DEPTH) {
       throw sqlError('statement_too_complex', `routines and triggers are nested more than ${MAX_ROUTINE_DEPTH} deep`, {
@@ -101,7 +101,7 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
     return call
   }
 
-  #leave(): void {
+  leave(): void {
     const { caller } = this
     caller.resources.releaseEarly(this)
     if (caller.isWriting && caller.transaction.writePosition > this.#startPosition) {
@@ -154,10 +154,10 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
     if (this.hasEnded) return
     this.hasEnded = true
     this.session.routine = this.#parent
-    // A routine's settings are its own, but those of a SQL function outlast it, as in PostgreSQL.
+    // A routine's settings are its own, but those of a stored one outlast it, as in PostgreSQL.
     const { transaction } = this.caller
     const { settings, lastingSettings } = this.#callersState
-    if (transaction.state.settings !== settings && this.traits.kind !== 'SQL function')
+    if (transaction.state.settings !== settings && !this.traits.isStored)
       transaction.change({ settings, lastingSettings })
     for (const request of this.#requests?.splice(0) ?? []) request.refuse(canceledError())
     this.releaseAll()

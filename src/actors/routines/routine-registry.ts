@@ -21,7 +21,7 @@ export interface TriggerEvent {
   readonly name: string
   readonly table: string
   readonly schema: string
-  readonly when: 'BEFORE' | 'AFTER'
+  readonly when: 'BEFORE' | 'AFTER' | 'INSTEAD OF'
   readonly level: 'ROW' | 'STATEMENT'
   readonly operation: 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE'
   /** The literals in the trigger's definition. */

@@ -149,6 +149,7 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   setting('lock_timeout', '0', quantity(MILLISECONDS, 0)),
   setting('on_error', 'statement', oneOf('statement', 'transaction')),
   setting('search_path', '"$user", public', searchPath),
+  setting('session_replication_role', 'origin', oneOf('origin', 'replica', 'local')),
   setting('statement_timeout', '0', quantity(MILLISECONDS, 0)),
   setting('TimeZone', 'UTC', canonicalTimeZone),
   setting('work_mem', '32MB', quantity(KILOBYTES, 1)),
@@ -175,7 +176,6 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('IntervalStyle', 'postgres', /^postgres$/i),
   fixed('role', 'none', /^none$/i),
   fixed('session_authorization', 'none', /^none$/i),
-  fixed('session_replication_role', 'origin', /^origin$/i),
   fixed('standard_conforming_strings', 'on', /^(on|true)$/i),
   fixed('transaction_timeout', '0', /^0$/),
 

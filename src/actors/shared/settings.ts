@@ -21,6 +21,7 @@ export class Settings {
   readonly idleTransactionTimeoutMs: number
   readonly workMemoryBytes: number
   readonly errorFailsTransaction: boolean
+  readonly isReplica: boolean
   readonly defaultIsolation: Isolation
   readonly defaultReadOnly: boolean
   readonly defaultDeferrable: boolean
@@ -39,6 +40,7 @@ export class Settings {
     this.idleTransactionTimeoutMs = parseMilliseconds(value('idle_in_transaction_session_timeout'))
     this.workMemoryBytes = parseKilobytes(value('work_mem')) * 1024
     this.errorFailsTransaction = value('on_error') === 'transaction'
+    this.isReplica = value('session_replication_role') === 'replica'
     this.defaultIsolation = isolationOf(value('default_transaction_isolation'))
     this.defaultReadOnly = value('default_transaction_read_only') === 'on'
     this.defaultDeferrable = value('default_transaction_deferrable') === 'on'

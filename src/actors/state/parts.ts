@@ -46,6 +46,8 @@ export interface NestedRequest {
 export interface RoutineTraits {
   /** A `source` supplies the data of a COPY. */
   readonly kind: 'function' | 'SQL function' | 'trigger' | 'procedure' | 'source'
+  /** Set on one whose body is in the catalog, and not the application's. */
+  readonly isStored?: boolean
   readonly name: string
   readonly sqlAllowed: SqlAllowed
 }

@@ -12,7 +12,8 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
   if (execution.session.cursorCount > 0) {
     for (const cursor of execution.session.cursors) if (cursor.awaitsCommit) yield* cursor.runToEnd()
   }
-  if (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
+  // A constraint trigger may put off more checks.
+  while (execution.transaction.checks !== undefined) yield* runDeferredChecks(execution, () => true)
   if (execution.temporarySchema !== undefined) yield* onNewSnapshot(execution, finishTemporaryTables)
   const { certifier, store } = execution.session.data
   const participant = execution.transaction.fixedView?.participant

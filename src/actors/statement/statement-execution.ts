@@ -78,6 +78,10 @@ export class StatementExecution extends StatementServices implements Execution {
     return this.transaction.isolation
   }
 
+  get isReplica(): boolean {
+    return this.session.settings.isReplica
+  }
+
   get memory(): StatementMemory {
     this.#memory ??= this.own(new StatementMemory(this.session.host.memory, this.session))
     return this.#memory
@@ -185,10 +189,15 @@ export class StatementExecution extends StatementServices implements Execution {
   /** For a query that must see just what this statement sees. */
   withSameView(resources: ResourceScope): StatementExecution {
     const execution = this.within(resources)
-    execution.startPosition = this.startPosition
-    execution.#snapshot = this.#snapshot
-    if (this.#snapshot === undefined) execution.openSnapshot()
+    execution.borrowView(this)
     return execution
+  }
+
+  /** In place of `openSnapshot`. It must end before the lender does. */
+  borrowView(lender: StatementExecution): void {
+    this.startPosition = lender.startPosition
+    this.#snapshot = lender.#snapshot
+    if (this.#snapshot === undefined) this.openSnapshot()
   }
 
   hostFunctions(name: string): readonly Routine<SessionServices>[] {

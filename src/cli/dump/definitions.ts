@@ -21,11 +21,14 @@ import type { PrintScope } from '../../sql/catalog/print/printer.ts'
 import type { StoredExpression } from '../../sql/catalog/stored-sql.ts'
 import { isRowType } from '../../sql/catalog/user-types.ts'
 import { constraintText, indexText, triggerText } from '../../sql/system/definition-text.ts'
+import { qualifiedRoutineName, routineText, signatureText } from '../../sql/system/routine-text.ts'
 import { isIdentitySequence } from '../../sql/system/sequences.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
 import { type Modifier, NO_MODIFIER } from '../../sql/types/type.ts'
 
 export const LOB_STAND_INS: Readonly<Record<string, string>> = { blob: 'bytea', clob: 'text' }
+
+const FIRING_CLAUSES = { never: 'DISABLE', replica: 'ENABLE REPLICA', always: 'ENABLE ALWAYS' }
 
 function phrase(...words: (string | false | undefined)[]): string {
   return words.filter(Boolean).join(' ')
@@ -63,27 +66,16 @@ export class Definitions {
   }
 
   function(definition: FunctionDefinition): string {
-    const { extension, args, returnColumns, returnsSet, volatility, strict, body } = definition
+    const { extension } = definition
     if (extension !== undefined) {
       const schema = quoteIdentifier(this.catalog.schemaNameOf(definition))
       return `CREATE EXTENSION IF NOT EXISTS ${quoteIdentifier(extension)} WITH SCHEMA ${schema};`
     }
-    const inputs = args.map(({ name, typeOid, default: given }) =>
-      phrase(name && quoteIdentifier(name), this.type(typeOid), given && `DEFAULT ${this.operand(given)}`),
-    )
-    const outputs = returnColumns?.map(({ name, typeOid }) => `${quoteIdentifier(name)} ${this.type(typeOid)}`)
-    const parameters = outputs && !returnsSet ? [...inputs, ...outputs.map((output) => `OUT ${output}`)] : inputs
-    const result = outputs
-      ? returnsSet && `RETURNS TABLE (${outputs.join(', ')})`
-      : phrase('RETURNS', returnsSet && 'SETOF', this.type(definition.returnTypeOid))
-    const traits = phrase(
-      result,
-      'LANGUAGE sql',
-      volatility.toUpperCase(),
-      strict && 'STRICT',
-      ...(definition.settings ?? []).map(setClause),
-    )
-    return `CREATE FUNCTION ${this.name(definition)}(${parameters.join(', ')})\n  ${traits}\n  AS ${dollarQuoted(body)};`
+    return `CREATE ${routineText(definition, this)};`
+  }
+
+  routine(id: number): string {
+    return qualifiedRoutineName(this.catalog, id)
   }
 
   /** With its primary key, by which its rows are stored. Other keys are quicker to add to a full table. */
@@ -131,17 +123,29 @@ export class Definitions {
     return `ALTER TABLE ${this.name(table)} ADD ${this.#constraint(table, constraint)};`
   }
 
-  trigger(table: TableDefinition, trigger: TriggerDefinition): string {
-    return `${triggerText(this.#scope, table, trigger, 'exact')};`
+  /** With its comment, and the statement that says when it fires. */
+  trigger(table: TableDefinition, trigger: TriggerDefinition): string[] {
+    const [name, owner] = [quoteIdentifier(trigger.name), this.name(table)]
+    const action = trigger.firing ? FIRING_CLAUSES[trigger.firing] : undefined
+    return [
+      `${triggerText(this.#scope, table, trigger, 'exact')};`,
+      ...(action ? [`ALTER TABLE ${owner} ${action} TRIGGER ${name};`] : []),
+      ...comment(`TRIGGER ${name} ON ${owner}`, trigger),
+    ]
+  }
+
+  /** Must come before the table's triggers are made, or it would turn them off too. */
+  ignoredForeignKeys(table: TableDefinition): string[] {
+    return table.ignoresForeignKeys ? [`ALTER TABLE ${this.name(table)} DISABLE TRIGGER ALL;`] : []
   }
 
   comments(object: CatalogObject): string[] {
     if (object.id === PUBLIC_SCHEMA_ID && object.comment === 'standard public schema') return []
     const name = object.kind === 'schema' ? quoteIdentifier(object.name) : this.name(object)
-    const signature =
-      object.kind === 'function' ? `(${object.args.map(({ typeOid }) => this.type(typeOid)).join(', ')})` : ''
+    if (object.kind === 'function')
+      return comment(`${(object.form ?? 'function').toUpperCase()} ${signatureText(object, this)}`, object)
     const keyword = nounOf(object).toUpperCase()
-    const comments = comment(`${keyword} ${name}${signature}`, object)
+    const comments = comment(`${keyword} ${name}`, object)
     if (!isRowType(object)) return comments
     comments.push(
       ...object.columns.flatMap((column) => comment(`COLUMN ${name}.${quoteIdentifier(column.name)}`, column)),
@@ -205,12 +209,6 @@ export class Definitions {
   }
 }
 
-/** A search path is kept as a list of names, already quoted. */
-function setClause({ name, value }: { readonly name: string; readonly value: string }): string {
-  const isList = name === 'search_path' && value !== '""'
-  return `SET ${name.split('.').map(quoteIdentifier).join('.')} = ${isList ? value : quoteLiteral(name === 'search_path' ? '' : value)}`
-}
-
 function isInline(constraint: Constraint): boolean {
   if ('parts' in constraint) return constraint.constraint?.kind === 'primary key'
   return 'expression' in constraint && constraint.validated && constraint.expression.uses.length === 0
@@ -218,12 +216,6 @@ function isInline(constraint: Constraint): boolean {
 
 function sequenceOptions({ start, increment, minimum, maximum, cycle }: SequenceDefinition): string {
   return phrase(`START ${start} INCREMENT ${increment} MINVALUE ${minimum} MAXVALUE ${maximum}`, cycle && 'CYCLE')
-}
-
-function dollarQuoted(text: string): string {
-  let tag = '$$'
-  while (`${text}${tag}`.indexOf(tag) < text.length) tag = `$_${tag.slice(1)}`
-  return tag + text + tag
 }
 
 function comment(target: string, { comment: text }: { readonly comment?: string }): string[] {

@@ -3,7 +3,9 @@
 import { supervisorOf } from '../../client/database.ts'
 import type { Transaction } from '../../index.ts'
 import { isSystemSchema, isTemporarySchema } from '../../sql/catalog/names.ts'
+import type { TriggerDefinition } from '../../sql/catalog/objects.ts'
 import { type CatalogObject, PUBLIC_SCHEMA_ID, type TableDefinition } from '../../sql/catalog/objects.ts'
+import { asTriggerTable } from '../../sql/catalog/triggers.ts'
 import { isUserType } from '../../sql/catalog/user-types.ts'
 import { quoteIdentifier, quoteLiteral } from '../../sql/types/identifier.ts'
 import { openExisting } from '../directory.ts'
@@ -25,7 +27,7 @@ Options:
   -o, --output FILE  write here, and not to standard output
       --schema-only  leave out the rows and the positions of sequences
       --postgres     for PostgreSQL: write BLOB and CLOB as bytea and text, and
-                     triggers as comments
+                     triggers in TypeScript as comments
   -q, --quiet        print no progress
 
 Examples:
@@ -95,7 +97,7 @@ export class Dump {
       paragraph(this.#isForPostgres ? statements.map(withStandInCasts) : statements)
     for (const statements of [[OPENING], ...this.beforeRows()]) yield write(statements)
     if (tx !== undefined) yield* this.#rows(tx)
-    for (const statements of [...this.afterRows(), ['COMMIT;'], this.#triggers()]) yield write(statements)
+    for (const statements of [...this.afterRows(), ['COMMIT;'], this.#applicationTriggers()]) yield write(statements)
   }
 
   #inOrder(): Ordered[] {
@@ -164,13 +166,22 @@ export class Dump {
     yield this.tables.flatMap((table) => definitions.indexesAndChecks(table))
     yield this.tables.flatMap((table) => table.foreignKeys.map((key) => definitions.addConstraint(table, key)))
     yield this.#objects.flatMap((object) => definitions.comments(object))
+    yield this.tables.flatMap((table) => definitions.ignoredForeignKeys(table))
+    yield this.#triggers((trigger) => trigger.functionId !== undefined)
+  }
+
+  #triggers(isWanted: (trigger: TriggerDefinition) => boolean): string[] {
+    const tables = this.#objects
+      .filter((object) => object.kind === 'table' || object.kind === 'view')
+      .map(asTriggerTable)
+    return tables.flatMap((table) =>
+      table.triggers.filter(isWanted).flatMap((each) => this.#definitions.trigger(table, each)),
+    )
   }
 
   /** They follow the commit, so that where their functions are missing, all the rest still loads. */
-  #triggers(): string[] {
-    const triggers = this.tables.flatMap((table) =>
-      table.triggers.map((each) => this.#definitions.trigger(table, each)),
-    )
+  #applicationTriggers(): string[] {
+    const triggers = this.#triggers((trigger) => trigger.functionId === undefined)
     if (triggers.length === 0) return []
     return [TRIGGER_NOTE, ...triggers.map((text) => (this.#isForPostgres ? text.replace(/^/gm, '-- ') : text))]
   }

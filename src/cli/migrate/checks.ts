@@ -1,7 +1,8 @@
 /** What must hold before any row is moved. */
+
 import { SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { Database } from '../../index.ts'
-import type { TableDefinition } from '../../sql/catalog/objects.ts'
+import { asTriggerTable } from '../../sql/catalog/triggers.ts'
 import type { Definitions } from '../dump/definitions.ts'
 
 const SHOWN_NAMES = 5
@@ -31,12 +32,17 @@ export async function requireTransactionalDefinitions(target: Database): Promise
   })
 }
 
-export function triggersOf(tables: readonly TableDefinition[], definitions: Definitions): string[] {
+export function triggersOf(definitions: Definitions): string[] {
+  const tables = definitions.catalog.objects
+    .filter((object) => object.kind === 'table' || object.kind === 'view')
+    .map(asTriggerTable)
   return tables.flatMap((table) =>
-    table.triggers.map(
-      ({ name }) =>
-        `trigger ${name} on ${definitions.name(table)}: its function is TypeScript (see --without-triggers)`,
-    ),
+    table.triggers
+      .filter(({ functionId }) => functionId === undefined)
+      .map(
+        ({ name }) =>
+          `trigger ${name} on ${definitions.name(table)}: its function is TypeScript (see --without-triggers)`,
+      ),
   )
 }
 

@@ -19,7 +19,7 @@ Usage: furlong migrate DIR URL [options]
 
 Options:
       --check             only say whether it can be moved
-      --without-triggers  leave out the triggers, whose functions are TypeScript
+      --without-triggers  leave out the triggers whose functions are TypeScript
   -q, --quiet             print no progress and no summary
 
 DIR is not changed. To keep the password out of the URL, set PGPASSWORD.
@@ -47,7 +47,7 @@ export async function runMigrate(args: readonly string[], io: Io): Promise<numbe
   await requireEmpty(target)
   await requireTransactionalDefinitions(target)
   const obstacles = [
-    ...(values['without-triggers'] ? [] : triggersOf(dump.tables, definitions)),
+    ...(values['without-triggers'] ? [] : triggersOf(definitions)),
     ...(await refusedDefinitions(target, [...dump.beforeRows(), ...dump.afterRows()].flat())),
   ]
   if (obstacles.length > 0) {

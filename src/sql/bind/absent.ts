@@ -4,7 +4,7 @@ function anyOf(...patterns: string[]): RegExp {
 }
 
 export const ABSENT_TYPES = anyOf(
-  'money|xml|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn|reg(proc|procedure|role|config|oper|operator)',
+  'money|xml|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn|event_trigger|reg(role|config|oper|operator)',
   'point|line|lseg|box|path|polygon|circle',
   '(int[48]|num|ts|tstz|date)multirange',
 )
@@ -14,13 +14,13 @@ export const ABSENT_FUNCTIONS = anyOf(
   String.raw`\w*to_ts(vector|query)|ts_(rank|rank_cd|headline)|setweight`,
   'pg_collation_for|pg_column_size|unistr|abbrev|inet_merge|inet_(client|server)_(addr|port)|(strict_)?word_similarity|(set|show)_limit',
   String.raw`txid_\w+|pg_current_xact_id|crypt|gen_salt|pgp_\w+`,
-  'pg_database_size|pg_sleep_(for|until)|parse_ident|pg_get_functiondef',
+  'pg_database_size|pg_sleep_(for|until)|parse_ident',
   '(int[48]|num|ts|tstz|date)?multirange|range_agg',
 )
 
 export const ABSENT_SYSTEM_VIEWS = anyOf(
   String.raw`pg_stat(io)?_\w+|pg_stats|pg_timezone_(names|abbrevs)|pg_available_extensions|pg_replication_slots`,
-  'pg_(cast|language|operator|opclass|aggregate|tablespace|authid|largeobject|policies|rules|cursors)',
+  'pg_(cast|operator|opclass|aggregate|tablespace|authid|largeobject|policies|rules|cursors)',
 )
 
 export const ABSENT_OPERATORS = anyOf('@@|<<?%|%>>?|<<<?->|<->>>?')

@@ -19,6 +19,8 @@ import type { BoundQuery } from './relation.ts'
 import type { Clause, CommonTableReader, Query, QueryOptions, RangeItem } from './scope.ts'
 import { Level } from './scope.ts'
 import type { NameLookup } from './type-name.ts'
+import type { Variables } from './variables.ts'
+import { isEmbedded } from './variables.ts'
 import { visit } from './walk.ts'
 
 /** Expressions hold queries and queries hold expressions; each side reaches the other through this. */
@@ -92,6 +94,12 @@ export class Binding {
     if (!this.source.stored) return session
     const hostFunctions: NameLookup['hostFunctions'] = (name) => session.hostFunctions?.(name) ?? []
     return { catalog, searchPath: [], temporarySchema: undefined, hostFunctions }
+  }
+
+  /** Those of the routine that the text is written in. SQL that is to be stored cannot use them. */
+  get variables(): Variables | undefined {
+    const { statement, notes } = this.source
+    return isEmbedded(statement) && notes === undefined ? statement.variables : undefined
   }
 
   get tables(): TableUse[] {

@@ -10,20 +10,25 @@ import { bindTypeName } from './type-name.ts'
 export interface CallCommand {
   readonly kind: 'call'
   readonly name: string
+  readonly node: FuncCall
+  readonly statement: ParsedStatement
   readonly argumentCount: number
   /** A SELECT of the arguments, each cast to its type. */
   argumentQuery(types: readonly string[]): ParsedStatement
 }
 
-export function bindCall({ funcname, args = [], func_variadic }: FuncCall, statement: ParsedStatement): CallCommand {
-  if (func_variadic || args.some((arg) => 'NamedArgExpr' in arg))
-    throw unsupported('CALL with named or VARIADIC arguments')
+export function bindCall(node: FuncCall, statement: ParsedStatement): CallCommand {
+  const { funcname, args = [], func_variadic } = node
   const names = namesOf(funcname)
   return {
     kind: 'call',
     name: (names.length === 2 && names[0] === 'public' ? names.slice(1) : names).join('.'),
+    node,
+    statement,
     argumentCount: args.length,
     argumentQuery(types: readonly string[]): ParsedStatement {
+      if (func_variadic || args.some((arg) => 'NamedArgExpr' in arg))
+        throw unsupported('CALL of a registered procedure with named or VARIADIC arguments')
       const targetList = args.map(
         (arg, index): Node => ({
           ResTarget: { val: { TypeCast: { arg, typeName: parseTypeText(types[index] ?? '') } } },
@@ -37,7 +42,7 @@ export function bindCall({ funcname, args = [], func_variadic }: FuncCall, state
   }
 }
 
-function parseTypeText(text: string): TypeName {
+export function parseTypeText(text: string): TypeName {
   const { node } = parseExpression(`null::${text}`)
   const typeName =
     'TypeCast' in node && node.TypeCast.arg && 'A_Const' in node.TypeCast.arg ? node.TypeCast.typeName : undefined

@@ -26,6 +26,14 @@ export interface TableScan {
   readonly columns: readonly Column[]
   /** The key that the row is stored under. Its value is a `Key`, under the type text. */
   readonly rowKey: Column
+  /** Set when `table` stands in for a view, whose triggers do the writing. */
+  readonly instead?: Instead
+}
+
+export interface Instead {
+  readonly operation: 'INSERT' | 'UPDATE' | 'DELETE'
+  /** The positions that an UPDATE sets. */
+  readonly assigned: readonly number[]
 }
 
 export interface AggregateCall {

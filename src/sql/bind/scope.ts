@@ -111,6 +111,7 @@ export type Clause =
   | `${'DEFAULT' | 'index' | 'column generation' | 'transform'} expressions`
   | 'check constraints'
   | 'EXECUTE parameters'
+  | 'CALL arguments'
   | 'trigger WHEN conditions'
   | 'index predicates'
 

@@ -1,8 +1,10 @@
 /** The body of a `LANGUAGE sql` function as statements of its own, whose parameters are the function's arguments. */
+
 import { sqlError } from '../../context/sql-error.ts'
 import type { FunctionDefinition } from '../catalog/objects.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
+import { polymorphicName } from '../types/pseudo.ts'
 import { voidType } from '../types/void.ts'
 import { finishQuery, isQuery } from './bind-query.ts'
 import { startBinding } from './binders.ts'
@@ -17,6 +19,7 @@ import {
   statementsOf,
 } from './scalar/function-body.ts'
 import { argumentsAsParameters } from './scalar/nested-call.ts'
+import { typeOidsOf } from './typing/stored-call.ts'
 
 /** Checks what no catalog can change. */
 export function bodyStatements(
@@ -64,8 +67,10 @@ export function applySettings({ settings = [] }: FunctionDefinition, session: Se
 /** Throws what binding the body's queries would. */
 export function checkFunctionBody(definition: FunctionDefinition, session: SessionServices): void {
   const restore = applySettings(definition, session)
+  // The types of a polymorphic function are known only when it is called.
+  const isBindable = !typeOidsOf(definition).some(polymorphicName)
   for (const statement of bodyStatements(definition, session)) {
-    if (isQuery(statement)) bindFunctionQuery(definition, statement, session)
+    if (isBindable && isQuery(statement)) bindFunctionQuery(definition, statement, session)
   }
   restore()
 }

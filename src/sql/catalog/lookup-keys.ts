@@ -76,7 +76,16 @@ function ownKeys(object: CatalogObject): LookupKey[] {
 /** What must outlive the object, apart from its schema. A type may appear under its array's oid, and a table under its key's. */
 export function dependenciesOf(object: CatalogObject): ObjectId[] {
   const used = storedSqlOf(object).flatMap(({ uses }) => uses)
-  return [...mentionedIds(object), ...used].filter((id) => id >= FIRST_OBJECT_ID)
+  return [...mentionedIds(object), ...calledIds(object), ...used].filter((id) => id >= FIRST_OBJECT_ID)
+}
+
+/** The functions of its triggers, or those that make up an aggregate. */
+function calledIds(object: CatalogObject): ObjectId[] {
+  if (object.kind === 'table' || object.kind === 'view')
+    return (object.triggers ?? []).flatMap(({ functionId }) => functionId ?? [])
+  if (object.kind !== 'function' || object.aggregate === undefined) return []
+  const { step, final, stateTypeOid } = object.aggregate
+  return [stateTypeOid, ...[step, final].flatMap((each) => (each && 'functionId' in each ? each.functionId : []))]
 }
 
 function mentionedIds(object: CatalogObject): readonly ObjectId[] {

@@ -112,16 +112,24 @@ export interface ForeignKeyDefinition extends Named, Deferral {
 export type TriggerOperation = 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE'
 
 export interface TriggerDefinition extends Named {
-  readonly timing: 'BEFORE' | 'AFTER'
+  readonly timing: 'BEFORE' | 'AFTER' | 'INSTEAD OF'
   readonly level: 'ROW' | 'STATEMENT'
   readonly operations: readonly TriggerOperation[]
   /** The columns in UPDATE OF; none for any update. */
   readonly updateOfIds: readonly ColumnNumber[]
   /** A condition over `old` and `new`. */
   readonly when?: StoredExpression
-  /** Of a function that the application registers. */
+  /** Of a function that the application registers, unless `functionId` is set. */
   readonly functionName: string
+  readonly functionId?: ObjectId
   readonly args: readonly string[]
+  /** Without it, it fires unless `session_replication_role` is `replica`. */
+  readonly firing?: 'never' | 'replica' | 'always'
+  /** Set on a constraint trigger. */
+  readonly constraint?: Deferral
+  /** The names of its transition tables. */
+  readonly oldTable?: string
+  readonly newTable?: string
 }
 
 /**
@@ -142,6 +150,8 @@ export interface TableDefinition extends InSchema {
   readonly foreignKeys: readonly ForeignKeyDefinition[]
   /** By name, which is the order they fire in. */
   readonly triggers: readonly TriggerDefinition[]
+  /** Set by DISABLE TRIGGER ALL, since in PostgreSQL foreign keys are triggers too. */
+  readonly ignoresForeignKeys?: boolean
   /** Set on a temporary table that does not keep its rows past a commit. */
   readonly onCommit?: 'delete rows' | 'drop'
   /** Set on a materialized view: a table that only REFRESH writes. Its query is stored as a view's is. */
@@ -152,6 +162,7 @@ export interface ViewDefinition extends InSchema {
   readonly kind: 'view'
   readonly query: StoredQuery
   readonly columns: readonly ColumnDefinition[]
+  readonly triggers?: readonly TriggerDefinition[]
 }
 
 export interface SequenceDefinition extends InSchema {
@@ -213,9 +224,29 @@ export interface DomainDefinition extends InSchema {
   readonly checks: readonly DomainCheck[]
 }
 
-/** A `LANGUAGE sql` function. Its body is text, whose names are looked up at each call. */
+export type ParameterMode = 'in' | 'out' | 'inout' | 'variadic' | 'table'
+
+/** A function of the catalog, or one that is built in. */
+export type SupportFunction = { readonly functionId: ObjectId } | { readonly name: string }
+
+export interface AggregateParts {
+  readonly stateTypeOid: number
+  /** The text of the first state. */
+  readonly initial?: string
+  readonly step: SupportFunction
+  readonly final?: SupportFunction
+}
+
+/** A function, procedure or aggregate. Its body is text, whose names are looked up at each call. */
 export interface FunctionDefinition extends InSchema {
   readonly kind: 'function'
+  readonly form?: 'procedure' | 'aggregate'
+  /** Unless it is SQL. */
+  readonly language?: 'plpgsql'
+  /** Of all its parameters, as written. `parametersOf` merges `args` and `returnColumns` by them. */
+  readonly modes?: readonly ParameterMode[]
+  readonly securityDefiner?: boolean
+  readonly aggregate?: AggregateParts
   readonly args: readonly { readonly name?: string; readonly typeOid: number; readonly default?: StoredExpression }[]
   readonly returnTypeOid: number
   /** From `RETURNS TABLE` or `OUT` arguments. */

@@ -2,13 +2,14 @@
 
 import type { Grant, StatementMemory } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
-import type { Task } from '../../context/task.ts'
+import type { Eventual, Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
 import type { Isolation, TableLockMode } from '../bind/command.ts'
 import type { RowLockMode } from '../bind/relation.ts'
 import type {
   CatalogChanges,
   Deferral,
+  FunctionDefinition,
   ObjectId,
   TableDefinition,
   TriggerDefinition,
@@ -33,12 +34,16 @@ export interface TriggerFiring {
   readonly operation: TriggerOperation
   readonly table: TableDefinition
   readonly types: readonly SqlType[]
-  readonly old: Row | undefined
-  readonly next: Row | undefined
+  /** Its transition tables. */
+  readonly oldRows?: object | undefined
+  readonly newRows?: object | undefined
 }
 
-/** New values, by position. */
-export type RowChanges = ReadonlyMap<number, Value>
+/** Gives the row that a BEFORE or INSTEAD OF trigger wants written, or undefined if it skips the row. */
+export type TriggerCall = (
+  old: Readonly<Row> | undefined,
+  next: Readonly<Row> | undefined,
+) => Eventual<Readonly<Row> | undefined>
 
 /** Locks on rows and on the keys of unique indexes. They last until rollback or commit. `table` names one in reports. */
 export interface RowLocks {
@@ -66,8 +71,10 @@ export interface DeferredChecks {
 export interface Triggers {
   /** Throws 42883 unless the application has registered it. */
   requireFunction(name: string): void
-  /** Gives what a BEFORE ROW trigger changed in the new row, or undefined if it skips the row. */
-  call(firing: TriggerFiring): Task<RowChanges | undefined>
+  /** Throws what compiling a PL/pgSQL body would. */
+  checkBody(definition: FunctionDefinition): void
+  /** Readies a trigger for all the rows of one statement. */
+  prepare(firing: TriggerFiring): TriggerCall
 }
 
 /** What a write must know of the changes that others have made to its rows. */
@@ -109,6 +116,8 @@ export interface SchemaAccess {
 export interface Execution extends SessionServices {
   readonly parameters: readonly Value[]
   readonly isolation: Isolation
+  /** Whether `session_replication_role` turns off foreign keys and ordinary triggers. */
+  readonly isReplica: boolean
   /** How much one sort or hash table may hold before it spills. */
   readonly workMemoryBytes: number
   /** Where its grants come from. The statement's context takes them all back. */

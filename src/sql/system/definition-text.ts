@@ -5,12 +5,14 @@ import { isExclusion } from '../catalog/exclusion.ts'
 import type { ColumnNumber } from '../catalog/ids.ts'
 import { extensionOfClass, methodOf } from '../catalog/index-methods.ts'
 import type { Constraint } from '../catalog/lookup-keys.ts'
+import type { NameScope } from '../catalog/names.ts'
 import { displayName, qualifiedText } from '../catalog/names.ts'
 import type {
   ColumnDefinition,
   Deferral,
   DomainCheck,
   ForeignKeyDefinition,
+  FunctionDefinition,
   IndexDefinition,
   IndexPart,
   TableDefinition,
@@ -161,8 +163,16 @@ function foreignKeyText(scope: PrintScope, table: TableDefinition, key: ForeignK
   )
 }
 
-export function triggerAction({ functionName, args }: TriggerDefinition): string {
-  return `EXECUTE FUNCTION ${quoteIdentifier(functionName)}(${args.map(quoteLiteral).join(', ')})`
+export function triggerAction(scope: PrintScope, { functionName, functionId = 0, args }: TriggerDefinition): string {
+  const stored = scope.catalog.get(functionId)
+  const name = stored?.kind === 'function' ? routineName(scope, stored) : quoteIdentifier(functionName)
+  return `EXECUTE FUNCTION ${name}(${args.map(quoteLiteral).join(', ')})`
+}
+
+/** With its schema, unless that is in the search path. */
+export function routineName(scope: NameScope, routine: FunctionDefinition): string {
+  const isInPath = scope.catalog.schemasToSearch(undefined, scope).some(({ id }) => id === routine.schemaId)
+  return isInPath ? quoteIdentifier(routine.name) : qualifiedText(scope.catalog, routine)
 }
 
 export function triggerText(
@@ -171,15 +181,21 @@ export function triggerText(
   trigger: TriggerDefinition,
   style: Style = 'plain',
 ): string {
-  const { name, timing, operations, updateOfIds, level, when } = trigger
+  const { name, timing, operations, updateOfIds, level, when, constraint, oldTable, newTable } = trigger
   const columns = updateOfIds.length > 0 && `OF ${columnList(table, updateOfIds).slice(1, -1)}`
   const events = TRIGGER_OPERATIONS.filter((operation) => operations.includes(operation)).map((operation) =>
     phrase(operation, operation === 'UPDATE' && columns),
   )
   return phrase(
-    `CREATE TRIGGER ${quoteIdentifier(name)} ${timing} ${events.join(' OR ')}`,
-    `ON ${tableName(scope, table, style)} FOR EACH ${level}`,
+    `CREATE ${constraint ? 'CONSTRAINT ' : ''}TRIGGER ${quoteIdentifier(name)} ${timing} ${events.join(' OR ')}`,
+    `ON ${tableName(scope, table, style)}`,
+    constraint &&
+      `${constraint.deferrable ? '' : 'NOT '}DEFERRABLE INITIALLY ${constraint.initiallyDeferred ? 'DEFERRED' : 'IMMEDIATE'}`,
+    (oldTable ?? newTable) && 'REFERENCING',
+    oldTable && `OLD TABLE AS ${quoteIdentifier(oldTable)}`,
+    newTable && `NEW TABLE AS ${quoteIdentifier(newTable)}`,
+    `FOR EACH ${level}`,
     when && `WHEN (${expressionText(scope, when, table, style)})`,
-    triggerAction(trigger),
+    triggerAction(scope, trigger),
   )
 }

@@ -1,11 +1,12 @@
 /** `regclass`, `regtype` and `regnamespace`: object ids that are written and shown as the objects' names. */
 
 import { invariant } from '../../context/invariant.ts'
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { type SqlError, sqlError, unsupported } from '../../context/sql-error.ts'
 import type { TableIndex } from '../catalog/catalog.ts'
 import { displayName, formatType, type NameScope, parseDottedName } from '../catalog/names.ts'
-import type { ObjectId } from '../catalog/objects.ts'
+import type { FunctionDefinition, ObjectId } from '../catalog/objects.ts'
 import { isRowType } from '../catalog/user-types.ts'
+import { builtinRoutines } from '../functions/builtin.ts'
 import { cast, contextual } from '../functions/define.ts'
 import type { Cast } from '../functions/routine.ts'
 import { arrayOf } from '../types/array.ts'
@@ -15,6 +16,7 @@ import { int2Type, int4Type, int8Type, oidType } from '../types/integer.ts'
 import { isLobType } from '../types/lob/lob.ts'
 import { textType, varcharType } from '../types/text.ts'
 import type { Environment, Presentation, SqlType } from '../types/type.ts'
+import { routineName } from './definition-text.ts'
 
 /** How one kind of object is found by name and by id. */
 export interface Directory {
@@ -79,6 +81,36 @@ export const SCHEMAS: Directory = {
   missing: (text) => sqlError('invalid_schema_name', `schema "${text}" does not exist`),
 }
 
+/** The routines of the catalog, by name alone or with the types of their arguments. */
+function routineDirectory(withTypes: boolean): Directory {
+  const typesOf = (scope: NameScope, { args }: FunctionDefinition): string =>
+    args.map(({ typeOid }) => formatType(scope, typeOid)).join(',')
+  const find = (scope: NameScope, text: string): ObjectId | undefined => {
+    const [, dotted = text, list] = /^(.*?)\s*\((.*)\)\s*$/s.exec(text) ?? []
+    const [schema, name] = parseDottedName(dotted)
+    const wanted = list?.split(/,(?![^(]*\))/).flatMap((each) => (each.trim() ? (TYPES.find(scope, each) ?? 0) : []))
+    const [found, another] = scope.catalog
+      .schemasToSearch(schema, scope)
+      .flatMap(({ id }) => scope.catalog.named('function', id, name))
+      .filter(
+        (each) =>
+          each.kind === 'function' && (!wanted || each.args.map(({ typeOid }) => typeOid).join() === wanted.join()),
+      )
+    if (!found && builtinRoutines(name).length > 0) throw unsupported('the oid of a built-in function')
+    if (another && !withTypes) throw sqlError('ambiguous_function', `more than one function named "${text}"`)
+    return withTypes === (wanted !== undefined) ? found?.id : undefined
+  }
+  const nameOf = (scope: NameScope, id: ObjectId): string | undefined => {
+    const routine = scope.catalog.get(id)
+    if (routine?.kind !== 'function') return undefined
+    return routineName(scope, routine) + (withTypes ? `(${typesOf(scope, routine)})` : '')
+  }
+  return { find, nameOf, missing: (text) => sqlError('undefined_function', `function "${text}" does not exist`) }
+}
+
+export const ROUTINES: Directory = routineDirectory(false)
+export const SIGNATURES: Directory = routineDirectory(true)
+
 export function indexById({ catalog }: NameScope, id: ObjectId): TableIndex | undefined {
   const table = catalog.ownerOf(id)
   if (table?.kind !== 'table') return undefined
@@ -123,13 +155,18 @@ export const regclassType = objectNameType('regclass', 2205, RELATIONS)
 export const regtypeType = objectNameType('regtype', 2206, TYPES)
 export const regnamespaceType = objectNameType('regnamespace', 4089, SCHEMAS)
 
-const ELEMENT_TYPES = [regclassType, regtypeType, regnamespaceType]
+export const regprocType = objectNameType('regproc', 24, ROUTINES)
+export const regprocedureType = objectNameType('regprocedure', 2202, SIGNATURES)
+
+const ELEMENT_TYPES = [regclassType, regtypeType, regnamespaceType, regprocType, regprocedureType]
 
 export const OBJECT_NAME_TYPES: readonly SqlType[] = [
   ...ELEMENT_TYPES,
   arrayOf(regclassType, 2210),
   arrayOf(regtypeType, 2211),
   arrayOf(regnamespaceType, 4090),
+  arrayOf(regprocType, 1008),
+  arrayOf(regprocedureType, 2207),
 ]
 
 const CASTS: readonly Cast[] = [

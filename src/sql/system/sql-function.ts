@@ -3,12 +3,16 @@ import type { StoredExpression } from '../catalog/stored-sql.ts'
 import type { Signature } from '../functions/routine.ts'
 import type { SqlType } from '../types/type.ts'
 
-/** A `LANGUAGE sql` function as overload resolution sees it. */
-export interface SqlFunction extends Omit<Signature, 'defaults'> {
+/** A routine of the catalog as overload resolution sees it. */
+export interface StoredRoutine extends Omit<Signature, 'defaults'> {
   readonly kind: 'sql'
   readonly schemaName: string
-  readonly args: readonly SqlType[]
   readonly defaults: readonly StoredExpression[]
-  readonly returns: SqlType
   readonly definition: FunctionDefinition
+}
+
+/** The same for one call, in which nothing is polymorphic or variadic. */
+export interface SqlFunction extends StoredRoutine {
+  readonly args: readonly SqlType[]
+  readonly returns: SqlType
 }

@@ -45,6 +45,7 @@ const BUILTIN_OIDS: ReadonlyMap<string, number> = new Map(
     timestamptz: 1185,
     interval: 1187,
     numeric: 1231,
+    refcursor: 2201,
     regclass: 2210,
     regtype: 2211,
     record: 2287,

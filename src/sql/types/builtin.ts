@@ -13,6 +13,7 @@ import { jsonbType, jsonType } from './json.ts'
 import { blobType, clobType } from './lob/lob.ts'
 import { cidrType, inetType } from './network.ts'
 import { numericType } from './numeric.ts'
+import { POLYMORPHIC_TYPES, refcursorType, triggerType } from './pseudo.ts'
 import { BUILTIN_RANGE_TYPES } from './range.ts'
 import { recordType } from './record.ts'
 import { bpcharType, charType, nameType, textType, unknownType, varcharType } from './text.ts'
@@ -51,6 +52,7 @@ const ELEMENT_TYPES: readonly SqlType[] = [
   cidrType,
   citextType,
   timetzType,
+  refcursorType,
   bitType,
   varbitType,
   ...BUILTIN_RANGE_TYPES,
@@ -64,6 +66,8 @@ export const BUILTIN_TYPES: readonly SqlType[] = [
   clobType,
   unknownType,
   voidType,
+  triggerType,
+  ...POLYMORPHIC_TYPES,
 ]
 
 const BY_NAME: ReadonlyMap<string, SqlType> = new Map(BUILTIN_TYPES.map((type) => [type.internalName, type]))

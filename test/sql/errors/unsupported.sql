@@ -20,7 +20,7 @@ select json_array(1);
 select rank(1) within group (order by id) from t;
 > ERROR 0A000: rank WITHIN GROUP is not supported
 select concat(variadic '{a}'::text[]);
-> ERROR 0A000: VARIADIC with anything but ARRAY[…] is not supported
+> ERROR 0A000: VARIADIC with anything but ARRAY[…] for a built-in function is not supported
 delete from pg_tables;
 > ERROR 0A000: writing to view "pg_tables" is not supported
 insert into t values (1) on conflict (id int4_ops) do nothing;

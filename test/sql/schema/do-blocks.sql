@@ -108,12 +108,6 @@ do $$ begin execute null; end $$;
 do '';
 > ERROR 42601
 
--- Variables and loops are not there, and OTHERS does not hide what is missing.
-[differs message] do $$ declare n int; begin null; end $$;
-> ERROR 0A000: a variable in a DO block is not supported
-[differs message] do $$ begin for n in 1..2 loop null; end loop; end $$;
-> ERROR 0A000: FOR in a DO block is not supported
-[differs message] do $$ begin perform 1; if found then null; end if; end $$;
-> ERROR 0A000: FOUND in a DO block is not supported
-[differs message] do $$ begin alter table t enable row level security; exception when others then null; end $$;
-> ERROR 0A000: ALTER TABLE … ROW LEVEL SECURITY is not supported
+-- OTHERS does not hide what is missing.
+[differs message] do $$ begin create rule r as on insert to t do nothing; exception when others then null; end $$;
+> ERROR 0A000: CREATE RULE is not supported

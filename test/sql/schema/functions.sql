@@ -61,8 +61,8 @@ select routine_name, routine_type from information_schema.routines where routine
 > name_of      | FUNCTION
 > pairs        | FUNCTION
 > split        | FUNCTION
-[differs] create function p() returns int language plpgsql as 'begin return 1; end';
-> ERROR 0A000: LANGUAGE plpgsql is not supported
+[differs] create function p() returns int language plperl as 'return 1';
+> ERROR 0A000: LANGUAGE plperl is not supported
 
 [all:]
 [tag] create extension if not exists "uuid-ossp";

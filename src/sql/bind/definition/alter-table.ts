@@ -1,4 +1,5 @@
 /** The steps of ALTER TABLE, which ALTER VIEW, INDEX and SEQUENCE share. */
+
 import type { AlterTableCmd, AlterTableStmt, ATAlterConstraint, Node } from 'libpg-query'
 import { unsupported } from '../../../context/sql-error.ts'
 import { nodesOf, unwrap } from '../nodes.ts'
@@ -9,6 +10,7 @@ import { type DefinitionContext, honourOnly } from './context.ts'
 import type { AlterStep, AlterTable } from './definitions.ts'
 import { bindRelationName } from './object-names.ts'
 import { bindSequenceOptions } from './sequences.ts'
+import { bindTriggerFiring } from './triggers.ts'
 
 const STORAGE_CLAUSES: Readonly<Record<string, string>> = {
   AT_SetStatistics: 'SET STATISTICS',
@@ -29,7 +31,6 @@ const STORAGE_CLAUSES: Readonly<Record<string, string>> = {
 const COLUMN_TUNINGS = ['AT_SetStatistics', 'AT_SetOptions', 'AT_ResetOptions', 'AT_SetStorage', 'AT_SetCompression']
 
 const REFUSED_CLAUSES: readonly (readonly [RegExp, string])[] = [
-  [/Trig/, 'ENABLE or DISABLE TRIGGER'],
   [/Rule/, 'ENABLE or DISABLE RULE'],
   [/RowSecurity/, 'ROW LEVEL SECURITY'],
   [/Partition/, 'ATTACH or DETACH PARTITION'],
@@ -72,7 +73,7 @@ function bindStep(node: AlterTableCmd, table: string, context: DefinitionContext
     case 'AT_AlterConstraint':
       return bindAlterConstraint(unwrap(def, 'ATAlterConstraint'))
     default:
-      return bindColumnStep(node, context)
+      return bindTriggerFiring(node) ?? bindColumnStep(node, context)
   }
 }
 

@@ -25,7 +25,6 @@ const CLAUSE_NAMES: Readonly<Record<string, string>> = {
   fk_with_period: 'PERIOD',
   pk_with_period: 'PERIOD',
   opclassopts: 'an operator class with parameters',
-  is_procedure: 'CREATE PROCEDURE',
   alterEnforceability: 'ENFORCED',
   alterInheritability: 'INHERIT',
 }

@@ -221,6 +221,7 @@ export type ColumnStep = { readonly column: string } & (
 
 export type AlterStep =
   | ColumnStep
+  | SetTriggerFiring
   | { readonly kind: 'addColumn'; readonly column: NewColumn; readonly ifNotExists: boolean }
   | ({ readonly kind: 'dropColumn' | 'dropConstraint'; readonly name: string } & Dropping)
   | { readonly kind: 'addConstraint'; readonly constraint: NewConstraint }
@@ -236,6 +237,8 @@ export interface RelationName {
 
 export interface FunctionName {
   readonly kind: 'function'
+  /** The word that it was named with. */
+  readonly noun: 'function' | 'procedure' | 'aggregate' | 'routine'
   readonly name: QualifiedName
   /** Put off, since IF EXISTS forgives a missing type. Absent without an argument list. */
   readonly argumentTypes: (() => SqlType[]) | undefined
@@ -282,7 +285,29 @@ export interface CreateTrigger {
   readonly replace: boolean
   readonly updateOf: readonly string[]
   readonly when: Source | undefined
-  readonly trigger: Omit<TriggerDefinition, 'id' | 'updateOfIds' | 'when'>
+  readonly function: QualifiedName
+  readonly trigger: Omit<TriggerDefinition, 'id' | 'updateOfIds' | 'when' | 'functionName'>
+}
+
+export interface AlterTrigger {
+  readonly kind: 'alterTrigger'
+  readonly table: QualifiedName
+  readonly name: string
+  readonly fields: Partial<Pick<TriggerDefinition, 'name' | 'comment'>>
+}
+
+export interface SetTriggerFiring {
+  readonly kind: 'setTriggerFiring'
+  /** Undefined for ALL and USER. */
+  readonly name: string | undefined
+  readonly withForeignKeys: boolean
+  readonly firing: TriggerDefinition['firing']
+}
+
+export interface AlterFunction {
+  readonly kind: 'alterFunction'
+  readonly target: FunctionName
+  readonly change: (definition: FunctionDefinition) => FunctionDefinition
 }
 
 export interface AddEnumLabel {
@@ -310,6 +335,8 @@ export type Definition =
   | Refresh
   | CreateFunction
   | CreateTrigger
+  | AlterTrigger
+  | AlterFunction
   | { readonly kind: 'dropTrigger'; readonly table: QualifiedName; readonly name: string; readonly ifExists: boolean }
   | AlterTable
   | AddEnumLabel

@@ -1,79 +1,105 @@
-/** CREATE FUNCTION, for `LANGUAGE sql`. */
+/** CREATE FUNCTION and CREATE PROCEDURE. */
 
-import type { CreateFunctionStmt, DefElem, FunctionParameter, Node, TypeName } from 'libpg-query'
+import type { CreateFunctionStmt, FunctionParameter, Node, TypeName } from 'libpg-query'
 import { MAX_FUNCTION_ARGUMENTS } from '../../../context/limits.ts'
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
-import type { FunctionDefinition } from '../../catalog/objects.ts'
+import type { FunctionDefinition, ParameterMode } from '../../catalog/objects.ts'
+import { isInput, isOutput } from '../../catalog/routine-parameters.ts'
 import { declaredOidOf } from '../../catalog/user-types.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
+import { polymorphicName, triggerType } from '../../types/pseudo.ts'
 import { recordType } from '../../types/record.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
-import { bindSet } from '../command.ts'
+import { voidType } from '../../types/void.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
 import { storeExpression } from '../store/index.ts'
 import { columnName, type DefinitionContext, honourOnly, qualifiedName } from './context.ts'
 import type { CreateFunction } from './definitions.ts'
-import { checkDistinct, isTrue } from './sequences.ts'
+import { noteOptions, withOptions, wordOf } from './routine-options.ts'
 import { standardBodyOf } from './standard-body.ts'
 
 type Result = Pick<FunctionDefinition, 'returnTypeOid' | 'returnColumns'>
 
-const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const
-const OUTPUT_MODES = ['FUNC_PARAM_OUT', 'FUNC_PARAM_INOUT', 'FUNC_PARAM_TABLE']
-const PLANNER_HINTS = ['cost', 'rows', 'parallel', 'leakproof']
+const MODES: Readonly<Record<string, ParameterMode>> = {
+  FUNC_PARAM_OUT: 'out',
+  FUNC_PARAM_INOUT: 'inout',
+  FUNC_PARAM_VARIADIC: 'variadic',
+  FUNC_PARAM_TABLE: 'table',
+}
+
+function modeOf({ mode = 'FUNC_PARAM_IN' }: FunctionParameter): ParameterMode {
+  return MODES[mode] ?? 'in'
+}
 
 function invalid(message: string): SqlError {
   return sqlError('invalid_function_definition', message)
 }
 
 export function bindCreateFunction(node: CreateFunctionStmt, context: DefinitionContext): CreateFunction {
-  honourOnly(node, 'replace', 'funcname', 'parameters', 'returnType', 'options', 'sql_body')
+  honourOnly(node, 'is_procedure', 'replace', 'funcname', 'parameters', 'returnType', 'options', 'sql_body')
   const options = nodesOf(node.options, 'DefElem')
   const option = (name: string): Node | undefined => options.find(({ defname }) => defname === name)?.arg
-  checkLanguage(wordOf(option('language')) ?? (node.sql_body && 'sql'))
-  checkOptions(options, context)
+  const language = languageOf(wordOf(option('language')) ?? (node.sql_body && 'sql'))
+  if (language && node.sql_body) throw invalid('inline SQL function body only valid for language SQL')
+  noteOptions(options, context)
   const parameters = nodesOf(node.parameters, 'FunctionParameter')
-  const inputs = parameters.filter(({ mode }) => mode !== 'FUNC_PARAM_OUT' && mode !== 'FUNC_PARAM_TABLE')
-  const outputs = parameters.filter(({ mode = '' }) => OUTPUT_MODES.includes(mode))
+  const inputs = parameters.filter((each) => isInput({ mode: modeOf(each) }))
+  const outputs = parameters.filter((each) => isOutput({ mode: modeOf(each) }))
   checkParameters(inputs, outputs)
-  const args = inputs.map((parameter) => bindArgument(parameter, context))
-  const result = outputs.length > 0 ? outputResult(outputs, context) : declaredResult(node.returnType, context)
-  if (
-    outputs.length > 0 &&
-    node.returnType &&
-    declaredResult(node.returnType, context).returnTypeOid !== result.returnTypeOid
-  ) {
-    const { name } = context.session.catalog.typeByOid(result.returnTypeOid)
-    throw invalid(`function result type must be ${name} because of OUT parameters`)
+  if (node.is_procedure) checkProcedureParameters(parameters)
+  const routine: CreateFunction['function'] = {
+    form: node.is_procedure ? 'procedure' : undefined,
+    language,
+    modes: parameters.some((each) => modeOf(each) !== 'in') ? parameters.map(modeOf) : undefined,
+    args: inputs.map((parameter) => bindArgument(parameter, context)),
+    ...resultOf(node, outputs, context),
+    returnsSet: node.returnType?.setof ?? false,
+    volatility: 'volatile',
+    strict: false,
+    body: bodyOf(option('as'), node.sql_body && context.statement),
   }
+  checkPseudoTypes(routine)
+  const name = qualifiedName(namesOf(node.funcname))
   return {
     kind: 'createFunction',
-    name: qualifiedName(namesOf(node.funcname)),
+    name,
     replace: node.replace ?? false,
-    function: {
-      args,
-      ...result,
-      returnsSet: node.returnType?.setof ?? false,
-      volatility: VOLATILITIES.find((word) => word === wordOf(option('volatility'))) ?? 'volatile',
-      strict: isTrue(option('strict')),
-      settings: settingsOf(options),
-      body: bodyOf(option('as'), node.sql_body && context.statement),
-    },
+    function: withOptions(routine, options, context),
   }
 }
 
-function wordOf(node: Node | undefined): string | undefined {
-  return node && 'String' in node ? (node.String.sval ?? '') : undefined
+/** A procedure's outputs are always a record, even if there is only one. */
+function resultOf(node: CreateFunctionStmt, outputs: readonly FunctionParameter[], context: DefinitionContext): Result {
+  if (outputs.length === 0)
+    return node.is_procedure ? { returnTypeOid: voidType.oid } : declaredResult(node.returnType, context)
+  const result = outputResult(outputs, context)
+  if (node.is_procedure) return { ...result, returnTypeOid: recordType.oid }
+  if (!node.returnType || declaredResult(node.returnType, context).returnTypeOid === result.returnTypeOid) return result
+  const { name } = context.session.catalog.typeByOid(result.returnTypeOid)
+  throw invalid(`function result type must be ${name} because of OUT parameters`)
 }
 
-function settingsOf(options: readonly DefElem[]): FunctionDefinition['settings'] {
-  const commands = nodesOf(
-    options.flatMap(({ defname, arg }) => (defname === 'set' && arg ? arg : [])),
-    'VariableSetStmt',
-  ).map(bindSet)
-  const changes = commands.flatMap((command) => (command.kind === 'set' ? command.changes : []))
-  const settings = changes.flatMap(({ name, value }) => (value === undefined ? [] : { name, value }))
-  return settings.length > 0 ? settings : undefined
+function checkPseudoTypes({ language, args, returnColumns = [], returnTypeOid }: CreateFunction['function']): void {
+  if ([...args, ...returnColumns].some(({ typeOid }) => typeOid === triggerType.oid))
+    throw invalid('a parameter cannot have type trigger')
+  if (returnTypeOid === triggerType.oid && !language) throw invalid('SQL functions cannot return type trigger')
+  if (returnTypeOid === triggerType.oid && args.length > 0)
+    throw invalid('trigger functions cannot have declared arguments')
+  const familyOf = (oid: number): boolean | undefined => polymorphicName(oid)?.startsWith('anycompatible')
+  for (const family of [returnTypeOid, ...returnColumns.map(({ typeOid }) => typeOid)].map(familyOf)) {
+    if (family !== undefined && !args.some(({ typeOid }) => familyOf(typeOid) === family))
+      throw invalid('cannot determine result data type')
+  }
+}
+
+function checkProcedureParameters(parameters: readonly FunctionParameter[]): void {
+  for (const [index, parameter] of parameters.entries()) {
+    const earlier = parameters.slice(0, index)
+    if (earlier.some((each) => modeOf(each) === 'variadic'))
+      throw invalid('VARIADIC parameter must be the last parameter')
+    if (modeOf(parameter) === 'out' && earlier.some(({ defexpr }) => defexpr))
+      throw invalid('procedure OUT parameters cannot appear after one with a default value')
+  }
 }
 
 /** `table.column%TYPE` is the type that the column has now. */
@@ -92,22 +118,10 @@ function typeOf(node: TypeName | undefined, context: DefinitionContext): SqlType
   return session.catalog.typeByOid(declaredOidOf(column))
 }
 
-function checkLanguage(language: string | undefined): void {
-  if (language === undefined) throw invalid('no language specified')
-  if (language !== 'sql')
-    throw unsupported(`LANGUAGE ${language}`, { hint: 'Functions can be written in LANGUAGE sql.' })
-}
-
-function checkOptions(options: readonly DefElem[], context: DefinitionContext): void {
-  checkDistinct(options.filter(({ defname }) => defname !== 'set'))
-  for (const { defname = '' } of options) {
-    if (defname === 'security') context.passOverRoles('SECURITY')
-    else if (PLANNER_HINTS.includes(defname))
-      context.passOver(defname.toUpperCase(), 'the body is planned with its caller')
-    else if (!['language', 'as', 'volatility', 'strict', 'set'].includes(defname)) {
-      throw unsupported(`CREATE FUNCTION … ${defname.toUpperCase()}`)
-    }
-  }
+function languageOf(word: string | undefined): FunctionDefinition['language'] {
+  if (word === undefined) throw invalid('no language specified')
+  if (word === 'sql' || word === 'plpgsql') return word === 'sql' ? undefined : word
+  throw unsupported(`LANGUAGE ${word}`, { hint: 'Routines can be written in LANGUAGE sql or plpgsql.' })
 }
 
 function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly FunctionParameter[]): void {
@@ -119,7 +133,8 @@ function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly
     const repeated = names.find((name, index) => names.indexOf(name) !== index)
     if (repeated !== undefined) throw invalid(`parameter name "${repeated}" used more than once`)
   }
-  if (inputs.some(({ mode }) => mode === 'FUNC_PARAM_VARIADIC')) throw unsupported('a VARIADIC parameter')
+  if (inputs.slice(0, -1).some((each) => modeOf(each) === 'variadic'))
+    throw invalid('VARIADIC parameter must be the last input parameter')
   if (outputs.some((output) => output.defexpr && !inputs.includes(output))) {
     throw invalid('only input parameters can have default values')
   }
@@ -131,14 +146,11 @@ function checkParameters(inputs: readonly FunctionParameter[], outputs: readonly
 function bindArgument(node: FunctionParameter, context: DefinitionContext): FunctionDefinition['args'][number] {
   const { name, argType, defexpr } = node
   if (argType?.setof) throw invalid('functions cannot accept set arguments')
-  if (
-    namesOf(argType?.names)
-      .at(-1)
-      ?.match(/^any(element|array|nonarray|enum|compatible\w*)?$/)
-  ) {
-    throw unsupported('a polymorphic parameter')
-  }
   const type = typeOf(argType, context)
+  const pseudo = polymorphicName(type.oid)
+  if (modeOf(node) === 'variadic' && !type.element && pseudo !== 'anyarray' && pseudo !== 'anycompatiblearray')
+    throw invalid('VARIADIC parameter must be an array')
+  if (pseudo && defexpr) throw unsupported('a default for a polymorphic parameter')
   const target = { name: name ?? '', type, modifier: NO_MODIFIER }
   const stored =
     defexpr && storeExpression(context.source(defexpr), context.session, { kind: 'default', target }).stored
@@ -157,8 +169,6 @@ function outputResult(outputs: readonly FunctionParameter[], context: Definition
 function declaredResult(node: TypeName | undefined, context: DefinitionContext): Result {
   if (node === undefined) throw invalid('function result type must be specified')
   if (node.pct_type) return { returnTypeOid: typeOf(node, context).oid }
-  const { name } = qualifiedName(namesOf(node.names))
-  if (name === 'trigger') throw invalid('SQL functions cannot return type trigger')
   return { returnTypeOid: context.type({ ...node, setof: undefined }).type.oid }
 }
 

@@ -15,11 +15,13 @@ import { unsupported } from '../../../context/sql-error.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
+import { bindCreateAggregate } from './aggregates.ts'
 import { bindAlterTable } from './alter-table.ts'
 import { columnName, DefinitionContext, qualifiedName, relationName } from './context.ts'
 import type { BoundDefinition, Definition, MemberName, ObjectName } from './definitions.ts'
 import { bindCreateFunction } from './functions.ts'
 import { bindObjectName, bindRelationName, objectKeyword, partsOf } from './object-names.ts'
+import { bindAlterFunction } from './routine-options.ts'
 import { bindCreateSchema } from './schemas.ts'
 import { bindSequenceOptions } from './sequences.ts'
 import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts'
@@ -56,7 +58,12 @@ function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined 
   if ('IndexStmt' in node) return ['CREATE INDEX', bindCreateIndex(node.IndexStmt, context)]
   if ('ViewStmt' in node) return ['CREATE VIEW', bindCreateView(node.ViewStmt, context)]
   if ('CreateSchemaStmt' in node) return ['CREATE SCHEMA', bindCreateSchema(node.CreateSchemaStmt, context)]
-  if ('CreateFunctionStmt' in node) return ['CREATE FUNCTION', bindCreateFunction(node.CreateFunctionStmt, context)]
+  if ('CreateFunctionStmt' in node) {
+    const command = node.CreateFunctionStmt.is_procedure ? 'CREATE PROCEDURE' : 'CREATE FUNCTION'
+    return [command, bindCreateFunction(node.CreateFunctionStmt, context)]
+  }
+  if ('DefineStmt' in node && node.DefineStmt.kind === 'OBJECT_AGGREGATE')
+    return ['CREATE AGGREGATE', bindCreateAggregate(node.DefineStmt, context)]
   if ('CreateTrigStmt' in node) return ['CREATE TRIGGER', bindCreateTrigger(node.CreateTrigStmt, context)]
   if ('CreateExtensionStmt' in node) return ['CREATE EXTENSION', bindCreateExtension(node.CreateExtensionStmt)]
   if ('CreateEnumStmt' in node) {
@@ -107,6 +114,11 @@ function bindAlter(node: Node, context: DefinitionContext): Tagged | undefined {
       { kind: 'refresh', name: relationName(relation), withData: !skipData, concurrently },
     ]
   }
+  if ('AlterFunctionStmt' in node)
+    return [
+      `ALTER ${objectKeyword(node.AlterFunctionStmt.objtype)}`,
+      bindAlterFunction(node.AlterFunctionStmt, context),
+    ]
   if ('RenameStmt' in node) return bindRename(node.RenameStmt, context)
   if ('AlterEnumStmt' in node) return ['ALTER TYPE', bindAlterEnum(node.AlterEnumStmt)]
   if ('CommentStmt' in node) return ['COMMENT', bindComment(node.CommentStmt, context)]
@@ -132,6 +144,8 @@ function bindAlter(node: Node, context: DefinitionContext): Tagged | undefined {
 function bindRename(node: RenameStmt, context: DefinitionContext): Tagged {
   const { renameType: type, relation, subname: name = '', newname: newName = '', missing_ok: ifExists = false } = node
   const renaming = (target: ObjectName | MemberName): Definition => ({ kind: 'rename', target, newName, ifExists })
+  if (type === 'OBJECT_TRIGGER')
+    return ['ALTER TRIGGER', { kind: 'alterTrigger', table: relationName(relation), name, fields: { name: newName } }]
   if (type === 'OBJECT_TABCONSTRAINT') {
     return ['ALTER TABLE', renaming({ kind: 'constraint', relation: relationName(relation), name })]
   }
@@ -152,6 +166,10 @@ function bindAlterEnum(node: AlterEnumStmt): Definition {
 }
 
 function bindComment({ objtype, object, comment }: CommentStmt, context: DefinitionContext): Definition {
+  if (objtype === 'OBJECT_TRIGGER') {
+    const { relation: table, name } = columnName(partsOf(object))
+    return { kind: 'alterTrigger', table, name, fields: { comment: comment || undefined } }
+  }
   const member = objtype === 'OBJECT_COLUMN' ? 'column' : objtype === 'OBJECT_TABCONSTRAINT' ? 'constraint' : undefined
   const target: ObjectName | MemberName = member
     ? { kind: member, ...columnName(partsOf(object)) }

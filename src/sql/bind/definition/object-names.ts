@@ -58,8 +58,10 @@ export function bindObjectName(
     case 'OBJECT_EXTENSION':
       return { kind: type === 'OBJECT_SCHEMA' ? 'schema' : 'extension', name: required(partsOf(node)[0], 'a name') }
     case 'OBJECT_FUNCTION':
+    case 'OBJECT_PROCEDURE':
+    case 'OBJECT_AGGREGATE':
     case 'OBJECT_ROUTINE':
-      return bindFunctionName(unwrap(node, 'ObjectWithArgs'), context)
+      return bindFunctionName(type, unwrap(node, 'ObjectWithArgs'), context)
     case 'OBJECT_DATABASE':
       throw oneDatabaseOnly(`${verb} DATABASE`)
     default:
@@ -67,9 +69,24 @@ export function bindObjectName(
   }
 }
 
-function bindFunctionName(node: ObjectWithArgs, context: DefinitionContext): FunctionName {
+const ROUTINE_NOUNS: Partial<Record<ObjectType, FunctionName['noun']>> = {
+  OBJECT_PROCEDURE: 'procedure',
+  OBJECT_AGGREGATE: 'aggregate',
+  OBJECT_ROUTINE: 'routine',
+}
+
+export function bindFunctionName(
+  objectType: ObjectType | undefined,
+  node: ObjectWithArgs,
+  context: DefinitionContext,
+): FunctionName {
   const argumentTypes: FunctionName['argumentTypes'] = () =>
     nodesOf(node.objargs, 'TypeName').map((type) => context.type(type).type)
   const name = qualifiedName(namesOf(node.objname))
-  return { kind: 'function', name, argumentTypes: node.args_unspecified ? undefined : argumentTypes }
+  return {
+    kind: 'function',
+    noun: (objectType && ROUTINE_NOUNS[objectType]) ?? 'function',
+    name,
+    argumentTypes: node.args_unspecified ? undefined : argumentTypes,
+  }
 }

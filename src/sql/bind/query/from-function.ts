@@ -3,9 +3,10 @@
 import type { Node, RangeFunction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
+import { sqlError } from '../../../context/sql-error.ts'
 import type { SetFunction } from '../../functions/routine.ts'
 import { int8Type } from '../../types/integer.ts'
-import { isAnonymousRecord, isRecordType, SqlRecord } from '../../types/record.ts'
+import { isRecordType, recordType, SqlRecord } from '../../types/record.ts'
 import type { Value } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { singleRow } from '../build.ts'
@@ -99,6 +100,14 @@ function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope:
   const reading = isKind(node, 'FuncCall') && bindJsonRecords(node.FuncCall, declared, scope)
   if (reading) return reading
   const call = bindAnyCall(node, mayInline, scope)
+  if ('routine' in call && call.columns.length === 1 && call.columns[0]?.type === recordType) {
+    if (declared) return spreadAsDeclared(call, declared)
+    throw scope.binding.error(
+      'syntax_error',
+      'a column definition list is required for functions returning "record"',
+      node,
+    )
+  }
   if (!declared) return call
   const refuse = (message: string): SqlError => scope.binding.error('syntax_error', message, definitions[0])
   if (call.columns.length === 1)
@@ -118,9 +127,9 @@ function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope:
 function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Selection {
   const { binding } = scope
   const name = columnNameOf(node)
-  if (!isKind(node, 'FuncCall')) return spread(once(name, scope.bind(node), binding), node, binding)
+  if (!isKind(node, 'FuncCall')) return spread(once(name, scope.bind(node), binding), binding)
   const resolved = resolveCall(node.FuncCall, scope)
-  if ('kind' in resolved) return spread(once(name, resolved, binding), node, binding)
+  if ('kind' in resolved) return spread(once(name, resolved, binding), binding)
   const { routine, args } = resolved
   const isSqlSet = routine.kind === 'sql' && routine.definition.returnsSet
   if (isSqlSet && mayInline && canInline(routine.definition, binding)) return inlineSetFunction(routine, args, binding)
@@ -128,7 +137,7 @@ function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Se
     isSqlSet || routine.kind === 'set'
       ? setCallOf(resolved, scope)
       : once(name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
-  return isSqlSet ? call : spread(call, node, binding)
+  return isSqlSet ? call : spread(call, binding)
 }
 
 function declaredColumns(definitions: readonly Node[], binding: Binding): Column[] {
@@ -158,12 +167,10 @@ function once(name: string, written: Expression, binding: Binding): SetCall {
 }
 
 /** Gives each field a column, if the call's one value is a record. */
-function spread(call: SetCall, node: Node, binding: Binding): SetCall {
+function spread(call: SetCall, binding: Binding): SetCall {
   const [only, second] = call.columns
-  if (!only || second || !isRecordType(only.type)) return call
+  if (!only || second || !isRecordType(only.type) || only.type === recordType) return call
   const { fields } = only.type
-  if (fields.length === 0 && isAnonymousRecord(only.type))
-    throw binding.error('syntax_error', 'a column definition list is required for functions returning "record"', node)
   const routine = mapRows(call.routine, ([record]) =>
     record instanceof SqlRecord ? [...record.values] : fields.map(() => null),
   )
@@ -172,4 +179,16 @@ function spread(call: SetCall, node: Node, binding: Binding): SetCall {
     routine,
     columns: fields.map(({ name, type, modifier, domain }) => binding.column(name, domain ?? type, modifier)),
   }
+}
+
+/** For records whose fields are known only as they come. */
+function spreadAsDeclared(call: SetCall, columns: readonly Column[]): SetCall {
+  const routine = mapRows(call.routine, ([record]) => {
+    if (!(record instanceof SqlRecord)) return columns.map(() => null)
+    const { fields, values } = record
+    if (fields.length === columns.length && fields.every(({ type }, index) => type.oid === columns[index]?.type.oid))
+      return [...values]
+    throw sqlError('datatype_mismatch', 'returned record type does not match expected record type')
+  })
+  return { ...call, routine, columns }
 }

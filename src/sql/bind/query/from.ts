@@ -24,6 +24,7 @@ import {
   viewFields,
 } from './range-item.ts'
 import { fieldsOf, select } from './selection.ts'
+import { bindTransitionTable } from './transition-table.ts'
 
 type Unnamed = Omit<FromPart, 'items'> & { readonly fields: readonly Field[] }
 
@@ -71,6 +72,8 @@ function bindNamed(node: RangeVar, scope: Scope, locks: LockRequests | undefined
   const readCommonTable =
     node.schemaname === undefined ? scope.search(({ commonTables }) => commonTables?.get(name)) : undefined
   if (readCommonTable) return named(adopt(readCommonTable(node.location), scope))
+  const transition = node.schemaname === undefined ? bindTransitionTable(name, binding) : undefined
+  if (transition) return named(adopt(transition, scope))
   const found = findRelation(node, binding)
   const lock = locks?.claim(alias?.aliasname ?? name)
   const schema = found.kind === 'system view' ? found.schema : binding.catalog.schemaNameOf(found)

@@ -3,7 +3,7 @@
 import type { ColumnRef } from 'libpg-query'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { fieldSelection, rowConstructor } from '../../functions/record.ts'
-import { isAnonymousRecord, isRecordType, recordOf } from '../../types/record.ts'
+import { isAnonymousRecord, isRecordType, recordOf, recordType } from '../../types/record.ts'
 import type { SqlType } from '../../types/type.ts'
 import { baseOf, NO_MODIFIER } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
@@ -11,6 +11,8 @@ import { call, isNull, nullWhen } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { isKind, namesOf } from '../nodes.ts'
 import type { Field, RangeItem } from '../scope.ts'
+import type { Variables } from '../variables.ts'
+import { notAssigned } from '../variables.ts'
 import { suggestColumn } from './suggestion.ts'
 
 const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid'])
@@ -25,7 +27,10 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
     throw binding.error('feature_not_supported', 'cannot use column reference in DEFAULT expression', node.location)
   }
   const qualifiers = namesOf(node.fields?.slice(0, -1))
-  if (endsInStar(node)) return wholeRow(requireItem(qualifiers, node, scope), node, binding)
+  if (endsInStar(node))
+    return recordVariable(node, scope) ?? wholeRow(requireItem(qualifiers, node, scope), node, binding)
+  const variable = binding.variables && findVariable(binding.variables, node, scope)
+  if (variable) return variable
   const [name = ''] = namesOf(node.fields?.slice(-1))
   const item = qualifiers.length > 0 ? findItem(qualifiers, node, scope) : undefined
   const field =
@@ -52,6 +57,25 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
   throw binding.error('undefined_column', `column ${written} does not exist`, node.location, {
     hint: suggestColumn(name, qualifiers.at(-1), scope),
   })
+}
+
+function findVariable(variables: Variables, node: ColumnRef, scope: Scope): Expression | undefined {
+  const names = namesOf(node.fields)
+  const [name, owner] = names.toReversed()
+  const has = (item: RangeItem): boolean =>
+    (owner === undefined ? !item.needsQualifier : item.name === owner) &&
+    item.fields.some((field) => field.name === name)
+  return variables.find(names, scope.search(({ items }) => items.find(has)) !== undefined)
+}
+
+/** The variable that `name.*` stands for, if no table has that name. */
+export function recordVariable(node: ColumnRef, scope: Scope): Expression | undefined {
+  const { variables } = scope.binding
+  const names = namesOf(node.fields?.slice(0, -1))
+  if (variables === undefined || names.length === 0 || findItem(names, node, scope)) return undefined
+  const value = variables.find(names, false)
+  if (value?.type === recordType) throw notAssigned(names.join('.'))
+  return value && isRecordType(value.type) ? value : undefined
 }
 
 export function expandStar(node: ColumnRef, scope: Scope): Field[] {

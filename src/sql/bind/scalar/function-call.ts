@@ -18,11 +18,14 @@ import type { SetCall } from '../relation.ts'
 import { placingErrors, splitName } from '../type-name.ts'
 import { canCoerce, convert, isUnknown } from '../typing/coerce.ts'
 import { type CallSite, matchFunction, type ResolvedCall, resolveFunction } from '../typing/resolve-call.ts'
+import type { BoundCall } from '../typing/stored-call.ts'
+import { asCalled } from '../typing/stored-call.ts'
 import { bindAggregate } from './aggregate.ts'
 import { withinDomains } from './domain.ts'
 import { checkPlacement } from './placement.ts'
 import { areSameExpressions } from './sort-key.ts'
 import { bindScalarFunction, setCallOfFunction } from './sql-function.ts'
+import { userAggregate } from './user-aggregate.ts'
 import { bindWindowCall } from './window.ts'
 
 const ORDERED_SET_AGGREGATES = new Set(['percentile_cont', 'percentile_disc', 'mode'])
@@ -35,9 +38,9 @@ export function bindFunctionCall(node: FuncCall, scope: Scope): Expression {
 }
 
 /** Gives an expression when the call turns out to be a cast, as in `date(created_at)`. */
-export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expression {
+export function resolveCall(node: FuncCall, scope: Scope, wanted?: 'procedure'): BoundCall | Expression {
   const { binding } = scope
-  const site = bindCallSite(node, scope)
+  const site = { ...bindCallSite(node, scope), wanted }
   const matches = matchFunction(site, binding)
   if (site.name === 'unnest' && site.args.some(({ type }) => isUnknown(type)) && matches.length === 1) {
     // PostgreSQL also has one for multiranges and one for tsvector.
@@ -63,11 +66,19 @@ export function resolveCall(node: FuncCall, scope: Scope): ResolvedCall | Expres
   }
   const resolved = resolveFunction(site, binding, matches)
   checkDecoration(node, resolved, scope)
+  if (resolved.routine.kind === 'sql' && resolved.routine.definition.form === 'procedure' && !wanted)
+    throw binding.error('wrong_object_type', `${site.name} is a procedure`, node.location, {
+      hint: 'To call a procedure, use CALL.',
+    })
   binding.source.notes?.calls.set(node, resolved)
-  return resolved
+  const called = asCalled(resolved)
+  const { routine } = called
+  return routine.kind === 'sql' && routine.definition.aggregate
+    ? { ...called, routine: userAggregate(routine, binding) }
+    : called
 }
 
-export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: Scope): Expression {
+export function bindResolvedCall(node: FuncCall, resolved: BoundCall, scope: Scope): Expression {
   const { routine, args, returns } = resolved
   switch (routine.kind) {
     case 'scalar':
@@ -91,7 +102,7 @@ export function bindResolvedCall(node: FuncCall, resolved: ResolvedCall, scope: 
 }
 
 /** For a set-returning function, built in or written in SQL. */
-export function setCallOf({ routine, args, returns, typeOf }: ResolvedCall, { binding }: Scope): SetCall {
+export function setCallOf({ routine, args, returns, typeOf }: BoundCall, { binding }: Scope): SetCall {
   if (routine.kind === 'sql') return setCallOfFunction(routine, args, binding)
   invariant(routine.kind === 'set', 'a set-returning function')
   const columns = routine.columns?.map(({ name, type }) => binding.column(name, typeOf(type)))
@@ -153,7 +164,12 @@ function bindCallSite(node: FuncCall, scope: Scope): CallSite {
     argumentNames.push(named?.name)
     return scope.bind(named?.arg ?? arg)
   })
-  return { schema, name, args, argumentNames, place }
+  return { schema, name, args, argumentNames, place, passesArray: passesArray(node) }
+}
+
+/** After VARIADIC, the elements of an `ARRAY[…]` count as arguments of their own. Any other array is passed whole. */
+export function passesArray({ func_variadic: isVariadic = false, args }: FuncCall): boolean {
+  return isVariadic && !isKind(args?.at(-1), 'A_ArrayExpr')
 }
 
 export function writtenArguments(node: FuncCall, name: string, binding: Binding): Node[] {
@@ -162,21 +178,21 @@ export function writtenArguments(node: FuncCall, name: string, binding: Binding)
     if (/^((dense_|percent_)?rank|cume_dist)$/.test(name)) throw binding.unsupported(`${name} WITHIN GROUP`, location)
     return [...nodesOf(node.agg_order, 'SortBy').flatMap((by) => by.node ?? []), ...args]
   }
-  if (!node.func_variadic) return args
   const last = args.at(-1)
-  if (!isKind(last, 'A_ArrayExpr')) throw binding.unsupported('VARIADIC with anything but ARRAY[…]', last)
+  if (!node.func_variadic || !isKind(last, 'A_ArrayExpr')) return args
   return [...args.slice(0, -1), ...(last.A_ArrayExpr.elements ?? [])]
 }
 
 /** Refuses the clauses of a call that its kind of function does not take. */
 function checkDecoration(node: FuncCall, { routine }: ResolvedCall, { binding }: Scope): void {
-  const { name, kind } = routine
+  const { name } = routine
+  const kind = routine.kind === 'sql' && routine.definition.aggregate ? 'aggregate' : routine.kind
   const refuse = (message: string): SqlError => binding.error('wrong_object_type', message, node.location)
-  if (node.func_variadic && !routine.variadic)
+  if (node.func_variadic && !routine.variadic && !passesArray(node))
     throw binding.error('undefined_function', `function ${name} is not variadic`, node.location)
   if (kind === 'window') return
   if (kind === 'aggregate') {
-    const isOrderedSet = ORDERED_SET_AGGREGATES.has(name)
+    const isOrderedSet = routine.kind !== 'sql' && ORDERED_SET_AGGREGATES.has(name)
     if (isOrderedSet && !node.agg_within_group)
       throw refuse(`WITHIN GROUP is required for ordered-set aggregate ${name}`)
     if (!isOrderedSet && node.agg_within_group)

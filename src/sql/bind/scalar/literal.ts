@@ -64,7 +64,11 @@ export function bindParameter({ number = 0, location }: ParamRef, binding: Bindi
   if (allowsParameters && number > MAX_PARAMETERS) {
     throw binding.error('program_limit_exceeded', `a statement can have at most ${MAX_PARAMETERS} parameters`, location)
   }
-  const value = allowsParameters && number > 0 ? binding.parameters.use(number - 1) : routine?.args[number - 1]
+  const value = binding.variables
+    ? binding.variables.numbered(number)
+    : allowsParameters && number > 0
+      ? binding.parameters.use(number - 1)
+      : routine?.args[number - 1]
   if (value) return value
   throw binding.error('undefined_parameter', `there is no parameter $${number}`, location)
 }

@@ -1,4 +1,4 @@
-/** A call of a `LANGUAGE sql` function whose body runs as statements of its own, rather than as part of the caller's. */
+/** A call of a function whose body runs as statements of its own, rather than as part of the caller's. */
 
 import { required } from '../../../context/invariant.ts'
 import { unsupported } from '../../../context/sql-error.ts'
@@ -28,6 +28,7 @@ const EFFECTS = ['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt', 'intoCla
 
 /** A volatile function reads tables with a snapshot of its own, in which it sees what its caller has written so far. */
 export function canInline(definition: FunctionDefinition, binding: Binding): boolean {
+  if (definition.language !== undefined) return false
   const [only, second] = statementsOf(definition)
   if (second || !isKind(only?.node, 'SelectStmt') || definition.returnTypeOid === voidType.oid) return false
   if (definition.settings) return false
@@ -44,9 +45,15 @@ export function argumentsAsParameters({ args }: FunctionDefinition, { catalog }:
   return args.map(({ typeOid }, index) => ({ kind: 'parameter', index, type: baseOf(catalog.typeByOid(typeOid)) }))
 }
 
+/** Whether it gives records whose fields are known only as it runs. Each of its rows is then one such record. */
+export function hasOpenResult({ language, returnTypeOid, returnColumns }: FunctionDefinition): boolean {
+  return language !== undefined && returnTypeOid === recordType.oid && returnColumns === undefined
+}
+
 export function resultColumns(definition: FunctionDefinition, outer: Binding): RecordField[] {
   const declared = declaredColumns(definition, outer.catalog)
   if (declared) return declared
+  if (hasOpenResult(definition)) return [{ name: definition.name, type: recordType }]
   if (outer.isExpanding(definition))
     throw unsupported('recursion in a SQL function that returns record without OUT parameters')
   const binding = new Binding(outer.session, outer.binders, {})
@@ -56,7 +63,7 @@ export function resultColumns(definition: FunctionDefinition, outer: Binding): R
 }
 
 export function nestedScalarCall(routine: SqlFunction, args: readonly Expression[], binding: Binding): Expression {
-  if (!isRecordType(routine.returns))
+  if (!isRecordType(routine.returns) || hasOpenResult(routine.definition))
     return nestedCall(routine, args, routine.returns, binding, ([row]) => row?.[0] ?? null)
   const type = isAnonymousRecord(routine.returns)
     ? recordOf(resultColumns(routine.definition, binding).map(({ name, type }) => ({ name, type: baseOf(type) })))

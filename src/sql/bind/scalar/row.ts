@@ -16,11 +16,14 @@ import type { Expression } from '../expression.ts'
 import { isKind, nodesOf } from '../nodes.ts'
 import type { Field } from '../scope.ts'
 import { isUnknown, withKnownType } from '../typing/coerce.ts'
-import { endsInStar, expandStar, makeRow } from './column-reference.ts'
+import { endsInStar, expandStar, makeRow, recordVariable } from './column-reference.ts'
 
 /** The fields of `t.*` or `(row).*`, and undefined for anything else. */
 function expand(node: Node | undefined, scope: Scope): Field[] | undefined {
-  if (isKind(node, 'ColumnRef')) return endsInStar(node.ColumnRef) ? expandStar(node.ColumnRef, scope) : undefined
+  if (isKind(node, 'ColumnRef') && endsInStar(node.ColumnRef)) {
+    const variable = recordVariable(node.ColumnRef, scope)
+    return variable ? fieldsOfRow(variable, scope.binding) : expandStar(node.ColumnRef, scope)
+  }
   if (!isKind(node, 'A_Indirection')) return undefined
   const { arg, indirection = [] } = node.A_Indirection
   if (!isKind(indirection.at(-1), 'A_Star')) return undefined

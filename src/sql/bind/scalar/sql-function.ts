@@ -30,7 +30,7 @@ export function bindScalarFunction(routine: SqlFunction, args: readonly Expressi
   return inlined && (binding.isPlanned || !hasQuery(inlined)) ? inlined : nestedScalarCall(routine, args, binding)
 }
 
-function hasQuery(expression: Expression): boolean {
+export function hasQuery(expression: Expression): boolean {
   let isFound = false
   visit(expression, {
     relation(): boolean {

@@ -10,7 +10,7 @@ import { isKind, namesOf, nodesOf } from '../nodes.ts'
 import type { NotedCall } from '../notes.ts'
 import type { FrameBound } from '../relation.ts'
 import { frameShapeOf, hasFrameClause } from '../scalar/frame.ts'
-import { writtenArguments } from '../scalar/function-call.ts'
+import { passesArray, writtenArguments } from '../scalar/function-call.ts'
 import { directionOf } from '../scalar/sort-key.ts'
 import { arrayTypeOf } from '../type-name.ts'
 import { implicitly, settled, storeCondition } from './casts.ts'
@@ -40,7 +40,7 @@ export function storeCall(node: FuncCall, storer: Storer): CallNode | undefined 
     callee: calleeOf(node, routine, storer),
     args,
     names: names.length > 0 ? names : undefined,
-    form: isPacked ? 'variadic' : formOf(node),
+    form: isPacked || passesArray(node) ? 'variadic' : formOf(node),
     order: order.length > 0 ? order : undefined,
     filter: node.agg_filter && storeCondition(node.agg_filter, storer),
     over: node.over && (node.over.name ?? storeWindow(node.over, storer)),

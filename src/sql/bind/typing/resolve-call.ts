@@ -4,7 +4,7 @@ import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import type { DeclaredType } from '../../functions/routine.ts'
 import type { Callable } from '../../system/routines.ts'
-import { findRoutines } from '../../system/routines.ts'
+import { findRoutines, withArrayArgument } from '../../system/routines.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import type { SqlType } from '../../types/type.ts'
 import { ABSENT_FUNCTIONS, ABSENT_OPERATORS } from '../absent.ts'
@@ -30,6 +30,9 @@ export interface CallSite {
   readonly args: readonly Expression[]
   readonly argumentNames?: readonly (string | undefined)[]
   readonly place: Place
+  /** Set when VARIADIC gives the last argument as an array. */
+  readonly passesArray?: boolean
+  readonly wanted?: 'procedure' | undefined
 }
 
 const NO_MATCH_HINT = 'matches the given name and argument types. You might need to add explicit type casts.'
@@ -39,7 +42,15 @@ export function matchFunction(site: CallSite, binding: Binding): Candidate[] {
   const routines = findRoutines(binding.catalog, site.schema, site.name, binding.names).filter(
     (routine) => !stored || routine.kind !== 'sql' || stored.uses.includes(routine.definition.id),
   )
-  const candidates = candidatesFor(routines, site.argumentNames ?? site.args.map(() => undefined))
+  if (site.passesArray && routines.some((routine) => routine.kind !== 'sql' && routine.variadic))
+    throw binding.unsupported('VARIADIC with anything but ARRAY[…] for a built-in function', site.place)
+  const offered = routines.flatMap((routine) => {
+    if (routine.kind !== 'sql' || !routine.variadic) return site.passesArray ? [] : routine
+    const takesDefault = site.args.length < routine.args.length
+    if (site.passesArray || takesDefault) return withArrayArgument(routine, binding.catalog)
+    return site.argumentNames?.some(Boolean) ? [] : routine
+  })
+  const candidates = candidatesFor(offered, site.argumentNames ?? site.args.map(() => undefined))
   const actual = site.args.map(({ type }) => type)
   const declared = exactMatches(
     candidates,
@@ -63,8 +74,10 @@ export function resolveFunction(
   const signature = `${site.schema === undefined ? '' : `${site.schema}.`}${site.name}(${types.join(', ')})`
   if (!match) {
     if (ABSENT_FUNCTIONS.test(site.name)) throw binding.unsupported(`function ${site.name}`, site.place)
-    const hint = `No function ${NO_MATCH_HINT}`
-    throw binding.error('undefined_function', `function ${signature} does not exist`, site.place, { hint })
+    const hint = `No ${site.wanted ?? 'function'} ${NO_MATCH_HINT}`
+    throw binding.error('undefined_function', `${site.wanted ?? 'function'} ${signature} does not exist`, site.place, {
+      hint,
+    })
   }
   const hint = 'Could not choose a best candidate function. You might need to add explicit type casts.'
   throw binding.error('ambiguous_function', `function ${signature} is not unique`, site.place, { hint })

@@ -1,15 +1,16 @@
 /** UPDATE and DELETE, which find their rows as a SELECT would. */
 
-import type { DeleteStmt, Node, RangeVar, UpdateStmt } from 'libpg-query'
+import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from 'libpg-query'
 import type { Scope } from '../binding.ts'
 import { allOf, compute, filter, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { bindFrom, combine } from '../query/from.ts'
 import { partOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
-import type { Computed, Delete } from '../relation.ts'
+import type { Computed, Delete, Update } from '../relation.ts'
 import type { Query } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
+import { changeInstead } from './instead.ts'
 import { bindTarget, type Target, type WriteAction, withReturning } from './target.ts'
 
 interface Search extends Omit<Delete, 'kind'> {
@@ -26,7 +27,7 @@ function bindSearch(
 ): Search {
   const start = parent.nested()
   const target = bindTarget(relation, action, start)
-  const own = partOf(target.scan, target)
+  const own = partOf(target.rows ?? target.scan, target)
   const from = others ? combine(own, bindFrom(others, start), start) : own
   const scope = start.in('UPDATE', from.items)
   const written = bindCondition(condition, 'WHERE', scope)
@@ -48,20 +49,32 @@ export function bindUpdate(node: UpdateStmt, parent: Scope): Query {
     computed.push({ column, expression })
     return reference(column)
   })
-  return withReturning(
+  return finish(
     { kind: 'update', target, input: compute(input, computed), recheck, set },
     node.returningClause,
+    item,
     scope,
   )
 }
 
 export function bindDelete(node: DeleteStmt, parent: Scope): Query {
-  const { scope, target, input, recheck } = bindSearch(
+  const { scope, item, target, input, recheck } = bindSearch(
     node.relation,
     'delete from',
     node.usingClause,
     node.whereClause,
     parent,
   )
-  return withReturning({ kind: 'delete', target, input, recheck }, node.returningClause, scope)
+  return finish({ kind: 'delete', target, input, recheck }, node.returningClause, item, scope)
+}
+
+function finish(change: Update | Delete, clause: ReturningClause | undefined, item: Target, scope: Scope): Query {
+  const { target, input } = change
+  if (target.instead === undefined) return withReturning(change, clause, scope)
+  const set = change.kind === 'update' ? change.set : []
+  return withReturning(
+    changeInstead(target, target.instead, input, set, scope.binding),
+    clause,
+    scope.in('UPDATE', [item]),
+  )
 }

@@ -23,6 +23,8 @@ export function bindInsert(node: InsertStmt, parent: Scope): Query {
   const target = { ...bindTarget(node.relation, 'insert into', start), systemColumns: {} }
   const source = bindSource(node, new RowFiller(node, target, start), start)
   const scope = start.in('UPDATE', [target])
+  if (node.onConflictClause && target.scan.instead)
+    throw scope.binding.unsupported('ON CONFLICT on a view that has an INSTEAD OF trigger')
   const onConflict = node.onConflictClause && bindOnConflict(node.onConflictClause, target, scope)
   const isRowByRow = scope.binding.seesOwnWrites
   // Only whether `xmax` is 0 means anything: that is how an upsert tells an inserted row from an updated one.

@@ -18,6 +18,7 @@ import type { Query, RangeItem } from '../scope.ts'
 import { bindStored, parseStoredQuery } from '../stored.ts'
 import { assign, withKnownType } from '../typing/coerce.ts'
 import { callBuiltin } from '../typing/resolve-call.ts'
+import { bindInsteadTarget, hasInsteadTrigger } from './instead.ts'
 
 /** A table, or a view that stands for some rows and columns of one. */
 export interface Target extends RangeItem {
@@ -27,9 +28,13 @@ export interface Target extends RangeItem {
   readonly positions: readonly (number | undefined)[]
   /** What a row of the table must meet to be in the view. */
   readonly conditions: readonly Expression[]
+  /** What to read in place of `scan`, which cannot be read if it stands in for a view. */
+  readonly rows?: Relation | undefined
 }
 
 export type WriteAction = 'insert into' | 'update' | 'delete from' | 'merge into'
+
+const OPERATIONS = { 'insert into': 'INSERT', update: 'UPDATE', 'delete from': 'DELETE' } as const
 
 export function bindTarget(relation: RangeVar | undefined, action: WriteAction, scope: Scope): Target {
   const { binding } = scope
@@ -39,6 +44,10 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
   if (found.kind === 'system view') throw binding.unsupported(`writing to view "${found.name}"`, node.location)
   if (action === 'merge into' && (found.kind === 'view' || found.materialized))
     throw binding.unsupported(`MERGE into view "${found.name}"`, node.location)
+  if (found.kind === 'view' && action !== 'merge into' && hasInsteadTrigger(found, OPERATIONS[action])) {
+    const item = bindInsteadTarget(found, OPERATIONS[action], node, scope)
+    return { ...item, relationName: found.name, positions: [...found.columns.keys()], conditions: [] }
+  }
   if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node, scope)
   if (found.materialized) throw binding.error('wrong_object_type', `cannot change materialized view "${found.name}"`)
   binding.useTable(found, 'write')
@@ -82,6 +91,7 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
         fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) })),
       ),
       scan,
+      rows: base.rows,
       rowTypeOid: view.id,
       relationName: view.name,
       positions,

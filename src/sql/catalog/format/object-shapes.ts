@@ -75,14 +75,21 @@ const foreignKey = record<ForeignKeyDefinition>({
 
 const trigger = record<TriggerDefinition>({
   ...named,
-  timing: oneOf('BEFORE', 'AFTER'),
+  timing: oneOf('BEFORE', 'AFTER', 'INSTEAD OF'),
   level: oneOf('ROW', 'STATEMENT'),
   operations: list(oneOf('INSERT', 'UPDATE', 'DELETE', 'TRUNCATE')),
   updateOfIds: ids,
   when: expression,
   functionName: text,
+  functionId: optional(integer),
   args: list(text),
+  firing: optional(oneOf('never', 'replica', 'always')),
+  constraint: optional(record(deferral)),
+  oldTable: optional(text),
+  newTable: optional(text),
 })
+
+const supportFunction = either(record({ functionId: integer }), record({ name: text }))
 
 export const catalogObject = byKind<CatalogObject>({
   schema: named,
@@ -96,10 +103,11 @@ export const catalogObject = byKind<CatalogObject>({
     checks: list(record<CheckDefinition>({ ...named, expression: storedExpression, validated: flag })),
     foreignKeys: list(foreignKey),
     triggers: list(trigger),
+    ignoresForeignKeys: optional(flag),
     onCommit: optional(oneOf('delete rows', 'drop')),
     materialized: optional(record({ query: storedQuery, isPopulated: flag })),
   },
-  view: { ...inSchema, query: storedQuery, columns },
+  view: { ...inSchema, query: storedQuery, columns, triggers: optional(list(trigger)) },
   sequence: {
     ...inSchema,
     counterId: integer,
@@ -133,6 +141,18 @@ export const catalogObject = byKind<CatalogObject>({
   composite: { ...inSchema, columns, lastColumnId: integer },
   function: {
     ...inSchema,
+    form: optional(oneOf('procedure', 'aggregate')),
+    language: optional(oneOf('plpgsql')),
+    modes: optional(list(oneOf('in', 'out', 'inout', 'variadic', 'table'))),
+    securityDefiner: optional(flag),
+    aggregate: optional(
+      record({
+        stateTypeOid: integer,
+        initial: optional(text),
+        step: supportFunction,
+        final: optional(supportFunction),
+      }),
+    ),
     args: list(record({ name: optional(text), typeOid: integer, default: expression })),
     returnTypeOid: integer,
     returnColumns: optional(list(record({ name: text, typeOid: integer }))),

@@ -16,6 +16,7 @@ import type { Target } from './dependencies.ts'
 import { dropTargets } from './drop.ts'
 import type { AnyRelation } from './lookup.ts'
 import { columnOf, constraintOf, forgiving, lockAltered, notA } from './lookup.ts'
+import { setTriggerFiring } from './triggers.ts'
 
 export function* alterTable(execution: Execution, { target, ifExists, steps, tunedColumns }: AlterTable): Task<void> {
   const relation = yield* forgiving(execution, ifExists, lockAltered(execution, target, lockModeFor(steps)))
@@ -104,6 +105,8 @@ function* runStep(execution: Execution, table: TableDefinition, step: Exclude<Al
       }))
     case 'addConstraint':
       return yield* addConstraints(execution, table.id, [step.constraint])
+    case 'setTriggerFiring':
+      return yield* setTriggerFiring(execution, table, step)
     case 'validateConstraint':
       return yield* validateConstraint(execution, table, step.name)
     case 'alterConstraint':

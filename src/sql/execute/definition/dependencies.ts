@@ -2,7 +2,7 @@
 
 import { sqlError } from '../../../context/sql-error.ts'
 import { plainColumnIds } from '../../catalog/columns.ts'
-import type { ColumnNumber } from '../../catalog/ids.ts'
+import type { ColumnNumber, ObjectId } from '../../catalog/ids.ts'
 import type { Constraint } from '../../catalog/lookup-keys.ts'
 import { expressionsOfIndex, storedSqlOf } from '../../catalog/lookup-keys.ts'
 import { asView, nounOf } from '../../catalog/materialized.ts'
@@ -18,6 +18,7 @@ import type {
   TriggerDefinition,
 } from '../../catalog/objects.ts'
 import type { RelationColumns, StoredExpression, StoredQuery } from '../../catalog/stored-sql.ts'
+import { asTriggerTable } from '../../catalog/triggers.ts'
 import { declaredOidOf, isUserType } from '../../catalog/user-types.ts'
 import type { Execution } from '../execution.ts'
 import { dependentsOf, membersOf } from './changes.ts'
@@ -89,9 +90,14 @@ function dependentsOfObject(execution: Execution, object: CatalogObject): Depend
     if (dependent.kind === 'composite')
       return dependent.columns.filter(hasIt).map((column) => ({ kind: 'attribute', type: dependent, column }))
     if (dependent.kind === 'domain' && !hasIt(dependent)) return partsOfDomain(dependent, usesIt)
+    const calling =
+      dependent.kind === 'table' || dependent.kind === 'view'
+        ? triggersCalling(asTriggerTable(dependent), object.id)
+        : []
+    if (dependent.kind === 'view' && calling.length > 0) return calling
     if (dependent.kind !== 'table') return dependent.kind === 'sequence' ? [] : whole(dependent)
     const foreignKeys = dependent.foreignKeys.filter(({ parentId }) => parentId === object.id)
-    return [...membersNeeding(dependent, usesIt, hasIt), ...partsOf(dependent, foreignKeys)]
+    return [...membersNeeding(dependent, usesIt, hasIt), ...calling, ...partsOf(dependent, foreignKeys)]
   })
   return { owned: dependents.filter(({ kind }) => kind === 'sequence').map(whole), blocking }
 }
@@ -118,6 +124,13 @@ function triggersOf(table: TableDefinition, triggers: readonly TriggerDefinition
 }
 
 type Uses = (stored: StoredExpression | undefined) => boolean
+
+function triggersCalling(table: TableDefinition, id: ObjectId): Target[] {
+  return triggersOf(
+    table,
+    table.triggers.filter(({ functionId }) => functionId === id),
+  )
+}
 
 function membersNeeding(table: TableDefinition, usesIt: Uses, hasIt: (column: ColumnDefinition) => boolean): Target[] {
   const columns = table.columns.flatMap((column): Target[] => {
@@ -216,7 +229,7 @@ export function describeTarget(execution: Execution, target: Target): string {
   if (target.kind === 'attribute')
     return `column ${target.column.name} of composite ${describeObject(execution, target.type)}`
   if (target.kind === 'domain check') return `constraint ${target.check.name}`
-  const table = describeObject(execution, target.table)
+  const table = describeObject(execution, execution.catalog.get(target.table.id) ?? target.table)
   if (target.kind === 'trigger') return `trigger ${target.part.name} on ${table}`
   if (target.kind !== 'part')
     return `${target.kind === 'default' ? 'default value for ' : ''}column ${target.column.name} of ${table}`

@@ -1,12 +1,13 @@
-/** CREATE [OR REPLACE] FUNCTION. */
+/** CREATE [OR REPLACE] and ALTER, for functions, procedures and aggregates. */
+
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import type { CreateFunction } from '../../bind/definition/definitions.ts'
-import { checkFunctionBody } from '../../bind/sql-function.ts'
+import type { AlterFunction, CreateFunction } from '../../bind/definition/definitions.ts'
+import { applySettings, checkFunctionBody } from '../../bind/sql-function.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
 import { save } from './changes.ts'
-import { takesTypes } from './lookup.ts'
+import { lockNamed, takesTypes } from './lookup.ts'
 import { creationSchema } from './naming.ts'
 
 function sameSignature(
@@ -44,7 +45,18 @@ export function* createFunction(execution: Execution, statement: CreateFunction)
     yield* claimSignature(execution, definition)
   }
   yield* save(execution, definition)
-  if (execution.settings.get('check_function_bodies') !== 'off') checkFunctionBody(definition, execution)
+  if (execution.settings.get('check_function_bodies') === 'off' || definition.aggregate) return
+  if (definition.language) execution.triggers.checkBody(definition)
+  else checkFunctionBody(definition, execution)
+}
+
+export function* alterFunction(execution: Execution, { target, change }: AlterFunction): Task<void> {
+  const found = yield* lockNamed(execution, target, 'access exclusive')
+  if (found.kind !== 'function' || found.aggregate)
+    throw sqlError('wrong_object_type', `"${target.name.name}" is an aggregate function`)
+  const changed = change(found)
+  applySettings(changed, execution)()
+  yield* save(execution, changed)
 }
 
 /** Calls that were bound against the old function must still bind. */
@@ -53,6 +65,7 @@ function checkReplacement(old: FunctionDefinition, replacement: FunctionDefiniti
     sqlError('invalid_function_definition', message, { hint: 'Use DROP FUNCTION first.' })
   const resultOf = (each: FunctionDefinition): string =>
     JSON.stringify([each.returnTypeOid, each.returnsSet, each.returnColumns])
+  if (old.form !== replacement.form) throw sqlError('wrong_object_type', 'cannot change routine kind')
   if (resultOf(old) !== resultOf(replacement)) throw invalid('cannot change return type of existing function')
   for (const [index, { name, default: fallback }] of old.args.entries()) {
     const arg = replacement.args[index]

@@ -4,7 +4,6 @@ import { hasCondition } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateSchema, Definition } from '../../bind/definition/definitions.ts'
 import { bindDefinition } from '../../bind/definition/index.ts'
-import { bindDoBlock } from '../../bind/do-block.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import { quoteIdentifier } from '../../types/identifier.ts'
 import type { Execution } from '../execution.ts'
@@ -12,12 +11,11 @@ import { alterTable } from './alter-table.ts'
 import { notice, save } from './changes.ts'
 import { checkNames, comment } from './comment.ts'
 import { alterComposite, createComposite } from './composites.ts'
-import { runDoBlock } from './do-block.ts'
 import { alterDomain, createDomain } from './domains.ts'
 import { drop } from './drop.ts'
 import { addEnumLabel, createEnum, renameEnumLabel } from './enums.ts'
 import { createExtension } from './extensions.ts'
-import { createFunction } from './functions.ts'
+import { alterFunction, createFunction } from './functions.ts'
 import { createIndex } from './indexes.ts'
 import { forgiving, lockAltered } from './lookup.ts'
 import { claimSchemaName, creationSchema, isAlreadyThere } from './naming.ts'
@@ -26,7 +24,7 @@ import { refresh } from './refresh.ts'
 import { rename, setSchema } from './rename.ts'
 import { alterSequence, createSequence } from './sequences.ts'
 import { createTable, createTableAs } from './tables.ts'
-import { createTrigger, dropTrigger } from './triggers.ts'
+import { alterTrigger, createTrigger, dropTrigger } from './triggers.ts'
 import { truncate } from './truncate.ts'
 import { bindWhatIsLeft } from './upgrade.ts'
 import { createView } from './views.ts'
@@ -39,10 +37,6 @@ export function* executeDefinition(
   statement: ParsedStatement,
   execution: Execution,
 ): Task<{ command: string; rowCount: number }> {
-  if ('DoStmt' in statement.node) {
-    yield* runDoBlock(bindDoBlock(statement.node.DoStmt), execution)
-    return { command: 'DO', rowCount: 0 }
-  }
   const { command, definition, notices } = bindDefinition(statement, execution)
   if (definition.kind !== 'checkNames') {
     execution.requireWritable(command)
@@ -79,6 +73,10 @@ function* run(execution: Execution, definition: Exclude<Definition, { kind: 'cre
       return yield* refresh(execution, definition)
     case 'createFunction':
       return yield* createFunction(execution, definition)
+    case 'alterFunction':
+      return yield* alterFunction(execution, definition)
+    case 'alterTrigger':
+      return yield* alterTrigger(execution, definition)
     case 'createTrigger':
       return yield* createTrigger(execution, definition)
     case 'dropTrigger':

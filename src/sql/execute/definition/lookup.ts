@@ -20,6 +20,7 @@ import type {
   TypeDefinition,
   ViewDefinition,
 } from '../../catalog/objects.ts'
+import { parametersOf } from '../../catalog/routine-parameters.ts'
 import { isUserType } from '../../catalog/user-types.ts'
 import { findRoutines } from '../../system/routines.ts'
 import type { Execution } from '../execution.ts'
@@ -145,22 +146,34 @@ export function takesTypes({ args }: FunctionDefinition, typeOids: readonly numb
   return args.length === typeOids.length && args.every(({ typeOid }, index) => typeOid === typeOids[index])
 }
 
-function findFunction(execution: Execution, { name, argumentTypes }: FunctionName): FunctionDefinition {
+/** A procedure may also be named with the types of its outputs. */
+function listsTypes(definition: FunctionDefinition, typeOids: readonly number[]): boolean {
+  return definition.form === 'procedure' && takesTypes({ ...definition, args: parametersOf(definition) }, typeOids)
+}
+
+function findFunction(execution: Execution, { name, noun, argumentTypes }: FunctionName): FunctionDefinition {
   if (name.schema !== undefined) requireSchema(execution, name.schema)
   const types = argumentTypes?.()
   const typeOids = types?.map((type) => type.oid)
   const [found, another] = findRoutines(execution.catalog, name.schema, name.name, execution)
     .flatMap((routine) => (routine.kind === 'sql' ? routine.definition : []))
-    .filter((definition) => typeOids === undefined || takesTypes(definition, typeOids))
+    .filter(
+      (definition) => typeOids === undefined || takesTypes(definition, typeOids) || listsTypes(definition, typeOids),
+    )
   if (another) {
     const hint = 'Specify the argument list to select the function unambiguously.'
     throw sqlError('ambiguous_function', `function name "${spell(name)}" is not unique`, { hint })
   }
-  if (found) return found
-  if (types === undefined) throw sqlError('undefined_function', `could not find a function named "${spell(name)}"`)
+  if (found && (noun === 'routine' || noun === (found.form ?? 'function'))) return found
+  if (found)
+    throw sqlError(
+      'wrong_object_type',
+      `${spell(name)} is ${withArticle(found.form ?? 'function')}, not ${withArticle(noun)}`,
+    )
+  if (types === undefined) throw sqlError('undefined_function', `could not find a ${noun} named "${spell(name)}"`)
   throw sqlError(
     'undefined_function',
-    `function ${spell(name)}(${types.map((type) => type.name).join(', ')}) does not exist`,
+    `${noun} ${spell(name)}(${types.map((type) => type.name).join(', ')}) does not exist`,
   )
 }
 

@@ -47,9 +47,10 @@ export function* removeTargets(execution: Execution, targets: readonly Target[])
     const losesClustering = list.some(
       (member) => member.kind === 'part' && 'space' in member.part && member.part.space === table.space,
     )
+    if (!losesClustering && ids.length === 0) continue
     const current = execution.catalog.table(table.id)
     if (losesClustering) yield* rewrite(execution, current, withoutColumns(current, ids, execution.catalog))
-    else if (ids.length > 0) yield* save(execution, withoutColumns(current, ids, execution.catalog))
+    else yield* save(execution, withoutColumns(current, ids, execution.catalog))
   }
   for (const target of targets) if ('type' in target) yield* removePartOfType(execution, target)
   removeObjects(execution, objects.filter(goesLast))
@@ -94,6 +95,8 @@ function* removeParts(execution: Execution, table: TableDefinition, members: rea
   const partIds = new Set(members.flatMap((member) => ('part' in member ? member.part.id : [])))
   const defaults = new Set(members.flatMap((member) => (member.kind === 'default' ? member.column : [])))
   const stays = ({ id }: { readonly id: ObjectId }): boolean => !partIds.has(id)
+  const view = execution.catalog.get(table.id)
+  if (view?.kind === 'view') return yield* save(execution, { ...view, triggers: table.triggers.filter(stays) })
   for (const index of table.indexes)
     if (!stays(index) && index.space !== table.space) execution.writes.dropSpace(index.space)
   yield* save(execution, {

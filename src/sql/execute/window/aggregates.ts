@@ -4,13 +4,15 @@
  * Anything else starts afresh for each new frame.
  */
 
-import { PAUSE, type Task } from '../../../context/task.ts'
+import type { Eventual } from '../../../context/task.ts'
+import { andThen, asTask, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Accumulator } from '../../functions/routine.ts'
 import { sizeOf } from '../../types/size.ts'
 import type { Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'
 import { BATCH_ROWS } from '../operator.ts'
 import type { Aggregator } from '../operators/accumulate.ts'
+import { resultOf } from '../operators/accumulate.ts'
 import type { Framing } from './frames.ts'
 import type { Partition } from './partition.ts'
 
@@ -33,10 +35,12 @@ function pacer(execution: Execution): () => boolean {
 }
 
 /** With an aggregate such as `array_agg`, each row gets a copy of its whole frame. */
-function countedResult(call: Aggregator, accumulator: Accumulator, { grant }: Partition): Value {
-  const result = accumulator.result()
-  if (call.keepsInput) grant.require(sizeOf(result))
-  return result
+function countedResult(call: Aggregator, accumulator: Accumulator, { grant }: Partition): Eventual<Value> {
+  if (!call.keepsInput) return accumulator.result()
+  return andThen(resultOf(accumulator), (result) => {
+    grant.require(sizeOf(result))
+    return result
+  })
 }
 
 function* slide(call: Aggregator, framing: Framing, partition: Partition, execution: Execution): Task<void> {
@@ -58,7 +62,10 @@ function* slide(call: Aggregator, framing: Framing, partition: Partition, execut
       else call.add(accumulator, partition.row(next++))
       if (isDue()) yield PAUSE
     }
-    if (result === undefined) result = countedResult(call, accumulator, partition)
+    if (result === undefined) {
+      const counted = countedResult(call, accumulator, partition)
+      result = isTask(counted) ? yield* counted : counted
+    }
     row.push(result)
     if (isDue()) yield PAUSE
   }
@@ -107,7 +114,7 @@ function* recompute(call: Aggregator, framing: Framing, partition: Partition, ex
         if (isDue()) yield PAUSE
       }
     }
-    row.push(countedResult(call, accumulator, partition))
+    row.push(yield* asTask(countedResult(call, accumulator, partition)))
     if (isDue()) yield PAUSE
   }
 }

@@ -17,7 +17,7 @@ import { isBreak, RowFeed } from './row-feed.ts'
 import { assignTo, programOf, type RowProgram } from './row-program.ts'
 import { laterVersion, lockRow } from './table/row-versions.ts'
 import { shapeOf } from './table/table-shape.ts'
-import { alreadyChanged, type TableTriggers } from './table/table-triggers.ts'
+import { alreadyChanged, hasStatementTriggers, type TableTriggers } from './table/table-triggers.ts'
 import { TableWriter } from './table/table-writer.ts'
 
 export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder): Operator {
@@ -34,7 +34,7 @@ export function buildChange(node: NodeOf<'update' | 'delete'>, builder: Builder)
     const writer = new TableWriter(shapeOf(node.target.table, run.execution), run, operations, assigned)
     return new RowChanger(writer, recheck, assign, run)
   }
-  const single = node.target.table.triggers.length === 0 ? source.single : undefined
+  const single = hasStatementTriggers(node.target.table) ? undefined : source.single
   return {
     singleWrite:
       single &&
@@ -153,9 +153,13 @@ class RowChanger {
     return this.triggers === undefined ? this.#write(target) : this.#writeIfKept(this.triggers, target)
   }
 
-  *#writeIfKept(triggers: TableTriggers, target: Target): Task<Row | undefined> {
-    const isKept = yield* triggers.beforeRow({ key: target.key, row: target.input }, target.next)
-    return isKept ? yield* asTask(this.#write(target)) : undefined
+  #writeIfKept(triggers: TableTriggers, target: Target): Eventual<Row | undefined> {
+    const isKept = triggers.beforeChange({ key: target.key, row: target.input }, target.next)
+    return isTask(isKept) ? andThen(isKept, this.#writeIf.bind(this, target)) : this.#writeIf(target, isKept)
+  }
+
+  #writeIf(target: Target, isKept: boolean): Eventual<Row | undefined> {
+    return isKept ? this.#write(target) : undefined
   }
 
   #write({ key, input, next }: Target): Eventual<Row> {

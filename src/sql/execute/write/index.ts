@@ -1,4 +1,5 @@
 /** Everything that changes or locks rows, and the passes over whole tables that schema changes need. */
+
 import type { Task } from '../../../context/task.ts'
 import type { TableDefinition } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
@@ -7,6 +8,7 @@ import type { Builder, Operator } from '../operator.ts'
 import { createRun } from '../run.ts'
 import { buildChange } from './change.ts'
 import { buildInsert } from './insert.ts'
+import { buildInstead } from './instead.ts'
 import { buildLockRows } from './lock-rows.ts'
 import { buildMerge } from './merge.ts'
 import { shapeOf } from './table/table-shape.ts'
@@ -20,6 +22,7 @@ export function buildWrite(
   node: NodeOf<'insert' | 'update' | 'delete' | 'merge' | 'lockRows'>,
   builder: Builder,
 ): Operator {
+  if (node.kind === 'insert' && node.target.instead) return buildInstead(node, node.target.instead, builder)
   if (node.kind === 'insert') return buildInsert(node, builder)
   if (node.kind === 'merge') return buildMerge(node, builder)
   return node.kind === 'lockRows' ? buildLockRows(node, builder) : buildChange(node, builder)

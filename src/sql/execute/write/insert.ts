@@ -1,4 +1,4 @@
-import { andThen, PAUSE, type Task } from '../../../context/task.ts'
+import { andThen, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
@@ -73,7 +73,9 @@ class Inserts extends RowFeed {
   *#processWithTriggers(rows: Row[], triggers: TableTriggers): Task<Row[]> {
     const inserted: Row[] = []
     for (const row of rows) {
-      if (!(yield* triggers.beforeRow(undefined, row))) continue
+      if (this.#execution.shouldPause()) yield PAUSE
+      const isKept = triggers.beforeRow(undefined, row)
+      if (!(isTask(isKept) ? yield* isKept : isKept)) continue
       yield* this.#writer.insert(row) ?? []
       inserted.push(row)
     }

@@ -2,8 +2,9 @@
  * MERGE. A matched row is locked once a clause has chosen to change it. If another transaction got there
  * first, read committed joins the newest version again and chooses afresh, perhaps among the unmatched clauses.
  */
+
 import { sqlError } from '../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../context/task.ts'
+import { asTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
 import type { MergeAction } from '../../bind/relation.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
@@ -97,7 +98,7 @@ class Merges extends RowFeed {
     if (action === undefined) return false
     const row = yield* this.#newValues(action, input)
     const { triggers } = this.#writer
-    if (triggers !== undefined && !(yield* triggers.beforeRow(undefined, row))) return false
+    if (triggers !== undefined && !(yield* asTask(triggers.beforeRow(undefined, row)))) return false
     yield* this.#writer.insert(row) ?? []
     return true
   }
@@ -124,7 +125,7 @@ class Merges extends RowFeed {
       return yield* stillMatches ? this.#change(key, joined, true) : this.#insert(input)
     }
     const old = { key, row: input.slice(0, shape.width) }
-    if (triggers !== undefined && !(yield* triggers.beforeRow(old, next))) return false
+    if (triggers !== undefined && !(yield* asTask(triggers.beforeChange(old, next)))) return false
     yield* (next === undefined ? this.#writer.delete(old) : this.#writer.update(old, next)) ?? []
     return true
   }

@@ -5,7 +5,7 @@
 
 import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../context/task.ts'
+import { asTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
 import type { OnConflict, RowLockMode, TableScan } from '../../bind/relation.ts'
 import type { ObjectId } from '../../catalog/objects.ts'
@@ -90,7 +90,7 @@ export class Upserts extends RowFeed {
     let step = 0
     for (const row of rows) {
       if (isBreak(step++) && execution.shouldPause()) yield PAUSE
-      if (this.#writer.triggers && !(yield* this.#writer.triggers.beforeRow(undefined, row))) continue
+      if (this.#writer.triggers && !(yield* asTask(this.#writer.triggers.beforeRow(undefined, row)))) continue
       const admitting = this.#writer.admit(row)
       if (admitting !== undefined) yield* admitting
       const mark = execution.rowLocks.mark
@@ -190,7 +190,8 @@ export class Upserts extends RowFeed {
     const next = row.slice()
     const assigning = assign(both, next, run)
     if (assigning !== undefined) yield* assigning
-    if (this.#writer.triggers && !(yield* this.#writer.triggers.beforeRow({ key, row }, next))) return undefined
+    if (this.#writer.triggers && !(yield* asTask(this.#writer.triggers.beforeChange({ key, row }, next))))
+      return undefined
     const writing = this.#writer.update({ key, row }, next)
     if (writing !== undefined) yield* writing
     return next

@@ -29,7 +29,7 @@ import {
   TYPES,
 } from '../object-name-types.ts'
 import type { SessionServices } from '../session-services.ts'
-import { allDomainChecks } from '../views/items.ts'
+import { allDomainChecks, allTriggers } from '../views/items.ts'
 import { lenient, type SessionFunction, stable } from './define.ts'
 
 function partById(
@@ -45,7 +45,7 @@ function partById(
 /** Only an index and its constraint share an id, so only they need the name of the system catalog. */
 function commentOn(session: SessionServices, id: ObjectId, systemCatalog?: string): string | null {
   const found = session.catalog.get(id) ?? partById(session, id)?.part
-  if (found === undefined) return null
+  if (found === undefined) return allTriggers(session).find(({ trigger }) => trigger.id === id)?.trigger.comment ?? null
   return (systemCatalog === 'pg_class' && 'parts' in found ? commentOnIndex(found) : found.comment) ?? null
 }
 

@@ -1,10 +1,12 @@
 /** The read-only relations of `pg_catalog` and `information_schema`. */
+
 import type { SystemView } from '../system-view.ts'
 import { ABSENT_OBJECT_VIEWS } from './absent-objects.ts'
 import { ACTIVITY_VIEWS } from './activity.ts'
 import { CLUSTER_VIEWS } from './cluster.ts'
 import { STANDARD_CONSTRAINT_VIEWS } from './information-constraints.ts'
 import { STANDARD_OBJECT_VIEWS } from './information-schema.ts'
+import { ROUTINE_VIEWS } from './routines.ts'
 import { SEQUENCE_CATALOGS } from './sequence-catalogs.ts'
 import { SUMMARY_VIEWS } from './summaries.ts'
 import { SYSTEM_CATALOGS } from './system-catalogs.ts'
@@ -17,6 +19,7 @@ const SYSTEM_VIEWS: readonly SystemView[] = [
   ...SYSTEM_CATALOGS,
   ...TYPE_CATALOGS,
   ...SEQUENCE_CATALOGS,
+  ...ROUTINE_VIEWS,
   ...TRIGGER_VIEWS,
   ...CLUSTER_VIEWS,
   ...ABSENT_OBJECT_VIEWS,

@@ -209,15 +209,15 @@ const sequences = defineView(SCHEMA, 'sequences', 13_005, declaredSequences, {
 const routines = defineView(SCHEMA, 'routines', 13_006, allFunctions, {
   ...nameColumns<FunctionDefinition>('specific', (each) => ({ ...each, name: `${each.name}_${each.id}` })),
   ...nameColumns<FunctionDefinition>('routine', (each) => each),
-  routine_type: varchar('FUNCTION'),
+  routine_type: varchar(({ form = 'function' }) => (form === 'aggregate' ? undefined : form.toUpperCase())),
   data_type: varchar(({ returnTypeOid }, { catalog }) => dataType(catalog, returnTypeOid)),
   type_udt_name: name(({ returnTypeOid }, { catalog }) => catalog.typeByOid(returnTypeOid).internalName),
-  routine_body: varchar('SQL'),
+  routine_body: varchar(({ language }) => (language ? 'EXTERNAL' : 'SQL')),
   routine_definition: varchar(({ body }) => body),
-  external_language: varchar('SQL'),
+  external_language: varchar(({ language = 'sql' }) => language.toUpperCase()),
   is_deterministic: yesOrNo(({ volatility }) => volatility === 'immutable'),
   is_null_call: yesOrNo(({ strict }) => strict),
-  security_type: varchar('INVOKER'),
+  security_type: varchar(({ securityDefiner }) => (securityDefiner ? 'DEFINER' : 'INVOKER')),
 })
 
 function allDomains(session: SessionServices): (Typed & { readonly domain: DomainDefinition })[] {

@@ -13,6 +13,7 @@ import type {
   TriggerDefinition,
   ViewDefinition,
 } from '../../catalog/objects.ts'
+import { asTriggerTable } from '../../catalog/triggers.ts'
 import type { SessionServices } from '../session-services.ts'
 
 export interface ColumnItem {
@@ -72,7 +73,12 @@ export function withDomainChecks(session: SessionServices): ConstraintItem[] {
 }
 
 export function allTriggers(session: SessionServices): { table: TableDefinition; trigger: TriggerDefinition }[] {
-  return allTables(session).flatMap((table) => table.triggers.map((trigger) => ({ table, trigger })))
+  return objectsOfKind(
+    'table',
+    'view',
+  )(session)
+    .map(asTriggerTable)
+    .flatMap((table) => table.triggers.map((trigger) => ({ table, trigger })))
 }
 
 /** As in PostgreSQL, where foreign keys are triggers. Clients look for keys only if this is set. */

@@ -31,6 +31,7 @@ import {
   allConstraints,
   allIndexes,
   allSchemas,
+  allTriggers,
   constrainedColumns,
   deferralOf,
   hasTriggers,
@@ -65,7 +66,14 @@ interface Description {
 
 /** PostgreSQL's first role, which owns everything here. */
 export const OWNER_OID = 10
-export const CATALOG_OIDS = { schema: 2615, relation: 1259, type: 1247, function: 1255, constraint: 2606 }
+export const CATALOG_OIDS = {
+  schema: 2615,
+  relation: 1259,
+  type: 1247,
+  function: 1255,
+  constraint: 2606,
+  trigger: 2620,
+}
 
 const METHOD_OIDS = new Map([['heap', 2], ...INDEX_METHODS.map(({ name, oid }) => [name, oid] as const)])
 const ACTION_CODES: Readonly<Record<ReferentialAction, string>> = {
@@ -309,6 +317,7 @@ function allDescriptions(session: SessionServices): Description[] {
       describe(CATALOG_OIDS.relation, { id: index.id, comment: commentOnIndex(index) }),
     ),
     ...allConstraints(session).map(({ constraint }) => describe(CATALOG_OIDS.constraint, constraint)),
+    ...allTriggers(session).map(({ trigger }) => describe(CATALOG_OIDS.trigger, trigger)),
   ].filter(({ comment }) => comment !== undefined)
 }
 

@@ -8,6 +8,7 @@ import type { SessionServices } from '../session-services.ts'
 import type { SystemView } from '../system-view.ts'
 import { bool, char, defineView, int2, int4, name, oid, text, varchar } from './define.ts'
 import { allTriggers } from './items.ts'
+import { CATALOG_OIDS } from './system-catalogs.ts'
 
 interface TriggerEventItem {
   readonly table: TableDefinition
@@ -15,7 +16,19 @@ interface TriggerEventItem {
   readonly operation: TriggerOperation
 }
 
-const TYPE_BITS = { ROW: 1, STATEMENT: 0, BEFORE: 2, AFTER: 0, INSERT: 4, DELETE: 8, UPDATE: 16, TRUNCATE: 32 }
+const TYPE_BITS = {
+  ROW: 1,
+  STATEMENT: 0,
+  BEFORE: 2,
+  AFTER: 0,
+  'INSTEAD OF': 64,
+  INSERT: 4,
+  DELETE: 8,
+  UPDATE: 16,
+  TRUNCATE: 32,
+}
+
+const FIRING_LETTERS = { never: 'D', replica: 'R', always: 'A' }
 
 function conditionText(
   { table, trigger }: Omit<TriggerEventItem, 'operation'>,
@@ -24,21 +37,24 @@ function conditionText(
   return trigger.when && expressionText(session, trigger.when, table)
 }
 
-const catalogTriggers = defineView('pg_catalog', 'pg_trigger', 2620, allTriggers, {
+const catalogTriggers = defineView('pg_catalog', 'pg_trigger', CATALOG_OIDS.trigger, allTriggers, {
   oid: oid(({ trigger }) => trigger.id),
   tgrelid: oid(({ table }) => table.id),
   tgparentid: oid(0),
   tgname: name(({ trigger }) => trigger.name),
+  tgfoid: oid(({ trigger }) => trigger.functionId ?? 0),
   tgtype: int2(({ trigger: { level, timing, operations } }) =>
     [level, timing, ...operations].reduce((bits, word) => bits | TYPE_BITS[word], 0),
   ),
-  tgenabled: char('O'),
+  tgenabled: char(({ trigger }) => (trigger.firing ? FIRING_LETTERS[trigger.firing] : 'O')),
   tgisinternal: bool(false),
-  tgconstraint: oid(0),
-  tgdeferrable: bool(false),
-  tginitdeferred: bool(false),
+  tgconstraint: oid(({ trigger }) => (trigger.constraint ? trigger.id : 0)),
+  tgdeferrable: bool(({ trigger }) => trigger.constraint?.deferrable ?? false),
+  tginitdeferred: bool(({ trigger }) => trigger.constraint?.initiallyDeferred ?? false),
   tgnargs: int2(({ trigger }) => trigger.args.length),
   tgqual: text(conditionText),
+  tgoldtable: name(({ trigger }) => trigger.oldTable),
+  tgnewtable: name(({ trigger }) => trigger.newTable),
 })
 
 /** The standard has no TRUNCATE. */
@@ -66,9 +82,11 @@ const standardTriggers = defineView('information_schema', 'triggers', 13_020, al
   event_object_table: name(({ table }) => table.name),
   action_order: int4(firingOrder),
   action_condition: varchar(conditionText),
-  action_statement: varchar(({ trigger }) => triggerAction(trigger)),
+  action_statement: varchar(({ trigger }, session) => triggerAction(session, trigger)),
   action_orientation: varchar(({ trigger }) => trigger.level),
   action_timing: varchar(({ trigger }) => trigger.timing),
+  action_reference_old_table: name(({ trigger }) => trigger.oldTable),
+  action_reference_new_table: name(({ trigger }) => trigger.newTable),
 })
 
 export const TRIGGER_VIEWS: readonly SystemView[] = [catalogTriggers, standardTriggers]

@@ -117,21 +117,7 @@ const labels = defineView('pg_catalog', 'pg_enum', 3501, allLabels, {
   enumlabel: name(({ label }) => label),
 })
 
-const functions = defineView('pg_catalog', 'pg_proc', CATALOG_OIDS.function, allFunctions, {
-  oid: oid(({ id }) => id),
-  proname: name((each) => each.name),
-  pronamespace: oid(({ schemaId }) => schemaId),
-  proowner: oid(OWNER_OID),
-  prokind: char('f'),
-  proisstrict: bool(({ strict }) => strict),
-  proretset: bool(({ returnsSet }) => returnsSet),
-  provolatile: char(({ volatility }) => volatility.charAt(0)),
-  pronargs: int2(({ args }) => args.length),
-  prorettype: oid(({ returnTypeOid }) => returnTypeOid),
-  prosrc: text(({ body }) => body),
-})
-
-/** An extension is no more than its functions, so one of them stands for it. */
+/** An extension is no more than its so one of them stands for it. */
 function allExtensions(session: SessionServices): Iterable<FunctionDefinition> {
   const members = allFunctions(session).filter(({ extension }) => extension !== undefined)
   return new Map(members.map((member) => [member.extension, member])).values()
@@ -145,4 +131,4 @@ const extensions = defineView('pg_catalog', 'pg_extension', 3079, allExtensions,
   extversion: text(null),
 })
 
-export const TYPE_CATALOGS: readonly SystemView[] = [types, ranges, labels, functions, extensions]
+export const TYPE_CATALOGS: readonly SystemView[] = [types, ranges, labels, extensions]

@@ -1,7 +1,7 @@
 /** What becomes of children when their parents' keys are deleted or changed. */
 
 import { required } from '../../../../context/invariant.ts'
-import { type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
+import { asTask, type Eventual, PAUSE, type Task } from '../../../../context/task.ts'
 import type { Reference } from '../../../catalog/catalog.ts'
 import { positionsOfIds } from '../../../catalog/columns.ts'
 import type { ForeignKeyDefinition } from '../../../catalog/objects.ts'
@@ -142,7 +142,7 @@ function* fireForAction(
   execution: Execution,
 ): Task<void> {
   const intended = next?.slice()
-  const goesOn = yield* triggers.beforeRow(old, next)
+  const goesOn = yield* asTask(triggers.beforeChange(old, next))
   if (!goesOn || (next && intended && link.child.differ(link.columns, intended, next))) {
     throw stillReferenced(link, child.values, execution)
   }

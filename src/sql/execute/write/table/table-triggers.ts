@@ -1,29 +1,42 @@
 /**
- * Fires one statement's triggers on one table, in order of name. BEFORE triggers run in the midst of
- * the change. AFTER triggers wait, on disk if they are many, until its constraints have been checked.
+ * Fires one statement's triggers on one table or view, in order of name. BEFORE and INSTEAD OF triggers run in the midst
+ * of the change. AFTER triggers wait, on disk if they are many, until its constraints have been checked.
  */
 
 import { required } from '../../../../context/invariant.ts'
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
-import { PAUSE, type Task } from '../../../../context/task.ts'
+import { andThen, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../../context/task.ts'
 import { bindTriggerCondition, tableColumns } from '../../../bind/table-expressions.ts'
 import { positionsOfIds } from '../../../catalog/columns.ts'
-import type { TriggerDefinition, TriggerOperation } from '../../../catalog/objects.ts'
+import type { TableDefinition, TriggerDefinition, TriggerOperation } from '../../../catalog/objects.ts'
 import { int4Type } from '../../../types/integer.ts'
-import { NO_MODIFIER, type Row } from '../../../types/type.ts'
-import { evaluate } from '../../compile/evaluate.ts'
+import { NO_MODIFIER, type Row, type SqlType, type Value } from '../../../types/type.ts'
 import { compileExpression } from '../../compile/expression.ts'
-import type { Execution, RowChanges } from '../../execution.ts'
+import type { Execution, TriggerCall } from '../../execution.ts'
 import { BATCH_ROWS, type Evaluator, type RowSource, type Run } from '../../operator.ts'
 import { RowStore } from '../../rows/row-store.ts'
-import { assignedValue } from '../constraints/conversions.ts'
 import { queueTriggers } from '../constraints/follow-ups.ts'
+import { DeferredFirings, oldAndNew } from './deferred-firings.ts'
 import type { StoredRow, TableShape } from './table-shape.ts'
 
-const ROW_OPERATIONS: readonly TriggerOperation[] = ['INSERT', 'UPDATE', 'DELETE']
+/** A table's shape, or as much of one as a view has. */
+export interface TriggerHost {
+  readonly table: TableDefinition
+  readonly types: readonly SqlType[]
+  readonly width: number
+}
+
+/** A trigger that this statement fires for one operation. */
+interface Armed {
+  readonly trigger: TriggerDefinition
+  readonly operation: TriggerOperation
+  readonly condition: Evaluator | undefined
+  call: TriggerCall | undefined
+  deferred: DeferredFirings | undefined
+}
 
 /** By shape, which changes whenever the meaning of a condition might. */
-const conditions = new WeakMap<TableShape, readonly (Evaluator | undefined)[]>()
+const conditions = new WeakMap<TriggerHost, readonly (Evaluator | undefined)[]>()
 
 /** Undefined for a table that has none. `assigned` holds the positions that an UPDATE sets. */
 export function triggersOf(
@@ -35,23 +48,50 @@ export function triggersOf(
   return shape.table.triggers.length === 0 ? undefined : new TableTriggers(shape, run, operations, assigned)
 }
 
-export class TableTriggers {
-  readonly #shape: TableShape
-  readonly #run: Run
-  readonly #operations: readonly TriggerOperation[]
-  readonly #assigned: readonly number[]
-  /** Each row is the old values, the new ones, the trigger's place in its table, and the operation. */
-  #pending: RowStore | undefined
+export function hasStatementTriggers({ triggers }: TableDefinition): boolean {
+  return triggers.some(({ level }) => level === 'STATEMENT')
+}
 
-  constructor(shape: TableShape, run: Run, operations: readonly TriggerOperation[], assigned: readonly number[]) {
-    this.#shape = shape
+export class TableTriggers {
+  readonly #host: TriggerHost
+  readonly #run: Run
+  readonly #beforeRows: Armed[] = []
+  readonly #afterRows: Armed[] = []
+  readonly #ofStatement: Armed[] = []
+  /** Each row is the old values, the new ones, and the trigger's place in `#afterRows`. */
+  #pending: RowStore | undefined
+  /** The transition tables that some trigger asks for, under keys such as `old UPDATE`. */
+  #transitions: Map<string, RowStore> | undefined
+
+  constructor(host: TriggerHost, run: Run, operations: readonly TriggerOperation[], assigned: readonly number[]) {
+    this.#host = host
     this.#run = run
-    this.#operations = operations
-    this.#assigned = assigned
+    const { table } = host
+    for (const operation of operations) {
+      for (const [place, trigger] of table.triggers.entries()) {
+        if (!trigger.operations.includes(operation) || !isEnabled(trigger, run.execution)) continue
+        if (operation === 'UPDATE' && !watchesAny(trigger, table, assigned)) continue
+        this.#arm(trigger, operation, trigger.when && conditionsOf(host, run.execution)[place])
+      }
+    }
+  }
+
+  #arm(trigger: TriggerDefinition, operation: TriggerOperation, condition: Evaluator | undefined): void {
+    const { level, timing } = trigger
+    const list = level === 'STATEMENT' ? this.#ofStatement : timing === 'AFTER' ? this.#afterRows : this.#beforeRows
+    list.push({ trigger, operation, condition, call: undefined, deferred: undefined })
+    for (const key of [trigger.oldTable && `old ${operation}`, trigger.newTable && `new ${operation}`]) {
+      if (key === undefined || this.#transitions?.has(key)) continue
+      const { execution } = this.#run
+      const columns = tableColumns(this.#host.table, execution.catalog)
+      this.#transitions ??= new Map()
+      this.#transitions.set(key, new RowStore(execution, columns, execution.memory.part('a transition table')))
+    }
   }
 
   /** The statement's triggers fire even if it changes no row. */
   around(source: RowSource): RowSource {
+    if (this.#ofStatement.length === 0) return source
     const triggers = this
     let hasBegun = false
     return {
@@ -68,62 +108,104 @@ export class TableTriggers {
     yield* this.fireForStatement('BEFORE')
   }
 
-  *fireForStatement(timing: TriggerDefinition['timing']): Task<void> {
-    for (const operation of timing === 'BEFORE' ? this.#operations : this.#operations.toReversed()) {
-      for (const trigger of this.#matching(timing, 'STATEMENT', operation)) {
-        if (yield* this.#holds(trigger, [])) yield* this.#call(trigger, operation, undefined, undefined)
+  *fireForStatement(timing: 'BEFORE' | 'AFTER'): Task<void> {
+    const operations = [...new Set(this.#ofStatement.map(({ operation }) => operation))]
+    for (const operation of timing === 'BEFORE' ? operations : operations.reverse()) {
+      for (const armed of this.#ofStatement) {
+        if (armed.trigger.timing !== timing || armed.operation !== operation) continue
+        yield* asTask(this.#callIfDue(armed, undefined, undefined))
       }
     }
   }
 
   /** Changes `next` as the triggers do. False if one of them skips the row. */
-  *beforeRow(old: StoredRow | undefined, next: Row | undefined): Task<boolean> {
-    const { execution } = this.#run
+  beforeRow(old: Readonly<Row> | undefined, next: Row | undefined): Eventual<boolean> {
+    return this.#beforeRowFrom(0, old, next)
+  }
+
+  /** The same, for a row of a table, which the triggers must not have written themselves. */
+  beforeChange({ key, row }: StoredRow, next: Row | undefined): Eventual<boolean> {
+    const { writes } = this.#run.execution
+    const { position } = writes
+    const outcome = this.#beforeRowFrom(0, row, next)
+    if (!isTask(outcome)) return outcome
+    return andThen(outcome, (isKept) => {
+      if (isKept && writes.changedSince(position, this.#host.table.space, key)) throw alreadyChanged()
+      return isKept
+    })
+  }
+
+  #beforeRowFrom(first: number, old: Readonly<Row> | undefined, next: Row | undefined): Eventual<boolean> {
     const operation = operationOf(old, next)
-    const position = execution.writes.position
-    for (const trigger of this.#matching('BEFORE', 'ROW', operation)) {
-      if (!(yield* this.#holds(trigger, this.#sideBySide(old?.row, next)))) continue
-      const changes = yield* this.#call(trigger, operation, old?.row, next)
-      if (changes === undefined) return false
-      if (next !== undefined) this.#assign(changes, next)
+    for (let place = first; place < this.#beforeRows.length; place++) {
+      const armed = required(this.#beforeRows[place], 'a trigger')
+      if (armed.operation !== operation) continue
+      const given = this.#callIfDue(armed, old, next)
+      if (isTask(given)) return this.#resumeBeforeRow(given, place + 1, old, next)
+      if (!this.#adopt(given, next)) return false
     }
-    if (old !== undefined && execution.writes.changedSince(position, this.#shape.space, old.key)) throw alreadyChanged()
     return true
   }
 
-  *afterRow(old: Row | undefined, next: Row | undefined): Task<void> {
+  *#resumeBeforeRow(
+    pending: Task<Readonly<Row> | undefined>,
+    place: number,
+    old: Readonly<Row> | undefined,
+    next: Row | undefined,
+  ): Task<boolean> {
+    return this.#adopt(yield* pending, next) && (yield* asTask(this.#beforeRowFrom(place, old, next)))
+  }
+
+  #adopt(given: Readonly<Row> | undefined, next: Row | undefined): boolean {
+    if (given === undefined) return false
+    for (let position = 0; next !== undefined && position < this.#host.width; position++)
+      next[position] = given[position] ?? null
+    return true
+  }
+
+  afterRow(old: Row | undefined, next: Row | undefined): Task<void> | undefined {
+    return this.#afterRows.length > 0 || this.#transitions !== undefined ? this.#noteChange(old, next) : undefined
+  }
+
+  *#noteChange(old: Row | undefined, next: Row | undefined): Task<void> {
     const operation = operationOf(old, next)
-    for (const trigger of this.#matching('AFTER', 'ROW', operation)) {
+    const { width, table, types } = this.#host
+    if (old) yield* this.#transitions?.get(`old ${operation}`)?.add([old.slice(0, width)]) ?? []
+    if (next) yield* this.#transitions?.get(`new ${operation}`)?.add([next.slice(0, width)]) ?? []
+    for (const [place, armed] of this.#afterRows.entries()) {
+      const { trigger, condition } = armed
+      if (armed.operation !== operation) continue
       const both = this.#sideBySide(old, next)
-      if (!(yield* this.#holds(trigger, both))) continue
-      this.#pending ??= this.#startQueue()
-      yield* this.#pending.add([
-        [...both, this.#shape.table.triggers.indexOf(trigger), ROW_OPERATIONS.indexOf(operation)],
-      ])
+      if (condition !== undefined && (yield* asTask(condition.evaluate(both, this.#run))) !== true) continue
+      const constraint = trigger.constraint && { ...trigger.constraint, id: trigger.id }
+      if (constraint && this.#run.execution.deferredChecks.isDeferred(constraint)) {
+        armed.deferred ??= new DeferredFirings({ trigger, operation, table, types }, constraint, this.#run)
+        armed.deferred.add(both, this.#run.execution)
+      } else {
+        both.push(place)
+        this.#pending ??= this.#startQueue()
+        yield* this.#pending.add([both])
+      }
     }
   }
 
   #startQueue(): RowStore {
     const { execution } = this.#run
-    const columns = tableColumns(this.#shape.table, execution.catalog)
+    const columns = tableColumns(this.#host.table, execution.catalog)
     const number = { id: -1, name: '', type: int4Type, modifier: NO_MODIFIER }
-    const pending = new RowStore(
-      execution,
-      [...columns, ...columns, number, number],
-      execution.memory.part('the queue of triggers'),
-    )
+    const grant = execution.memory.part('the queue of triggers')
+    const pending = new RowStore(execution, [...columns, ...columns, number], grant)
     queueTriggers(this.#run, 'row', () => this.#firePending(pending))
     return pending
   }
 
   *#firePending(pending: RowStore): Task<void> {
-    const { width, table } = this.#shape
+    const { width } = this.#host
     for (let fired = 0; fired < pending.length; ) {
       for (const event of pending.copy(fired, BATCH_ROWS)) {
-        const trigger = required(table.triggers[Number(event[2 * width])], 'a queued trigger')
-        const operation = required(ROW_OPERATIONS[Number(event[2 * width + 1])], 'a queued operation')
-        const old = operation === 'INSERT' ? undefined : event.slice(0, width)
-        yield* this.#call(trigger, operation, old, operation === 'DELETE' ? undefined : event.slice(width, 2 * width))
+        const armed = required(this.#afterRows[Number(event[2 * width])], 'a queued trigger')
+        if (this.#run.execution.shouldPause()) yield PAUSE
+        yield* asTask(this.#prepared(armed)(...oldAndNew(event, width, armed.operation)))
         fired++
       }
     }
@@ -131,76 +213,57 @@ export class TableTriggers {
     pending.release()
   }
 
-  #matching(
-    timing: TriggerDefinition['timing'],
-    level: TriggerDefinition['level'],
-    operation: TriggerOperation,
-  ): TriggerDefinition[] {
-    const isAssigned = ({ updateOfIds }: TriggerDefinition): boolean =>
-      operation !== 'UPDATE' ||
-      updateOfIds.length === 0 ||
-      positionsOfIds(this.#shape.table, updateOfIds).some((position) => this.#assigned.includes(position))
-    return this.#shape.table.triggers.filter(
-      (trigger) =>
-        trigger.timing === timing &&
-        trigger.level === level &&
-        trigger.operations.includes(operation) &&
-        isAssigned(trigger),
-    )
+  #sideBySide(old: Readonly<Row> | undefined, next: Readonly<Row> | undefined): Row {
+    const { width } = this.#host
+    const both: Row = []
+    for (let position = 0; position < width; position++) both.push(old?.[position] ?? null)
+    for (let position = 0; position < width; position++) both.push(next?.[position] ?? null)
+    return both
   }
 
-  #sideBySide(old: Row | undefined, next: Row | undefined): Row {
-    const { types } = this.#shape
-    return [old, next].flatMap((row) => types.map((_, position) => row?.[position] ?? null))
+  /** A trigger whose condition does not hold leaves the row as it is. */
+  #callIfDue(armed: Armed, old: Readonly<Row> | undefined, next: Row | undefined): ReturnType<TriggerCall> {
+    if (armed.condition === undefined) return this.#prepared(armed)(old, next)
+    const holds = armed.condition.evaluate(this.#sideBySide(old, next), this.#run)
+    return andThen(holds, (value: Value) => (value === true ? this.#prepared(armed)(old, next) : (next ?? old)))
   }
 
-  *#holds(trigger: TriggerDefinition, both: Row): Task<boolean> {
-    const condition = conditionsOf(this.#shape, this.#run.execution)[this.#shape.table.triggers.indexOf(trigger)]
-    return condition === undefined || (yield* evaluate(condition, both, this.#run)) === true
-  }
-
-  *#call(
-    trigger: TriggerDefinition,
-    operation: TriggerOperation,
-    old: Row | undefined,
-    next: Row | undefined,
-  ): Task<RowChanges | undefined> {
-    const { execution } = this.#run
-    if (execution.shouldPause()) yield PAUSE
-    return yield* execution.triggers.call({
+  #prepared(armed: Armed): TriggerCall {
+    const { trigger, operation } = armed
+    armed.call ??= this.#run.execution.triggers.prepare({
       trigger,
       operation,
-      table: this.#shape.table,
-      types: this.#shape.types,
-      old,
-      next,
+      table: this.#host.table,
+      types: this.#host.types,
+      oldRows: this.#transitions?.get(`old ${operation}`),
+      newRows: this.#transitions?.get(`new ${operation}`),
     })
+    return armed.call
   }
+}
 
-  #assign(changes: RowChanges, row: Row): void {
-    const { execution } = this.#run
-    for (const [position, value] of changes) {
-      const type = required(this.#shape.types[position], 'a column type')
-      const { modifier } = required(this.#shape.table.columns[position], 'a column')
-      row[position] = value === null ? null : assignedValue(execution.catalog, type, type, modifier)(value, execution)
-    }
-  }
+function isEnabled({ firing }: TriggerDefinition, { isReplica }: Execution): boolean {
+  return firing === 'always' || firing === (isReplica ? 'replica' : undefined)
+}
+
+function watchesAny({ updateOfIds }: TriggerDefinition, table: TableDefinition, assigned: readonly number[]): boolean {
+  return updateOfIds.length === 0 || positionsOfIds(table, updateOfIds).some((position) => assigned.includes(position))
 }
 
 function operationOf(old: object | undefined, next: object | undefined): TriggerOperation {
   return old === undefined ? 'INSERT' : next === undefined ? 'DELETE' : 'UPDATE'
 }
 
-function conditionsOf(shape: TableShape, execution: Execution): readonly (Evaluator | undefined)[] {
-  const { table } = shape
-  let compiled = conditions.get(shape)
+function conditionsOf(host: TriggerHost, execution: Execution): readonly (Evaluator | undefined)[] {
+  const { table } = host
+  let compiled = conditions.get(host)
   if (compiled === undefined) {
     const columns = tableColumns(table, execution.catalog)
     const layout = [...columns, ...columns].map((column, id) => ({ ...column, id }))
     compiled = table.triggers.map(({ when }) =>
       when === undefined ? undefined : compileExpression(bindTriggerCondition(when, table, execution), layout),
     )
-    conditions.set(shape, compiled)
+    conditions.set(host, compiled)
   }
   return compiled
 }

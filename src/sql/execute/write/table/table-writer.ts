@@ -138,6 +138,7 @@ export class TableWriter {
 
   #watchForeignKeys(old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
     const { shape } = this
+    if (shape.table.ignoresForeignKeys || this.#execution.isReplica) return undefined
     if (old !== undefined && (next === undefined || shape.differ(shape.keyColumns, old.row, next.row))) {
       this.#removedKeys ??= this.#watchRemovedKeys()
       this.#removedKeys.note(old.row, next?.row)
