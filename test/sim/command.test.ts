@@ -40,7 +40,7 @@ test("the shop's bug replays in another process, and processes that share the se
     const mark = ${JSON.stringify(directory)}
     export default {
       async setup() {
-        if (process.send) writeFileSync(mark, '')
+        if (process.send?.('ready')) writeFileSync(mark, '')
         while (!existsSync(mark)) await stat('.')
       },
       async client(db, { random }) {

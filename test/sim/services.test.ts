@@ -12,7 +12,8 @@ const failureOf = async (scenario, options = { faults: 'none' }) => (await simul
 
 test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a service runs nothing more', async (kind) => {
   const scenario = {
-    ...brief,
+    duration: 50,
+    settle: 1500,
     setup: (db) => db.exec('create table t (n int); insert into t values (0)').then(() => ({ log: [], lives: 0 })),
     async service(db, { state, url, note }) {
       const life = ++state.lives
@@ -23,6 +24,7 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
       const pool = new pg.Pool({ connectionString: url }).on('error', () => mark('pool error'))
       const timer = setInterval(() => mark('timer'), 10)
       process.on('exit', () => mark('exit'))
+      db.function('life', { returns: 'integer' }, () => life)
       const remote = await open(url)
       const heard = await db.listen('news')
       void (async () => {
@@ -31,7 +33,7 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
       try {
         await db.transaction(async (tx) => {
           await tx.query('update t set n = n + 1')
-          await sleep(5)
+          await tx.transaction(() => sleep(5)).catch(() => mark('nested catch'))
           await (await tx.createBlob()).setBytes(1, new Uint8Array(200))
           await tx.query('notify news')
         })
@@ -42,6 +44,9 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
       } finally {
         mark('finally')
       }
+      const session = await db.session()
+      void session.query('select pg_sleep(life())').catch(() => {})
+      await session.close().then(() => mark('closed'))
       await sleep(100)
       clearInterval(timer)
     },
@@ -53,7 +58,7 @@ test.each(['serviceKill', 'crash', 'powerLoss'])('after %s at any point, a servi
     },
   }
   const listeners = process.listenerCount('exit')
-  const { failures, faults, runs } = await sweep(scenario, { faults: [kind] })
+  const { failures, faults, runs } = await sweep(scenario, { faults: [kind], maxFailures: 1 })
   expect([failures[0]?.failure.story, faults[kind], process.listenerCount('exit')]).toEqual([
     undefined,
     runs,

@@ -11,6 +11,13 @@ const ERRANDS_IN_HAND = 2
 /** A simulation makes much short-lived garbage. */
 const NODE_FLAGS: readonly string[] = ['--max-semi-space-size=64']
 
+/** Marked, since a service may send messages of its own to what it takes for its process manager. */
+interface HelperReport {
+  readonly isFromHelper: true
+  /** Absent from the first, which says that the helper is ready. */
+  readonly outcome?: Outcome
+}
+
 export function isHelper(): boolean {
   return process.env[HELPER_VARIABLE] === String(process.ppid) && process.send !== undefined
 }
@@ -19,8 +26,9 @@ export function isHelper(): boolean {
 export async function serveAsHelper(simulator: Simulator): Promise<void> {
   process.once('disconnect', () => process.exit())
   const messages = on(process, 'message')
-  process.send?.('ready')
-  for await (const [trial] of messages) process.send?.(await simulator.scout(trial), () => {})
+  const tell = (report: HelperReport): unknown => process.send?.(report, () => {})
+  tell({ isFromHelper: true })
+  for await (const [trial] of messages) tell({ isFromHelper: true, outcome: await simulator.scout(trial) })
 }
 
 export class HelperProcesses implements Helpers {
@@ -56,8 +64,9 @@ export class HelperProcesses implements Helpers {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     })
     const inHand: Errand[] = []
-    child.on('message', (message: Outcome | 'ready') => {
-      if (message !== 'ready') inHand.shift()?.done(message)
+    child.on('message', (report: Partial<HelperReport> | null) => {
+      if (!report?.isFromHelper) return
+      if (report.outcome !== undefined) inHand.shift()?.done(report.outcome)
       for (let errand: Errand | undefined; inHand.length < ERRANDS_IN_HAND; inHand.push(errand)) {
         errand = next()
         if (errand === undefined) break

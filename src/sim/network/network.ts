@@ -13,6 +13,7 @@ export const LOOPBACK = '127.0.0.1'
 
 const LOCAL_NAME = /^(localhost\.?|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|::1?|::ffff:127\.[\d.]+)$/
 const FIRST_FREE_PORT = 40_000
+const FREE_PORT_COUNT = 25_000
 const LATENCIES = { database: [0.05, 0.5], local: [0.1, 2], host: [1, 30] } as const satisfies Record<string, Latency>
 
 /** A port of a machine, or the path of a Unix socket. */
@@ -39,7 +40,7 @@ export class Network {
   readonly #local = new Map<number | string, { readonly listener: Listener; readonly scope: AsyncResource }>()
   /** By name. Each answers on every port. */
   readonly #machines = new Map<string, { readonly listener: Listener; readonly address: string }>()
-  #nextPort = FIRST_FREE_PORT
+  #portsGiven = 0
 
   constructor(world: World) {
     this.#world = world
@@ -52,8 +53,8 @@ export class Network {
   }
 
   freePort(): number {
-    while (this.#local.has(this.#nextPort)) this.#nextPort++
-    return this.#nextPort++
+    const port = FIRST_FREE_PORT + (this.#portsGiven++ % FREE_PORT_COUNT)
+    return this.#local.has(port) ? this.freePort() : port
   }
 
   /** Undefined if the port or path is taken. */

@@ -8,10 +8,11 @@ import type { Context } from '../../context/context.ts'
 import type { Resource } from '../../context/resource.ts'
 import { SessionContext } from '../../context/session-context.ts'
 import type { Severity } from '../../context/severity.ts'
-import { type SqlError, sqlError } from '../../context/sql-error.ts'
+import { hasCondition, type SqlError, sqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver } from '../../host/observer.ts'
 import { MessageRequest } from '../../server/message-request.ts'
+import { isObject, propertyOf } from '../ambient/patches.ts'
 import { currentParty, type Party } from '../party.ts'
 import type { World } from '../world.ts'
 import { SessionRecorder } from './session-recorder.ts'
@@ -81,6 +82,7 @@ export class SessionWatcher implements ActorObserver {
       this.recorder.isPreparing = message instanceof MessageRequest && message.isPreparatory
       this.#awaitAnswer(message, party)
     }
+    if (party?.role === 'service') keepFromTheDead(message, party)
     if (message instanceof MessageRequest) this.#world.trace.recordOnce(this.lane, 'message', message.type, party?.lane)
     else this.#world.trace.record(this.lane, 'message', message.type, undefined, party?.lane)
   }
@@ -201,6 +203,18 @@ export class SessionWatcher implements ActorObserver {
       answer(() => reject.call(reply, error))
     }
   }
+}
+
+/** Besides answers, a session calls back when it has closed, and to give up on the body of a transaction. */
+function keepFromTheDead(message: object, party: Party): void {
+  const [reply, body] = ['reply', 'body'].map((name) => propertyOf(message, name))
+  const abandon = propertyOf(body, 'abandon')
+  const later = (callback: () => void): void => void party.after(0, 'the database', callback, 'work')
+  // The database closes sessions too, with another error, and may begin to do so inside a service's call.
+  const isOwnClose = hasCondition(propertyOf(message, 'error'), 'connection_does_not_exist')
+  if (isOwnClose && typeof reply === 'function') Object.assign(message, { reply: () => later(() => reply()) })
+  if (isObject(body) && typeof abandon === 'function')
+    Object.assign(body, { abandon: (reason: SqlError) => later(() => abandon.call(body, reason)) })
 }
 
 /** A large object outlives the statement that made it, so it alone may be passed over. */
