@@ -126,6 +126,7 @@ export const CONDITIONS = {
   invalid_recursion: { code: '42P19', severity: 'statement' },
   windowing_error: { code: '42P20', severity: 'statement' },
   collation_mismatch: { code: '42P21', severity: 'statement' },
+  with_check_option_violation: { code: '44000', severity: 'statement' },
   insufficient_resources: { code: '53000', severity: 'statement' },
   disk_full: { code: '53100', severity: 'statement' },
   external_routine_invocation_exception: { code: '39000', severity: 'statement' },

@@ -100,7 +100,8 @@ export class Definitions {
   }
 
   view(view: ViewDefinition): string {
-    return `CREATE VIEW ${this.#viewText(view)};`
+    const option = view.checkOption ? `\n  WITH ${view.checkOption.toUpperCase()} CHECK OPTION` : ''
+    return `CREATE VIEW ${this.#viewText(view)}${option};`
   }
 
   #viewText(view: ViewDefinition): string {

@@ -1,5 +1,7 @@
 /** Constructors for the expressions and relations that the binder makes again and again. */
 
+import type { SqlError } from '../../context/sql-error.ts'
+import { strictFunction } from '../functions/define.ts'
 import type { ScalarFunction } from '../functions/routine.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import { boolType } from '../types/boolean.ts'
@@ -63,4 +65,12 @@ export function compute(input: Relation, computed: readonly Computed[]): Relatio
 
 export function crossJoin(left: Relation, right: Relation): Relation {
   return { kind: 'join', type: 'inner', left, right, on: undefined }
+}
+
+/** Not pure, or it would be folded, and fail, whether or not it is reached. */
+export function failure(error: () => SqlError, type: SqlType): Expression {
+  const fail = (): never => {
+    throw error()
+  }
+  return call(strictFunction(error().message, [], type, 'immutable', { kind: 'contextual', call: fail }), [], type)
 }

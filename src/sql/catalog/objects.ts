@@ -161,6 +161,8 @@ export interface TableDefinition extends InSchema {
 export interface ViewDefinition extends InSchema {
   readonly kind: 'view'
   readonly query: StoredQuery
+  /** A row that is written through the view must be in it, and if cascaded, in the views below it too. */
+  readonly checkOption?: 'local' | 'cascaded'
   readonly columns: readonly ColumnDefinition[]
   readonly triggers?: readonly TriggerDefinition[]
 }

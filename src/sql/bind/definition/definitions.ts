@@ -9,6 +9,7 @@ import type {
   ReferentialAction,
   TableDefinition,
   TriggerDefinition,
+  ViewDefinition,
 } from '../../catalog/objects.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
 import type { Modifier, SqlType } from '../../types/type.ts'
@@ -270,6 +271,7 @@ export interface CreateView {
   readonly replace: boolean
   readonly columnNames: readonly string[]
   readonly query: Source
+  readonly checkOption: ViewDefinition['checkOption']
 }
 
 export interface CreateFunction {

@@ -9,7 +9,6 @@ import type {
   ReindexStmt,
   RenameStmt,
   VacuumStmt,
-  ViewStmt,
 } from 'libpg-query'
 import { unsupported } from '../../../context/sql-error.ts'
 import type { ParsedStatement } from '../../parse/parse.ts'
@@ -28,6 +27,7 @@ import { bindCreateIndex, bindCreateTable, bindCreateTableAs } from './tables.ts
 import { bindCreateTrigger, bindDropTrigger } from './triggers.ts'
 import { bindTypeStatement } from './types.ts'
 import { unsupportedStatement } from './unsupported.ts'
+import { bindCreateView } from './views.ts'
 
 type Tagged = readonly [command: string, definition: Definition]
 
@@ -74,22 +74,6 @@ function bindCreate(node: Node, context: DefinitionContext): Tagged | undefined 
   const { sequence, if_not_exists: ifNotExists = false } = node.CreateSeqStmt
   const options = bindSequenceOptions(nodesOf(node.CreateSeqStmt.options, 'DefElem'), context)
   return ['CREATE SEQUENCE', { kind: 'createSequence', name: context.newName(sequence), ifNotExists, options }]
-}
-
-function bindCreateView(node: ViewStmt, context: DefinitionContext): Definition {
-  if (node.withCheckOption !== 'NO_CHECK_OPTION') throw unsupported('WITH CHECK OPTION')
-  for (const { defname = '' } of nodesOf(node.options, 'DefElem')) {
-    if (!['security_barrier', 'security_invoker'].includes(defname)) throw unsupported(`the view option ${defname}`)
-    context.passOverRoles(defname)
-  }
-  const { view, replace = false, aliases, query } = node
-  return {
-    kind: 'createView',
-    name: context.newName(view),
-    replace,
-    columnNames: namesOf(aliases),
-    query: context.source(query),
-  }
 }
 
 function bindCreateExtension({

@@ -5,7 +5,6 @@ import { sqlError } from '../../../context/sql-error.ts'
 import type { DomainDefinition } from '../../catalog/objects.ts'
 import { declaredOidOf } from '../../catalog/user-types.ts'
 import { modifierFunction } from '../../functions/casts.ts'
-import { strictFunction } from '../../functions/define.ts'
 import { fieldSelection } from '../../functions/record.ts'
 import { boolType } from '../../types/boolean.ts'
 import { describeType } from '../../types/builtin.ts'
@@ -13,7 +12,7 @@ import { isRecordType } from '../../types/record.ts'
 import type { Modifier, SqlType } from '../../types/type.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import type { Binding } from '../binding.ts'
-import { call, isNull, junction, not, reference } from '../build.ts'
+import { call, failure, isNull, junction, not, reference } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import { bindStored } from '../stored.ts'
 import { share } from './share.ts'
@@ -61,14 +60,6 @@ export function fitTo(value: Expression, modifier: Modifier, isExplicit: boolean
 
 export function domainOf({ base, oid }: SqlType, { catalog }: Binding): DomainDefinition | undefined {
   return base && catalog.domainOf({ domainId: oid })
-}
-
-/** Not pure, or it would be folded, and fail, whether or not it is reached. */
-function failure(error: () => SqlError, type: SqlType): Expression {
-  const fail = (): never => {
-    throw error()
-  }
-  return call(strictFunction(error().message, [], type, 'immutable', { kind: 'contextual', call: fail }), [], type)
 }
 
 /** Errors name the outermost of a chain of domains, which is `name`. */

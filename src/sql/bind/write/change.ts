@@ -11,7 +11,7 @@ import type { Computed, Delete, Update } from '../relation.ts'
 import type { Query } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
 import { changeInstead } from './instead.ts'
-import { bindTarget, type Target, type WriteAction, withReturning } from './target.ts'
+import { bindTarget, type Target, type WriteAction, withCheckOptions, withReturning } from './target.ts'
 
 interface Search extends Omit<Delete, 'kind'> {
   readonly scope: Scope
@@ -70,7 +70,8 @@ export function bindDelete(node: DeleteStmt, parent: Scope): Query {
 
 function finish(change: Update | Delete, clause: ReturningClause | undefined, item: Target, scope: Scope): Query {
   const { target, input } = change
-  if (target.instead === undefined) return withReturning(change, clause, scope)
+  if (target.instead === undefined)
+    return withReturning(change.kind === 'update' ? withCheckOptions(change, item) : change, clause, scope)
   const set = change.kind === 'update' ? change.set : []
   return withReturning(
     changeInstead(target, target.instead, input, set, scope.binding),

@@ -16,7 +16,7 @@ import type { Query } from '../scope.ts'
 import { assign } from '../typing/coerce.ts'
 import { bindWrittenValues, describeGenerated, requireValue, type WrittenValue } from './assignments.ts'
 import { bindOnConflict } from './on-conflict.ts'
-import { bindTarget, defaultOf, positionOfColumn, type Target, withReturning } from './target.ts'
+import { bindTarget, defaultOf, positionOfColumn, type Target, withCheckOptions, withReturning } from './target.ts'
 
 export function bindInsert(node: InsertStmt, parent: Scope): Query {
   const start = parent.nested()
@@ -32,7 +32,7 @@ export function bindInsert(node: InsertStmt, parent: Scope): Query {
   if (xmax) scope.level.provide([xmax], 'input')
   const returned = { ...target, systemColumns: { xmax: xmax ? reference(xmax) : constant(oidType, 0) } }
   const relation: Insert = { kind: 'insert', target: target.scan, source, onConflict, isRowByRow, xmax }
-  return withReturning(relation, node.returningClause, start.in('UPDATE', [returned]))
+  return withReturning(withCheckOptions(relation, target), node.returningClause, start.in('UPDATE', [returned]))
 }
 
 /** The lists of a bare VALUES, in which DEFAULT may stand and each value is converted for its own column. */

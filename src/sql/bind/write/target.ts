@@ -3,12 +3,15 @@
 import type { RangeVar, ResTarget, ReturningClause, SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
+import { sqlError } from '../../../context/sql-error.ts'
 import type { TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type { SessionServices } from '../../system/session-services.ts'
+import { boolType } from '../../types/boolean.ts'
 import type { Binding } from '../binding.ts'
 import { Scope } from '../binding.ts'
-import { constant } from '../build.ts'
+import { allOf, choice, constant, failure, filter } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { isKind } from '../nodes.ts'
+import { isKind, unwrap } from '../nodes.ts'
 import { addItem, bindTable, findRelation, viewFields } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
 import type { Relation, TableScan } from '../relation.ts'
@@ -30,6 +33,8 @@ export interface Target extends RangeItem {
   readonly conditions: readonly Expression[]
   /** What to read in place of `scan`, which cannot be read if it stands in for a view. */
   readonly rows?: Relation | undefined
+  /** The same conditions by view, from the lowest up. One is enforced on written rows if a check option reaches it. */
+  readonly bounds: readonly { readonly view: string; readonly condition: Expression; readonly isEnforced: boolean }[]
 }
 
 export type WriteAction = 'insert into' | 'update' | 'delete from' | 'merge into'
@@ -46,13 +51,13 @@ export function bindTarget(relation: RangeVar | undefined, action: WriteAction, 
     throw binding.unsupported(`MERGE into view "${found.name}"`, node.location)
   if (found.kind === 'view' && action !== 'merge into' && hasInsteadTrigger(found, OPERATIONS[action])) {
     const item = bindInsteadTarget(found, OPERATIONS[action], node, scope)
-    return { ...item, relationName: found.name, positions: [...found.columns.keys()], conditions: [] }
+    return { ...item, relationName: found.name, positions: [...found.columns.keys()], conditions: [], bounds: [] }
   }
   if (found.kind === 'view') return addItem(bindViewTarget(found, action, scope), node, scope)
   if (found.materialized) throw binding.error('wrong_object_type', `cannot change materialized view "${found.name}"`)
   binding.useTable(found, 'write')
   const positions = found.columns.map((_, position) => position)
-  return { ...bindTable(found, node, scope), relationName: found.name, positions, conditions: [] }
+  return { ...bindTable(found, node, scope), relationName: found.name, positions, conditions: [], bounds: [] }
 }
 
 function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, level }: Scope): Target {
@@ -62,13 +67,12 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
     binding.error('object_not_in_prerequisite_state', `cannot ${action} view "${view.name}"`, undefined, {
       detail: `Views ${reason} are not automatically updatable.`,
     })
-  const clause = clauseAgainstUpdates(query)
-  if (clause) throw refuse(`containing ${clause}`)
-  const [from, another] = query.fromClause ?? []
-  if (another || !isKind(from, 'RangeVar')) throw refuse('that do not select from a single table or view')
+  const obstacle = obstacleToUpdates(view, binding.session)
+  if (obstacle) throw refuse(obstacle)
+  const from = unwrap(query.fromClause?.[0], 'RangeVar')
   return binding.expand(view, { stored: view.query, foldsLiterals: true }, () => {
     const start = new Scope(binding)
-    const base = bindTarget(from.RangeVar, action, start)
+    const base = bindTarget(from, action, start)
     const scope = start.in('SELECT', [base])
     declareWindows(query.windowClause, scope)
     const fields = bindTargets(query.targetList, scope)
@@ -96,8 +100,34 @@ function bindViewTarget(view: ViewDefinition, action: WriteAction, { binding, le
       relationName: view.name,
       positions,
       conditions: where ? [...base.conditions, where] : base.conditions,
+      bounds: [
+        ...base.bounds.map((bound) => ({ ...bound, isEnforced: bound.isEnforced || view.checkOption === 'cascaded' })),
+        ...(where ? [{ view: view.name, condition: where, isEnforced: view.checkOption !== undefined }] : []),
+      ],
     }
   })
+}
+
+/** Completes "Views … are not automatically updatable", from the form of the view's own query. */
+export function obstacleToUpdates({ query: stored }: ViewDefinition, { catalog }: SessionServices): string | undefined {
+  const node = parseStoredQuery(stored, catalog)
+  const query = isKind(node, 'SelectStmt') ? node.SelectStmt : {}
+  const clause = clauseAgainstUpdates(query)
+  if (clause) return `containing ${clause}`
+  const [from, another] = query.fromClause ?? []
+  return another || !isKind(from, 'RangeVar') ? 'that do not select from a single table or view' : undefined
+}
+
+/** Fails the statement at the first written row that a check option keeps out. */
+export function withCheckOptions(written: Relation, { bounds }: Target): Relation {
+  const checks = bounds
+    .filter(({ isEnforced }) => isEnforced)
+    .map(({ view, condition }) => {
+      const error = (): SqlError =>
+        sqlError('with_check_option_violation', `new row violates check option for view "${view}"`)
+      return choice(condition, constant(boolType, true), failure(error, boolType))
+    })
+  return filter(written, allOf(checks))
 }
 
 function clauseAgainstUpdates(query: SelectStmt): string | undefined {

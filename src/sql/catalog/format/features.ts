@@ -18,6 +18,7 @@ const FEATURES: Readonly<Record<string, (object: CatalogObject) => boolean>> = {
   triggers: (object) => 'triggers' in object && Boolean(object.triggers?.length),
   'ignored foreign keys': (object) => object.kind === 'table' && object.ignoresForeignKeys === true,
   'materialized views': (object) => object.kind === 'table' && object.materialized !== undefined,
+  'check options': (object) => object.kind === 'view' && object.checkOption !== undefined,
   'dropped columns': (object) => object.kind === 'table' && object.droppedSlots !== undefined,
   'empty indexes': (object) => object.kind === 'table' && object.indexes.some(({ isEmpty }) => isEmpty),
 }

@@ -107,7 +107,13 @@ export const catalogObject = byKind<CatalogObject>({
     onCommit: optional(oneOf('delete rows', 'drop')),
     materialized: optional(record({ query: storedQuery, isPopulated: flag })),
   },
-  view: { ...inSchema, query: storedQuery, columns, triggers: optional(list(trigger)) },
+  view: {
+    ...inSchema,
+    query: storedQuery,
+    checkOption: optional(oneOf('local', 'cascaded')),
+    columns,
+    triggers: optional(list(trigger)),
+  },
   sequence: {
     ...inSchema,
     counterId: integer,

@@ -4,6 +4,7 @@ import { type SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import type { CreateView } from '../../bind/definition/definitions.ts'
 import { storeQuery } from '../../bind/store/index.ts'
+import { obstacleToUpdates } from '../../bind/write/target.ts'
 import { formatType, isTemporarySchema } from '../../catalog/names.ts'
 import type { ColumnDefinition, ObjectId, ViewDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'
@@ -14,7 +15,7 @@ import { claimName, creationSchema } from './naming.ts'
 import { admitField } from './type-users.ts'
 
 export function* createView(execution: Execution, statement: CreateView): Task<void> {
-  const { name, columnNames } = statement
+  const { name, columnNames, checkOption } = statement
   const { stored: query, bound } = storeQuery(statement.query, execution, 'views')
   const { uses } = query
   if (columnNames.length > bound.columns.length) {
@@ -31,7 +32,7 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   if (existing === undefined) {
     yield* claimName(execution, 'view', schemaId, name.name)
     const id = execution.counters.nextObjectId()
-    return yield* save(execution, { kind: 'view', id, schemaId, name: name.name, query, columns })
+    return yield* saveView(execution, { kind: 'view', id, schemaId, name: name.name, query, checkOption, columns })
   }
   if (existing.kind !== 'view') throw notA('view', name.name)
   yield* execution.schema.lockObject(existing.id, 'access exclusive')
@@ -40,7 +41,18 @@ export function* createView(execution: Execution, statement: CreateView): Task<v
   for (const { type } of bound.columns.slice(existing.columns.length))
     yield* admitField(execution, existing, type, false)
   const commented = columns.map((column, position) => existing.columns[position] ?? column)
-  yield* save(execution, { ...existing, query, columns: commented })
+  yield* saveView(execution, { ...existing, query, checkOption, columns: commented })
+}
+
+function* saveView(execution: Execution, view: ViewDefinition): Task<void> {
+  const obstacle = view.checkOption && obstacleToUpdates(view, execution)
+  if (obstacle) {
+    const hint = `Views ${obstacle} are not automatically updatable.`
+    throw sqlError('feature_not_supported', 'WITH CHECK OPTION is supported only on automatically updatable views', {
+      hint,
+    })
+  }
+  yield* save(execution, view)
 }
 
 export function isTemporary({ catalog }: Execution, id: ObjectId): boolean {

@@ -184,7 +184,7 @@ const tables = defineView(SCHEMA, 'tables', 13_002, visibleRelations, {
 const views = defineView(SCHEMA, 'views', 13_004, allViews, {
   ...nameColumns<ColumnItem['relation']>('table', (view) => view),
   view_definition: varchar((view, session) => viewText(session, view)),
-  check_option: varchar('NONE'),
+  check_option: varchar(({ checkOption = 'none' }) => checkOption.toUpperCase()),
   is_updatable: varchar('NO'),
   is_insertable_into: varchar('NO'),
 })
