@@ -1,5 +1,6 @@
 /** Which serializable transactions fail. That none lets a cycle through is in serializability.test.ts. */
 import { expect, test } from 'vitest'
+import { explore } from '../../src/sim/index.ts'
 import { openTestDatabase, openTuned } from '../support/database.ts'
 
 const SCHEMA = `create table busy (id int primary key, n int); create table total (id int primary key, n int);
@@ -47,6 +48,7 @@ test.each(['read committed', 'serializable'])('summing a table that is busy at %
 test.each([
   ['has read the total already', '', true, ['40001', 'committed']],
   ['reads the total afterwards', '', false, ['committed', '40001']],
+  ['is read only', 'read only', false, ['40001', 'committed']],
   ['is deferrable', 'read only deferrable', false, ['40001', 'committed']],
 ])('a reader that saw a later change and %s', async (_case, modes, readsFirst, expected) => {
   const db = await openTestDatabase()
@@ -61,13 +63,49 @@ test.each([
   expect([first, await outcomeOf(reader)]).toEqual(expected)
 })
 
-test('a deferrable reader waits for a commit that is already on its way', async () => {
+test('a writer waits for a read-only transaction, and commits if that did not read what it wrote', async () => {
+  const { ok, failures } = await explore(
+    {
+      setup: (db) => db.exec(SCHEMA),
+      async client(db, { sleep }) {
+        const summer = await begin(db)
+        await summer.query('update total set n = (select sum(n) from busy)')
+        await bump(db, 1)
+        const reader = await begin(db, 'read only')
+        await reader.query('select * from busy')
+        const outcomes = [outcomeOf(summer), sleep(5).then(() => outcomeOf(reader))]
+        expect(await Promise.all(outcomes)).toEqual(['committed', 'committed'])
+        await Promise.all([summer.close(), reader.close()])
+      },
+    },
+    { seeds: 5, faults: 'none' },
+  )
+  expect([ok, failures[0]?.failure?.story]).toEqual([true, undefined])
+})
+
+test('a single query does not fail, however long it takes', async () => {
+  const db = await openTestDatabase()
+  await db.exec(SCHEMA)
+  const [summer, reader, gate] = [await begin(db), await db.session(), await db.session()]
+  await summer.query('update total set n = (select sum(n) from busy)')
+  await bump(db, 1)
+  await gate.query('select pg_advisory_lock(1)')
+  await reader.query("set default_transaction_isolation = 'serializable'")
+  const reading = reader.query('select (select sum(n) from busy) as sum, pg_advisory_lock(1), (select n from total)')
+  await expect.poll(async () => (await gate.query('select from pg_locks where not granted')).rowCount).toBe(1)
+  expect(await outcomeOf(summer)).toBe('40001')
+  await gate.close()
+  expect((await reading).rows).toMatchObject([{ n: 0 }])
+  await reader.close()
+})
+
+test('a read-only transaction waits for a commit that is already on its way', async () => {
   const db = await openTestDatabase()
   await db.exec(SCHEMA)
   const summer = await begin(db)
   await summer.query('update total set n = (select count(*) from busy)')
   await bump(db, 1)
-  const reader = await begin(db, 'read only deferrable')
+  const reader = await begin(db, 'read only')
   const [, { rows }] = await Promise.all([summer.query('commit'), reader.query('select n from total')])
   expect([rows, await outcomeOf(reader)]).toEqual([[{ n: 50 }], 'committed'])
 })

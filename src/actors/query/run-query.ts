@@ -97,6 +97,8 @@ type TableUses = Pick<QueryPlan, 'bound' | 'writingAction'>
 export function lockTables({ bound, writingAction }: TableUses, execution: StatementExecution): Eventual<void> {
   const { session } = execution
   if (writingAction !== undefined) requireWritable(writingAction, bound, execution)
+  else if (execution.transaction.isolation === 'serializable' && !session.isInTransaction)
+    return andThen(execution.transaction.awaitSafeSnapshot(), () => lockEach(bound.tables, execution))
   else if (session.routine === undefined && session.locks.fences.size === 0) return undefined
   else if (bound.tables.length > 0) requireSqlAllowed(session.routine, 'reads sql data')
   return lockEach(bound.tables, execution)

@@ -3,6 +3,7 @@ import { finishTemporaryTables } from '../../sql/execute/definition/index.ts'
 import type { PendingCheck } from '../../sql/execute/execution.ts'
 import { type CommitEvent, commitChannel } from '../shared/diagnostics.ts'
 import type { Session } from '../state/session.ts'
+import type { Participant } from '../transaction/serializable/certifier.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import { withRestarts } from './restarts.ts'
 import type { StatementExecution } from './statement-execution.ts'
@@ -21,9 +22,19 @@ export function* prepareCommit(execution: StatementExecution): Task<void> {
     yield* certifier.catchUp(participant, execution.own(store.snapshot()), () => execution.shouldPause())
   }
   if (execution.transaction.writePosition === 0) return
+  if (participant !== undefined && !certifier.shields.isEmpty) yield* outwaitReaders(participant, execution)
   // Last, since other large commits wait from here until this one is stored.
   const preparing = store.prepare(execution.writes)
   if (preparing !== undefined) yield* preparing
+}
+
+function* outwaitReaders(
+  participant: Participant,
+  { session, transaction, resources }: StatementExecution,
+): Task<void> {
+  const { certifier } = session.data
+  const place = certifier.placeOf(participant)
+  if (place < Infinity) yield* certifier.shields.outwait(place, transaction.shield, resources, session.host.clock)
 }
 
 export function keepHeldCursors(session: Session): void {

@@ -89,7 +89,7 @@ class RunningStatement<T> {
   }
 
   #awaitSafeSnapshot(): Eventual<void> {
-    return this.#transaction.isDeferrable && !this.#body.endsBlock ? this.#transaction.awaitSafeSnapshot() : undefined
+    return this.#transaction.state.readOnly && !this.#body.endsBlock ? this.#transaction.awaitSafeSnapshot() : undefined
   }
 
   #execute(): Eventual<T> {

@@ -48,8 +48,7 @@ function certify(transaction: Transaction): PastCommit | undefined {
   if (participant === undefined) return undefined
   const writes = transaction.writePosition > 0 ? transaction.writes.footprint() : NO_WRITES
   const changesSchema = transaction.state.catalogChanges.size > 0
-  const isShielded = transaction.shield !== undefined && writes.size === 0
-  return transaction.data.certifier.certify({ participant, writes, changesSchema, isShielded })
+  return transaction.data.certifier.certify({ participant, writes, changesSchema, shield: transaction.shield })
 }
 
 function publish(before: Published, transaction: Transaction): Published {

@@ -5,7 +5,7 @@ import type { Resource } from '../../context/resource.ts'
 import type { Undoable } from '../../context/rollback.ts'
 import { rollbackOrStop } from '../../context/rollback.ts'
 import { sqlError } from '../../context/sql-error.ts'
-import type { Eventual } from '../../context/task.ts'
+import type { Eventual, Task } from '../../context/task.ts'
 import { TransactionContext } from '../../context/transaction-context.ts'
 import type { ChannelCommand, Isolation } from '../../sql/bind/command.ts'
 import type { Catalog } from '../../sql/catalog/catalog.ts'
@@ -18,7 +18,8 @@ import type { Inbox } from '../notifications/channels.ts'
 import { Outbox } from '../notifications/outbox.ts'
 import type { Settings } from '../shared/settings.ts'
 import { Handles } from './handles.ts'
-import type { Participant, Shield } from './serializable/certifier.ts'
+import type { Participant } from './serializable/certifier.ts'
+import type { Shield } from './serializable/shields.ts'
 import type { SessionLocks } from './session-locks.ts'
 import type { Published, SharedData } from './shared-data.ts'
 
@@ -79,7 +80,7 @@ export class Transaction implements Resource, Undoable {
   hasQueried = false
   hasMovedCounters = false
   isDeferrable: boolean
-  /** Set once it is serializable, read only and deferrable, and about to take its snapshot. */
+  /** Set once it is serializable, known to only read, and about to take its snapshot. */
   shield: Shield | undefined
   hasEnded = false
   /** The table that it last locked for writing, which its next statement need not ask for again. */
@@ -160,12 +161,15 @@ export class Transaction implements Resource, Undoable {
     return this.writePosition > 0 || this.hasMovedCounters || this.state.outboxLength > 0
   }
 
-  /** Call before each statement that may take the transaction's snapshot. */
+  /** For a transaction that only reads. Call before each statement that may take its snapshot. */
   awaitSafeSnapshot(): Eventual<void> {
-    const isDue = this.isDeferrable && this.isolation === 'serializable' && this.state.readOnly
-    if (!isDue || this.fixedView !== undefined) return undefined
-    this.shield ??= this.context.own(this.data.certifier.shield())
-    return this.data.certifier.awaitSafeSnapshot()
+    return this.isolation === 'serializable' && this.fixedView === undefined ? this.#raiseShield() : undefined
+  }
+
+  *#raiseShield(): Task<void> {
+    const { certifier } = this.data
+    this.shield ??= yield* certifier.shields.raise(this.context)
+    yield* certifier.awaitSafeSnapshot()
   }
 
   /** The one view of a transaction above read committed. `published` must be the newest. */
@@ -174,7 +178,7 @@ export class Transaction implements Resource, Undoable {
     const snapshot = this.context.own(store.snapshot())
     const participant =
       this.isolation === 'serializable' ? this.context.own(certifier.enrol(store.createReadSet(snapshot))) : undefined
-    if (this.shield !== undefined) this.shield.participant = participant
+    if (this.shield !== undefined) this.shield.firstStamp = participant?.firstStamp ?? 0
     this.fixedView = { snapshot, published, participant }
     return this.fixedView
   }

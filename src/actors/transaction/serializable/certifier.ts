@@ -12,6 +12,7 @@
  * Follow any cycle backwards from its lowest stamp to the first step that goes down in stamps. The transaction that
  * this step leaves has a place no later than that lowest stamp, and so it would have failed this test.
  */
+
 import { invariant } from '../../../context/invariant.ts'
 import type { Resource } from '../../../context/resource.ts'
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
@@ -20,6 +21,8 @@ import type { Footprint, KeySet, ReadSet, Snapshot, Space } from '../../../store
 import { WHOLE_SPACE } from '../../../store/writes/footprint.ts'
 import { type Link, LinkedList } from '../../shared/linked-list.ts'
 import { History, type PastCommit } from './history.ts'
+import type { Shield } from './shields.ts'
+import { Shields } from './shields.ts'
 
 /** In keys. At about 150 bytes each, a transaction that stays open costs the others 15 MB at most. */
 export const HISTORY_KEYS = 100_000
@@ -38,17 +41,12 @@ export interface Participant extends Resource {
   link: Link<Participant> | undefined
 }
 
-/** A READ ONLY DEFERRABLE transaction, which never fails: a writer that could make it fail gives way. */
-export interface Shield extends Resource {
-  participant: Participant | undefined
-}
-
 export interface Candidate {
   readonly participant: Participant
   readonly writes: Footprint
   /** A change of schema is checked against the newest rows, so it comes after every commit. */
   readonly changesSchema: boolean
-  readonly isShielded: boolean
+  readonly shield: Shield | undefined
 }
 
 export function relyOn(participant: Participant, space: Space): void {
@@ -57,11 +55,11 @@ export function relyOn(participant: Participant, space: Space): void {
 }
 
 export class Certifier {
+  readonly shields: Shields = new Shields()
   readonly #history = new History()
   readonly #historyKeys: number
   /** In the order of their snapshots. */
   readonly #open = new LinkedList<Participant>()
-  readonly #shields = new Set<Shield>()
   /** Commits on their way to storage that took an earlier place, each with the tasks that wait for it. */
   readonly #earlyInFlight = new Map<PastCommit, (() => void)[]>()
   #openCount = 0
@@ -91,13 +89,6 @@ export class Certifier {
     return participant
   }
 
-  /** Its transaction must then `awaitSafeSnapshot`. */
-  shield(): Shield {
-    const shield: Shield = { participant: undefined, release: () => void this.#shields.delete(shield) }
-    this.#shields.add(shield)
-    return shield
-  }
-
   /** Waits for the commits that were let through before the shield was up. */
   *awaitSafeSnapshot(): Task<void> {
     for (const waiters of this.#earlyInFlight.values()) {
@@ -116,17 +107,24 @@ export class Certifier {
     if (yield* participant.reads.isCurrent(newest, shouldPause)) participant.snapshotStamp = stamp
   }
 
+  /** Infinite if nothing that it read has changed. */
+  placeOf(participant: Participant, reads: Footprint = participant.reads.footprint()): number {
+    let place = Infinity
+    this.#history.visitWriters(reads, participant.snapshotStamp, (_stamp, writersPlace) => {
+      place = Math.min(place, writersPlace)
+    })
+    return place
+  }
+
   /** Throws if it must fail. A commit that is given back must go to storage in this step, and then to `settle`. */
   certify(candidate: Candidate): PastCommit | undefined {
-    const { participant, writes } = candidate
+    const { participant, writes, shield } = candidate
     const { snapshotStamp } = participant
     const isWriter = writes.size > 0
     const reads = participant.reads.footprint()
-    let place = Infinity
-    this.#history.visitWriters(reads, snapshotStamp, (_stamp, writersPlace) => {
-      place = Math.min(place, writersPlace)
-    })
-    if (place < Infinity && !candidate.isShielded && this.#mayCloseCycle(candidate, place)) throw serializationFailure()
+    const place = this.placeOf(participant, reads)
+    const isShielded = shield !== undefined && !isWriter
+    if (place < Infinity && !isShielded && this.#mayCloseCycle(candidate, place)) throw serializationFailure()
     const stamp = isWriter ? ++this.#lastStamp : this.#lastStamp
     // With no writes, it comes straight after its snapshot.
     const readStamp = isWriter || participant.reliedOn !== undefined ? stamp : snapshotStamp
@@ -149,7 +147,7 @@ export class Certifier {
     this.#tidy()
   }
 
-  #mayCloseCycle({ participant, writes, changesSchema }: Candidate, place: number): boolean {
+  #mayCloseCycle({ participant, writes, changesSchema, shield }: Candidate, place: number): boolean {
     const { snapshotStamp, reliedOn } = participant
     let follows = changesSchema ? this.#lastStamp : snapshotStamp
     const comeAfter = (stamp: number): void => {
@@ -158,14 +156,16 @@ export class Certifier {
     this.#history.visitWriters(writes, snapshotStamp, comeAfter)
     if (reliedOn !== undefined) this.#history.visitWriters(reliedOn, snapshotStamp, comeAfter)
     if (follows >= place) return true
+    if (writes.size === 0) return false
     return (
-      writes.size > 0 && (this.#history.hasReaderFrom(place, writes) || this.#doomsReader(participant, place, writes))
+      this.#history.hasReaderFrom(place, writes) ||
+      this.shields.cover(place, shield) ||
+      this.#doomsReader(participant, place, writes)
     )
   }
 
   /** Whether committing would leave an open transaction no way to commit. As in PostgreSQL, the writer fails instead. */
   #doomsReader(writer: Participant, place: number, writes: Footprint): boolean {
-    for (const { participant } of this.#shields) if ((participant?.firstStamp ?? Infinity) >= place) return true
     for (let link = this.#open.last; link !== undefined && link.value.firstStamp >= place; link = link.previous) {
       if (link.value !== writer && link.value.reads.meets(writes)) return true
     }
