@@ -20,6 +20,8 @@ const CONTENTS = [
   'select count(*) from nothing',
   'select * from paid, summary, notes(2), bounds(), last_tally',
   'select home()',
+  'table shipment',
+  "insert into shipment (days) values ('[2024-02-01,)') returning *",
   'select enum_range(null::status)',
   "select nextval('ticket') a, nextval('unused') b, nextval(pg_get_serial_sequence('customer', 'id')) c",
   'insert into "Sales Dept"."Order" (customer_id, total) values (1, 2) returning *',

@@ -82,3 +82,24 @@ comment on view paid is 'a view';
 comment on type status is 'a type';
 comment on sequence ticket is 'a sequence';
 comment on function cents(numeric, int) is 'a function';
+
+-- Types that are made of one another, of a table's rows and of functions.
+create table depot (id int, city text);
+create function is_whole(numeric) returns boolean language sql immutable as 'select $1 = trunc($1)';
+create domain weight as numeric(5, 1) default 1 check (is_whole(value));
+create domain light as weight;
+create function is_light(weight) returns boolean language sql as 'select $1 < 10';
+create type parcel as (gone int, weights light[], origin depot);
+create type shelves as range (subtype = text);
+create table shipment (
+  parcel parcel,
+  weight light,
+  shelves shelves default shelves('a', 'c'),
+  flags bit(3) default B'101',
+  days daterange,
+  exclude using gist (days with &&) where (flags <> B'000') deferrable
+);
+alter type parcel drop attribute gone;
+insert into shipment (parcel, weight, days) values (row('{1,2}', row(1, 'a "b"')), 50, '[2024-01-01,2024-01-05]');
+alter domain light add constraint is_light check (is_light(value)) not valid;
+comment on column parcel.origin is 'Where it comes from';

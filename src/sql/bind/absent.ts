@@ -23,4 +23,4 @@ export const ABSENT_SYSTEM_VIEWS = anyOf(
   'pg_(cast|operator|opclass|aggregate|tablespace|authid|largeobject|policies|rules|cursors)',
 )
 
-export const ABSENT_OPERATORS = anyOf('@@|<<?%|%>>?|<<<?->|<->>>?')
+export const ABSENT_OPERATORS = anyOf('@@|<<?%|%>>?|<<<?->|<->>>?', String.raw`\*(=|<>|[<>]=?)`)

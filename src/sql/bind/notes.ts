@@ -31,6 +31,8 @@ export interface NotedFunction {
 }
 
 export class Notes {
+  /** What was bound in place of `t.f` or `f(t)`. */
+  readonly meanings = new Map<Node, Node>()
   /** Before any conversion that its context asked for. */
   readonly expressions = new Map<Node, Expression>()
   /** The type that a literal without one was given. */

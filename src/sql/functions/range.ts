@@ -1,6 +1,6 @@
 /** The constructors, functions and operators of ranges. */
 
-import { invariant } from '../../context/invariant.ts'
+import { invariant, required } from '../../context/invariant.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import { boolType } from '../types/boolean.ts'
 import { orderingOf } from '../types/members.ts'
@@ -11,7 +11,7 @@ import { BUILTIN_RANGE_TYPES, isRangeType } from '../types/range.ts'
 import { textType } from '../types/text.ts'
 import type { Datum, Ordering, SqlType, Value } from '../types/type.ts'
 import { generic, takingNulls } from './polymorphic.ts'
-import type { DeclaredType, Routine } from './routine.ts'
+import type { DeclaredType, Routine, ScalarFunction } from './routine.ts'
 
 /** Works on the ranges of one type. */
 export class Ranges {
@@ -107,7 +107,7 @@ function ofTwo(
   name: string,
   returns: DeclaredType,
   apply: (ranges: Ranges, left: SqlRange, right: SqlRange) => Value,
-): Routine {
+): ScalarFunction {
   return generic(name, ['anyrange', 'anyrange'], returns, ({ args: [type] }) => {
     const ranges = new Ranges(type)
     return (left: SqlRange, right: SqlRange) => apply(ranges, left, right)
@@ -120,7 +120,7 @@ function placement(
   first: 'lower' | 'upper',
   second: 'lower' | 'upper',
   holds: (order: number) => boolean,
-): Routine {
+): ScalarFunction {
   return ofTwo(
     symbol,
     boolType,
@@ -128,14 +128,7 @@ function placement(
   )
 }
 
-export const RANGE_ROUTINES: readonly Routine[] = [
-  ...BUILTIN_RANGE_TYPES.flatMap(rangeConstructors),
-  ofOne('isempty', boolType, ({ isEmpty }) => isEmpty),
-  ...(['lower', 'upper'] as const).flatMap((end) => [
-    ofOne(end, 'anyelement', (range) => range[end].value),
-    ofOne(`${end}_inc`, boolType, (range) => range[end].isInclusive),
-    ofOne(`${end}_inf`, boolType, (range) => !range.isEmpty && range[end].value === null),
-  ]),
+const OPERATORS: readonly ScalarFunction[] = [
   ofTwo('&&', boolType, (ranges, left, right) => ranges.overlap(left, right)),
   ofTwo('@>', boolType, (ranges, outer, inner) => ranges.contains(outer, inner)),
   ofTwo('<@', boolType, (ranges, inner, outer) => ranges.contains(outer, inner)),
@@ -147,6 +140,33 @@ export const RANGE_ROUTINES: readonly Routine[] = [
   ofTwo('+', 'anyrange', (ranges, left, right) => ranges.union(left, right)),
   ofTwo('*', 'anyrange', (ranges, left, right) => ranges.intersection(left, right)),
   ofTwo('-', 'anyrange', (ranges, left, right) => ranges.difference(left, right)),
+]
+
+/** The functions behind the operators, which PostgreSQL lets one call by name. */
+const FUNCTION_NAMES: Readonly<Record<string, string>> = {
+  '&&': 'range_overlaps',
+  '@>': 'range_contains',
+  '<@': 'range_contained_by',
+  '-|-': 'range_adjacent',
+  '<<': 'range_before',
+  '>>': 'range_after',
+  '&<': 'range_overleft',
+  '&>': 'range_overright',
+  '+': 'range_union',
+  '*': 'range_intersect',
+  '-': 'range_minus',
+}
+
+export const RANGE_ROUTINES: readonly Routine[] = [
+  ...BUILTIN_RANGE_TYPES.flatMap(rangeConstructors),
+  ofOne('isempty', boolType, ({ isEmpty }) => isEmpty),
+  ...(['lower', 'upper'] as const).flatMap((end) => [
+    ofOne(end, 'anyelement', (range) => range[end].value),
+    ofOne(`${end}_inc`, boolType, (range) => range[end].isInclusive),
+    ofOne(`${end}_inf`, boolType, (range) => !range.isEmpty && range[end].value === null),
+  ]),
+  ...OPERATORS,
+  ...OPERATORS.map((routine) => ({ ...routine, name: required(FUNCTION_NAMES[routine.name], 'a name') })),
   ofTwo('range_merge', 'anyrange', (ranges, left, right) => ranges.merge(left, right)),
   generic('@>', ['anyrange', 'anyelement'], boolType, ({ args: [type] }) => {
     const ranges = new Ranges(type)

@@ -150,6 +150,17 @@ select greeting(p), greeting(p.*), greeting(e) from person p, everyone() e where
 > Hi Ann   | Hi Ann   | Hi Ann
 > Hi Ann   | Hi Ann   | NULL
 
+create view greeted as select p.greeting, name(p), number(p.*) from person p;
+select * from greeted order by number;
+> greeting | name | number
+> Hi Ann   | Ann  | 1
+> NULL     | NULL | 2
+select pg_get_viewdef('greeted');
+> pg_get_viewdef
+> " SELECT greeting(p.*) AS greeting,\n    p.name,\n    p.number\n   FROM person p;"
+select p.nothing from person p;
+> ERROR 42703
+
 -- JSON.
 select * from jsonb_populate_record(null::item, '{"name": "ink", "price": 1.239, "tags": ["x"], "at": {"r": 1}, "other": 1}');
 > name | price | tags | at

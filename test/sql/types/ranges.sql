@@ -88,6 +88,10 @@ select int4range(1, 5) @> '[2,3)', array[int4range(1, 2), null], to_jsonb(int4ra
 > ?column? | array          | to_jsonb | int4range | row
 > t        | {"[1,2)",NULL} | "[1,2)"  | {"[1,3)"} | ("[1,2)")
 
+select range_adjacent(int4range(1, 2), int4range(2, 3)), range_minus(int4range(1, 5), int4range(3, 9));
+> range_adjacent | range_minus
+> t              | [1,3)
+
 create type words as range (subtype = text, collation = "C");
 create type mood as enum ('sad', 'fine', 'glad');
 create type moods as range (subtype = mood);

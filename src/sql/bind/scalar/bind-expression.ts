@@ -14,14 +14,13 @@ import { asCondition, convert } from '../typing/coerce.ts'
 import { bindGrouping } from './aggregate.ts'
 import { bindArray, bindIndirection } from './array.ts'
 import { bindCollate, inheritCollation } from './collation.ts'
-import { bindColumnReference } from './column-reference.ts'
 import { isDistinct } from './comparison.ts'
 import { bindCase, bindCoalesce, bindExtreme } from './conditional.ts'
 import { withinDomains } from './domain.ts'
-import { bindFunctionCall } from './function-call.ts'
 import { bindLiteral, bindParameter, bindValueFunction } from './literal.ts'
 import { bindOperator } from './operator.ts'
 import { bindNullTest, bindRowEntries, rowOf } from './row.ts'
+import { bindCallOrField, bindReferenceOrCall } from './row-notation.ts'
 import { bindSubquery } from './subquery.ts'
 
 export function bindExpression(node: Node, scope: Scope): Expression {
@@ -32,12 +31,12 @@ export function bindExpression(node: Node, scope: Scope): Expression {
 
 function bindByKind(node: Node, scope: Scope): Expression {
   const { binding } = scope
-  if ('ColumnRef' in node) return bindColumnReference(node.ColumnRef, scope)
+  if ('ColumnRef' in node) return bindReferenceOrCall(node, scope)
   if ('A_Const' in node) return bindLiteral(node.A_Const, binding)
   if ('ParamRef' in node) return bindParameter(node.ParamRef, binding)
   if ('A_Expr' in node) return bindOperator(node.A_Expr, scope)
   if ('BoolExpr' in node) return bindLogic(node.BoolExpr, scope)
-  if ('FuncCall' in node) return bindFunctionCall(node.FuncCall, scope)
+  if ('FuncCall' in node) return bindCallOrField(node, scope)
   if ('TypeCast' in node) return bindCast(node.TypeCast, scope)
   if ('SubLink' in node) return bindSubquery(node.SubLink, scope)
   if ('NullTest' in node) return bindNullTest(node.NullTest.arg, node.NullTest.nulltesttype === 'IS_NULL', scope)

@@ -61,7 +61,7 @@ export function resolveCall(node: FuncCall, scope: Scope, wanted?: 'procedure'):
   const isPlain = !node.over && !node.agg_distinct && !node.agg_order && !node.agg_filter && !site.argumentNames?.[0]
   if (only && !second && isPlain && (matches.length === 0 || isUnknown(only.type))) {
     const type = binding.catalog.findType(site.schema, site.name, binding.names)
-    if (type && type.category !== 'composite' && canCoerce(only.type, type, 'explicit', binding))
+    if (type && !isRecordType(type) && !isRecordType(only.type) && canCoerce(only.type, type, 'explicit', binding))
       return convert(only, { type, modifier: NO_MODIFIER }, true, binding)
   }
   const resolved = resolveFunction(site, binding, matches)

@@ -83,7 +83,8 @@ export class Storer {
   scalar(node: Node | undefined): Typed {
     // BETWEEN and IN repeat their operand, which may hold another.
     if (++this.#nodeCount > MAX_STATEMENT_TOKENS) throw sqlError('statement_too_complex', 'statement is too complex')
-    return this.#parts.scalar(required(node, 'an expression'), this)
+    const written = required(node, 'an expression')
+    return this.#parts.scalar(this.notes.meanings.get(written) ?? written, this)
   }
 
   query(node: Node | undefined): StoredSelect {
