@@ -42,6 +42,14 @@ test('enums, records and void have binary forms too', async () => {
   ])
 })
 
+test('a composite type is read and written in binary', async () => {
+  const { select, send } = await start()
+  await send(query('create type pair as (a int2, b text)'))
+  const binary = '000000020000001500000002000100000019ffffffff'
+  const row = await select('select $1::pair, $1::pair', [Buffer.from(binary, 'hex')], [1, 0])
+  expect([row[0]?.toString('hex'), String(row[1])]).toEqual([binary, '(1,)'])
+})
+
 test.each([
   ['int4', '000001', '08P01'],
   ['int4', '0000000100', '22P03'],

@@ -20,7 +20,10 @@ interface Parameter {
 export class Parameters {
   readonly #parameters: (Parameter | undefined)[]
 
+  readonly #declared: readonly (SqlType | undefined)[]
+
   constructor(declared: readonly (SqlType | undefined)[]) {
+    this.#declared = declared
     this.#parameters = declared.map((type, index) => type && { kind: 'parameter', index, type: baseOf(type) })
   }
 
@@ -47,10 +50,10 @@ export class Parameters {
 
   /** Whatever no use has settled is text. One that the statement skips stays unknown. */
   finish(): SqlType[] {
-    return Array.from(this.#parameters, (parameter) => {
+    return Array.from(this.#parameters, (parameter, index) => {
       if (!parameter) return unknownType
       if (parameter.type === unknownType) parameter.type = textType
-      return parameter.type
+      return this.#declared[index]?.base ? this.#declared[index] : parameter.type
     })
   }
 }

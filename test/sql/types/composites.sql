@@ -161,6 +161,24 @@ select pg_get_viewdef('greeted');
 select p.nothing from person p;
 > ERROR 42703
 
+[types] select s, u, u.r from swapped((1, 2)) s, unnest(array[s]) u;
+> s::complex | u::complex | r::double precision
+> (2,1)      | (2,1)      | 2
+create table flat (like complex);
+select * from flat;
+> r | i
+create table complex ();
+> ERROR 42P07
+
+create function no_spot() returns complex language sql as 'select null::complex';
+create function hired() returns person language sql as $$insert into person values (7, 'Gil') returning *$$;
+create function hired_again() returns person language sql as 'select hired()';
+select no_spot(), hired_again();
+> no_spot | hired_again
+> NULL    | (7,Gil,)
+delete from person where number = 7;
+> DELETE 1
+
 -- JSON.
 select * from jsonb_populate_record(null::item, '{"name": "ink", "price": 1.239, "tags": ["x"], "at": {"r": 1}, "other": 1}');
 > name | price | tags | at

@@ -53,6 +53,19 @@ select row(0, 2)::span;
 > ERROR 23514
 select jsonb_populate_record(null::span, '{"low": 0}');
 > ERROR 23514
+select * from jsonb_populate_recordset(null::span, '[{"low": 1}, {"low": 0}]');
+> ERROR 23514
+select * from jsonb_to_record('{"a": "long"}') as x(a code);
+> ERROR 22001
+select * from jsonb_to_recordset('[{"a": 2}]') as x(a even);
+> a
+> 2
+prepare next(positive) as select $1 + 1;
+execute next(1);
+> ?column?
+> 2
+execute next(0);
+> ERROR 23514
 select null::span;
 > span
 > NULL

@@ -55,7 +55,8 @@ function bindSubtype(options: readonly DefElem[], context: DefinitionContext): S
     else if (defname === 'collation') checkCollation(value.names)
     else if (defname === 'subtype_diff')
       context.passOver('SUBTYPE_DIFF', 'no index measures the distance between ranges')
-    else if (['canonical', 'subtype_opclass', 'multirange_type_name'].includes(defname))
+    else if (defname === 'multirange_type_name') context.passOver('MULTIRANGE_TYPE_NAME', 'there are no multiranges')
+    else if (['canonical', 'subtype_opclass'].includes(defname))
       throw unsupported(`a range type with ${defname.toUpperCase()}`)
     else throw sqlError('syntax_error', `type attribute "${defname}" not recognized`)
   }

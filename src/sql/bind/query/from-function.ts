@@ -4,16 +4,19 @@ import type { Node, RangeFunction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import { recordFunction } from '../../functions/json/records.ts'
 import type { SetFunction } from '../../functions/routine.ts'
 import { int8Type } from '../../types/integer.ts'
 import { isRecordType, recordType, SqlRecord } from '../../types/record.ts'
-import type { Value } from '../../types/type.ts'
+import type { SqlType, Value } from '../../types/type.ts'
+import { NO_MODIFIER } from '../../types/type.ts'
 import type { Binding, Scope } from '../binding.ts'
-import { singleRow } from '../build.ts'
+import { compute, reference, singleRow } from '../build.ts'
 import { columnNameOf } from '../column-name.ts'
 import type { Column, Expression } from '../expression.ts'
 import { isKind, itemsOf, namesOf, nodesOf } from '../nodes.ts'
-import type { Selection, SetCall } from '../relation.ts'
+import type { Computed, Selection, SetCall } from '../relation.ts'
+import { domainOf, fitTo, mentionsDomain, withinDomains } from '../scalar/domain.ts'
 import { bindResolvedCall, mapRows, resolveCall, setCallOf } from '../scalar/function-call.ts'
 import { canInline } from '../scalar/nested-call.ts'
 import { inlineSetFunction } from '../scalar/sql-function.ts'
@@ -28,6 +31,8 @@ interface WrittenCall {
   /** As in `AS t(a int, b text)`. */
   readonly definitions: readonly Node[] | undefined
 }
+
+type BoundCall = (SetCall | Selection) & { readonly returns?: SqlType }
 
 export function bindFunctionItem(node: RangeFunction, outer: Scope): FromPart {
   const scope = outer.in('functions in FROM')
@@ -52,15 +57,39 @@ export function bindFunctionItem(node: RangeFunction, outer: Scope): FromPart {
     calls,
     ordinality,
   }
-  const results = bound.flatMap((call) => call.columns)
-  const isScalar = results.length === 1 && !written[0]?.definitions
+  const { computed, results } = checkedColumns(bound, binding)
+  const rowTypeOid = isAlone && !ordinality ? rowTypeOf(bound[0]?.returns, binding) : undefined
+  const isScalar = results.length === 1 && !written[0]?.definitions && rowTypeOid === undefined
   // A value without a name of its own takes the alias.
   const named = results.map((column) =>
     isScalar && column.name === name ? { ...column, name: node.alias?.aliasname ?? name } : column,
   )
   const columns = ordinality ? [...named, ordinality] : named
   level.provide(columns, 'input')
-  return partOf(relation, addItem({ name, fields: fieldsOf(columns), isScalar: isScalar && !ordinality }, node, scope))
+  return partOf(
+    compute(relation, computed),
+    addItem({ name, rowTypeOid, fields: fieldsOf(columns), isScalar: isScalar && !ordinality }, node, scope),
+  )
+}
+
+function rowTypeOf(returns: SqlType | undefined, { catalog }: Binding): number | undefined {
+  return returns && catalog.rowTypeOf(returns)?.id
+}
+
+/** Nothing has yet held the values that come from JSON to their domains. */
+function checkedColumns(calls: readonly BoundCall[], binding: Binding): { computed: Computed[]; results: Column[] } {
+  const computed: Computed[] = []
+  const results = calls.flatMap((call) =>
+    call.columns.map((given) => {
+      const declared = given.domain ?? given.type
+      if (!('routine' in call) || !mentionsDomain(declared) || !recordFunction(call.routine.name, [])) return given
+      const column = binding.column(given.name, declared, given.modifier)
+      const fitting = fitTo(reference(given), domainOf(declared, binding)?.modifier ?? NO_MODIFIER, false, binding)
+      computed.push({ column, expression: withinDomains(fitting, declared, false, binding) })
+      return column
+    }),
+  )
+  return { computed, results }
 }
 
 /** `unnest(a, b)` is short for `ROWS FROM (unnest(a), unnest(b))`. */
@@ -95,7 +124,7 @@ function writtenCalls({ functions = [], coldeflist, ordinality }: RangeFunction,
   return calls
 }
 
-function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope: Scope): SetCall | Selection {
+function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope: Scope): BoundCall {
   const declared = definitions && declaredColumns(definitions, scope.binding)
   const reading = isKind(node, 'FuncCall') && bindJsonRecords(node.FuncCall, declared, scope)
   if (reading) return reading
@@ -124,20 +153,21 @@ function bindCall({ node, definitions }: WrittenCall, mayInline: boolean, scope:
   }
 }
 
-function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): SetCall | Selection {
+function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): BoundCall {
   const { binding } = scope
   const name = columnNameOf(node)
   if (!isKind(node, 'FuncCall')) return spread(once(name, scope.bind(node), binding), binding)
   const resolved = resolveCall(node.FuncCall, scope)
   if ('kind' in resolved) return spread(once(name, resolved, binding), binding)
-  const { routine, args } = resolved
+  const { routine, args, returns } = resolved
   const isSqlSet = routine.kind === 'sql' && routine.definition.returnsSet
-  if (isSqlSet && mayInline && canInline(routine.definition, binding)) return inlineSetFunction(routine, args, binding)
+  if (isSqlSet && mayInline && canInline(routine.definition, binding))
+    return { ...inlineSetFunction(routine, args, binding), returns }
   const call =
     isSqlSet || routine.kind === 'set'
       ? setCallOf(resolved, scope)
       : once(name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
-  return isSqlSet ? call : spread(call, binding)
+  return { ...(isSqlSet ? call : spread(call, binding)), returns }
 }
 
 function declaredColumns(definitions: readonly Node[], binding: Binding): Column[] {

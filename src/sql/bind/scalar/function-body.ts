@@ -15,8 +15,10 @@ import type { Binding } from '../binding.ts'
 import { Scope } from '../binding.ts'
 import { constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
+import { queryOf, selectValues } from '../query/selection.ts'
 import type { Field, Query } from '../scope.ts'
 import { canCoerce, coerce, convert, withKnownType } from '../typing/coerce.ts'
+import { volatilityOf } from '../walk.ts'
 import { fieldsOfRow } from './row.ts'
 
 const bodies = new WeakMap<FunctionDefinition, readonly ParsedStatement[]>()
@@ -37,16 +39,28 @@ export function declaredColumns(definition: FunctionDefinition, catalog: Catalog
   return [{ name: definition.returnColumns?.[0]?.name ?? definition.name, type }]
 }
 
+export interface BodyQuery extends Query {
+  /** Set when the fields are those of one value, which may be null as a whole. */
+  readonly row?: Expression
+}
+
 /** One query of the body. The last one's fields are converted to what the function returns. */
 export function bindBodyQuery(
   definition: FunctionDefinition,
   node: Node,
   args: readonly Expression[],
   binding: Binding,
-): Query {
+): BodyQuery {
   return binding.expand(definition, { routine: { definition, args } }, () => {
     const query = new Scope(binding).bindQuery(node, { isTopLevel: true })
-    return givesResult(definition, node, query) ? { ...query, fields: resultFields(definition, query, binding) } : query
+    if (!givesResult(definition, node, query)) return query
+    const [only, second] = query.fields
+    const whole = only && !second ? wholeResult(definition, only.expression, binding) : undefined
+    if (whole === undefined) return { ...query, fields: resultFields(definition, query.fields, binding) }
+    // A volatile row is computed once, however many fields are read from it.
+    const computed = volatilityOf(whole) === 'volatile' ? queryOf(selectValues(query, [whole], binding)) : undefined
+    const row = computed?.fields[0]?.expression ?? whole
+    return { ...(computed ?? query), row, fields: resultFields(definition, fieldsOfRow(row, binding), binding) }
   })
 }
 
@@ -72,18 +86,15 @@ export const NO_FINAL_QUERY = "Function's final statement must be SELECT or INSE
 function wholeResult(definition: FunctionDefinition, value: Expression, binding: Binding): Expression | undefined {
   const returns = binding.catalog.typeByOid(definition.returnTypeOid)
   if (!isRecordType(returns) || !isRecordType(value.type)) return undefined
-  if (isAnonymousRecord(returns)) return value
+  if (isAnonymousRecord(returns)) return definition.returnColumns && value
   return canCoerce(value.type, returns, 'assignment', binding) ? coerce(value, returns, binding) : undefined
 }
 
-function resultFields(definition: FunctionDefinition, query: Query, binding: Binding): Field[] {
+function resultFields(definition: FunctionDefinition, fields: readonly Field[], binding: Binding): Field[] {
   const returns = binding.catalog.typeByOid(definition.returnTypeOid)
   const columns = declaredColumns(definition, binding.catalog)
-  const [only, second] = query.fields
-  if (!only) throw returnMismatch(returns, NO_FINAL_QUERY)
-  if (!columns) return query.fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) }))
-  const row = second ? undefined : wholeResult(definition, only.expression, binding)
-  const fields = row ? fieldsOfRow(row, binding) : query.fields
+  if (fields.length === 0) throw returnMismatch(returns, NO_FINAL_QUERY)
+  if (!columns) return fields.map((field) => ({ ...field, expression: withKnownType(field.expression, binding) }))
   if (fields.length !== columns.length) {
     if (columns.length === 1) throw returnMismatch(returns, 'Final statement must return exactly one column.')
     throw returnMismatch(

@@ -1,4 +1,5 @@
 /** Where it can be, a `LANGUAGE sql` function is bound in place of its call, with the arguments' values in place of their names. */
+
 import { required } from '../../../context/invariant.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
 import type { AggregateFunction, SetFunction } from '../../functions/routine.ts'
@@ -10,9 +11,9 @@ import { crossJoin, filter, isNull, isSingleRow, junction, not, nullWhen, refere
 import type { Column, Expression } from '../expression.ts'
 import { select, selectValue } from '../query/selection.ts'
 import type { Selection, SetCall } from '../relation.ts'
-import type { Query } from '../scope.ts'
 import { visit } from '../walk.ts'
 import { makeRow } from './column-reference.ts'
+import type { BodyQuery } from './function-body.ts'
 import { bindBodyQuery, firstRowOf, statementsOf } from './function-body.ts'
 import { afreshForEachCall, asImmutable } from './function-volatility.ts'
 import { canInline, nestedScalarCall, nestedSetCall, resultColumns } from './nested-call.ts'
@@ -21,7 +22,7 @@ import { aggregateOver } from './subquery.ts'
 
 const ROWS_SIGNATURE = { args: ['any'], variadic: true, returns: recordType, strict: false } as const
 
-function bindBody(definition: FunctionDefinition, args: readonly Expression[], binding: Binding): Query {
+function bindBody(definition: FunctionDefinition, args: readonly Expression[], binding: Binding): BodyQuery {
   return bindBodyQuery(definition, required(statementsOf(definition)[0], 'a body').node, args, binding)
 }
 
@@ -55,7 +56,8 @@ function inlineScalarFunction(
     const query = bindBody(definition, args, binding)
     const [first, second] = query.fields
     const isOneValue = !second && returns.category !== 'composite'
-    const result = first && isOneValue ? first.expression : makeRow(query.fields, returns)
+    const named = returns.category === 'composite' ? query.row : undefined
+    const result = named ?? (first && isOneValue ? first.expression : makeRow(query.fields, returns))
     const body = isSingleRow(query.relation) ? result : selectValue(firstRowOf(query), result, binding)
     const value = definition.volatility === 'immutable' ? asImmutable(body, args) : afreshForEachCall(body, binding)
     return definition.strict && args.length > 0 ? nullWhen(anyNull(args), value) : value

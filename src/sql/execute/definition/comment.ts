@@ -1,26 +1,16 @@
 /** COMMENT, and the statements whose only work is to find what they name. */
 
-import { invariant } from '../../../context/invariant.ts'
 import type { Task } from '../../../context/task.ts'
 import type { MemberName, ObjectName } from '../../bind/definition/definitions.ts'
-import { isRowType } from '../../catalog/user-types.ts'
 import type { Execution } from '../execution.ts'
 import { edited, editedConstraint, notice, save } from './changes.ts'
 import { lockExtension } from './extensions.ts'
-import { columnOf, constraintOf, lockNamed, lockTable, lockTableOrView, lockType, notA } from './lookup.ts'
+import { columnOf, constraintOf, lockNamed, lockRowType, lockTable, lockTableOrView, notA } from './lookup.ts'
 
 export function* comment(execution: Execution, target: ObjectName | MemberName, text: string | undefined): Task<void> {
   const fields = { comment: text }
   if (target.kind === 'column') {
-    const { schema, name } = target.relation
-    const isComposite =
-      execution.catalog.get(execution.catalog.findType(schema, name, execution)?.oid ?? 0)?.kind === 'composite'
-    const relation = yield* (isComposite ? lockType : lockTableOrView)(
-      execution,
-      target.relation,
-      'share update exclusive',
-    )
-    invariant(isRowType(relation), 'an object with columns')
+    const relation = yield* lockRowType(execution, target.relation, 'share update exclusive')
     const columns = edited(relation.columns, columnOf(relation, target.name).column, fields)
     return yield* save(execution, { ...relation, columns })
   }

@@ -9,7 +9,13 @@ import { parseStored } from '../../bind/stored.ts'
 import type { Purpose } from '../../bind/table-expressions.ts'
 import { columnById } from '../../catalog/columns.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'
-import type { ColumnDefinition, IndexPart, ObjectId, TableDefinition, ViewDefinition } from '../../catalog/objects.ts'
+import type {
+  ColumnDefinition,
+  IndexPart,
+  ObjectId,
+  RowTypeDefinition,
+  TableDefinition,
+} from '../../catalog/objects.ts'
 import type { Owner } from '../../catalog/print/printer.ts'
 import type { StoredExpression } from '../../catalog/stored-sql.ts'
 import type { Execution } from '../execution.ts'
@@ -17,7 +23,7 @@ import { save } from './changes.ts'
 import { NOT_YET_BOUND } from './columns.ts'
 import { mapIndexExpressions } from './expressions.ts'
 import { addIndex } from './indexes.ts'
-import { columnOf, lockTableOrView } from './lookup.ts'
+import { columnOf, lockRowType } from './lookup.ts'
 import { requireFreeConstraintName } from './naming.ts'
 import { identitySequence } from './sequences.ts'
 
@@ -31,8 +37,8 @@ export function* copyColumns(
   execution: Execution,
   { relation: name, including }: Like,
   count: number,
-): Task<{ relation: TableDefinition | ViewDefinition; columns: PlannedColumn[] }> {
-  const relation = yield* lockTableOrView(execution, name, 'access share')
+): Task<{ relation: RowTypeDefinition; columns: PlannedColumn[] }> {
+  const relation = yield* lockRowType(execution, name, 'access share')
   const columns = relation.columns.map((original, position): PlannedColumn => {
     const { name, typeOid, modifier, domainId, notNull, comment } = original
     const generated = including.has('generated') ? original.generated : undefined

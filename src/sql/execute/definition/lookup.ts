@@ -111,6 +111,15 @@ export function* lockTableOrView(
   return relation
 }
 
+/** A table, a view or a composite type. */
+export function* lockRowType(execution: Execution, name: QualifiedName, mode: TableLockMode): Task<RowTypeDefinition> {
+  const { catalog } = execution
+  const type = catalog.get(catalog.findType(name.schema, name.name, execution)?.oid ?? 0)
+  if (type?.kind !== 'composite') return yield* lockTableOrView(execution, name, mode)
+  yield* execution.schema.lockObject(type.id, mode)
+  return type
+}
+
 /** As in PostgreSQL, ALTER TABLE may name a relation of any kind. */
 export function* lockAltered(
   execution: Execution,

@@ -66,7 +66,9 @@ export function* claimName(
 ): Task<void> {
   yield* execution.schema.lockName(schemaId, name)
   const [relation] = execution.catalog.named('relation', schemaId, name)
-  if (relation && !isTypeKind(kind)) throw sqlError('duplicate_table', `relation "${name}" already exists`)
+  const isComposite = execution.catalog.named('type', schemaId, name)[0]?.kind === 'composite'
+  if ((relation || isComposite) && !isTypeKind(kind))
+    throw sqlError('duplicate_table', `relation "${name}" already exists`)
   const isRowType = relation?.name === name && relation.kind !== 'sequence'
   if (isRowType || (kind !== 'index' && execution.catalog.named('type', schemaId, name).length > 0)) {
     throw sqlError('duplicate_object', `type "${name}" already exists`)
