@@ -157,6 +157,12 @@ export const MUTATIONS: readonly Mutation[] = [
     to: '',
   },
   {
+    bug: "pass by another transaction's claim under an exclusion constraint",
+    file: 'sql/execute/write/constraints/exclusion.ts',
+    from: 'if (other !== own && other.some(',
+    to: 'if (false && other.some(',
+  },
+  {
     bug: 'leak a spill file',
     file: 'store/writes/write-set.ts',
     from: 'this.#spillFile?.scratch.release()',

@@ -57,7 +57,9 @@ function callableOf(catalog: Catalog, definition: FunctionDefinition): StoredRou
   const parameters = parametersOf(definition).filter((each) => definition.form === 'procedure' || isInput(each))
   const args = parameters.map(({ typeOid, mode }) => {
     const type = declaredType(catalog, typeOid)
-    return mode === 'variadic' ? required(typeof type === 'string' ? ELEMENTS[type] : type.element, 'an array') : type
+    return mode === 'variadic'
+      ? required(typeof type === 'string' ? ELEMENTS[type] : (type.elementDomain ?? type.element), 'an array')
+      : type
   })
   return {
     kind: 'sql',

@@ -179,6 +179,11 @@ select no_spot(), hired_again();
 delete from person where number = 7;
 > DELETE 1
 
+create function keep(c complex) returns complex language sql as 'insert into flat values (c.*) returning *';
+select keep((5, 6));
+> keep
+> (5,6)
+
 -- JSON.
 select * from jsonb_populate_record(null::item, '{"name": "ink", "price": 1.239, "tags": ["x"], "at": {"r": 1}, "other": 1}');
 > name | price | tags | at

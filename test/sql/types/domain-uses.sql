@@ -80,6 +80,12 @@ create function kind(int) returns text language sql as $$select 'integer'$$;
 > ERROR 23514: value for domain even violates check constraint "even_check"
 [message] select half(2);
 > ERROR 23514: value for domain positive violates check constraint "positive_check"
+create function how_many(variadic positive[]) returns int language sql as 'select cardinality($1)';
+select how_many(1, 2);
+> how_many
+> 2
+select how_many(1, 0);
+> ERROR 23514
 select * from half(4);
 > half
 > 1

@@ -92,6 +92,13 @@ select range_adjacent(int4range(1, 2), int4range(2, 3)), range_minus(int4range(1
 > range_adjacent | range_minus
 > t              | [1,3)
 
+create function width(r anyrange) returns anyelement language sql as 'select upper(r) - lower(r)';
+select width(int4range(1, 5)), width(numrange(1, 2.5));
+> width | width
+> 4     | 1.5
+create function unknowable(anyelement) returns anyrange language sql as 'select int4range(1, 2)';
+> ERROR 42P13
+
 create type words as range (subtype = text, collation = "C");
 create type mood as enum ('sad', 'fine', 'glad');
 create type moods as range (subtype = mood);

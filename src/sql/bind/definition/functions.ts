@@ -90,6 +90,9 @@ function checkPseudoTypes({ language, args, returnColumns = [], returnTypeOid }:
     if (family !== undefined && !args.some(({ typeOid }) => familyOf(typeOid) === family))
       throw invalid('cannot determine result data type')
   }
+  const isRange = ({ typeOid }: { readonly typeOid: number }): boolean => polymorphicName(typeOid) === 'anyrange'
+  if ([{ typeOid: returnTypeOid }, ...returnColumns].some(isRange) && !args.some(isRange))
+    throw invalid('cannot determine result data type')
 }
 
 function checkProcedureParameters(parameters: readonly FunctionParameter[]): void {

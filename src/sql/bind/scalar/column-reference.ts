@@ -68,12 +68,15 @@ function findVariable(variables: Variables, node: ColumnRef, scope: Scope): Expr
   return variables.find(names, scope.search(({ items }) => items.find(has)) !== undefined)
 }
 
-/** The variable that `name.*` stands for, if no table has that name. */
+/** The variable or argument that `name.*` stands for, if no table has that name. */
 export function recordVariable(node: ColumnRef, scope: Scope): Expression | undefined {
   const { variables } = scope.binding
   const names = namesOf(node.fields?.slice(0, -1))
-  if (variables === undefined || names.length === 0 || findItem(names, node, scope)) return undefined
-  const value = variables.find(names, false)
+  if (!(variables || scope.binding.source.routine) || names.length === 0 || findItem(names, node, scope))
+    return undefined
+  const value = variables
+    ? variables.find(names, false)
+    : findArgument(names.slice(0, -1), names.at(-1) ?? '', scope.binding)
   if (value?.type === recordType) throw notAssigned(names.join('.'))
   return value && isRecordType(value.type) ? value : undefined
 }

@@ -58,7 +58,7 @@ export function* alterDomain(execution: Execution, name: QualifiedName, change: 
       return yield* save(execution, { ...domain, notNull: change.notNull })
     case 'addCheck': {
       const check = newCheck(execution, domain, change.check)
-      if (check.isNotValid) yield* lockColumnsOfType(execution, domain.id, 'share row exclusive')
+      if (check.isNotValid) yield* lockColumnsOfType(execution, domain.id)
       else yield* validate(execution, { ...domain, notNull: false, checks: [check] })
       return yield* save(execution, withCheck(domain, check))
     }
@@ -124,7 +124,7 @@ function checkOf(domain: DomainDefinition, name: string): DomainCheck {
 
 /** Saves the domain with only the constraints that are to be tested, and tests every stored value. */
 function* validate(execution: Execution, trial: DomainDefinition): Task<void> {
-  const users = yield* lockColumnsOfType(execution, trial.id, 'share row exclusive')
+  const users = yield* lockColumnsOfType(execution, trial.id)
   yield* save(execution, trial)
   for (const { table, column } of users) {
     const place = { table: table.name, column: column.name }

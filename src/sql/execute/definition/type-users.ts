@@ -3,7 +3,6 @@
 import type { SqlError } from '../../../context/sql-error.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import type { TableLockMode } from '../../bind/command.ts'
 import type { Catalog } from '../../catalog/catalog.ts'
 import { columnById } from '../../catalog/columns.ts'
 import type { ObjectId } from '../../catalog/ids.ts'
@@ -42,8 +41,8 @@ export function isMadeOf(catalog: Catalog, oid: number, id: ObjectId): boolean {
   return false
 }
 
-/** The objects that have the type, or one that is made of it, in their columns or their SQL. */
-function* lockUsers(execution: Execution, id: ObjectId, mode: TableLockMode): Task<CatalogObject[]> {
+/** The objects that have the type, or one that is made of it, in their columns or their SQL. The locks keep out new ones. */
+function* lockUsers(execution: Execution, id: ObjectId): Task<CatalogObject[]> {
   const users = new Map<ObjectId, CatalogObject>()
   const types = new Set([id])
   for (const typeId of types) {
@@ -51,7 +50,7 @@ function* lockUsers(execution: Execution, id: ObjectId, mode: TableLockMode): Ta
       users.set(user.id, user)
       if (!hasOwnType(user) || !traitsOf(user).needs.some((oid) => execution.catalog.ownerOf(oid)?.id === typeId))
         continue
-      yield* execution.schema.lockObject(user.id, mode)
+      yield* execution.schema.lockObject(user.id, 'access exclusive')
       types.add(user.id)
     }
   }
@@ -62,9 +61,9 @@ function* lockUsers(execution: Execution, id: ObjectId, mode: TableLockMode): Ta
  * Locks the tables that store values of the type. Each is saved anew, so that a transaction whose snapshot has the type
  * as it was cannot go on to write to them.
  */
-export function* lockColumnsOfType(execution: Execution, id: ObjectId, mode: TableLockMode): Task<TypedColumn[]> {
+export function* lockColumnsOfType(execution: Execution, id: ObjectId): Task<TypedColumn[]> {
   const found: TypedColumn[] = []
-  for (const user of yield* lockUsers(execution, id, mode)) {
+  for (const user of yield* lockUsers(execution, id)) {
     if (user.kind !== 'table') continue
     const columns = user.columns.filter((column) => isMadeOf(execution.catalog, declaredOidOf(column), id))
     if (columns.length === 0) continue
@@ -83,20 +82,20 @@ export function* admitField(
   hasDefault: boolean,
 ): Task<void> {
   requireNoCycle(execution, owner, type)
-  const [user] = yield* lockColumnsOfType(execution, owner.id, 'access exclusive')
+  const [user] = yield* lockColumnsOfType(execution, owner.id)
   if (user && (hasDefault || holdsLobs(type))) throw inUse(owner, user)
 }
 
 /** Stored values are not converted, so there must be none, in a column or as a constant. */
 export function* admitNewFieldType(execution: Execution, owner: RowTypeDefinition, type: SqlType): Task<void> {
   requireNoCycle(execution, owner, type)
-  const [user] = yield* lockColumnsOfType(execution, owner.id, 'access exclusive')
+  const [user] = yield* lockColumnsOfType(execution, owner.id)
   if (user) throw inUse(owner, user)
   const isValue = (node: Scalar): boolean =>
     (node.kind === 'constant' || node.kind === 'row') &&
     isMadeOf(execution.catalog, node.typeOid, owner.id) &&
     !isNullConstant(node)
-  const users = yield* lockUsers(execution, owner.id, 'access exclusive')
+  const users = yield* lockUsers(execution, owner.id)
   const holder = users.find((object) => storedSqlOf(object).some((stored) => hasNode(stored, isValue)))
   if (holder)
     throw sqlError(
@@ -107,8 +106,8 @@ export function* admitNewFieldType(execution: Execution, owner: RowTypeDefinitio
 
 /** The keys of an index hold every field of a row, so they are made again when its type has lost one. */
 export function* rekeyAfterLostField(execution: Execution, id: ObjectId): Task<void> {
-  yield* lockColumnsOfType(execution, id, 'access exclusive')
-  for (const user of yield* lockUsers(execution, id, 'access exclusive')) {
+  yield* lockColumnsOfType(execution, id)
+  for (const user of yield* lockUsers(execution, id)) {
     if (user.kind !== 'table') continue
     const { catalog } = execution
     const isAffected = ({ on }: IndexPart): boolean => {
