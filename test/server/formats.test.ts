@@ -27,8 +27,10 @@ test("every type is read and written in PostgreSQL's binary format", async () =>
     expect([type, binary?.toString('hex'), String(parsed)]).toEqual([type, hex, text])
     covered.add(String(name))
   }
-  const rest = BUILTIN_TYPES.filter(({ name, element }) => !element && !covered.has(name)).map(({ name }) => name)
-  expect(rest.sort()).toEqual(['blob', 'clob', 'record', 'unknown', 'void'])
+  const rest = BUILTIN_TYPES.filter(
+    ({ name, element, category }) => !element && category !== 'pseudo' && !covered.has(name),
+  ).map(({ name }) => name)
+  expect(rest.sort()).toEqual(['blob', 'clob', 'refcursor', 'unknown'])
 })
 
 test('enums, records and void have binary forms too', async () => {
