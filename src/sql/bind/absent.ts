@@ -6,7 +6,7 @@ function anyOf(...patterns: string[]): RegExp {
 export const ABSENT_TYPES = anyOf(
   'money|xml|macaddr8?|tsvector|tsquery|jsonpath|pg_lsn|event_trigger|reg(role|config|oper|operator)',
   'point|line|lseg|box|path|polygon|circle',
-  '(int[48]|num|ts|tstz|date)multirange',
+  '(int[48]|num|ts|tstz|date|any|anycompatible)multirange|anycompatiblerange',
 )
 
 export const ABSENT_FUNCTIONS = anyOf(

@@ -295,3 +295,13 @@ select * from spots order by note;
 > NULL
 drop table person cascade;
 select * from history;
+
+-- Unlike PostgreSQL, rows of two types with like fields can be cast to each other and united.
+create table one (a int, b text);
+create table other (a int, b text);
+insert into one values (1, 'x');
+> INSERT 1
+[differs] select one::other as row from one union all select one from one;
+> row
+> (1,x)
+> (1,x)

@@ -87,7 +87,8 @@ function wholeResult(definition: FunctionDefinition, value: Expression, binding:
   const returns = binding.catalog.typeByOid(definition.returnTypeOid)
   if (!isRecordType(returns) || !isRecordType(value.type)) return undefined
   if (isAnonymousRecord(returns)) return definition.returnColumns && value
-  return canCoerce(value.type, returns, 'assignment', binding) ? coerce(value, returns, binding) : undefined
+  const [only, second] = returns.fields
+  return !second && only?.type.oid === value.type.oid ? undefined : coerce(value, returns, binding)
 }
 
 function resultFields(definition: FunctionDefinition, fields: readonly Field[], binding: Binding): Field[] {

@@ -1,6 +1,6 @@
 /** The one type that the branches of a CASE, the rows of a VALUES or the sides of a UNION are brought to. */
 
-import { isRecordType } from '../../types/record.ts'
+import { isRecordType, recordOf } from '../../types/record.ts'
 import { textType, unknownType } from '../../types/text.ts'
 import type { TypeCategory } from '../../types/type.ts'
 import { NO_MODIFIER, type SqlType } from '../../types/type.ts'
@@ -20,6 +20,7 @@ function chooseType(types: readonly SqlType[], binding: Binding): { type: SqlTyp
     if (isUnknown(type) || (type.oid === chosen.oid && !lacksFields(chosen))) continue
     if (isUnknown(chosen) || type.oid === chosen.oid) chosen = type
     else if (categoryOf(type) !== categoryOf(chosen)) return { type: chosen, clash: index }
+    else if (areNamedRows(chosen, type) && isRecordType(chosen)) chosen = recordOf(chosen.fields)
     else if (!chosen.preferred && widens(chosen, type, binding)) chosen = type
   }
   return { type: isUnknown(chosen) ? textType : chosen }
@@ -27,6 +28,11 @@ function chooseType(types: readonly SqlType[], binding: Binding): { type: SqlTyp
 
 function categoryOf(type: SqlType): TypeCategory {
   return isRecordType(type) ? 'composite' : type.category
+}
+
+/** PostgreSQL lets no two named row types meet. Here they meet as records, so the rows of like tables can be united. */
+function areNamedRows(...types: SqlType[]): boolean {
+  return types.every(({ category }) => category === 'composite')
 }
 
 function widens(from: SqlType, to: SqlType, binding: Binding): boolean {

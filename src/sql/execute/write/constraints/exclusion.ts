@@ -42,7 +42,9 @@ export class Exclusion {
 
   /** Called once the change is written. */
   changed(old: StoredRow | undefined, next: StoredRow | undefined): Eventual<void> {
-    const isSame = old !== undefined && old.key === next?.key && this.#rule.index.isUnchanged(old.row, next.row)
+    const { index } = this.#rule
+    const entryOf = ({ row }: StoredRow): Key | undefined => (index.covers(row) ? index.encode(row) : undefined)
+    const isSame = old !== undefined && old.key === next?.key && entryOf(old) === entryOf(next)
     return isSame ? undefined : this.#changed(old, next)
   }
 
