@@ -17,13 +17,17 @@ export const adapters = {
   kysely: 'src/integrations/kysely/index.ts',
 }
 
+const BUNDLED = ['effect', 'xstate']
+const licenseOf = (name: string): string =>
+  `/*! May include parts of ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`
+
 const common: Options = { target: 'node20', removeNodeProtocol: false }
 const engine: Options = {
   ...common,
-  // Effect has no CommonJS build, and the little of it that is used loads far faster bundled.
-  noExternal: ['effect'],
+  // Effect has no CommonJS build, and the parts of both that are used load far faster bundled.
+  noExternal: BUNDLED,
   plugins: [{ name: 'restore-constants', renderChunk: (code) => ({ code: restoreConstants(code) }) }],
-  banner: { js: `/*! May include parts of Effect.\n\n${readFileSync('node_modules/effect/LICENSE', 'utf8')}*/` },
+  banner: { js: BUNDLED.map(licenseOf).join('\n') },
 }
 const engineByName: Plugin = {
   name: 'engine-by-name',

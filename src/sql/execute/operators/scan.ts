@@ -99,6 +99,10 @@ function findIndexed(scan: Scan, run: Run, key: Key): Slice {
   throw sqlError('data_corrupted', `an index of table "${scan.table.name}" points to a row that is not there`)
 }
 
+function isLight({ start, end }: Slice): boolean {
+  return end - start <= WEIGHED_ROW_BYTES
+}
+
 /** Whether decoding the row may take much memory. */
 function isHeavy({ bulk }: Scan, { start, end }: Slice): boolean {
   return end - start > SMALL_BYTES && bulk !== undefined
@@ -209,40 +213,47 @@ class ScanSource implements RowSource {
   /** Reads at most a batch of entries, by number or by weight, however few of them pass the filter. */
   #fill(rows: Row[], wanted: number): void {
     const run = this.#run
-    const { filter, bulk, decode, givesKey, table } = this.#scan
+    const { filter, bulk, table } = this.#scan
     const isPlain = this.#space === table.space && this.#seen === undefined
     let readBytes = 0
     let keptBytes = 0
-    for (
-      let steps = 0;
-      steps < BATCH_ROWS && rows.length < wanted && !isHeavyEnough(readBytes, run.execution);
-      steps++
-    ) {
+    for (let steps = 0; steps < BATCH_ROWS && rows.length < wanted; steps++) {
       const cursor = this.#postponed === undefined ? this.#cursor : undefined
       let row: Row | undefined
-      let bytes = 0
-      if (cursor !== undefined && !cursor.next()) this.#cursor = undefined
-      else if (cursor !== undefined && isPlain && cursor.end - cursor.start <= WEIGHED_ROW_BYTES) {
-        row = decode(cursor)
-        if (givesKey) row.push(cursor.key())
-      } else {
-        row = cursor === undefined ? this.#begin() : this.#read(cursor)
-        if (row !== undefined && this.#rowBytes > WEIGHED_ROW_BYTES) {
-          bytes = bulk?.(row) ?? 0
-          readBytes += Math.max(this.#rowBytes, bytes)
-        }
-      }
+      if (cursor === undefined) row = this.#begin()
+      else if (!cursor.next()) this.#cursor = undefined
+      else if (isPlain && steps <= 1 && isLight(cursor) && this.#fillWithLightRows(cursor, rows, wanted)) break
+      else row = this.#read(cursor)
       if (row === undefined) {
         if (this.#postponed !== undefined || (this.#cursor === undefined && this.#spans.length === 0)) break
         continue
       }
+      const bytes = this.#rowBytes > WEIGHED_ROW_BYTES ? (bulk?.(row) ?? 0) : 0
+      if (this.#rowBytes > WEIGHED_ROW_BYTES) readBytes += Math.max(this.#rowBytes, bytes)
       if (filter === undefined || filter(row, run) === true) {
         rows.push(row)
         keptBytes += bytes
       }
-      if (this.#pacer?.isDue()) break
+      if (this.#pacer?.isDue() || isHeavyEnough(readBytes, run.execution)) break
     }
     if (keptBytes > SMALL_BYTES) run.execution.memory.carry(keptBytes)
+  }
+
+  /** Most scans spend their time here. It starts at the cursor's entry, and gives false if it stops at one that is not light. */
+  #fillWithLightRows(cursor: Cursor, rows: Row[], wanted: number): boolean {
+    const run = this.#run
+    const pacer = this.#pacer
+    const { filter, decode, givesKey } = this.#scan
+    for (let steps = 1; isLight(cursor); steps++) {
+      const row = decode(cursor)
+      if (givesKey) row.push(cursor.key())
+      if ((filter === undefined || filter(row, run) === true) && rows.push(row) >= wanted) return true
+      if (steps === BATCH_ROWS || pacer?.isDue()) return true
+      if (cursor.next()) continue
+      this.#cursor = undefined
+      return true
+    }
+    return false
   }
 
   /** The row of the cursor's entry, unless it has been found before or must wait. */
