@@ -46,6 +46,8 @@ export const MAX_COLUMN_ID = 32_767
 export const MAX_INDEX_PARTS = 32
 /** Routines and triggers, each called by a statement of the one before. */
 export const MAX_ROUTINE_DEPTH = 64
+/** The same, counting the calls of stored functions and procedures, which need no room on JavaScript's stack. */
+export const MAX_STORED_ROUTINE_DEPTH = 1000
 /** Times that one statement starts again because others changed its tables or its rows' keys. Past it comes 40001. */
 export const MAX_RESTARTS = 1000
 export const MAX_PREPARED_STATEMENTS = 100_000

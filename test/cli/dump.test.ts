@@ -10,6 +10,7 @@ import { type PostgresServer, postgresTool, startPostgres } from '../support/pos
 import { workspace } from './run.ts'
 
 const SHOP = fileURLToPath(new URL('shop.sql', import.meta.url))
+const ROUTINES = readFileSync(new URL('routines.sql', import.meta.url), 'utf8')
 const SUCCESS = { code: 0, stderr: '' }
 
 /** What both engines should print alike: every row, and what the definitions then do. */
@@ -195,6 +196,25 @@ describe.skipIf(!['initdb', 'psql', 'pg_dump'].every(postgresTool))('with Postgr
       union all select pg_get_constraintdef(oid) from pg_constraint where conrelid = 't'::regclass and conname <> 't_v_check'
       union all select definition from pg_views where viewname in ('calls', 'aggregates', 'queries', 'sets') order by 1) to stdout`
     expect(psql('printed', definitions)).toBe((await original.furlong('-c', definitions)).stdout)
+  })
+
+  test('routines and triggers are dumped so that both engines then do the same', async () => {
+    const dump = await dumpOf(await loaded(ROUTINES))
+    const uses = [
+      "call rename_all(null, 'new', 'name')",
+      "insert into shown values (2, 'ignored')",
+      'insert into part values (9)',
+    ]
+    const queries = [
+      'select * from item, first_item',
+      "select pg_get_functiondef(oid), obj_description(oid, 'pg_proc') from pg_proc where oid >= 16384 and prokind <> 'a' order by proname",
+      "select pg_get_triggerdef(oid), tgenabled, obj_description(oid, 'pg_trigger') from pg_trigger where not tgisinternal order by tgname",
+    ]
+    const contents = queries.map((query) => `copy (${query}) to stdout;\n`).join('')
+    psql('postgres', 'create database routines')
+    psql('routines', `${dump}\n${uses.join(';')}`)
+    const copy = await loaded(`${dump}\n${uses.join(';')}`)
+    expect((await copy.furlong('-c', contents)).stdout).toBe(psql('routines', contents))
   })
 
   test('a dump loads there, with the same contents', async () => {

@@ -5,6 +5,7 @@ import type { Routine } from '../../sql/functions/routine.ts'
 import type { SessionServices } from '../../sql/system/session-services.ts'
 import type { Row, Value } from '../../sql/types/type.ts'
 import { callTrigger, findTriggerFunction } from '../routines/call-trigger.ts'
+import { atAnyDepth } from '../routines/deep-calls.ts'
 import { scalarFunctionOf } from '../routines/host-functions.ts'
 import { RoutineCall } from '../routines/routine-call.ts'
 import type { HostRoutine, RoutineRegistry } from '../routines/routine-registry.ts'
@@ -58,7 +59,8 @@ export class RegistryInvoker implements RoutineInvoker<StatementExecution> {
   }
 
   callSqlFunction(definition: FunctionDefinition, args: readonly Value[], caller: StatementExecution): Task<Row[]> {
-    return (definition.language ? callPlpgsql : callSqlFunction)(definition, args, caller, this.#backend)
+    const call = definition.language ? callPlpgsql : callSqlFunction
+    return atAnyDepth(call(definition, args, caller, this.#backend), caller.session)
   }
 }
 

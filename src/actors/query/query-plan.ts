@@ -137,7 +137,7 @@ function bind({ parsed, bind: ownWay, declaredOids }: QueryStatement, execution:
   )
 }
 
-function variantName(settingsKey: string, temporarySchema: string | undefined): string {
+export function variantName(settingsKey: string, temporarySchema: string | undefined): string {
   return temporarySchema === undefined ? settingsKey : `${temporarySchema}\n${settingsKey}`
 }
 

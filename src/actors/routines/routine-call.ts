@@ -4,7 +4,7 @@
  * cancelled and unwound with everything around it.
  */
 
-import { MAX_ROUTINE_DEPTH } from '../../context/limits.ts'
+import { MAX_ROUTINE_DEPTH, MAX_STORED_ROUTINE_DEPTH } from '../../context/limits.ts'
 import { type Resource, ResourceScope } from '../../context/resource.ts'
 import { SqlError, sqlError } from '../../context/sql-error.ts'
 import type { StatementContext } from '../../context/statement-context.ts'
@@ -18,6 +18,7 @@ import type { Session } from '../state/session.ts'
 import { RESTART } from '../statement/restart-signal.ts'
 import type { StatementServices } from '../statement/statement-services.ts'
 import type { TransactionState } from '../transaction/transaction.ts'
+import { SHALLOW_DEPTH } from './deep-calls.ts'
 import { reentryError, runAsRoutine } from './reentry.ts'
 
 type Outcome = { readonly value: unknown } | { readonly thrown: unknown }
@@ -31,6 +32,8 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
   readonly sqlAllowed: SqlAllowed
   readonly isAtomic: boolean
   readonly depth: number
+  readonly stackDepth: number
+  readonly triggerDepth: number
   hasEnded = false
   readonly #parent: RoutineFrame | undefined
   readonly #callersState: TransactionState
@@ -55,6 +58,9 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
     this.isAtomic = traits.kind !== 'procedure' || (parent?.isAtomic ?? caller.session.isInTransaction)
     this.#parent = parent
     this.depth = parent === undefined ? 1 : parent.depth + 1
+    const isHandedOver = traits.isStored && traits.kind !== 'trigger' && this.depth > SHALLOW_DEPTH
+    this.stackDepth = (parent?.stackDepth ?? 0) + (isHandedOver ? 0 : 1)
+    this.triggerDepth = (parent?.triggerDepth ?? 0) + (traits.kind === 'trigger' ? 1 : 0)
     this.#callersState = caller.transaction.state
     this.#startPosition = caller.transaction.writePosition
   }
@@ -92,8 +98,8 @@ export class RoutineCall extends ResourceScope implements Resource, RoutineFrame
 
   static enter(traits: RoutineTraits, caller: StatementServices): RoutineCall {
     const call = new RoutineCall(traits, caller)
-    if (call.depth > MAX_ROUTINE_DEPTH) {
-      throw sqlError('statement_too_complex', `routines and triggers are nested more than ${MAX_ROUTINE_DEPTH} deep`, {
+    if (call.stackDepth > MAX_ROUTINE_DEPTH || call.depth > MAX_STORED_ROUTINE_DEPTH) {
+      throw sqlError('statement_too_complex', `routines and triggers are nested more than ${call.depth - 1} deep`, {
         detail: `The innermost is ${traits.kind} ${traits.name}.`,
       })
     }

@@ -62,6 +62,10 @@ export interface RoutineFrame {
   readonly isAtomic: boolean
   /** 1 for the outermost. */
   readonly depth: number
+  /** The same, without the calls that were taken off JavaScript's stack. */
+  readonly stackDepth: number
+  /** How many of the routines that are running, itself included, are triggers. */
+  readonly triggerDepth: number
   own<R extends Resource>(resource: R): R
   /** Throws if a statement that is calling it is writing to the object. */
   requireNotInUse(id: ObjectId): void

@@ -114,6 +114,10 @@ export abstract class StatementServices implements SessionServices, StatementFra
     }
   }
 
+  get triggerDepth(): number {
+    return this.session.routine?.triggerDepth ?? 0
+  }
+
   get activity(): Activity {
     return this.session.activity
   }

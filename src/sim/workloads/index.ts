@@ -10,6 +10,7 @@ import { largeObjects } from './large-objects.ts'
 import { listAppend } from './list-append.ts'
 import { memory } from './memory.ts'
 import { misuse } from './misuse.ts'
+import { plpgsql } from './plpgsql.ts'
 import { remote } from './remote.ts'
 import { savepoints } from './savepoints.ts'
 import { server } from './server.ts'
@@ -23,6 +24,7 @@ export const WORKLOADS: ReadonlyMap<string, Scenario> = new Map<string, Scenario
   ['savepoints', savepoints],
   ['ddl', definitions],
   ['triggers', triggers],
+  ['plpgsql', plpgsql],
   ['cursors', cursors],
   ['lobs', largeObjects],
   ['memory', memory],

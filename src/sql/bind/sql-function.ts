@@ -55,8 +55,11 @@ export function bindFunctionQuery(
   return { ...bound, returnsRows, parameterTypes: args.map(({ type }) => type) }
 }
 
+function leaveAsTheyAre(): void {}
+
 /** Gives the way back to the settings as they were. A statement that fails takes them back by itself. */
-export function applySettings({ settings = [] }: FunctionDefinition, session: SessionServices): () => void {
+export function applySettings({ settings }: FunctionDefinition, session: SessionServices): () => void {
+  if (settings === undefined) return leaveAsTheyAre
   const before = settings.map(({ name }) => ({ name, value: session.settings.get(name) }))
   for (const { name, value } of settings) session.settings.set(name, value, true)
   return () => {

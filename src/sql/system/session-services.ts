@@ -96,6 +96,7 @@ export interface SessionServices extends Environment, NamePath {
   readonly advisoryLocks: AdvisoryLocks
   readonly channels: ChannelAccess
   readonly activity: Activity
+  readonly triggerDepth: number
   /** Throws 25006 in a read-only transaction; `action` is as in "cannot execute INSERT". */
   requireWritable(action: string, targets?: readonly (TableDefinition | SequenceDefinition)[]): void
   /**

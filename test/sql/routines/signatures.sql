@@ -90,3 +90,7 @@ drop function group_concat(text);
 drop function joined cascade;
 create aggregate odd(int) (sfunc = keep_first, stype = text);
 > ERROR 42883
+create aggregate product(numeric) (sfunc = numeric_mul, stype = numeric, initcond = 1);
+select product(n) from reading;
+> product
+> 24

@@ -142,11 +142,11 @@ create trigger x after update on loud execute function write_through();
 insert into loud (id, body) values (3, 'THREE'), (-1, 'no') returning *;
 > id | body  | total
 > 3  | THREE | 0
-update loud l set body = l.body || v.tail from (values (1, '!'), (3, '?')) v (id, tail) where l.id = v.id returning l.*;
+update loud l set body = l.body || v.tail from (values (1, '!'), (3, '?')) v (id, tail) where l.id = v.id returning *;
 > NOTICE: AFTER UPDATE
-> id | body     | total
-> 1  | REPLICA! | 0
-> 3  | THREE?   | 0
+> id | body     | total | id | tail
+> 1  | REPLICA! | 0     | 1  | !
+> 3  | THREE?   | 0     | 3  | ?
 with gone as (delete from loud where body = 'TWO' returning id) select * from gone;
 > id
 > 2
@@ -166,3 +166,12 @@ drop function write_through cascade;
 > NOTICE: drop cascades to 2 other objects
 delete from loud;
 > ERROR 55000
+
+-- A trigger that must not fire itself.
+create function again() returns trigger language plpgsql as $$
+begin raise notice '%', pg_trigger_depth(); insert into entry values (0); return null; end $$;
+create trigger again after insert on entry for each row when (pg_trigger_depth() < 2) execute function again();
+insert into entry values (0);
+> NOTICE: 1
+> NOTICE: 2
+> INSERT 1

@@ -1,7 +1,7 @@
 /** The ways into a PL/pgSQL body: as a function or procedure, as a trigger, and by DO. */
 
 import type { DoStmt } from 'libpg-query'
-import { invariant, required } from '../../../context/invariant.ts'
+import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import { andThen, asTask, type Eventual, isTask, type Task } from '../../../context/task.ts'
 import { nodesOf, unwrap } from '../../../sql/bind/nodes.ts'
@@ -9,8 +9,6 @@ import { applySettings } from '../../../sql/bind/sql-function.ts'
 import type { FunctionDefinition } from '../../../sql/catalog/objects.ts'
 import type { TriggerCall, TriggerFiring } from '../../../sql/execute/execution.ts'
 import { createRun } from '../../../sql/execute/run.ts'
-import { SqlArray } from '../../../sql/types/array.ts'
-import type { RecordType } from '../../../sql/types/record.ts'
 import { isRecordType, SqlRecord } from '../../../sql/types/record.ts'
 import type { Row, Value } from '../../../sql/types/type.ts'
 import { voidType } from '../../../sql/types/void.ts'
@@ -129,16 +127,12 @@ export function prepareTrigger(
   caller: StatementExecution,
   backend: Backend,
 ): TriggerCall {
-  const { trigger, table } = firing
+  const { trigger } = firing
   const restore = applySettings(definition, caller)
-  const program = programOf(definition, caller, {
-    id: trigger.id,
-    rowType: () => rowTypeOfRelation(table, caller),
-    tableNames: [trigger.oldTable ?? [], trigger.newTable ?? []].flat(),
-  })
+  const program = programOf(definition, caller, firing)
   restore()
   const site = siteOf(definition, program, 'trigger', caller, backend)
-  const template = triggerValues(program, firing, caller)
+  const template = triggerValues(program, firing)
   const fields = required(program.result.columns, "a table's columns")
   const oldSlot = required(program.triggerSlots.get('old'), 'OLD')
   const newSlot = required(program.triggerSlots.get('new'), 'NEW')
@@ -165,30 +159,9 @@ export function prepareTrigger(
   }
 }
 
-function rowTypeOfRelation({ id }: TriggerFiring['table'], { catalog }: StatementExecution): RecordType {
-  const type = catalog.typeByOid(id)
-  invariant(isRecordType(type), "a relation's row type")
-  return type
-}
-
-function triggerValues(program: Program, firing: TriggerFiring, { catalog }: StatementExecution): Value[] {
-  const { trigger, table, operation } = firing
-  const { args } = trigger
-  const known: Record<string, Value> = {
-    tg_name: trigger.name,
-    tg_when: trigger.timing,
-    tg_level: trigger.level,
-    tg_op: operation,
-    tg_relid: table.id,
-    tg_relname: table.name,
-    tg_table_name: table.name,
-    tg_table_schema: catalog.schemaNameOf(table),
-    tg_nargs: args.length,
-    tg_argv: args.length === 0 ? null : new SqlArray(args, [{ lower: 0, length: args.length }]),
-  }
+function triggerValues(program: Program, { trigger, operation, oldRows, newRows }: TriggerFiring): Value[] {
   const values = program.values.slice()
-  for (const [name, slot] of program.triggerSlots) values[slot] = known[name] ?? values[slot] ?? null
-  for (const [name, { slot }] of program.tables)
-    values[slot] = (name === trigger.oldTable ? firing.oldRows : firing.newRows) ?? null
+  values[required(program.triggerSlots.get('tg_op'), 'TG_OP')] = operation
+  for (const [name, { slot }] of program.tables) values[slot] = (name === trigger.oldTable ? oldRows : newRows) ?? null
   return values
 }

@@ -1,4 +1,5 @@
 /** OPEN, FETCH, MOVE and CLOSE. A cursor variable holds the name of one of the session's cursors. */
+
 import { required } from '../../../context/invariant.ts'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import { asTask, type Task } from '../../../context/task.ts'
@@ -16,7 +17,7 @@ import { DynamicSql } from './dynamic-sql.ts'
 import { EmbeddedSql, keepLobs, nested, type Ready, rowTypeOf, runSql, withPlan } from './embedded-sql.ts'
 import { Formula } from './formula.ts'
 import type { Action, Frame } from './frame.ts'
-import { assignRow, store } from './targets.ts'
+import { assignRow, requireAssignable, store } from './targets.ts'
 
 /** The parser's flag, its directions in order, and its number for ALL. */
 const NO_SCROLL = 0x04
@@ -85,6 +86,7 @@ export function* openNamed(
 ): Task<OpenCursor> {
   const { session } = frame.execution
   const given = frame.values[variable.slot] ?? undefined
+  if (given === undefined) requireAssignable(variable)
   const name = given === undefined ? unusedName(frame.execution) : String(given)
   if (findCursor(name, session)) throw sqlError('duplicate_cursor', `cursor "${name}" already in use`)
   const cursor = yield* openCursor(frame, ready, { ...options, name })

@@ -1,5 +1,5 @@
 /** The text after EXECUTE. It sees none of the body's variables, but only what USING gives it and a trigger's tables. */
-import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
 import { isQuery } from '../../../sql/bind/bind-query.ts'
 import { constant } from '../../../sql/bind/build.ts'
@@ -42,8 +42,6 @@ export class DynamicSql {
   }
 
   #ready(parsed: ParsedStatement, args: readonly TypedValue[], { values, types }: Frame): Ready {
-    if ('SelectStmt' in parsed.node && parsed.node.SelectStmt.intoClause)
-      throw unsupported('EXECUTE of SELECT … INTO', { hint: 'Use EXECUTE … INTO, or CREATE TABLE … AS.' })
     const parameters = [...values, ...args.map(({ value }) => value)]
     const read: typeof asParameter = isQuery(parsed)
       ? asParameter

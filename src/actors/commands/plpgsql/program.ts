@@ -1,13 +1,17 @@
 /** Compiles a PL/pgSQL body to closures, once for all sessions. Its SQL is bound only when it is reached. */
 
+import { invariant } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { bindBody, plain } from '../../../sql/bind/plpgsql/body.ts'
 import { Names, type TransitionTable, type Variable } from '../../../sql/bind/plpgsql/names.ts'
 import { declaredColumns } from '../../../sql/bind/scalar/function-body.ts'
 import { applySettings } from '../../../sql/bind/sql-function.ts'
+import type { Catalog } from '../../../sql/catalog/catalog.ts'
 import { formatType } from '../../../sql/catalog/names.ts'
-import type { FunctionDefinition } from '../../../sql/catalog/objects.ts'
+import type { FunctionDefinition, TriggerDefinition } from '../../../sql/catalog/objects.ts'
+import type { TriggerFiring } from '../../../sql/execute/execution.ts'
 import type { Step, StepKind, Steps } from '../../../sql/parse/plpgsql/tree.ts'
+import { SqlArray } from '../../../sql/types/array/sql-array.ts'
 import { arrayOf } from '../../../sql/types/array.ts'
 import { boolType } from '../../../sql/types/boolean.ts'
 import { int4Type, oidType } from '../../../sql/types/integer.ts'
@@ -15,6 +19,7 @@ import { triggerType } from '../../../sql/types/pseudo.ts'
 import { isRecordType, type RecordType, recordType } from '../../../sql/types/record.ts'
 import { nameType, textType } from '../../../sql/types/text.ts'
 import type { SqlType, Value } from '../../../sql/types/type.ts'
+import { variantName } from '../../query/query-plan.ts'
 import type { StatementExecution } from '../../statement/statement-execution.ts'
 import { compileAssignment } from './assignments.ts'
 import { compileBlock } from './blocks.ts'
@@ -29,6 +34,7 @@ import { compileReturn, compileReturnNext, compileReturnQuery } from './results.
 import { compileCall, compileConclusion, compileExecute, compilePerform, compileSql } from './statements.ts'
 
 export interface Program {
+  readonly definition: FunctionDefinition
   readonly signature: string
   readonly action: Action
   readonly result: Result
@@ -37,17 +43,13 @@ export interface Program {
   readonly values: readonly Value[]
   readonly inputs: readonly Variable[]
   readonly outputSlots: readonly number[]
-  /** NEW, OLD and the TG_ variables, and the transition tables. */
+  /** Of NEW, OLD and the TG_ variables. */
   readonly triggerSlots: ReadonlyMap<string, number>
   readonly tables: ReadonlyMap<string, TransitionTable>
 }
 
 /** A trigger's function is compiled for each trigger that calls it. */
-export interface TriggerShape {
-  readonly id: number
-  readonly rowType: () => RecordType
-  readonly tableNames: readonly string[]
-}
+type TriggerUse = Pick<TriggerFiring, 'trigger' | 'table'>
 
 const TRIGGER_VARIABLES: Readonly<Record<string, SqlType>> = {
   tg_name: nameType,
@@ -76,49 +78,68 @@ const STEP_NAMES: Partial<Record<StepKind, string>> = {
   getdiag: 'GET DIAGNOSTICS',
 }
 
-/** Of one function, for different triggers and search paths. */
+/** Of one function or trigger, for different search paths and temporary schemas. */
 const MAX_VARIANTS = 256
 
-const programs = new WeakMap<FunctionDefinition, Map<string, Cached<Program>>>()
+const programs = new WeakMap<FunctionDefinition | TriggerDefinition, Map<string, Cached<Program>>>()
 
-export function programOf(
-  definition: FunctionDefinition,
-  execution: StatementExecution,
-  trigger?: TriggerShape,
-): Program {
-  const variants = programs.get(definition) ?? new Map<string, Cached<Program>>()
-  const key = `${trigger?.id} ${execution.temporarySchema} ${execution.session.settings.planKey}`
+export function programOf(definition: FunctionDefinition, execution: StatementExecution, use?: TriggerUse): Program {
+  const owner = use?.trigger ?? definition
+  const variants = programs.get(owner) ?? new Map<string, Cached<Program>>()
+  const key = variantName(execution.session.settings.planKey, execution.temporarySchema)
   const known = variants.get(key)
-  if (known?.isCurrent(execution)) return known.value
-  const made = new Cached(execution, () => compile(definition, execution, trigger))
+  if (known?.value.definition === definition && known.isCurrent(execution)) return known.value
+  if (use === undefined && definition.returnTypeOid === triggerType.oid)
+    throw sqlError('feature_not_supported', 'trigger functions can only be called as triggers')
+  const made = new Cached(execution, () => compile(definition, execution, use))
   for (const oldest of variants.keys()) {
     if (variants.size < MAX_VARIANTS) break
     variants.delete(oldest)
   }
-  programs.set(definition, variants.set(key, made))
+  programs.set(owner, variants.set(key, made))
   return made.value
 }
 
 /** Throws what compiling it would. */
 export function checkProgram(definition: FunctionDefinition, execution: StatementExecution): void {
-  const isTrigger = definition.returnTypeOid === triggerType.oid
   const restoreSettings = applySettings(definition, execution)
-  compile(definition, execution, isTrigger ? { id: 0, rowType: () => recordType, tableNames: [] } : undefined)
+  compile(definition, execution, undefined)
   restoreSettings()
 }
 
-function compile(
-  definition: FunctionDefinition,
-  execution: StatementExecution,
-  trigger: TriggerShape | undefined,
-): Program {
-  if (trigger === undefined && definition.returnTypeOid === triggerType.oid)
-    throw sqlError('feature_not_supported', 'trigger functions can only be called as triggers')
-  const rowType = trigger?.rowType()
+/** That of NEW and OLD, which have no fields while the function has no table. */
+function rowTypeOf(
+  { returnTypeOid }: FunctionDefinition,
+  use: TriggerUse | undefined,
+  catalog: Catalog,
+): RecordType | undefined {
+  if (returnTypeOid !== triggerType.oid) return undefined
+  const type = use ? catalog.typeByOid(use.table.id) : recordType
+  invariant(isRecordType(type), "a relation's row type")
+  return type
+}
+
+function triggerConstants({ trigger, table }: TriggerUse, catalog: Catalog): Record<string, Value> {
+  const { args } = trigger
+  return {
+    tg_name: trigger.name,
+    tg_when: trigger.timing,
+    tg_level: trigger.level,
+    tg_relid: table.id,
+    tg_relname: table.name,
+    tg_table_name: table.name,
+    tg_table_schema: catalog.schemaNameOf(table),
+    tg_nargs: args.length,
+    tg_argv: args.length === 0 ? null : new SqlArray(args, [{ lower: 0, length: args.length }]),
+  }
+}
+
+function compile(definition: FunctionDefinition, execution: StatementExecution, use: TriggerUse | undefined): Program {
+  const rowType = rowTypeOf(definition, use, execution.catalog)
   const body = bindBody(definition, execution, rowType)
   const compiler = new BodyCompiler(definition, body, resultOf(definition, rowType, execution))
   const tables = new Map<string, TransitionTable>()
-  for (const name of trigger?.tableNames ?? [])
+  for (const name of [use?.trigger.oldTable ?? [], use?.trigger.newTable ?? []].flat())
     tables.set(name, { slot: compiler.types.push(recordType) - 1, fields: rowType?.fields ?? [] })
   let names = new Names({ onConflict: body.onConflict, tables }, definition.name)
   const inputs: Variable[] = []
@@ -129,21 +150,25 @@ function compile(
     if (isOutput) compiler.outputs.push(variable)
   }
   const special = { ...(rowType && { new: rowType, old: rowType, ...TRIGGER_VARIABLES }), found: boolType }
+  const constants: Record<string, Value> = { ...(use && triggerConstants(use, execution.catalog)), found: false }
+  const values = compiler.types.map((): Value => null)
   const triggerSlots = new Map<string, number>()
   for (const [name, type] of Object.entries(special)) {
     const variable = compiler.declare(name, plain(type))
     names = names.with(variable)
     triggerSlots.set(name, variable.slot)
+    values[variable.slot] = constants[name] ?? null
   }
   const action = compileBlock(body.tree.action, names, compiler)
-  const { types, found, result, outputs } = compiler
+  const { types, result, outputs } = compiler
   const argumentTypes = definition.args.map(({ typeOid }) => formatType(execution, typeOid))
   return {
+    definition,
     signature: definition.id === 0 ? definition.name : `${definition.name}(${argumentTypes.join(',')})`,
     action,
     result,
     types,
-    values: types.map((_, slot) => (slot === found ? false : null)),
+    values,
     inputs,
     outputSlots: outputs.map(({ slot }) => slot),
     triggerSlots,

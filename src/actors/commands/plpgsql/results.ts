@@ -72,7 +72,7 @@ function compileValue(
     return compileValue({ node: 'return', expr: { query } }, names.with(variable), compiler)
   }
   const { slot } = variable
-  return (frame) => asResult(frame.values[slot] ?? null, baseOf(required(frame.types[slot], 'a type')), result, frame)
+  return (frame) => asResult(frame.values[slot] ?? null, required(frame.types[slot], 'a type'), result, frame)
 }
 
 function returnWith(frame: Frame, value: Value): Jump {
@@ -84,8 +84,10 @@ export function compileReturn(step: StepOf<'return'>, names: Names, compiler: Co
   const compute = compileValue(step, names, compiler)
   const needsValue =
     compiler.outputs.length === 0 && !compiler.definition.returnsSet && compiler.result.type !== voidType
+  if (compute === undefined && needsValue && step.lineno)
+    throw sqlError('syntax_error', 'missing expression at or near ";"')
   // The parser ends every body with a RETURN of its own, which has no line.
-  if (compute === undefined) return () => (needsValue && !step.lineno ? undefined : RETURN)
+  if (compute === undefined) return () => (needsValue ? undefined : RETURN)
   return (frame) => {
     const value = compute(frame)
     return isTask(value) ? andThen(value, returnWith.bind(undefined, frame)) : returnWith(frame, value)

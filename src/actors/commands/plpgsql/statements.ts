@@ -13,7 +13,7 @@ import { holdLoopCursors } from './cursors.ts'
 import { DynamicSql } from './dynamic-sql.ts'
 import { EmbeddedSql, nested, type Outcome, runCommand, runSql } from './embedded-sql.ts'
 import { type Action, BlockContext, type Frame } from './frame.ts'
-import { assign, assignRow, type RowTarget, type Target } from './targets.ts'
+import { assign, assignRow, type RowTarget, requireAssignable, type Target } from './targets.ts'
 
 function* takeRow(
   frame: Frame,
@@ -99,8 +99,7 @@ function outputTarget(written: Node | undefined, parameter: string, names: Names
     : isKind(written, 'ParamRef')
       ? names.resolve([`$${written.ParamRef.number}`])
       : undefined
-  if (found?.variable.isConstant)
-    throw sqlError('error_in_assignment', `variable "${found.variable.name}" is declared CONSTANT`)
+  if (found !== undefined) requireAssignable(found.variable)
   if (found !== undefined) return { variable: found.variable, field: found.fields[0] }
   const message = `procedure parameter "${parameter}" is an output parameter but corresponding argument is not writable`
   throw sqlError('syntax_error', message)

@@ -20,6 +20,11 @@ export interface Target {
 /** One whole record, or a target for each column. */
 export type RowTarget = Variable | readonly Target[]
 
+/** For the assignments that the parser does not see. */
+export function requireAssignable({ name, isConstant }: Variable): void {
+  if (isConstant) throw sqlError('error_in_assignment', `variable "${name}" is declared CONSTANT`)
+}
+
 /** The value must have the variable's type already. */
 export function store(frame: Frame, variable: Variable, value: Value): undefined {
   if (value === null && variable.notNull)

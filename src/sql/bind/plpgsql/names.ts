@@ -127,7 +127,7 @@ export class VariablesInReach implements Variables {
 
   read({ slot, adapts }: Variable): Expression {
     if (adapts && !this.adapting.includes(slot)) this.adapting.push(slot)
-    return this.#read(slot, baseOf(required(this.#types[slot], "a variable's type")))
+    return this.#read(slot, required(this.#types[slot], "a variable's type"))
   }
 }
 

@@ -25,6 +25,14 @@ interface Support {
   call(session: SessionServices, args: Row): Eventual<Value>
 }
 
+/** PostgreSQL's names for the functions behind some operators, which aggregates are often built on. */
+const OPERATORS: readonly (readonly [RegExp, string])[] = [
+  [/^((int[248]{1,2}|float[48]|interval_)pl|numeric_add)$/, '+'],
+  [/^((int[248]{1,2}|float[48]|interval_)mi|numeric_sub)$/, '-'],
+  [/^(int[248]{1,2}|float[48]|numeric_)mul$/, '*'],
+  [/^(textcat|byteacat|jsonb_concat)$/, '||'],
+]
+
 export function resolveSupport(
   schema: string | undefined,
   name: string,
@@ -32,7 +40,8 @@ export function resolveSupport(
   binding: Binding,
 ): ResolvedCall {
   const args = types.map((type, index): Expression => ({ kind: 'parameter', index, type: baseOf(type) }))
-  const resolved = resolveFunction({ schema, name, args, place: undefined }, binding)
+  const symbol = (schema ?? 'pg_catalog') === 'pg_catalog' && OPERATORS.find(([pattern]) => pattern.test(name))?.[1]
+  const resolved = resolveFunction({ schema, name: symbol || name, args, place: undefined }, binding)
   if (
     resolved.args.length === args.length &&
     resolved.args.every(({ kind }) => kind === 'parameter' || kind === 'relabel')

@@ -7,7 +7,7 @@ import type { Expression } from '../expression.ts'
 import { bindFrom, combine } from '../query/from.ts'
 import { partOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
-import type { Computed, Delete, Update } from '../relation.ts'
+import type { Computed, Delete, Relation, Update } from '../relation.ts'
 import type { Query } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
 import { changeInstead } from './instead.ts'
@@ -69,13 +69,11 @@ export function bindDelete(node: DeleteStmt, parent: Scope): Query {
 }
 
 function finish(change: Update | Delete, clause: ReturningClause | undefined, item: Target, scope: Scope): Query {
-  const { target, input } = change
-  if (target.instead === undefined)
-    return withReturning(change.kind === 'update' ? withCheckOptions(change, item) : change, clause, scope)
-  const set = change.kind === 'update' ? change.set : []
-  return withReturning(
-    changeInstead(target, target.instead, input, set, scope.binding),
-    clause,
-    scope.in('UPDATE', [item]),
-  )
+  const checked = (written: Relation): Relation =>
+    change.kind === 'update' ? withCheckOptions(written, item) : written
+  const { instead } = change.target
+  if (instead === undefined) return withReturning(checked(change), clause, scope)
+  const joined = clause ? scope.items.filter((other) => other.scan !== item.scan) : []
+  const { relation, items } = changeInstead(change, instead, joined, scope)
+  return withReturning(checked(relation), clause, scope.in('UPDATE', [item, ...items]))
 }

@@ -2,6 +2,7 @@
  * A view with INSTEAD OF triggers is written as if it were a table. Whatever the statement, the rows that it would write
  * are inserted into that table, and the triggers take the place of the insertion.
  */
+
 import type { RangeVar } from 'libpg-query'
 import type { ViewDefinition } from '../../catalog/objects.ts'
 import { asTriggerTable } from '../../catalog/triggers.ts'
@@ -9,8 +10,8 @@ import { type Binding, Scope } from '../binding.ts'
 import { compute, reference } from '../build.ts'
 import { bindTable } from '../query/range-item.ts'
 import { selectValues } from '../query/selection.ts'
-import type { Assignment, Insert, Instead, Relation, TableScan } from '../relation.ts'
-import type { RangeItem } from '../scope.ts'
+import type { Delete, Insert, Instead, Relation, TableScan, Update } from '../relation.ts'
+import type { Field, RangeItem } from '../scope.ts'
 import { parseStoredQuery } from '../stored.ts'
 import { withKnownType } from '../typing/coerce.ts'
 
@@ -44,18 +45,35 @@ function rowsOf(view: ViewDefinition, { columns }: TableScan, binding: Binding):
   })
 }
 
-/** For the UPDATE or DELETE of the rows in `input`. */
+/**
+ * For the UPDATE or DELETE of the rows in `input`. The fields of the `joined` items pass through as further columns of
+ * the target, and the items that it gives read those.
+ */
 export function changeInstead(
-  scan: TableScan,
+  change: Update | Delete,
   { operation }: Instead,
-  input: Relation,
-  set: readonly Assignment[],
-  binding: Binding,
-): Insert {
+  joined: readonly RangeItem[],
+  { binding, level }: Scope,
+): { relation: Insert; items: RangeItem[] } {
+  const { target: scan, input } = change
+  const set = change.kind === 'update' ? change.set : []
   const old = scan.columns.map(reference)
-  const next = old.map((value, position) => set.find((each) => each.position === position)?.value ?? value)
-  const values = operation === 'UPDATE' ? [...next, ...old] : old
-  const source = selectValues({ relation: input, fields: [], provided: new Set() }, values, binding)
-  const target = { ...scan, instead: { operation, assigned: set.map(({ position }) => position) } }
-  return { kind: 'insert', target, source, onConflict: undefined, isRowByRow: false }
+  const values = old.map((value, position) => set.find((each) => each.position === position)?.value ?? value)
+  const columns = [...scan.columns]
+  const pass = ({ name, expression, modifier }: Field): Field => {
+    const column = binding.column(name, expression.type, modifier)
+    values.push(expression)
+    columns.push(column)
+    return { name, expression: reference(column), modifier }
+  }
+  const items = joined.map(({ name, schema, needsQualifier, fields }) => ({
+    name,
+    schema,
+    needsQualifier,
+    fields: fields.map(pass),
+  }))
+  level.provide(columns, 'input')
+  const source = selectValues({ relation: input, fields: [], provided: new Set() }, [...values, ...old], binding)
+  const target = { ...scan, columns, instead: { operation, assigned: set.map(({ position }) => position) } }
+  return { relation: { kind: 'insert', target, source, onConflict: undefined, isRowByRow: false }, items }
 }

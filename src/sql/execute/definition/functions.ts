@@ -5,6 +5,7 @@ import type { Task } from '../../../context/task.ts'
 import type { AlterFunction, CreateFunction } from '../../bind/definition/definitions.ts'
 import { applySettings, checkFunctionBody } from '../../bind/sql-function.ts'
 import type { FunctionDefinition } from '../../catalog/objects.ts'
+import { recordType } from '../../types/record.ts'
 import type { Execution } from '../execution.ts'
 import { save } from './changes.ts'
 import { lockNamed, takesTypes } from './lookup.ts'
@@ -64,7 +65,7 @@ function checkReplacement(old: FunctionDefinition, replacement: FunctionDefiniti
   const invalid = (message: string): SqlError =>
     sqlError('invalid_function_definition', message, { hint: 'Use DROP FUNCTION first.' })
   const resultOf = (each: FunctionDefinition): string =>
-    JSON.stringify([each.returnTypeOid, each.returnsSet, each.returnColumns])
+    JSON.stringify([each.returnTypeOid, each.returnsSet, each.returnTypeOid === recordType.oid && each.returnColumns])
   if (old.form !== replacement.form) throw sqlError('wrong_object_type', 'cannot change routine kind')
   if (resultOf(old) !== resultOf(replacement)) throw invalid('cannot change return type of existing function')
   for (const [index, { name, default: fallback }] of old.args.entries()) {

@@ -1,4 +1,4 @@
-/** A write to a view that has INSTEAD OF triggers. Its input has each row's new values, and then its old ones. */
+/** A write to a view that has INSTEAD OF triggers. Its input has each row's new values, whatever else RETURNING may read, and the old values. */
 import { asTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Instead } from '../../bind/relation.ts'
 import type { NodeOf } from '../../plan/plan.ts'
@@ -9,7 +9,7 @@ import { TableTriggers } from './table/table-triggers.ts'
 
 export function buildInstead({ input, target }: NodeOf<'insert'>, instead: Instead, builder: Builder): Operator {
   const source = builder.operator(input)
-  const types = target.columns.map(({ type }) => type)
+  const types = target.columns.slice(0, target.table.columns.length).map(({ type }) => type)
   const host = { table: target.table, types, width: types.length }
   return {
     open(run: Run): RowSource {
@@ -39,7 +39,8 @@ class InsteadRows extends RowFeed {
     for (const row of rows) {
       const next = operation === 'DELETE' ? undefined : row.slice(0, this.#width)
       const old = operation === 'INSERT' ? undefined : row.slice(-this.#width)
-      if (yield* asTask(this.#triggers.beforeRow(old, next))) done.push(next ?? old ?? [])
+      if (yield* asTask(this.#triggers.beforeRow(old, next)))
+        done.push([...(next ?? old ?? []), ...row.slice(this.#width, -this.#width)])
       if (this.#run.execution.shouldPause()) yield PAUSE
     }
     return done

@@ -68,6 +68,7 @@ export const SESSION_FUNCTIONS: readonly SessionFunction[] = [
   stable('getdatabaseencoding', [], nameType, (session) => currentSetting(session, 'server_encoding')),
   stable('pg_client_encoding', [], nameType, (session) => currentSetting(session, 'client_encoding')),
   stable('pg_backend_pid', [], int4Type, (session) => session.sessionId),
+  volatile('pg_trigger_depth', [], int4Type, (session) => session.triggerDepth),
   stable('pg_is_in_recovery', [], boolType, () => false),
   strictFunction<SessionServices>('pg_sleep', [float8Type], voidType, 'volatile', { kind: 'suspending', call: sleep }),
   volatile('setseed', [float8Type], voidType, setSeed),
