@@ -8,19 +8,22 @@
  *
  * A call that only computes holds nothing, so its context is not pushed until it runs a statement, loops or fails.
  */
+
 import type { Grant } from '../../../context/memory.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { StatementContext } from '../../../context/statement-context.ts'
 import { type Eventual, PAUSE, type Task } from '../../../context/task.ts'
 import type { Run } from '../../../sql/execute/operator.ts'
 import { createRun } from '../../../sql/execute/run.ts'
-import { sizeOfAll } from '../../../sql/types/size.ts'
+import { sizeOf } from '../../../sql/types/size.ts'
 import type { Row, SqlType, Value } from '../../../sql/types/type.ts'
 import { RoutineCall } from '../../routines/routine-call.ts'
 import type { RoutineTraits } from '../../state/parts.ts'
 import { RESTART } from '../../statement/restart-signal.ts'
 import type { StatementExecution } from '../../statement/statement-execution.ts'
 import type { Backend } from '../backend.ts'
+
+const UNCOUNTED_BYTES = 4096
 
 /** What cuts a list of statements short. */
 export type Jump =
@@ -78,7 +81,8 @@ export class Frame {
   #context: CallContext | undefined
   #outerText = ''
   #isInCommit = false
-  #variables: Grant | undefined
+  /** By slot. */
+  #variables: Map<number, Grant> | undefined
   #output: Grant | undefined
 
   constructor(site: CallSite, values: Value[]) {
@@ -156,12 +160,22 @@ export class Frame {
     return error
   }
 
-  /** Gives others a turn, which is also when a loop can be cancelled and when its variables are weighed. */
+  /** Counts a variable's new value, if it is large. A text is not looked into, since that would join its pieces. */
+  weigh(slot: number, value: Value): void {
+    const bytes = typeof value === 'string' ? 2 * value.length : sizeOf(value)
+    let grant = this.#variables?.get(slot)
+    grant?.release()
+    if (bytes <= UNCOUNTED_BYTES) return
+    this.enter()
+    grant ??= this.#grant('a variable')
+    this.#variables ??= new Map()
+    this.#variables.set(slot, grant)
+    grant.require(bytes)
+  }
+
+  /** Gives others a turn, which is also when a loop can be cancelled. */
   *pause(): Task<void> {
     this.enter()
-    this.#variables ??= this.#grant("a function's variables")
-    this.#variables.release()
-    this.#variables.require(sizeOfAll(this.values))
     yield PAUSE
   }
 

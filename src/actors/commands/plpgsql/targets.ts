@@ -32,6 +32,7 @@ export function store(frame: Frame, variable: Variable, value: Value): undefined
       'null_value_not_allowed',
       `null value cannot be assigned to variable "${variable.name}" declared NOT NULL`,
     )
+  if (typeof value !== 'number') frame.weigh(variable.slot, value)
   frame.values[variable.slot] = value
   return undefined
 }
@@ -40,7 +41,9 @@ export function storeField(frame: Frame, slot: number, type: RecordType, index: 
   const record = frame.values[slot]
   const values = record instanceof SqlRecord ? record.values.slice() : type.fields.map((): Value => null)
   values[index] = value
-  frame.values[slot] = new SqlRecord(type.fields, values)
+  const changed = new SqlRecord(type.fields, values)
+  if (typeof value !== 'number') frame.weigh(slot, changed)
+  frame.values[slot] = changed
   return undefined
 }
 
