@@ -8,6 +8,7 @@ import type { CopyCommand } from '../../sql/bind/copy/command.ts'
 import { copiedQuery } from '../../sql/bind/copy/queries.ts'
 import type { CursorOptions } from '../../sql/bind/cursor-command.ts'
 import { vacuumFullTargets } from '../../sql/bind/definition/vacuum.ts'
+import { bindDoBlock } from '../../sql/bind/plpgsql/do-block.ts'
 import { executeDefinition } from '../../sql/execute/definition/index.ts'
 import type { ParsedStatement } from '../../sql/parse/parse.ts'
 import { noRowsError, OpenCursor } from '../query/open-cursor.ts'
@@ -23,7 +24,7 @@ import { storeCommit } from '../transaction/store-commit.ts'
 import type { Transaction } from '../transaction/transaction.ts'
 import type { Backend, StatementCall } from './backend.ts'
 import { storedOutputs } from './call-stored-procedure.ts'
-import { runDoBlock } from './plpgsql/call.ts'
+import { callPlpgsql } from './plpgsql/call.ts'
 import { RegistryInvoker } from './registry-invoker.ts'
 import { runCommand } from './run-command.ts'
 import { vacuumFull } from './vacuum-full.ts'
@@ -47,7 +48,8 @@ export class LocalBackend implements Backend {
     parameters.convert([], execution)
     if (statement.kind === 'empty') return commandResult('', execution)
     const { node } = statement.parsed
-    if ('DoStmt' in node) return andThen(runDoBlock(node.DoStmt, execution, this), () => commandResult('DO', execution))
+    if ('DoStmt' in node)
+      return andThen(callPlpgsql(bindDoBlock(node.DoStmt), [], execution, this), () => commandResult('DO', execution))
     return runDefinition(statement.parsed, execution)
   }
 

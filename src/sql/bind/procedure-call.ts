@@ -1,4 +1,5 @@
 /** CALL of a procedure in the catalog. */
+
 import type { Node } from 'libpg-query'
 import { sqlError } from '../../context/sql-error.ts'
 import type { FunctionDefinition } from '../catalog/objects.ts'
@@ -10,7 +11,7 @@ import { startBinding } from './binders.ts'
 import { Scope } from './binding.ts'
 import { singleRow } from './build.ts'
 import type { CallCommand } from './call.ts'
-import { isKind } from './nodes.ts'
+import { isKind, namesOf } from './nodes.ts'
 import type { BoundQuery } from './relation.ts'
 import { resolveCall } from './scalar/function-call.ts'
 
@@ -18,8 +19,8 @@ export interface ProcedureCall {
   readonly definition: FunctionDefinition
   /** Gives one row, of the values of the input parameters. */
   readonly query: BoundQuery
-  /** `written` is the argument that stands in its place. */
-  readonly outputs: readonly { readonly name: string; readonly type: SqlType; readonly written: Node | undefined }[]
+  /** `written` is the dotted name that stands in its place, and is empty for any other expression. */
+  readonly outputs: readonly { readonly name: string; readonly type: SqlType; readonly written: readonly string[] }[]
 }
 
 export function bindProcedureCall(
@@ -43,7 +44,7 @@ export function bindProcedureCall(
     const named = args.flatMap((arg) =>
       isKind(arg, 'NamedArgExpr') && arg.NamedArgExpr.name === parameter.name ? arg : [],
     )
-    const written = named[0]?.NamedArgExpr.arg ?? args[index]
+    const written = dottedName(named[0]?.NamedArgExpr.arg ?? args[index])
     return {
       name: parameter.name ?? `column${index + 1}`,
       type: baseOf(session.catalog.typeByOid(parameter.typeOid)),
@@ -52,4 +53,9 @@ export function bindProcedureCall(
   })
   const query = finishQuery({ SelectStmt: {} }, { relation: singleRow(), fields, provided: new Set() }, binding)
   return { definition, query, outputs }
+}
+
+function dottedName(node: Node | undefined): string[] {
+  if (isKind(node, 'ParamRef')) return [`$${node.ParamRef.number}`]
+  return isKind(node, 'ColumnRef') ? namesOf(node.ColumnRef.fields) : []
 }

@@ -94,3 +94,9 @@ create aggregate product(numeric) (sfunc = numeric_mul, stype = numeric, initcon
 select product(n) from reading;
 > product
 > 24
+
+-- A lone OUT parameter names the column.
+create function successor(inout n int) language plpgsql as $$ begin n := n + 1; end $$;
+select *, s from successor(1) s;
+> n | s
+> 2 | 2

@@ -1,17 +1,13 @@
 /** `:=`, and the initial values of variables. */
 
-import { required } from '../../../context/invariant.ts'
 import { andThen, isTask } from '../../../context/task.ts'
-import { isKind, namesOf } from '../../../sql/bind/nodes.ts'
 import { fieldType } from '../../../sql/bind/plpgsql/body.ts'
-import { fittingTo, fittingToPart } from '../../../sql/bind/plpgsql/expressions.ts'
+import { bindPartTarget, fittingTo } from '../../../sql/bind/plpgsql/expressions.ts'
 import type { Names } from '../../../sql/bind/plpgsql/names.ts'
-import { parseExpression } from '../../../sql/parse/parse.ts'
 import { splitAssignment } from '../../../sql/parse/plpgsql/tokens.ts'
 import type { Sql, StepOf } from '../../../sql/parse/plpgsql/tree.ts'
 import { isRecordType } from '../../../sql/types/record.ts'
 import type { Value } from '../../../sql/types/type.ts'
-import { NO_MODIFIER } from '../../../sql/types/type.ts'
 import type { Compiler } from './compiler.ts'
 import { Formula } from './formula.ts'
 import type { Action, Frame } from './frame.ts'
@@ -20,22 +16,8 @@ import { assign, store, storeField, type Target } from './targets.ts'
 export function compileAssignment({ varno, expr }: StepOf<'assign'>, names: Names, compiler: Compiler): Action {
   const target = compiler.target(varno)
   const [written, query] = splitAssignment(expr.query)
-  const { node } = parseExpression(written)
-  const head = isKind(node, 'A_Indirection') ? required(node.A_Indirection.arg, 'a target') : node
-  const dotted = isKind(head, 'ColumnRef') ? (head.ColumnRef.fields ?? []) : []
-  // In `r.a.b[1]`, the target is `r.a`, and the rest is a path into its value.
-  const innerCount = Math.max(0, (names.resolve(namesOf(dotted))?.fields.length ?? 0) - 1)
-  const path = [
-    ...dotted.slice(dotted.length - innerCount),
-    ...(isKind(node, 'A_Indirection') ? (node.A_Indirection.indirection ?? []) : []),
-  ]
-  const fieldOfParameter = isKind(head, 'ParamRef') && target.field !== undefined ? path.splice(0, 1) : []
-  if (path.length === 0) return assignment(target, { query }, names)
-  const whole = isKind(head, 'ColumnRef')
-    ? { ColumnRef: { fields: dotted.slice(0, dotted.length - innerCount) } }
-    : { A_Indirection: { arg: head, indirection: fieldOfParameter } }
-  const { variable, field } = target
-  const fitting = fittingToPart(whole, path, field ?? variable.name, field ? NO_MODIFIER : variable.modifier)
+  const fitting = bindPartTarget(written, target.variable, target.field, names)
+  if (fitting === undefined) return assignment(target, { query }, names)
   return convertingLate(target, new Formula({ query }, names, fitting))
 }
 

@@ -1,10 +1,8 @@
-/** The ways into a PL/pgSQL body: as a function or procedure, as a trigger, and by DO. */
+/** The ways into a PL/pgSQL body: as a function or procedure, and as a trigger. */
 
-import type { DoStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
-import { sqlError, unsupported } from '../../../context/sql-error.ts'
+import { sqlError } from '../../../context/sql-error.ts'
 import { andThen, asTask, type Eventual, isTask, type Task } from '../../../context/task.ts'
-import { nodesOf, unwrap } from '../../../sql/bind/nodes.ts'
 import { applySettings } from '../../../sql/bind/sql-function.ts'
 import type { FunctionDefinition } from '../../../sql/catalog/objects.ts'
 import type { TriggerCall, TriggerFiring } from '../../../sql/execute/execution.ts'
@@ -94,31 +92,6 @@ export function* callPlpgsql(
   )
   restoreSettings()
   return rows
-}
-
-export function* runDoBlock({ args }: DoStmt, execution: StatementExecution, backend: Backend): Task<void> {
-  const option = (name: string): string | undefined => {
-    const found = nodesOf(args, 'DefElem').find(({ defname }) => defname === name)
-    return found && (unwrap(found.arg, 'String').sval ?? '')
-  }
-  const [body, language = 'plpgsql'] = [option('as'), option('language')]
-  if (body === undefined) throw sqlError('syntax_error', 'no inline code specified')
-  if (language !== 'plpgsql') throw unsupported(`DO in LANGUAGE ${language}`)
-  const definition: FunctionDefinition = {
-    kind: 'function',
-    form: 'procedure',
-    language,
-    id: 0,
-    schemaId: 0,
-    name: 'inline_code_block',
-    args: [],
-    returnTypeOid: voidType.oid,
-    returnsSet: false,
-    volatility: 'volatile',
-    strict: false,
-    body,
-  }
-  yield* callPlpgsql(definition, [], execution, backend)
 }
 
 export function prepareTrigger(

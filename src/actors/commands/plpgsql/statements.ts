@@ -1,9 +1,7 @@
 /** The statements of a body that run SQL: with or without INTO, PERFORM, EXECUTE, CALL, COMMIT and ROLLBACK. */
 
-import type { Node } from 'libpg-query'
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
-import { isKind, namesOf } from '../../../sql/bind/nodes.ts'
 import type { Names } from '../../../sql/bind/plpgsql/names.ts'
 import type { StepOf } from '../../../sql/parse/plpgsql/tree.ts'
 import { Parameters } from '../../shared/parameters.ts'
@@ -93,12 +91,8 @@ export function compileCall({ expr }: StepOf<'call'>, names: Names): Action {
   }
 }
 
-function outputTarget(written: Node | undefined, parameter: string, names: Names): Target {
-  const found = isKind(written, 'ColumnRef')
-    ? names.resolve(namesOf(written.ColumnRef.fields))
-    : isKind(written, 'ParamRef')
-      ? names.resolve([`$${written.ParamRef.number}`])
-      : undefined
+function outputTarget(written: readonly string[], parameter: string, names: Names): Target {
+  const found = names.resolve(written)
   if (found !== undefined) requireAssignable(found.variable)
   if (found !== undefined) return { variable: found.variable, field: found.fields[0] }
   const message = `procedure parameter "${parameter}" is an output parameter but corresponding argument is not writable`

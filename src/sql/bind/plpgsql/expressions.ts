@@ -1,8 +1,10 @@
 /** PL/pgSQL's expressions. Each is a SELECT without its keyword, though most need none of a query's machinery. */
 
 import type { Node } from 'libpg-query'
+import { required } from '../../../context/invariant.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { contextual } from '../../functions/define.ts'
+import { parseExpression } from '../../parse/parse.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { isRecordType } from '../../types/record.ts'
 import { textType } from '../../types/text.ts'
@@ -12,12 +14,14 @@ import { startBinding } from '../binders.ts'
 import { type Binding, Scope } from '../binding.ts'
 import { call, isSingleRow } from '../build.ts'
 import type { Expression } from '../expression.ts'
+import { isKind, namesOf } from '../nodes.ts'
 import type { BoundQuery } from '../relation.ts'
 import { assignToPart } from '../scalar/array.ts'
 import { hasQuery } from '../scalar/sql-function.ts'
 import type { ModifiedType } from '../type-name.ts'
 import { canCoerce, coerce, convert, withKnownType } from '../typing/coerce.ts'
 import type { EmbeddedStatement } from '../variables.ts'
+import type { Names, Variable } from './names.ts'
 
 /** Makes what is wanted out of an expression's value. */
 export type Fitting = (value: Expression, scope: Scope) => Expression
@@ -66,8 +70,32 @@ export function fittingTo(target: ModifiedType): Fitting {
   return (value, { binding }) => assignable(value, target, binding)
 }
 
+/** Undefined if what is written before `:=` is the whole of the variable, or of its field. */
+export function bindPartTarget(
+  written: string,
+  variable: Variable,
+  field: string | undefined,
+  names: Names,
+): Fitting | undefined {
+  const { node } = parseExpression(written)
+  const head = isKind(node, 'A_Indirection') ? required(node.A_Indirection.arg, 'a target') : node
+  const dotted = isKind(head, 'ColumnRef') ? (head.ColumnRef.fields ?? []) : []
+  // In `r.a.b[1]`, the target is `r.a`, and the rest is a path into its value.
+  const innerCount = Math.max(0, (names.resolve(namesOf(dotted))?.fields.length ?? 0) - 1)
+  const path = [
+    ...dotted.slice(dotted.length - innerCount),
+    ...(isKind(node, 'A_Indirection') ? (node.A_Indirection.indirection ?? []) : []),
+  ]
+  const fieldOfParameter = isKind(head, 'ParamRef') && field !== undefined ? path.splice(0, 1) : []
+  if (path.length === 0) return undefined
+  const whole = isKind(head, 'ColumnRef')
+    ? { ColumnRef: { fields: dotted.slice(0, dotted.length - innerCount) } }
+    : { A_Indirection: { arg: head, indirection: fieldOfParameter } }
+  return fittingToPart(whole, path, field ?? variable.name, field ? NO_MODIFIER : variable.modifier)
+}
+
 /** For `target[…] := value`: gives the whole of the target's new value. */
-export function fittingToPart(whole: Node, path: readonly Node[], name: string, modifier: number): Fitting {
+function fittingToPart(whole: Node, path: readonly Node[], name: string, modifier: number): Fitting {
   return (value, scope) => {
     const { binding } = scope
     const current = scope.bind(whole)

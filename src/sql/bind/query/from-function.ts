@@ -4,8 +4,10 @@ import type { Node, RangeFunction } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
 import type { SqlError } from '../../../context/sql-error.ts'
 import { sqlError } from '../../../context/sql-error.ts'
+import { isOutput, parametersOf } from '../../catalog/routine-parameters.ts'
 import { recordFunction } from '../../functions/json/records.ts'
 import type { SetFunction } from '../../functions/routine.ts'
+import type { Callable } from '../../system/routines.ts'
 import { int8Type } from '../../types/integer.ts'
 import { isRecordType, recordType, SqlRecord } from '../../types/record.ts'
 import type { SqlType, Value } from '../../types/type.ts'
@@ -166,8 +168,14 @@ function bindAnyCall(node: Node, mayInline: boolean, scope: Scope): BoundCall {
   const call =
     isSqlSet || routine.kind === 'set'
       ? setCallOf(resolved, scope)
-      : once(name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
+      : once(outputName(routine) ?? name, bindResolvedCall(node.FuncCall, resolved, scope), binding)
   return { ...(isSqlSet ? call : spread(call, binding)), returns }
+}
+
+/** A lone OUT parameter names the column. */
+function outputName(routine: Callable): string | undefined {
+  const [only, another] = routine.kind === 'sql' ? parametersOf(routine.definition).filter(isOutput) : []
+  return another ? undefined : only?.name
 }
 
 function declaredColumns(definitions: readonly Node[], binding: Binding): Column[] {
