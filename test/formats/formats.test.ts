@@ -83,3 +83,18 @@ test('in format 2, views keep their meaning and dropped columns stay out of sigh
   await db.exec('vacuum full')
   expect(await rowsOf(db, 'table archive')).toEqual([['2']])
 })
+
+test('in format 2, routines, made types and their rules go on working', async () => {
+  const db = await openStored(2)
+  await db.query('call move(2)')
+  await db.query("insert into small_bookings values (2, '[2030-01-05,2030-01-06)')")
+  expect(
+    await rowsOf(
+      db,
+      'select total(room), max(touched), max(guests::text), (select sum(rooms) from audit) from booking',
+    ),
+  ).toEqual([['4', '1', '{"(ann,30,)"}', '1']])
+  const book = (room) => db.query("insert into small_bookings values ($1, '[2030-01-04,2030-01-09)')", [room])
+  await expect(book(2)).rejects.toMatchObject({ code: '23P01' })
+  await expect(book(20)).rejects.toMatchObject({ code: '44000' })
+})

@@ -28,7 +28,7 @@ test.each([
   'update file set id = 2; insert into file select 3, name, body from file; truncate file',
   'create table copy as select * from file; drop table file, copy',
   'begin; insert into file select 2, name, body || body from file; drop table file; commit',
-  'alter table file drop column name; alter table file drop column body',
+  'alter table file drop column name; alter table file drop column body; update file set id = id',
   'alter table file alter body type bytea; alter table file alter body type blob; delete from file',
   'create table parent as select 1 as id; alter table parent add primary key (id); alter table file add foreign key (id) references parent on delete cascade; delete from parent',
   'create function body() returns blob stable language sql as $$ select body from file $$; create table other as select 1; alter table other add body blob default body(); delete from file; select md5(body) from other; drop table other',
@@ -37,6 +37,14 @@ test.each([
   const { db, directory } = await withOneFile()
   await using session = await db.session()
   await session.exec(script)
+  expect(lobFileBytes(directory)).toBe(0)
+})
+
+test('DROP COLUMN touches no row, so its space comes back with VACUUM FULL', async () => {
+  const { db, directory } = await withOneFile()
+  await db.query('alter table file drop column body')
+  expect(lobFileBytes(directory)).toBeGreaterThanOrEqual(MiB)
+  await db.query('vacuum full')
   expect(lobFileBytes(directory)).toBe(0)
 })
 
