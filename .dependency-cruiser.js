@@ -47,10 +47,10 @@ export default {
     { name: 'outside-every-layer', severity: 'error', from: { path: '^src/', pathNot: anyOf(LAYERS) }, to: {} },
     {
       name: 'import-cycle',
-      comment: 'Types may refer to each other, since they are gone at run time.',
+      comment: 'Imports of types count too, since a reader must follow them all the same.',
       severity: 'error',
       from: { path: '^src/' },
-      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+      to: { circular: true },
     },
     {
       name: 'actors-past-their-door',

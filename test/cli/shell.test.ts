@@ -79,7 +79,7 @@ test('backslash commands describe what the session sees', async () => {
     Keys:
         account_pkey PRIMARY KEY (id)
     Checks:
-        account_balance_check CHECK (balance >= 0)
+        account_balance_check CHECK (balance >= 0::numeric)
     Referenced by:
         entry: entry_account_id_fkey FOREIGN KEY (account_id) REFERENCES account(id)
 

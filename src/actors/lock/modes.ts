@@ -1,5 +1,5 @@
 /** PostgreSQL's lock modes. Each family has its own conflict table, and a lock has modes of one family only. */
-import type { RowLockMode } from '../../sql/bind/relation.ts'
+import type { RowLockMode } from '../../sql/bind/algebra.ts'
 import type { TableLockMode } from '../../sql/execute/execution.ts'
 import type { AdvisoryLock } from '../../sql/system/session-services.ts'
 

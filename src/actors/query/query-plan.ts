@@ -1,6 +1,6 @@
 import { sqlError } from '../../context/sql-error.ts'
+import type { BoundQuery } from '../../sql/bind/algebra.ts'
 import { bindQuery } from '../../sql/bind/bind-query.ts'
-import type { BoundQuery } from '../../sql/bind/relation.ts'
 import type { Catalog, Lookups } from '../../sql/catalog/catalog.ts'
 import { type PreparedQuery, prepareQuery } from '../../sql/execute/prepare.ts'
 import type { ValuesPiece } from '../../sql/parse/long-values.ts'

@@ -5,8 +5,7 @@
 
 import type { Resource } from '../../context/resource.ts'
 import { type Task, waitFor } from '../../context/task.ts'
-import type { Expression } from '../../sql/bind/expression.ts'
-import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { BoundQuery, Expression } from '../../sql/bind/algebra.ts'
 import { visit } from '../../sql/bind/walk.ts'
 import { isBlank } from '../../sql/functions/lob/casts.ts'
 import { asPiece, Intake } from '../../sql/types/lob/intake.ts'

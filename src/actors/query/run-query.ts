@@ -2,7 +2,7 @@
 
 import { ResourceScope } from '../../context/resource.ts'
 import { andThen, type Eventual, isTask, PAUSE, type Task } from '../../context/task.ts'
-import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { BoundQuery } from '../../sql/bind/algebra.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
 import { BATCH_ROWS, type RowSource } from '../../sql/execute/operator.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'

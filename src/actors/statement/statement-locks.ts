@@ -1,7 +1,7 @@
 /** A statement's way to the lock actor, for each kind of lock. */
 
 import type { Task } from '../../context/task.ts'
-import type { RowLockMode } from '../../sql/bind/relation.ts'
+import type { RowLockMode } from '../../sql/bind/algebra.ts'
 import type { SequenceDefinition, TableDefinition } from '../../sql/catalog/objects.ts'
 import type { RowLocks } from '../../sql/execute/execution.ts'
 import type { AdvisoryLock, AdvisoryLocks } from '../../sql/system/session-services.ts'

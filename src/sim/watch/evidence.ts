@@ -4,7 +4,7 @@
  */
 
 import { isTask, type Task } from '../../context/task.ts'
-import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { BoundQuery } from '../../sql/bind/algebra.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
 import { isLobType } from '../../sql/types/lob/lob.ts'

@@ -3,7 +3,7 @@ import { describeWait, LockOwner, type QueryWitness } from '../../actors/index.t
 import type { SqlError } from '../../context/sql-error.ts'
 import { PAUSE, type Wait } from '../../context/task.ts'
 import type { ActorObserver, Observer } from '../../host/observer.ts'
-import type { BoundQuery } from '../../sql/bind/relation.ts'
+import type { BoundQuery } from '../../sql/bind/algebra.ts'
 import type { Execution } from '../../sql/execute/execution.ts'
 import type { PreparedQuery } from '../../sql/execute/prepare.ts'
 import type { World } from '../world.ts'

@@ -4,11 +4,11 @@ import type { Node } from 'libpg-query'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
+import type { BoundQuery } from './algebra.ts'
 import { startBinding } from './binders.ts'
 import type { Binding } from './binding.ts'
 import { Scope } from './binding.ts'
 import { select } from './query/selection.ts'
-import type { BoundQuery } from './relation.ts'
 import type { Query } from './scope.ts'
 
 function commandOf(node: Node): BoundQuery['command'] | undefined {

@@ -6,8 +6,7 @@ import type { ScalarFunction } from '../functions/routine.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import { boolType } from '../types/boolean.ts'
 import type { SqlType, Value } from '../types/type.ts'
-import type { Column, Expression } from './expression.ts'
-import type { Computed, Relation } from './relation.ts'
+import type { Column, Computed, Expression, Relation } from './algebra.ts'
 
 export function constant(type: SqlType, value: Value): Expression {
   return { kind: 'constant', type, value }

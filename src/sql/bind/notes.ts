@@ -9,7 +9,7 @@ import type { RelationDefinition } from '../catalog/objects.ts'
 import type { Callable } from '../system/routines.ts'
 import type { SystemView } from '../system/system-view.ts'
 import type { SqlType } from '../types/type.ts'
-import type { Column, Expression } from './expression.ts'
+import type { Column, Expression } from './algebra.ts'
 import type { Field, Query, RangeItem } from './scope.ts'
 
 /** A column or all that a star stands for, a whole row, or a system column. */

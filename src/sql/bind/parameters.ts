@@ -7,7 +7,7 @@ import { required } from '../../context/invariant.ts'
 import { textType, unknownType } from '../types/text.ts'
 import type { SqlType } from '../types/type.ts'
 import { baseOf } from '../types/type.ts'
-import type { Expression } from './expression.ts'
+import type { Expression } from './algebra.ts'
 
 interface Parameter {
   readonly kind: 'parameter'

@@ -1,9 +1,11 @@
 import { MAX_RESULT_COLUMNS } from '../../context/limits.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { Modifier } from '../types/type.ts'
-import type { Column, ColumnId, Expression } from './expression.ts'
 import type {
   AggregateCall,
+  Column,
+  ColumnId,
+  Expression,
   Frame,
   LockRows,
   LockWait,
@@ -14,7 +16,7 @@ import type {
   SortKey,
   TableScan,
   WindowCall,
-} from './relation.ts'
+} from './algebra.ts'
 
 /** A named value: a column of a FROM item, or an entry of a select list. */
 export interface Field {

@@ -6,10 +6,10 @@ import type { ParsedStatement } from '../parse/parse.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import { polymorphicName } from '../types/pseudo.ts'
 import { voidType } from '../types/void.ts'
+import type { BoundQuery } from './algebra.ts'
 import { finishQuery, isQuery } from './bind-query.ts'
 import { startBinding } from './binders.ts'
 import { isKind } from './nodes.ts'
-import type { BoundQuery } from './relation.ts'
 import {
   bindBodyQuery,
   firstRowOf,

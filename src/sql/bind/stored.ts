@@ -10,9 +10,9 @@ import { anySession, expressionText, queryText } from '../catalog/print/index.ts
 import type { Owner } from '../catalog/print/printer.ts'
 import type { StoredExpression, StoredQuery } from '../catalog/stored-sql.ts'
 import { parseExpression, parseStatements } from '../parse/parse.ts'
+import type { Expression } from './algebra.ts'
 import type { Binding } from './binding.ts'
 import { Scope } from './binding.ts'
-import type { Expression } from './expression.ts'
 import type { RangeItem } from './scope.ts'
 
 const parsed = new WeakMap<StoredExpression | StoredQuery, { readonly text: string; readonly node: Node }>()

@@ -3,7 +3,7 @@ import type { SqlError } from '../../context/sql-error.ts'
 import { sqlError } from '../../context/sql-error.ts'
 import type { ParsedStatement } from '../parse/parse.ts'
 import type { RecordField } from '../types/record.ts'
-import type { Expression } from './expression.ts'
+import type { Expression } from './algebra.ts'
 
 export interface Variables {
   /** What a dotted name means. `isColumn` says that the query has a column of that name too. */

@@ -3,8 +3,17 @@ import type { Volatility } from '../functions/routine.ts'
 import { ByteWriter } from '../types/bytes.ts'
 import { isRecordType } from '../types/record.ts'
 import type { Datum, SqlType, Value } from '../types/type.ts'
-import type { Column, ColumnId, Expression } from './expression.ts'
-import type { Assignment, Computed, FrameBound, Relation, Selection, SortKey } from './relation.ts'
+import type {
+  Assignment,
+  Column,
+  ColumnId,
+  Computed,
+  Expression,
+  FrameBound,
+  Relation,
+  Selection,
+  SortKey,
+} from './algebra.ts'
 
 export interface Mapper {
   expression(expression: Expression): Expression

@@ -3,7 +3,7 @@
  * own, which learns what it reads from outside as it compiles, and gives those values slots.
  */
 import { required } from '../../context/invariant.ts'
-import type { ColumnId, Expression } from '../bind/expression.ts'
+import type { ColumnId, Expression } from '../bind/algebra.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import { isVolatile } from '../plan/expressions.ts'
 import type { Plan, PlanNode, Subquery } from '../plan/plan.ts'

@@ -4,8 +4,8 @@ import type { Grant, StatementMemory } from '../../context/memory.ts'
 import type { Resource } from '../../context/resource.ts'
 import type { Eventual, Task } from '../../context/task.ts'
 import type { Key, Reader, ScratchFile, Snapshot, Space, WriteSet } from '../../store/contract.ts'
+import type { RowLockMode } from '../bind/algebra.ts'
 import type { Isolation, TableLockMode } from '../bind/command.ts'
-import type { RowLockMode } from '../bind/relation.ts'
 import type {
   CatalogChanges,
   Deferral,

@@ -1,6 +1,6 @@
 /** Operators pull rows from their inputs in batches, and suspend by yielding. */
 import type { Eventual, Task } from '../../context/task.ts'
-import type { Expression } from '../bind/expression.ts'
+import type { Expression } from '../bind/algebra.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { Layout, PlanNode } from '../plan/plan.ts'
 import type { Row, Value } from '../types/type.ts'

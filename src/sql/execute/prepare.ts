@@ -1,7 +1,7 @@
 /** A query, planned and compiled once, for any session to run. */
 import { asTask, type Eventual, isTask, type Task } from '../../context/task.ts'
 import type { Reader } from '../../store/contract.ts'
-import type { BoundQuery } from '../bind/relation.ts'
+import type { BoundQuery } from '../bind/algebra.ts'
 import type { Plan } from '../plan/plan.ts'
 import { planQuery } from '../plan/plan-query.ts'
 import { type AssumedSize, differsInSize } from '../plan/statistics.ts'

@@ -1,7 +1,17 @@
 /** Plans grouping and window functions. */
+
+import type {
+  AggregateCall,
+  Column,
+  ColumnId,
+  Computed,
+  Expression,
+  FrameBound,
+  Relation,
+  SortKey,
+  WindowCall,
+} from '../bind/algebra.ts'
 import { compute } from '../bind/build.ts'
-import type { Column, ColumnId, Expression } from '../bind/expression.ts'
-import type { AggregateCall, Computed, FrameBound, Relation, SortKey, WindowCall } from '../bind/relation.ts'
 import { isSameExpression } from '../bind/walk.ts'
 import { int8Type } from '../types/integer.ts'
 import { blocking, COSTS, costOfFirst, streaming } from './costs.ts'

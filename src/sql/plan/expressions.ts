@@ -1,7 +1,6 @@
 /** Small questions about expressions, and small ways to make them. */
 import { sqlError } from '../../context/sql-error.ts'
-import type { Column, ColumnId, Comparison, Expression } from '../bind/expression.ts'
-import type { Relation } from '../bind/relation.ts'
+import type { Column, ColumnId, Comparison, Expression, Relation } from '../bind/algebra.ts'
 import { freeColumns, operandsOf, rewriter, volatilityOf } from '../bind/walk.ts'
 import { boolType } from '../types/boolean.ts'
 import type { Datum, Ordering, SqlType, Value } from '../types/type.ts'

@@ -2,7 +2,7 @@
  * Constant folding. As in PostgreSQL, it evaluates every immutable call on constants, errors and all,
  * except in operands that a constant before them makes unreachable. Subqueries are folded when they are planned.
  */
-import type { Branch, Comparison, Expression } from '../bind/expression.ts'
+import type { Branch, Comparison, Expression } from '../bind/algebra.ts'
 import { type Mapper, mapExpression } from '../bind/walk.ts'
 import { unlessLong } from '../functions/routine.ts'
 import type { Value } from '../types/type.ts'

@@ -1,5 +1,4 @@
-import type { Column } from '../bind/expression.ts'
-import type { Relation } from '../bind/relation.ts'
+import type { Column, Relation } from '../bind/algebra.ts'
 import { ownColumns } from '../bind/walk.ts'
 
 /** The columns that a relation's consumer may read. */

@@ -2,10 +2,11 @@
  * The physical plan: how a statement will run, as plain data that sessions can share. Steps that
  * sort, hash or accumulate take columns of their input, which a projection below them computes.
  */
-import type { Column, Expression } from '../bind/expression.ts'
 import type {
   AggregateCall,
   Assignment,
+  Column,
+  Expression,
   Feed,
   Frame,
   LockRows,
@@ -14,7 +15,7 @@ import type {
   SetCall,
   TableScan,
   WindowCall,
-} from '../bind/relation.ts'
+} from '../bind/algebra.ts'
 import type { IndexDefinition } from '../catalog/objects.ts'
 import type { SystemView } from '../system/system-view.ts'
 import type { SqlType } from '../types/type.ts'

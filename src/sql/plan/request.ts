@@ -1,6 +1,5 @@
 /** Planning goes from the top down. Each relation is told what is wanted of it, and passes on as much of that as it can. */
-import type { Column, Expression } from '../bind/expression.ts'
-import type { Relation, SortKey } from '../bind/relation.ts'
+import type { Column, Expression, Relation, SortKey } from '../bind/algebra.ts'
 import type { SessionServices } from '../system/session-services.ts'
 import type { SqlType } from '../types/type.ts'
 import { type ColumnSet, withColumnsOf } from './expressions.ts'

@@ -1,6 +1,5 @@
 /** Plans the relations that take one input row by row: computed columns, set-returning calls, DISTINCT and LIMIT. */
-import type { Expression } from '../bind/expression.ts'
-import type { Relation, SetCall } from '../bind/relation.ts'
+import type { Expression, Relation, SetCall } from '../bind/algebra.ts'
 import { ownColumns } from '../bind/walk.ts'
 import { foldKeys } from './aggregates.ts'
 import { COSTS, costOfFirst, streaming } from './costs.ts'

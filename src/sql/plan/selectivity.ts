@@ -1,5 +1,5 @@
 /** The share of rows that conditions let through. Columns outside `local` count as values that are not yet known. */
-import type { ColumnId, Comparison, Expression } from '../bind/expression.ts'
+import type { ColumnId, Comparison, Expression } from '../bind/algebra.ts'
 import { asArrayMembership, COMMUTED, type ColumnSet, columnIdOf } from './expressions.ts'
 import { rankIn, type Statistics } from './statistics.ts'
 

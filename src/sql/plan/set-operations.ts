@@ -1,7 +1,6 @@
 /** Plans UNION, INTERSECT and EXCEPT, and WITH queries. */
 import { required } from '../../context/invariant.ts'
-import type { Expression } from '../bind/expression.ts'
-import type { Relation, Selection } from '../bind/relation.ts'
+import type { Expression, Relation, Selection } from '../bind/algebra.ts'
 import { visit } from '../bind/walk.ts'
 import { blocking, COSTS, streaming } from './costs.ts'
 import { idsOf, isMovable, partition, reference, substitute } from './expressions.ts'

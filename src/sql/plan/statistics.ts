@@ -4,8 +4,7 @@
  */
 
 import type { Reader, Snapshot, Space } from '../../store/contract.ts'
-import type { ColumnId } from '../bind/expression.ts'
-import type { TableScan } from '../bind/relation.ts'
+import type { ColumnId, TableScan } from '../bind/algebra.ts'
 import type { Catalog } from '../catalog/catalog.ts'
 import type { TableDefinition } from '../catalog/objects.ts'
 import { sizeOf } from '../types/size.ts'

@@ -1,7 +1,6 @@
 /** Makes the steps that go on top of any plan: filters, projections and sorts. */
 import { required } from '../../context/invariant.ts'
-import type { Column, Expression } from '../bind/expression.ts'
-import type { Selection, SortKey } from '../bind/relation.ts'
+import type { Column, Expression, Selection, SortKey } from '../bind/algebra.ts'
 import { isSameExpression } from '../bind/walk.ts'
 import { COSTS, sorting, streaming } from './costs.ts'
 import {

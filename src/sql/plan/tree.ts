@@ -1,6 +1,5 @@
 /** The children and the expressions of each kind of step. */
-import type { Expression } from '../bind/expression.ts'
-import type { MergeAction } from '../bind/relation.ts'
+import type { Expression, MergeAction } from '../bind/algebra.ts'
 import { operandsOf } from '../bind/walk.ts'
 import { hasSubquery, isSubquery } from './expressions.ts'
 import type { IndexRange, PlanNode, Subquery } from './plan.ts'

@@ -1,7 +1,7 @@
 /** Plans the statements that change or lock rows. Nothing above them is pushed below them. */
 
 import { sqlError } from '../../context/sql-error.ts'
-import type { Assignment, Delete, Insert, LockRows, Merge, OnConflict, Update } from '../bind/relation.ts'
+import type { Assignment, Delete, Insert, LockRows, Merge, OnConflict, Update } from '../bind/algebra.ts'
 import { ownColumns } from '../bind/walk.ts'
 import { implies } from './access/implication.ts'
 import { COSTS, streaming } from './costs.ts'

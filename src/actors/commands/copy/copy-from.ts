@@ -2,10 +2,9 @@
 
 import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
+import type { BoundQuery, Expression } from '../../../sql/bind/algebra.ts'
 import type { CopyCommand } from '../../../sql/bind/copy/command.ts'
 import { bindCopyTarget } from '../../../sql/bind/copy/queries.ts'
-import type { Expression } from '../../../sql/bind/expression.ts'
-import type { BoundQuery } from '../../../sql/bind/relation.ts'
 import { visit } from '../../../sql/bind/walk.ts'
 import type { Catalog } from '../../../sql/catalog/catalog.ts'
 import type { SequenceDefinition } from '../../../sql/catalog/objects.ts'

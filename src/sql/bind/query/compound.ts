@@ -2,11 +2,10 @@
 
 import type { SelectStmt } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import type { Expression, Relation, Selection } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { itemsOf } from '../nodes.ts'
-import type { Relation, Selection } from '../relation.ts'
 import { requireOrdering } from '../scalar/comparison.ts'
 import { bindEntry, checkWidth } from '../scalar/row.ts'
 import type { Query } from '../scope.ts'

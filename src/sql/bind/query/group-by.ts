@@ -2,8 +2,8 @@
 
 import type { Node, SelectStmt } from 'libpg-query'
 import { MAX_GROUPING_SETS } from '../../../context/limits.ts'
+import type { Expression } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
-import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
 import { requireOrdering } from '../scalar/comparison.ts'
 import { checkPlacement, findUse } from '../scalar/placement.ts'

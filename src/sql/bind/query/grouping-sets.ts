@@ -5,10 +5,9 @@
  */
 import { boolType } from '../../types/boolean.ts'
 import { int4Type } from '../../types/integer.ts'
+import type { AggregateCall, Column, Computed, Expression, Relation } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { choice, compute, constant, filter, isNull, junction, not, reference } from '../build.ts'
-import type { Column, Expression } from '../expression.ts'
-import type { AggregateCall, Computed, Relation } from '../relation.ts'
 import type { GroupBy, GroupingSet } from './group-by.ts'
 
 /** A call of GROUPING(), with its arguments as indexes into the keys. */

@@ -2,11 +2,10 @@
 
 import type { JoinExpr } from 'libpg-query'
 import { boolType } from '../../types/boolean.ts'
+import type { Expression, Relation } from '../algebra.ts'
 import type { Binding, Scope } from '../binding.ts'
 import { allOf, compute, constant, reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
-import type { Relation } from '../relation.ts'
 import { useField } from '../scalar/column-reference.ts'
 import { applyOperator } from '../scalar/comparison.ts'
 import { checkWidth } from '../scalar/row.ts'

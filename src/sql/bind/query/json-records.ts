@@ -2,10 +2,9 @@
 
 import type { FuncCall } from 'libpg-query'
 import { recordFunction } from '../../functions/json/records.ts'
+import type { Column, SetCall } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
-import type { Column } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
-import type { SetCall } from '../relation.ts'
 import { bestMatches, candidatesFor } from '../typing/overload.ts'
 import { resolveFunction } from '../typing/resolve-call.ts'
 

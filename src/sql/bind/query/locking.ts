@@ -1,8 +1,8 @@
 /** FOR UPDATE and its kin: which lock each FROM item gets. */
 import type { LockingClause, Node } from 'libpg-query'
+import type { LockWait, RowLockMode } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { nodesOf } from '../nodes.ts'
-import type { LockWait, RowLockMode } from '../relation.ts'
 import type { RangeItem, RowLock } from '../scope.ts'
 
 /** Both from weakest to strongest. */

@@ -1,8 +1,7 @@
 /** The rules that make a recursive WITH query computable round by round, from the last round's rows alone. */
 import { type SqlError, sqlError } from '../../../context/sql-error.ts'
+import type { Expression, Relation } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
-import type { Expression } from '../expression.ts'
-import type { Relation } from '../relation.ts'
 import { mapRelation } from '../walk.ts'
 import type { SetOperation } from './compound.ts'
 

@@ -4,10 +4,9 @@
  */
 
 import type { Node, SelectStmt } from 'libpg-query'
+import type { Expression, Relation, SetCall } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { allOf, filter } from '../build.ts'
-import type { Expression } from '../expression.ts'
-import type { Relation, SetCall } from '../relation.ts'
 import { bindTargets } from '../scalar/row.ts'
 import { declareWindows } from '../scalar/window.ts'
 import type { Clause, Level, Query, RowLock } from '../scope.ts'

@@ -1,9 +1,8 @@
 /** Turns the fields of a query into columns of its relation, and back. */
 import { required } from '../../../context/invariant.ts'
+import type { Column, ColumnId, Computed, Expression, Selection } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { compute, reference } from '../build.ts'
-import type { Column, ColumnId, Expression } from '../expression.ts'
-import type { Computed, Selection } from '../relation.ts'
 import type { Field, Query } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 

@@ -1,6 +1,5 @@
 /** Set-returning functions outside FROM. Calls run in step, and those that take another's result run a stage later. */
-import type { ColumnId, Expression } from '../expression.ts'
-import type { Relation, SetCall } from '../relation.ts'
+import type { ColumnId, Expression, Relation, SetCall } from '../algebra.ts'
 import { freeColumns } from '../walk.ts'
 
 function columnsRead(values: readonly Expression[]): ColumnId[] {

@@ -2,9 +2,9 @@
 import type { SetFunction } from '../../functions/routine.ts'
 import { recordType } from '../../types/record.ts'
 import type { Row, Value } from '../../types/type.ts'
+import type { Selection } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { singleRow } from '../build.ts'
-import type { Selection } from '../relation.ts'
 
 interface KeptRows {
   readonly length: number

@@ -2,11 +2,10 @@
 
 import type { FuncCall, GroupingFunc } from 'libpg-query'
 import { int4Type } from '../../types/integer.ts'
+import type { AggregateCall, Expression } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
-import type { AggregateCall } from '../relation.ts'
 import { asCondition } from '../typing/coerce.ts'
 import type { ResolvedCall } from '../typing/resolve-call.ts'
 import { freeColumns, isSameExpression } from '../walk.ts'

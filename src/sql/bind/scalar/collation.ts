@@ -3,8 +3,8 @@
 import type { CollateClause, Node } from 'libpg-query'
 import { sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { SqlType } from '../../types/type.ts'
+import type { Expression } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
-import type { Expression } from '../expression.ts'
 import { namesOf, nodesOf } from '../nodes.ts'
 import { isUnknown } from '../typing/coerce.ts'
 

@@ -1,10 +1,9 @@
 /** Makes an inlined function body behave as a call would: trusted if declared immutable, run afresh if volatile. */
 import { strictFunction } from '../../functions/define.ts'
 import { int8Type } from '../../types/integer.ts'
+import type { Expression, Relation } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { call, filter, isNull, not, reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
-import type { Relation } from '../relation.ts'
 import { type Mapper, mapExpression, mapRelation, rewriter, volatilityOf } from '../walk.ts'
 
 /** Wrapping a stable expression in an IMMUTABLE function is how it gets into an index. The arguments are not covered. */

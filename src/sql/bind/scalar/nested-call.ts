@@ -18,9 +18,9 @@ import {
 import type { Row, SqlType, Value } from '../../types/type.ts'
 import { baseOf } from '../../types/type.ts'
 import { voidType } from '../../types/void.ts'
+import type { Expression } from '../algebra.ts'
 import { Binding } from '../binding.ts'
 import { call } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { isKind } from '../nodes.ts'
 import { bindBodyQuery, declaredColumns, statementsOf } from './function-body.ts'
 

@@ -1,6 +1,7 @@
 /** Where aggregates, window functions and set-returning functions may stand. */
+
+import type { Expression } from '../algebra.ts'
 import type { Place, Scope } from '../binding.ts'
-import type { Expression } from '../expression.ts'
 import type { Clause, ColumnRole, Level } from '../scope.ts'
 import { visit } from '../walk.ts'
 

@@ -1,7 +1,8 @@
 /** Lets syntax that reads an operand twice, such as BETWEEN, evaluate it once. */
+
+import type { Expression } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
 import { reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { visit } from '../walk.ts'
 
 const REPEATABLE_NODES = 8

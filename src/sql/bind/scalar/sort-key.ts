@@ -1,10 +1,9 @@
 /** Sort keys, and whether two lists of expressions or keys are written alike. */
 
 import type { SortBy } from 'libpg-query'
+import type { Expression, SortKey } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
-import type { Expression } from '../expression.ts'
 import { namesOf } from '../nodes.ts'
-import type { SortKey } from '../relation.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import { isSameExpression } from '../walk.ts'
 import { requireOrdering, symbolOf } from './comparison.ts'

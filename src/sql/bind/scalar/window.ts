@@ -2,11 +2,10 @@
 
 import type { FuncCall, Node, WindowDef } from 'libpg-query'
 import type { SqlError } from '../../../context/sql-error.ts'
+import type { Expression, WindowCall } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { nodesOf } from '../nodes.ts'
-import type { WindowCall } from '../relation.ts'
 import type { Window } from '../scope.ts'
 import { withKnownType } from '../typing/coerce.ts'
 import type { ResolvedCall } from '../typing/resolve-call.ts'

@@ -1,13 +1,12 @@
 /** UPDATE and DELETE, which find their rows as a SELECT would. */
 
 import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from 'libpg-query'
+import type { Computed, Delete, Expression, Relation, Update } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { allOf, compute, filter, reference } from '../build.ts'
-import type { Expression } from '../expression.ts'
 import { bindFrom, combine } from '../query/from.ts'
 import { partOf } from '../query/range-item.ts'
 import { bindCondition } from '../query/select.ts'
-import type { Computed, Delete, Relation, Update } from '../relation.ts'
 import type { Query } from '../scope.ts'
 import { bindAssignments } from './assignments.ts'
 import { changeInstead } from './instead.ts'

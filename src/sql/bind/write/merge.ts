@@ -2,11 +2,11 @@
 
 import type { MergeStmt, MergeWhenClause } from 'libpg-query'
 import { required } from '../../../context/invariant.ts'
+import type { MergeAction, Relation } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { nodesOf } from '../nodes.ts'
 import { bindFrom } from '../query/from.ts'
 import { checkNameConflicts } from '../query/range-item.ts'
-import type { MergeAction, Relation } from '../relation.ts'
 import type { Query } from '../scope.ts'
 import { asCondition } from '../typing/coerce.ts'
 import { bindAssignments, bindWrittenValues } from './assignments.ts'

@@ -1,5 +1,5 @@
 /** A pattern match must be able to pause, but hardly ever does. So its expression is tried first without a generator. */
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { type Mapper, mapExpression, rewriter } from '../../bind/walk.ts'
 import { unlessLong } from '../../functions/routine.ts'
 import { isMovable } from '../../plan/expressions.ts'

@@ -1,6 +1,6 @@
 /** Function calls, specialised for strictness and for the usual numbers of arguments. */
 import { SMALL_BYTES } from '../../../context/memory.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import type { Implementation } from '../../functions/routine.ts'
 import type { SessionServices } from '../../system/session-services.ts'
 import { canBeLarge, detached, isLongText } from '../../types/size.ts'

@@ -1,5 +1,5 @@
 /** Comparisons and membership tests, in three-valued logic. */
-import type { Comparison } from '../../bind/expression.ts'
+import type { Comparison } from '../../bind/algebra.ts'
 import { orderingOf } from '../../plan/expressions.ts'
 import { SqlArray } from '../../types/array.ts'
 import { int4Type } from '../../types/integer.ts'

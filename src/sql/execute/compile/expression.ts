@@ -1,7 +1,7 @@
 /** Compiles an expression to closures over rows of a known layout. */
 
 import { required } from '../../../context/invariant.ts'
-import type { ColumnId, Expression } from '../../bind/expression.ts'
+import type { ColumnId, Expression } from '../../bind/algebra.ts'
 import { asArrayMembership, partition, withoutRelabel } from '../../plan/expressions.ts'
 import type { Subquery } from '../../plan/plan.ts'
 import type { Value } from '../../types/type.ts'

@@ -5,7 +5,7 @@
 import type { Grant } from '../../../context/memory.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { conjunctsOf, splitEquality } from '../../plan/expressions.ts'
 import type { Layout, Subquery } from '../../plan/plan.ts'
 import type { Row, Value } from '../../types/type.ts'

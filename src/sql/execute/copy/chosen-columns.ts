@@ -1,6 +1,6 @@
 import { sqlError } from '../../../context/sql-error.ts'
+import type { Column } from '../../bind/algebra.ts'
 import type { ColumnChoice } from '../../bind/copy/options.ts'
-import type { Column } from '../../bind/expression.ts'
 
 /** For each column, whether an option such as FORCE_QUOTE names it. */
 export function chosenColumns(option: string, choice: ColumnChoice, columns: readonly Column[]): boolean[] {

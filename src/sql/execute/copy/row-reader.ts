@@ -4,9 +4,9 @@
  */
 import { SqlError, sqlError } from '../../../context/sql-error.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
+import type { Column } from '../../bind/algebra.ts'
 import type { CopyOptions } from '../../bind/copy/options.ts'
 import type { CopyTarget } from '../../bind/copy/queries.ts'
-import type { Column } from '../../bind/expression.ts'
 import { invalidCharacter } from '../../types/input.ts'
 import { NO_MODIFIER, type Row, type Value } from '../../types/type.ts'
 import type { Execution } from '../execution.ts'

@@ -1,6 +1,7 @@
 /** Rows as the lines of COPY's output. */
+
+import type { Column } from '../../bind/algebra.ts'
 import type { CopyOptions } from '../../bind/copy/options.ts'
-import type { Column } from '../../bind/expression.ts'
 import type { Environment, Row } from '../../types/type.ts'
 import { chosenColumns } from './chosen-columns.ts'
 import { type FieldSyntax, fieldSyntaxOf } from './fields.ts'

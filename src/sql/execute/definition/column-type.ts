@@ -2,9 +2,9 @@
 
 import { hasCondition, sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import type { ColumnStep, ColumnType } from '../../bind/definition/definitions.ts'
 import { bindConversion } from '../../bind/definition/table-query.ts'
-import type { Expression } from '../../bind/expression.ts'
 import { restate } from '../../bind/store/index.ts'
 import { bindColumnDefault } from '../../bind/table-expressions.ts'
 import type { ColumnNumber } from '../../catalog/ids.ts'

@@ -4,7 +4,7 @@
  */
 import { required } from '../../../context/invariant.ts'
 import type { Task } from '../../../context/task.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { tableColumns } from '../../bind/table-expressions.ts'
 import type { IndexDefinition, TableDefinition } from '../../catalog/objects.ts'
 import { compileExpression } from '../compile/expression.ts'

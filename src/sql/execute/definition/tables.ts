@@ -2,6 +2,7 @@
 
 import { sqlError } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
+import type { BoundQuery } from '../../bind/algebra.ts'
 import type {
   CreateTable,
   CreateTableAs,
@@ -10,7 +11,6 @@ import type {
   TableHeading,
 } from '../../bind/definition/definitions.ts'
 import { bindSourceQuery, insertionInto } from '../../bind/definition/table-query.ts'
-import type { BoundQuery } from '../../bind/relation.ts'
 import { storeQuery } from '../../bind/store/index.ts'
 import type { ColumnDefinition, ObjectId, TableDefinition } from '../../catalog/objects.ts'
 import type { Execution } from '../execution.ts'

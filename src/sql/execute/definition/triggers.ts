@@ -2,9 +2,9 @@
 
 import { type SqlError, sqlError, unsupported } from '../../../context/sql-error.ts'
 import type { Task } from '../../../context/task.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import type { QualifiedName } from '../../bind/command.ts'
 import type { AlterTrigger, CreateTrigger, SetTriggerFiring } from '../../bind/definition/definitions.ts'
-import type { Expression } from '../../bind/expression.ts'
 import { storeExpression } from '../../bind/store/index.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import { nounOf } from '../../catalog/materialized.ts'

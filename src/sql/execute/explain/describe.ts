@@ -1,6 +1,5 @@
 /** Names each step of a plan as PostgreSQL would. */
-import type { Expression } from '../../bind/expression.ts'
-import type { TableScan } from '../../bind/relation.ts'
+import type { Expression, TableScan } from '../../bind/algebra.ts'
 import { isOrderedAggregate } from '../../plan/aggregates.ts'
 import type { HashJoinPlan, IndexPath, JoinType, PlanNode, ScanPlan } from '../../plan/plan.ts'
 import type { ExpressionText } from './expression-text.ts'

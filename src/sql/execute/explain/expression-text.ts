@@ -1,5 +1,5 @@
 /** Expressions as EXPLAIN shows them. The text is for people, and is never parsed. */
-import type { Column, ColumnId, Expression } from '../../bind/expression.ts'
+import type { Column, ColumnId, Expression } from '../../bind/algebra.ts'
 import type { Plan, PlanNode, SortColumn, Subquery } from '../../plan/plan.ts'
 import { inputsOf } from '../../plan/tree.ts'
 import type { Environment, SqlType, Value } from '../../types/type.ts'

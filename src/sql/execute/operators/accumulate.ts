@@ -1,7 +1,7 @@
 /** One aggregate call over the rows of one group or frame. */
 import type { Grant, Holder } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
-import type { Column } from '../../bind/expression.ts'
+import type { Column } from '../../bind/algebra.ts'
 import type { Accumulator, AggregateFunction } from '../../functions/routine.ts'
 import type { Layout, PlannedAggregate } from '../../plan/plan.ts'
 import type { SessionServices } from '../../system/session-services.ts'

@@ -1,7 +1,7 @@
 /** DISTINCT, INTERSECT and EXCEPT. */
 import type { Holder } from '../../../context/memory.ts'
 import { PAUSE, type Task } from '../../../context/task.ts'
-import type { Column } from '../../bind/expression.ts'
+import type { Column } from '../../bind/algebra.ts'
 import type { Layout, NodeOf } from '../../plan/plan.ts'
 import { int8Type } from '../../types/integer.ts'
 import { sizeOf } from '../../types/size.ts'

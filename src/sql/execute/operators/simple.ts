@@ -3,7 +3,7 @@
 import type { Condition } from '../../../context/conditions.ts'
 import { sqlError } from '../../../context/sql-error.ts'
 import { isTask, PAUSE, type Task } from '../../../context/task.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import { canBeLarge } from '../../types/size.ts'
 import type { Row, Value } from '../../types/type.ts'

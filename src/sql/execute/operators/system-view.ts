@@ -3,7 +3,7 @@
  * them for each outer row, so from its second run on they are kept, in a hash table by that key.
  */
 import { PAUSE, type Task } from '../../../context/task.ts'
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { columnIdOf, conjunctsOf, idsOf, splitEquality } from '../../plan/expressions.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'

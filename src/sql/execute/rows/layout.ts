@@ -1,5 +1,5 @@
 import { invariant } from '../../../context/invariant.ts'
-import type { Column } from '../../bind/expression.ts'
+import type { Column } from '../../bind/algebra.ts'
 import type { Layout } from '../../plan/plan.ts'
 import type { SqlType } from '../../types/type.ts'
 

@@ -6,7 +6,7 @@
 import { invariant } from '../../../context/invariant.ts'
 import { andThen, asTask, type Eventual, isTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
-import type { RowLockMode } from '../../bind/relation.ts'
+import type { RowLockMode } from '../../bind/algebra.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'

@@ -1,6 +1,6 @@
 /** A write to a view that has INSTEAD OF triggers. Its input has each row's new values, whatever else RETURNING may read, and the old values. */
 import { asTask, PAUSE, type Task } from '../../../context/task.ts'
-import type { Instead } from '../../bind/relation.ts'
+import type { Instead } from '../../bind/algebra.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'
 import type { Builder, Operator, RowSource, Run } from '../operator.ts'

@@ -6,7 +6,7 @@
 import { sqlError } from '../../../context/sql-error.ts'
 import { asTask, PAUSE, type Task } from '../../../context/task.ts'
 import type { Key } from '../../../store/contract.ts'
-import type { MergeAction } from '../../bind/relation.ts'
+import type { MergeAction } from '../../bind/algebra.ts'
 import type { TriggerOperation } from '../../catalog/objects.ts'
 import type { NodeOf } from '../../plan/plan.ts'
 import type { Row } from '../../types/type.ts'

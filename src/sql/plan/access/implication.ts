@@ -1,5 +1,5 @@
 /** Proves, where it is easy, that a query's conditions imply the predicate of a partial index. */
-import type { Comparison, Expression } from '../../bind/expression.ts'
+import type { Comparison, Expression } from '../../bind/algebra.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import type { Datum } from '../../types/type.ts'
 import { COMMUTED, columnIdOf, comparable, orderingOf, rejectsNulls } from '../expressions.ts'

@@ -1,5 +1,5 @@
 /** Reads conditions as limits on some value of a table's row, which an index on that value can apply. */
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { boolType } from '../../types/boolean.ts'
 import { textType } from '../../types/text.ts'
 import {

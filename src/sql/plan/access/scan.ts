@@ -1,6 +1,5 @@
 /** Chooses how to read a table: in full, through ranges of one index, or through several indexes for an OR. */
-import type { Expression } from '../../bind/expression.ts'
-import type { SortKey, TableScan } from '../../bind/relation.ts'
+import type { Expression, SortKey, TableScan } from '../../bind/algebra.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import { COSTS, costOfFirst, sorting } from '../costs.ts'
 import { allOf, type ColumnSet, comparable, idsOf, withColumnsOf } from '../expressions.ts'

@@ -2,8 +2,7 @@
 
 import { required } from '../../../context/invariant.ts'
 import { hasCondition } from '../../../context/sql-error.ts'
-import type { Expression } from '../../bind/expression.ts'
-import type { SortKey, TableScan } from '../../bind/relation.ts'
+import type { Expression, SortKey, TableScan } from '../../bind/algebra.ts'
 import { bindStoredExpression } from '../../bind/table-expressions.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import { positionOfId } from '../../catalog/columns.ts'

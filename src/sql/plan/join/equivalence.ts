@@ -1,5 +1,5 @@
 /** Finds the conditions that others imply, so that more of them can reach an index or link two tables. */
-import type { ColumnId, Expression } from '../../bind/expression.ts'
+import type { ColumnId, Expression } from '../../bind/algebra.ts'
 import { isSameExpression } from '../../bind/walk.ts'
 import { boolType } from '../../types/boolean.ts'
 import { allOf, type ColumnSet, columnIdOf, conjunctsOf, isMovable, readsAny } from '../expressions.ts'

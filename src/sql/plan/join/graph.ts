@@ -3,8 +3,7 @@
  * left, semi or anti join is one input, which can be joined as soon as all that it reads is there.
  */
 
-import type { ColumnId, Expression } from '../../bind/expression.ts'
-import type { Relation } from '../../bind/relation.ts'
+import type { ColumnId, Expression, Relation } from '../../bind/algebra.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import { type ColumnSet, idsOf, isVolatile, partition, readsAny, rejectsNulls, withColumnsOf } from '../expressions.ts'
 import { foldConjuncts } from '../fold.ts'

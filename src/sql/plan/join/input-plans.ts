@@ -1,6 +1,5 @@
 /** The ways to read each input of a join, planned when the search first asks for them. */
-import type { Expression } from '../../bind/expression.ts'
-import type { Relation } from '../../bind/relation.ts'
+import type { Expression, Relation } from '../../bind/algebra.ts'
 import { blocking, COSTS } from '../costs.ts'
 import {
   type ColumnSet,

@@ -1,7 +1,6 @@
 /** Plans a tree of joins: finds an order for its inputs, and makes the steps that follow it. */
 import { required } from '../../../context/invariant.ts'
-import type { Expression } from '../../bind/expression.ts'
-import type { Relation } from '../../bind/relation.ts'
+import type { Expression, Relation } from '../../bind/algebra.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import { COSTS, costOfFirst, sorting } from '../costs.ts'
 import { allOf, type ColumnSet, idsOf, isMovable, splitEquality, withColumnsOf } from '../expressions.ts'

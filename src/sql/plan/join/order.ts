@@ -4,7 +4,7 @@
  * and just one for a very large join.
  */
 
-import type { Expression } from '../../bind/expression.ts'
+import type { Expression } from '../../bind/algebra.ts'
 import { findsByKey } from '../access/usable-index.ts'
 import { COSTS, costOfFirst } from '../costs.ts'
 import type { Estimate, PlanNode } from '../plan.ts'

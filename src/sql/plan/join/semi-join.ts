@@ -1,6 +1,5 @@
 /** Recognises the EXISTS, NOT EXISTS and IN conditions that can run as joins. */
-import type { Expression } from '../../bind/expression.ts'
-import type { Relation } from '../../bind/relation.ts'
+import type { Expression, Relation } from '../../bind/algebra.ts'
 import { freeColumns } from '../../bind/walk.ts'
 import {
   type ColumnSet,

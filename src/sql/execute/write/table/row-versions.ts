@@ -3,7 +3,7 @@
 import { type SqlError, sqlError } from '../../../../context/sql-error.ts'
 import type { Eventual, Task } from '../../../../context/task.ts'
 import type { Key, Reader, Space } from '../../../../store/contract.ts'
-import type { RowLockMode } from '../../../bind/relation.ts'
+import type { RowLockMode } from '../../../bind/algebra.ts'
 import type { TableDefinition } from '../../../catalog/objects.ts'
 import type { Row } from '../../../types/type.ts'
 import type { Execution } from '../../execution.ts'

@@ -2,7 +2,7 @@
 
 import { required } from '../../../../context/invariant.ts'
 import type { SqlError } from '../../../../context/sql-error.ts'
-import type { Expression } from '../../../bind/expression.ts'
+import type { Expression } from '../../../bind/algebra.ts'
 import {
   bindColumnDefault,
   bindDomainCheck,

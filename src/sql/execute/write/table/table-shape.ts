@@ -6,7 +6,7 @@
 import { required } from '../../../../context/invariant.ts'
 import type { Slice } from '../../../../store/bytes.ts'
 import type { Key, Reader, Space } from '../../../../store/contract.ts'
-import type { RowLockMode } from '../../../bind/relation.ts'
+import type { RowLockMode } from '../../../bind/algebra.ts'
 import type { Catalog } from '../../../catalog/catalog.ts'
 import { plainColumnIds, positionsOfIds, slotsOf } from '../../../catalog/columns.ts'
 import { isExclusion } from '../../../catalog/exclusion.ts'
