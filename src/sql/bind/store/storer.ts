@@ -12,7 +12,7 @@ import type { Modifier, SqlType } from '../../types/type.ts'
 import { NO_MODIFIER } from '../../types/type.ts'
 import type { Expression } from '../algebra.ts'
 import type { Binding } from '../binding.ts'
-import { unwrap } from '../nodes.ts'
+import { isKind, unwrap } from '../nodes.ts'
 import type { Notes } from '../notes.ts'
 import type { Field, RangeItem } from '../scope.ts'
 
@@ -58,6 +58,8 @@ export interface StorerParts {
   query(node: SelectStmt, storer: Storer): StoredSelect
 }
 
+const MAX_REPEATS = 4096
+
 export class Storer {
   readonly binding: Binding
   readonly notes: Notes
@@ -73,6 +75,8 @@ export class Storer {
   readonly #parts: StorerParts
   #itemCount = 0
   #nodeCount = 0
+  /** How often each BETWEEN, IN and the like has been stored. */
+  readonly #repeats = new Map<Node, number>()
 
   constructor(binding: Binding, notes: Notes, parts: StorerParts) {
     this.binding = binding
@@ -81,10 +85,17 @@ export class Storer {
   }
 
   scalar(node: Node | undefined): Typed {
-    // BETWEEN and IN repeat their operand, which may hold another.
-    if (++this.#nodeCount > MAX_STATEMENT_TOKENS) throw sqlError('statement_too_complex', 'statement is too complex')
     const written = required(node, 'an expression')
+    this.#limitRepeats(written)
     return this.#parts.scalar(this.notes.meanings.get(written) ?? written, this)
+  }
+
+  /** BETWEEN and IN repeat their operand, which may hold another, and so the tree can double with each level. */
+  #limitRepeats(node: Node): void {
+    const repeats = isKind(node, 'A_Expr') && node.A_Expr.kind !== 'AEXPR_OP' ? (this.#repeats.get(node) ?? 0) + 1 : 0
+    if (repeats > 0) this.#repeats.set(node, repeats)
+    if (repeats > MAX_REPEATS || ++this.#nodeCount > MAX_STATEMENT_TOKENS)
+      throw sqlError('statement_too_complex', 'statement is too complex')
   }
 
   query(node: Node | undefined): StoredSelect {
