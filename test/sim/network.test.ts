@@ -158,3 +158,17 @@ test.each([
   }
   expect((await passes(scenario, { only: [`${kind}@1`] })).faults).toEqual({ [kind]: 1 })
 })
+
+test('a run goes the same way however many requests the process has made', async () => {
+  const scenarioOf = (count) => ({
+    hosts: { 'pay.example': () => new Response('paid') },
+    async client() {
+      for (let made = 0; made < count; made++) await (await fetch('http://pay.example')).text()
+    },
+  })
+  const digestOf = async (count) => (await simulate(scenarioOf(count), { faults: 'none' })).digest
+  performance.clearResourceTimings()
+  const first = await digestOf(3)
+  await digestOf(260)
+  expect(await digestOf(3)).toBe(first)
+})

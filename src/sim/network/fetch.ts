@@ -4,6 +4,7 @@
  */
 import { request as httpRequest, type IncomingMessage } from 'node:http'
 import net from 'node:net'
+import { performance } from 'node:perf_hooks'
 import tls from 'node:tls'
 import { invoke, isObject, type Patches, propertyOf } from '../ambient/patches.ts'
 
@@ -18,6 +19,8 @@ interface Receiver {
 
 const dispatcher = {
   dispatch(options: unknown, handler: unknown): boolean {
+    // Node records each fetch for the whole process, and sets an immediate once it has 250, which would be one more step.
+    performance.clearResourceTimings()
     const receiver = receiverOf(Object(handler))
     send(Object(options), receiver).catch((error: Error) => receiver.failed(error))
     return true
