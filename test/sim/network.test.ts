@@ -162,8 +162,12 @@ test.each([
 test('a run goes the same way however many requests the process has made', async () => {
   const scenarioOf = (count) => ({
     hosts: { 'pay.example': () => new Response('paid') },
-    async client() {
-      for (let made = 0; made < count; made++) await (await fetch('http://pay.example')).text()
+    async client(_db, { note }) {
+      for (let made = 0; made < count; made++) {
+        await (await fetch('http://pay.example')).text()
+        for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve))
+        note(`at ${performance.now()}`)
+      }
     },
   })
   const digestOf = async (count) => (await simulate(scenarioOf(count), { faults: 'none' })).digest
