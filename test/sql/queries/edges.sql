@@ -131,3 +131,21 @@ set timezone = 'Asia/Tokyo';
 select timestamptz(date '2020-01-02', time '03:04'), timestamptz(date '2020-01-02', timetz '03:04+01'), "timestamp"(date '2020-01-02', time '03:04');
 > timestamptz            | timestamptz            | timestamp
 > 2020-01-02 03:04:00+09 | 2020-01-02 11:04:00+09 | 2020-01-02 03:04:00
+-- A cast that changes no value still gives its type, and still is the key that it was grouped as.
+create table cast_away (id int, v varchar(9));
+insert into cast_away values (1, 'a'), (2, 'b');
+> INSERT 2
+[types] select nullif(id::bigint, 2::bigint), nullif(v::text, 'b') from cast_away order by id;
+> nullif::bigint | nullif::text
+> 1              | a
+> NULL           | NULL
+select count(*) from cast_away group by id::bigint having id::bigint in (1::bigint, 3) and id::bigint < 5;
+> count
+> 1
+[types] select v::text, v::text = 'a' from cast_away group by v::text having v::text in ('a', 'b') and v::text <> 'c' order by 1;
+> v::text | ?column?::boolean
+> a       | t
+> b       | f
+select v::text = 'a' as same from cast_away group by v having v::text < 'b';
+> same
+> t

@@ -12,6 +12,7 @@ import type { Value } from '../../types/type.ts'
 import type { ColumnId, Computed, Expression, Relation } from '../algebra.ts'
 import type { Scope } from '../binding.ts'
 import { compute, constant, reference } from '../build.ts'
+import { isVarcharAsText } from '../scalar/comparison.ts'
 import { isSameExpression, type Mapper, mapExpression, mapRelation } from '../walk.ts'
 import type { GroupBy } from './group-by.ts'
 import { type GroupingCall, overSets } from './grouping-sets.ts'
@@ -65,6 +66,11 @@ export class Grouping implements Mapper {
       node.kind === 'constant' ? expression === node : isSameExpression(expression, node),
     )
     if (group) return reference(group.column)
+    // A comparison leaves out this cast, which changes no value.
+    const asText = this.#groups.find(
+      ({ expression }) => isVarcharAsText(expression) && isSameExpression(expression.operand, node),
+    )
+    if (asText) return { kind: 'relabel', type: node.type, operand: reference(asText.column) }
     if (node.kind === 'column' && this.#scope.level.columns.get(node.id) === 'input')
       return this.#dependent(node, node.id)
     return mapExpression(node, this)

@@ -85,8 +85,12 @@ export function inOrderingOf(value: Expression, type: SqlType, binding: Binding)
   const sortsAlike = (own: SqlType): boolean =>
     !isUnknown(own) && own.ordering === type.ordering && !binding.catalog.findCast(own, type)?.convert
   if (!sortsAlike(value.type)) return coerce(value, type, binding)
-  if (value.kind === 'relabel' && sortsAlike(value.operand.type)) return inOrderingOf(value.operand, type, binding)
+  if (isVarcharAsText(value)) return inOrderingOf(value.operand, type, binding)
   return value.kind === 'constant' && value.type === varcharType ? coerce(value, textType, binding) : value
+}
+
+export function isVarcharAsText(value: Expression): value is Expression & { kind: 'relabel' } {
+  return value.kind === 'relabel' && value.type === textType && value.operand.type === varcharType
 }
 
 function align(
