@@ -87,8 +87,9 @@ test('no fault at any point of the upgrade loses anything', { timeout: 1_200_000
   for (const kind of KINDS) {
     const points = calm.world.faults.points.get(kind) ?? 0
     expect(points, kind).toBeGreaterThan(0)
-    // Counting down, so that the last point is always tried. It is the upgrade's own commit.
-    for (let point = points; point > 0; point -= points - point < 2 ? 1 : STRIDE) {
+    for (let point = 1; point <= points; point++) {
+      // The first point is before anything has been written, and the last ones are the upgrade's own commit.
+      if ((point - 1) % STRIDE !== 0 && point < points - 2) continue
       const name = faultName(kind, point)
       const struck = await open(sampleMedia(), seed, [name])
       expect(struck.world.faults.struck).toEqual([name])

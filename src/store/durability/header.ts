@@ -99,7 +99,9 @@ export class HeaderSlots {
   check(): void {
     const expected = encode(this.current)
     for (const [index, slot] of readSlots(this.#file).entries()) {
-      const isWrong = (this.#areBothCurrent || index === this.#anchor) && !slot.equals(expected)
+      // A full disk may have kept the slot at an earlier format.
+      const isCurrent = isIntact(slot) && encode(decode(slot)).equals(expected)
+      const isWrong = (this.#areBothCurrent || index === this.#anchor) && !isCurrent
       if (isWrong) throw this.#file.damaged(`header slot ${index} is not what was written`)
     }
   }
