@@ -21,8 +21,7 @@ export function constantText(node: Constant, printer: Printer, label: 'never' | 
   const { typeOid, modifier } = node
   const value = constantValue(node, printer)
   const plain = value === undefined ? undefined : unquoted(typeOid, value)
-  // PostgreSQL leaves backslashes alone, as they mean nothing in a standard string.
-  const quoted = value === undefined ? 'NULL' : `'${value.replaceAll("'", "''")}'`
+  const quoted = value === undefined ? 'NULL' : inQuotes(value)
   if (printer.style === 'loose' && node.wasUntyped) return quoted
   const isUntyped = typeOid === unknownType.oid && (value !== undefined || isReadBack(printer))
   const isLabelled = label === 'always' || (label === 'needed' && plain === undefined && !isUntyped)
@@ -32,9 +31,12 @@ export function constantText(node: Constant, printer: Printer, label: 'never' | 
 /** For the places where the grammar takes no cast, only a type's name before a string. */
 export function literalText(node: Constant, printer: Printer): string {
   const value = constantValue(node, printer)
-  return value === undefined
-    ? 'NULL'
-    : `${formatType(printer.scope, node.typeOid, node.modifier)} '${value.replaceAll("'", "''")}'`
+  return value === undefined ? 'NULL' : `${formatType(printer.scope, node.typeOid, node.modifier)} ${inQuotes(value)}`
+}
+
+/** PostgreSQL leaves backslashes alone, as they mean nothing in a standard string. */
+function inQuotes(value: string): string {
+  return `'${value.replaceAll("'", "''")}'`
 }
 
 /** A negative number keeps its quotes, as its sign would be read as an operator. */
